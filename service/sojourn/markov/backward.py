@@ -1,0 +1,45 @@
+"""Values at many times and in every state, by one sweep backwards: Thiele's equation."""
+
+import numpy as np
+
+from sojourn.markov import polynomials
+from sojourn.markov.arrays import INSTANT, Floats, apply
+from sojourn.markov.discount import Discount
+from sojourn.markov.grid import distinct
+from sojourn.markov.process import Leg
+from sojourn.markov.streams import Schedule, Timing
+
+
+def values_at(
+    leg: Leg, schedule: Schedule, discount: Discount, issue_age: float, times: Floats
+) -> Floats:
+    """The value at issue of what a leg earns from each of `times` on, shaped (time, state)."""
+    chain, grid = leg.reward.chain, leg.reward.chain.grid
+    result = np.zeros((len(times), chain.states))
+    # Cuts are times of payment; the reward is read `lag` years earlier.
+    origin, opens = issue_age - leg.lag, times + leg.lag
+    live = opens <= schedule.stop + INSTANT
+    if not live.any():
+        return result
+    opens = np.minimum(opens[live], schedule.stop)
+    cuts = distinct(np.append(schedule.cuts(opens.min(), schedule.stop, discount), opens))
+    cuts = np.append(cuts, cuts[-1])  # so that the last cut also opens a span
+    pieces = grid.pieces(origin + cuts)
+    if schedule.accrues:
+        paid = grid.age_at(pieces.cell[:, None], pieces.z) - origin
+        within = ((cuts[:-1] + cuts[1:]) / 2)[pieces.span, None]
+        worth = schedule.worth(paid, within, discount) * pieces.scale[:, None]
+        earned = polynomials.integrate(pieces.evaluate(leg.reward.coefficients) * worth[..., None])
+    else:
+        dates, amounts = schedule.dates(float(cuts[0]), schedule.stop)
+        nudge = -INSTANT if schedule.timing is Timing.ARREARS else INSTANT
+        span = np.clip(cuts[:-1].searchsorted(dates + nudge) - 1, 0, None)
+        cells, z = grid.locate(origin + dates)
+        piece = pieces.first[span] + cells - pieces.cell[pieces.first[span]]
+        expected = polynomials.evaluate(leg.reward.coefficients, cells, z)
+        earned = np.zeros((len(pieces.cell), chain.states))
+        np.add.at(earned, piece, expected * (discount(dates) * amounts)[:, None])
+    anchored = chain.across(pieces).backward(earned)
+    piece = pieces.first[cuts[:-1].searchsorted(opens, side="right") - 1]
+    result[live] = apply(chain.inverse(pieces.cell[piece], pieces.low[piece]), anchored[piece])
+    return result

@@ -1,0 +1,88 @@
+"""Polynomials on a cell, whose coordinate z runs from −1 to 1.
+
+A table is shaped (cell, node, ...) when it holds values at the Gauss points, and
+(cell, power, ...) when it holds coefficients.
+"""
+
+import numpy as np
+from numpy.polynomial import legendre
+
+from sojourn.markov.arrays import Floats, Indices
+
+ORDER = 12
+NODES, WEIGHTS = legendre.leggauss(ORDER)
+
+_TO_LEGENDRE = np.linalg.inv(legendre.legvander(NODES, ORDER - 1))
+_TO_POWERS = np.column_stack(
+    [np.pad(legendre.leg2poly(np.eye(k + 1)[k]), (0, ORDER - k)) for k in range(ORDER + 1)]
+)
+_INTEGRATE = legendre.legint(np.eye(ORDER), lbnd=-1)
+_EXPONENTS = np.arange(ORDER + 1.0)
+_SHARE_BELOW = _TO_POWERS @ _INTEGRATE @ _TO_LEGENDRE / WEIGHTS
+
+# Row q integrates node values from the cell's start to node q; the other, from there to its end.
+UP_TO_NODE = legendre.legvander(NODES, ORDER) @ _INTEGRATE @ _TO_LEGENDRE
+FROM_NODE = WEIGHTS - UP_TO_NODE
+
+
+def transform(matrix: Floats, table: Floats) -> Floats:
+    """Apply `matrix` along the node axis of `table`."""
+    flat = matrix @ table.reshape(len(table), table.shape[1], -1)
+    return np.asarray(flat).reshape(len(table), len(matrix), *table.shape[2:])
+
+
+def fit(values: Floats) -> Floats:
+    """Coefficients of the polynomials through node values."""
+    # In one step, rounding would be magnified about a thousand times.
+    return transform(_TO_POWERS[:-1, :-1], transform(_TO_LEGENDRE, values))
+
+
+def fit_integral(values: Floats) -> Floats:
+    """Coefficients of the integral of node values from the cell's start."""
+    return transform(_TO_POWERS, transform(_INTEGRATE @ _TO_LEGENDRE, values))
+
+
+def integrate(values: Floats) -> Floats:
+    """The integral of node values over each whole cell."""
+    return transform(WEIGHTS[None], values)[:, 0]
+
+
+def roughness(values: Floats) -> Floats:
+    """The size of the two highest Legendre terms, which bounds what the fit leaves out."""
+    return np.asarray(np.abs(transform(_TO_LEGENDRE[-2:], values)).sum(axis=1))
+
+
+def powers_of(z: float) -> Floats:
+    """1, z, z², … to one degree above a fitted polynomial."""
+    return z**_EXPONENTS
+
+
+def share_below(powers: Floats) -> Floats:
+    """Factors on the Gauss weights that make them integrate only from −1 to z."""
+    return np.asarray(powers.dot(_SHARE_BELOW))
+
+
+def powers(z: Floats, count: int = ORDER) -> Floats:
+    """1, z, z², … for many z, shaped (power, point)."""
+    result = np.empty((count, *z.shape))
+    result[0] = 1.0
+    result[1] = z
+    known = 2
+    while known < count:
+        more = min(known - 1, count - known)
+        np.multiply(result[1 : more + 1], result[known - 1], out=result[known : known + more])
+        known += more
+    return result
+
+
+def evaluate(coefficients: Floats, cells: Indices, z: Floats) -> Floats:
+    """The polynomials of `cells` at `z`, shaped (point, ...)."""
+    count = coefficients.shape[1]
+    flat = coefficients.reshape(len(coefficients), count, -1)
+    result = np.empty((len(cells), 1, flat.shape[2]))
+    block = max(1, 200_000 // flat[0].size)  # keeps the gathered coefficients in cache
+    for start in range(0, len(cells), block):
+        rows = slice(start, start + block)
+        basis = np.ascontiguousarray(powers(z[rows], count).T)
+        np.matmul(basis[:, None, :], flat.take(cells[rows], axis=0), out=result[rows])
+    return result.reshape(len(cells), *coefficients.shape[2:])
