@@ -1,0 +1,1 @@
+"""How lives move between states: the basis schema, its laws and the catalogue."""

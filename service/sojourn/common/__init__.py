@@ -1,0 +1,1 @@
+"""What every subject shares: field types, errors, limits and dates."""

@@ -1,0 +1,45 @@
+"""Bounds on what one request may ask. docs/operations.md lists them."""
+
+JSON_DEPTH = 32
+SETTINGS_BYTES = 4_000_000  # beside an uploaded file
+OLDEST_AGE = 150
+AMOUNT = 1e15
+
+STATES = 50
+TRANSITIONS = 1_000
+LAW_DEPTH = 4
+LAW_PIECES = 200
+LAW_NUMBERS = 200_000  # in all the laws of one basis
+TABLE_LENGTH = 2_000
+INTENSITY = 10_000  # a year
+BASIS_WORK = 600_000  # cells × states²
+CELLS = 40_000
+
+BENEFITS = 30
+PRODUCT_WORK = 4_000_000  # cells × states² × tables that the product needs
+ADJUSTMENTS = 100
+SPOT_TERMS = 200
+TIMES = 2_500
+MATRIX_ENTRIES = 1_000_000
+SCENARIOS = 100
+BATCH = 10_000
+SIMULATIONS = 1_000_000
+SIMULATED_MOVES = 20_000_000  # lives × expected moves × payment streams ÷ 3
+
+FILE_ROWS = 2_000_000
+FILE_COLUMNS = 200
+FILE_CELLS = 30_000_000
+WORKBOOK_BYTES = 150_000_000  # unpacked
+WORKBOOK_ROWS = 300_000  # in a workbook that the service writes
+ROW_BY_ROW_POLICIES = 20_000
+
+FAMILY = 200
+SCHEME_YEARS = 100
+CHAIN_LIVES = 8
+REGISTER_LIFE_YEARS = 5_000_000
+REGISTER_DRAWS = 2_000_000_000  # lives × simulations
+
+OBSERVATIONS = 300_000
+EXPERIENCE_CELLS = 200_000
+PANEL_TRANSITIONS = 60
+FITTED_TRANSITIONS = 100

@@ -1,0 +1,42 @@
+"""The body of an error response (RFC 9457)."""
+
+from collections.abc import Iterable
+from http import HTTPStatus
+
+from pydantic import Field
+
+from sojourn.common.schema import Result
+
+
+class Fault(Result):
+    """One thing to mend."""
+
+    pointer: str = Field(description="A JSON Pointer to the field; empty for the whole request.")
+    detail: str = Field(description="What is wrong, and how to mend it.")
+
+
+class Problem(Result):
+    """Why a request was not answered."""
+
+    type: str = Field(
+        default="about:blank", description="Always about:blank; the status gives the kind."
+    )
+    title: str = Field(description="The name of the status.")
+    status: int = Field(description="The HTTP status.")
+    detail: str = Field(description="The first fault, with its field.")
+    errors: list[Fault] = Field(description="Every fault found, up to fifty.")
+
+
+# Python renamed these two between releases.
+_TITLES = {413: "Content Too Large", 422: "Unprocessable Content"}
+
+
+def problem(status: int, faults: Iterable[tuple[str, str]]) -> Problem:
+    errors = [Fault(pointer=pointer, detail=detail) for pointer, detail in faults]
+    first = errors[0]
+    return Problem(
+        title=_TITLES.get(status) or HTTPStatus(status).phrase,
+        status=status,
+        detail=f"{first.pointer}: {first.detail}" if first.pointer else first.detail,
+        errors=errors,
+    )

@@ -1,0 +1,138 @@
+"""The base of every model, and the field types that several subjects use."""
+
+import datetime as dt
+import re
+from collections.abc import Callable, Sequence
+from itertools import pairwise
+from typing import Annotated, Any, Literal
+
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
+
+from sojourn import __version__
+from sojourn.common import limits
+
+
+class Model(BaseModel):
+    """An unknown field is refused, since a misspelt one would misprice."""
+
+    model_config = ConfigDict(
+        extra="forbid",
+        allow_inf_nan=False,
+        defer_build=True,
+        serialize_by_alias=True,
+    )
+
+
+class Result(Model):
+    """Part of a response. Later releases may add fields, so its schema stays open."""
+
+    model_config = ConfigDict(
+        extra="ignore", validate_by_name=True, json_schema_serialization_defaults_required=True
+    )
+
+
+def absent(value: object) -> bool:
+    """For `exclude_if`, so that a basis is written back without empty fields."""
+    return value is None
+
+
+def _lower(value: Any) -> Any:
+    return value.strip().lower() if isinstance(value, str) else value
+
+
+AnyCase = BeforeValidator(_lower)
+
+
+def tag_in_any_case(tag: str) -> BeforeValidator:
+    """For a union chosen by the field `tag`."""
+
+    def lower_tag(value: Any) -> Any:
+        if isinstance(value, dict) and isinstance(word := value.get(tag), str):
+            return value if word.islower() else {**value, tag: _lower(word)}
+        return value
+
+    return BeforeValidator(lower_tag)
+
+
+def _spell_out_sex(value: Any) -> Any:
+    word = _lower(value)
+    return {"m": "male", "f": "female"}.get(word, word) if isinstance(word, str) else word
+
+
+def _iso_date(value: Any) -> Any:
+    if isinstance(value, dt.date) or (
+        isinstance(value, str) and re.fullmatch(r"\d{4}-\d\d-\d\d", value)
+    ):
+        return value
+    raise ValueError("Write a date as year-month-day, such as 1984-03-17.")
+
+
+def fraction(low: float, high: float, *, below: bool = False) -> AfterValidator:
+    """Bounds on a rate, with a hint for one typed as a percentage."""
+
+    def check(value: float) -> float:
+        if low <= value < high or (value == high and not below):
+            return value
+        hint = f"; did you mean {value / 100:.10g}?" if low <= value / 100 < high else "."
+        raise ValueError(
+            f"{value:g} is outside {low:g} to {'below ' * below}{high:g}. Rates are fractions{hint}"
+        )
+
+    return AfterValidator(check)
+
+
+def rising(noun: str) -> Callable[[Sequence[float]], Sequence[float]]:
+    def check(values: Sequence[float]) -> Sequence[float]:
+        for earlier, later in pairwise(values):
+            if later - earlier < 1e-6:
+                raise ValueError(f"List the {noun} in rising order; {later:g} follows {earlier:g}.")
+        return values
+
+    return check
+
+
+Number = Annotated[float, Field(strict=True)]
+Whole = Annotated[int, Field(strict=True)]
+Flag = Annotated[bool, Field(strict=True)]
+Amount = Annotated[float, Field(strict=True, ge=0, le=limits.AMOUNT)]
+Unit = Annotated[float, Field(strict=True, ge=1e-6, le=limits.AMOUNT)]
+Years = Annotated[float, Field(strict=True, ge=0, le=limits.OLDEST_AGE)]
+Term = Annotated[float, Field(strict=True, ge=1e-6, le=limits.OLDEST_AGE)]
+Factor = Annotated[float, Field(strict=True, ge=0, le=1000)]
+Share = Annotated[Number, fraction(0, 1), Field(json_schema_extra={"minimum": 0, "maximum": 1})]
+PartShare = Annotated[
+    Number,
+    fraction(0, 1, below=True),
+    Field(json_schema_extra={"minimum": 0, "exclusiveMaximum": 1}),
+]
+Rate = Annotated[
+    Number,
+    fraction(-0.05, 1, below=True),
+    Field(json_schema_extra={"minimum": -0.05, "exclusiveMaximum": 1}),
+]
+Chance = Annotated[
+    Number,
+    fraction(0.0001, 0.9999),
+    Field(json_schema_extra={"minimum": 0.0001, "maximum": 0.9999}),
+]
+Seed = Annotated[int, Field(strict=True, ge=0, lt=2**53)]
+Name = Annotated[str, Field(min_length=1, max_length=80, pattern=r"^\S(.*\S)?$")]
+Text = Annotated[str, Field(max_length=2000)]
+Date = Annotated[dt.date, BeforeValidator(_iso_date)]
+SexName = Literal["male", "female"]
+Sex = Annotated[SexName, BeforeValidator(_spell_out_sex)]
+SEXES: tuple[SexName, ...] = ("male", "female")
+
+
+class Notice(Result):
+    """Something to know before relying on a result."""
+
+    code: str = Field(description="A stable word for programs to test.")
+    detail: str = Field(description="The warning, for a person.")
+
+
+class Report(Result):
+    engine_version: str = Field(
+        default=__version__, description="The release that gave this result."
+    )
+    warnings: list[Notice] = Field(default_factory=list, description="Read these before use.")
