@@ -1,0 +1,1 @@
+"""Products, their cash flows, and the premiums, reserves and risk that follow."""

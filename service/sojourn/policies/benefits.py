@@ -1,0 +1,187 @@
+"""The three kinds of benefit, from which every product is built."""
+
+import math
+from typing import Annotated, Any, Literal
+
+from pydantic import Discriminator, Field, Tag
+
+from sojourn.bases.basis import StateNames
+from sojourn.bases.structure import Structure
+from sojourn.common import limits
+from sojourn.common.errors import InputError, pointer_to, quoted
+from sojourn.common.schema import (
+    Amount,
+    AnyCase,
+    Flag,
+    Model,
+    Name,
+    Number,
+    Term,
+    Years,
+    fraction,
+    tag_in_any_case,
+)
+from sojourn.markov.streams import Moves, Schedule, Stream, Timing, Trigger
+
+Frequency = Annotated[
+    Literal["continuous", "monthly", "quarterly", "half_yearly", "annual"], AnyCase
+]
+AnnuityTiming = Annotated[Literal["arrears", "advance"], AnyCase]
+LumpSumTiming = Annotated[Literal["immediate", "end_of_year"], AnyCase]
+Escalation = Annotated[Number, fraction(-0.5, 1, below=True)]
+AmountByState = Annotated[
+    Annotated[Amount, Tag("<one>")]
+    | Annotated[dict[Name, Amount], Field(min_length=1, max_length=limits.STATES), Tag("<each>")],
+    Discriminator(lambda value: "<each>" if isinstance(value, dict) else "<one>"),
+]
+
+PER_YEAR = {"continuous": 0, "monthly": 12, "quarterly": 4, "half_yearly": 2, "annual": 1}
+_TIMINGS = {
+    "arrears": Timing.ARREARS,
+    "advance": Timing.ADVANCE,
+    "immediate": Timing.CONTINUOUS,
+    "end_of_year": Timing.YEAR_END,
+}
+
+Payments = list[tuple[float, Stream]]
+
+
+def regular(frequency: str, timing: str, term: float, escalation: float = 0.0) -> Schedule:
+    per_year = PER_YEAR[frequency]
+    return Schedule(_TIMINGS[timing] if per_year else Timing.CONTINUOUS, term, per_year, escalation)
+
+
+def on_event(timing: str, term: float, escalation: float = 0.0, waiting: float = 0.0) -> Schedule:
+    return Schedule(_TIMINGS[timing], term, 0, escalation, waiting)
+
+
+def amounts_by_state(
+    amounts: dict[str, float], states: tuple[int, ...], structure: Structure, pointer: str
+) -> dict[int, float]:
+    """One amount for each of `states`: a missing one would silently pay nothing."""
+    found = {
+        structure.find(name, pointer + pointer_to(name)): each for name, each in amounts.items()
+    }
+    if len(found) < len(amounts) or set(found) != set(states):
+        wanted = ", ".join(quoted(structure.names[state]) for state in states)
+        raise InputError(pointer, f"Give one amount (which may be 0) for each of: {wanted}.")
+    return found
+
+
+class Escalating(Model):
+    escalation: Escalation = Field(
+        default=0.0, description="Policy year k, from 0, pays (1 + escalation)ᵏ times the amount."
+    )
+
+
+class AnnuityTerms(Escalating):
+    frequency: Frequency = Field(default="continuous", description="How often it is paid.")
+    timing: AnnuityTiming = Field(
+        default="arrears", description="At the end of each period, or its start."
+    )
+
+
+class ClaimTerms(AnnuityTerms):
+    deferred: Years = Field(
+        default=0.0, description="Years of unbroken claim before payment begins."
+    )
+    max_duration: Term | None = Field(
+        default=None, description="The most years of payment in one spell."
+    )
+
+
+class Waiting(Escalating):
+    waiting: Years = Field(
+        default=0.0, description="Events this many years after issue or less pay nothing."
+    )
+
+
+class LumpSumTerms(Waiting):
+    timing: LumpSumTiming = Field(
+        default="immediate", description="At the event, or as the policy year ends."
+    )
+
+
+class BaseBenefit(Model):
+    name: Name | None = Field(default=None, description="A label for it in results.")
+
+
+class AnnuityBenefit(ClaimTerms, BaseBenefit):
+    """Paid while the life is in some states."""
+
+    type: Literal["annuity"] = Field(description="Names this kind of benefit.")
+    states: StateNames = Field(
+        description="Paid while in these. Moving among them breaks no spell."
+    )
+    amount: AmountByState = Field(description="A year: one number, or one for each state.")
+
+    def payments(self, structure: Structure, term: float, stops: Moves, pointer: str) -> Payments:
+        states = structure.find_all(self.states, pointer + "/states")
+        schedule = regular(self.frequency, self.timing, term, self.escalation)
+        conditions: tuple[Any, ...] = ()
+        if self.deferred or self.max_duration:
+            conditions = states, self.deferred, self.max_duration or math.inf
+        if not isinstance(self.amount, dict):
+            return [(self.amount, Stream(Trigger(states, (), stops, *conditions), schedule))]
+        amounts = amounts_by_state(self.amount, states, structure, pointer + "/amount")
+        return [
+            (amount, Stream(Trigger((state,), (), stops, *conditions), schedule))
+            for state, amount in amounts.items()
+        ]
+
+
+class LumpSumBenefit(LumpSumTerms, BaseBenefit):
+    """Paid on each move into some states."""
+
+    type: Literal["lump_sum"] = Field(description="Names this kind of benefit.")
+    targets: StateNames = Field(alias="to", description="Paid on entering one of these.")
+    sources: StateNames | None = Field(
+        default=None,
+        alias="from",
+        description="Only from these; by default, every state outside to.",
+    )
+    amount: Amount = Field(description="The sum paid.")
+    ends_cover: Flag = Field(
+        default=False,
+        description="Nothing is paid or received after the event, even within waiting.",
+    )
+    ends_on: StateNames | None = Field(
+        default=None,
+        description="This benefit alone ends once the life enters one of these states.",
+    )
+
+    def moves(self, structure: Structure, pointer: str) -> tuple[tuple[int, ...], tuple[int, ...]]:
+        targets = structure.find_all(self.targets, pointer + "/to")
+        if self.sources is not None:
+            return structure.find_all(self.sources, pointer + "/from"), targets
+        if len(targets) == len(structure.names):
+            raise InputError(
+                pointer + "/from", "No state lies outside to, so list the states left."
+            )
+        return structure.besides(targets), targets
+
+    def payments(self, structure: Structure, term: float, stops: Moves, pointer: str) -> Payments:
+        if self.ends_on:
+            ending = structure.find_all(self.ends_on, pointer + "/ends_on")
+            stops = (*stops, (structure.besides(ending), ending))
+        schedule = on_event(self.timing, term, self.escalation, self.waiting)
+        return [(self.amount, Stream(Trigger(*self.moves(structure, pointer), stops), schedule))]
+
+
+class EndowmentBenefit(Escalating, BaseBenefit):
+    """Paid at the end of the term."""
+
+    type: Literal["endowment"] = Field(description="Names this kind of benefit.")
+    states: StateNames = Field(description="Paid if the life is then in one of these.")
+    amount: Amount = Field(description="The sum paid.")
+
+    def payments(self, structure: Structure, term: float, stops: Moves, pointer: str) -> Payments:
+        trigger = Trigger(structure.find_all(self.states, pointer + "/states"), (), stops)
+        return [(self.amount, Stream(trigger, Schedule(Timing.MATURITY, term, 1, self.escalation)))]
+
+
+Benefit = Annotated[
+    AnnuityBenefit | LumpSumBenefit | EndowmentBenefit,
+    Field(discriminator="type"),
+    tag_in_any_case("type"),
+]

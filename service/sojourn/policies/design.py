@@ -1,0 +1,89 @@
+"""A product on a basis, as streams of payments for the core."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from sojourn.bases.structure import Structure
+from sojourn.common import limits
+from sojourn.common.errors import InputError
+from sojourn.markov.arrays import INSTANT, Mask
+from sojourn.markov.process import Process, indicator
+from sojourn.markov.streams import Moves, Stream, Trigger
+from sojourn.policies.benefits import LumpSumBenefit, Payments, regular
+from sojourn.policies.products import BaseProduct
+
+MOST_IN_FORCE = 0.01  # at the basis's last age, for cover with no term
+
+
+class Design:
+    def __init__(self, product: BaseProduct, structure: Structure, term: float) -> None:
+        self.benefits = product.expand(structure)
+        pointers = [f"/product/benefits/{index}" for index in range(len(self.benefits))]
+        self.stops: Moves = tuple(
+            benefit.moves(structure, pointer)
+            for benefit, pointer in zip(self.benefits, pointers, strict=True)
+            if isinstance(benefit, LumpSumBenefit) and benefit.ends_cover
+        )
+        self.by_benefit: list[Payments] = [
+            benefit.payments(structure, term, self.stops, pointer)
+            for benefit, pointer in zip(self.benefits, pointers, strict=True)
+        ]
+        self.payments: Payments = [payment for each in self.by_benefit for payment in each]
+        premium, paying = product.premium, structure.healthy
+        if premium.states is not None:
+            paying = structure.find_all(premium.states, "/product/premium/states")
+            if not set(paying).isdisjoint(structure.dead):
+                raise InputError("/product/premium/states", "List living states only.")
+        if premium.term is not None and premium.term > term + INSTANT:
+            raise InputError("/product/premium/term", premiums_outlast(term))
+        schedule = regular(premium.frequency, "advance", premium.term or term, premium.escalation)
+        self.premium = Stream(Trigger(paying, (), self.stops), schedule)
+
+    def triggers(self) -> Iterator[Trigger]:
+        yield self.premium.trigger
+        for _, stream in self.payments:
+            yield stream.trigger
+
+    @property
+    def has_claim_conditions(self) -> bool:
+        return any(stream.trigger.spell for _, stream in self.payments)
+
+    def check_method(self, method: str) -> None:
+        if method == "euler" and self.has_claim_conditions:
+            detail = "Monthly steps cannot follow a claim's duration."
+            raise InputError("/method", f"{detail} Use exact with deferred or max_duration.")
+
+    def check_work(self, process: Process) -> None:
+        """Each claim condition or way of ending needs tables of its own."""
+        triggers = set(self.triggers())
+        tables = len({each.stops for each in triggers}) + 5 * sum(bool(t.spell) for t in triggers)
+        if tables * process.rates.grid.size * process.states**2 > limits.PRODUCT_WORK:
+            detail = "So many claim conditions are too much work on this basis."
+            raise InputError("/product", f"{detail} Quote the benefits separately.")
+
+    def in_force(self, process: Process) -> Mask:
+        """The states from which something could still be paid or received."""
+        possible, active = process.rates.possible, np.zeros(process.states, dtype=bool)
+        for trigger in self.triggers():
+            states = indicator(trigger.states, process.states)
+            if trigger.targets:
+                states &= possible[:, list(trigger.targets)].any(axis=1)
+            active |= states
+        return np.asarray(process.reachable(self.stops) @ active)
+
+
+def still_open(process: Process, trigger: Trigger, state: int) -> Mask:
+    """False for states that a life starting in `state` reaches only by ending the payments."""
+    return np.asarray(process.reachable(trigger.stops)[state] | ~process.reachable()[state])
+
+
+def premiums_outlast(term: float) -> str:
+    return f"Premiums cannot outlast the cover; give a premium term of at most {term:.10g} years."
+
+
+def needs_term(share: float, last_age: float, longest: float) -> str:
+    return (
+        f"{share:.1%} of lives would still be in force at the basis's last age, {last_age:g}, so "
+        f"cover for life cannot be valued. Give a term of at most {longest:.10g} years."
+    )

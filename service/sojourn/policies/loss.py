@@ -1,0 +1,92 @@
+"""A policy's loss as outgo less the premium times income, exactly and on simulated lives."""
+
+import math
+
+import numpy as np
+
+from sojourn.common import limits
+from sojourn.common.errors import InputError
+from sojourn.markov.arrays import Floats
+from sojourn.markov.discount import NO_INTEREST
+from sojourn.markov.moments import Moments, is_markov
+from sojourn.markov.simulation import simulate
+from sojourn.markov.streams import Schedule, Stream, Timing, Trigger
+from sojourn.markov.valuer import ExactValuer
+from sojourn.policies.contract import Contract
+from sojourn.policies.loadings import Expenses, Loadings, scaled
+
+
+def sample_cumulants(sample: Floats) -> tuple[float, float, float]:
+    mean = float(sample.mean())
+    if np.ptp(sample) <= 1e-12 * abs(mean):
+        return mean, 0.0, 0.0
+    centred = sample - mean
+    squares = centred * centred
+    return mean, float(squares.mean()), float((squares * centred).mean())
+
+
+def shape(variance: float, third: float) -> tuple[float, float | None]:
+    """The standard deviation and the skewness."""
+    deviation = math.sqrt(variance)
+    return deviation, third / deviation**3 if deviation > 1e-90 else None
+
+
+def _check_work(contract: Contract, lives: int, streams: int) -> None:
+    _, process, start = contract.placement
+    states = tuple(range(process.states))
+    every_move = Stream(Trigger(states, states), Schedule(Timing.CONTINUOUS, contract.term))
+    moves = ExactValuer(process, start, contract.term, NO_INTEREST).value(every_move)
+    most = int(limits.SIMULATED_MOVES / ((1 + moves) * max(streams / 3, 1)))
+    if lives > most:
+        mend = f"Simulate at most {most:,} lives" if most >= 1000 else "Shorten the term"
+        raise InputError("/simulations", f"Each life makes about {moves:,.0f} moves. {mend}.")
+
+
+class Loss:
+    """`outgo` and `income` are simulated; income is for a premium of 1, net of commission."""
+
+    def __init__(
+        self, contract: Contract, loadings: Loadings | None, lives: int, random: np.random.Generator
+    ) -> None:
+        (_, process, start), design = contract.placement, contract.design
+        loadings = loadings or Loadings()
+        expenses = Expenses.of(loadings, design)
+        outgo = design.payments + expenses.claims + expenses.renewal
+        income = [(1.0, design.premium), *scaled(expenses.commission, -1.0)]
+        streams = list(dict.fromkeys(stream for _, stream in outgo + income))
+        self._amounts = np.zeros((2, len(streams)))
+        for row, payments in enumerate((outgo, income)):
+            for amount, stream in payments:
+                self._amounts[row, streams.index(stream)] += amount
+        _check_work(contract, lives, len(streams))
+        self.mean_outgo = contract.value(outgo) + loadings.initial
+        self.mean_income = contract.value(income)
+        simulated = simulate(
+            process,
+            start,
+            contract.discount,
+            streams,
+            amounts=self._amounts,
+            lives=lives,
+            random=random,
+        )
+        self.outgo: Floats = simulated[0] + loadings.initial
+        self.income: Floats = simulated[1]
+        self.is_exact = is_markov(streams)
+        self._moments = (
+            Moments(process, start, contract.discount, streams) if self.is_exact else None
+        )
+
+    def cumulants(self, premium: float, lives: slice = slice(None)) -> tuple[float, float, float]:
+        """The mean, variance and third central moment. `lives` chooses part of the simulation."""
+        mean = self.mean_outgo - premium * self.mean_income
+        if self._moments is None:
+            return mean, *sample_cumulants(self.outgo[lives] - premium * self.income[lives])[1:]
+        first, second, third = self._moments.raw(
+            (self._amounts[0] - premium * self._amounts[1]).tolist()
+        )
+        variance = second - first**2
+        # Below this, the difference is rounding error and the loss is certain.
+        if variance <= 1e-12 * (self.mean_outgo**2 + (premium * self.mean_income) ** 2):
+            return mean, 0.0, 0.0
+        return mean, variance, third - 3 * first * second + 2 * first**3

@@ -1,0 +1,133 @@
+"""Transition probabilities, and present values of unit payments, from every state."""
+
+import numpy as np
+from pydantic import Field
+
+from sojourn.bases.catalogue import Catalogue, Valuation
+from sojourn.common import limits
+from sojourn.common.errors import InputError
+from sojourn.common.schema import Term
+from sojourn.markov import euler
+from sojourn.markov.streams import Stream, Trigger
+from sojourn.policies.benefits import AnnuityTiming, Frequency, LumpSumTiming, on_event, regular
+from sojourn.policies.contract import make_valuer
+from sojourn.policies.design import MOST_IN_FORCE, needs_term
+from sojourn.policies.interest import Interest
+from sojourn.policies.life import LifeRequest, Placement, place, unstable
+from sojourn.policies.reserves import Times
+
+
+class ProbabilityRequest(LifeRequest):
+    """A life, and the times at which to look at it."""
+
+    times: Times = Field(description="Years from the life's age, in any order.")
+
+
+class Probabilities(Valuation):
+    """Where lives are at each time."""
+
+    states: list[str] = Field(description="The order of rows and columns.")
+    times: list[float] = Field(description="The times asked for.")
+    matrices: list[list[list[float]]] = Field(description="ₜpₓⁱʲ, as [time][from][to].")
+    stay: list[list[float]] = Field(description="The chance of never leaving, as [time][state].")
+    expected_time: list[list[list[float]]] = Field(
+        description="Expected years in each state so far, as [time][from][to]."
+    )
+
+
+class EpvRequest(LifeRequest):
+    """A life, and the form of the unit payments to value."""
+
+    interest: Interest = Field(description="The interest assumed.")
+    term: Term | None = Field(
+        default=None, description="Years; by default, to the basis's last age."
+    )
+    frequency: Frequency = Field(
+        default="continuous", description="How often the annuities are paid."
+    )
+    timing: AnnuityTiming = Field(
+        default="arrears", description="When in each period they are paid."
+    )
+    insurance_timing: LumpSumTiming = Field(
+        default="immediate", description="When the insurances are paid."
+    )
+
+
+class Epvs(Valuation):
+    """Expected present values of unit payments."""
+
+    states: list[str] = Field(description="The order of rows and columns.")
+    term: float = Field(description="The years valued.")
+    annuities: list[list[float]] = Field(description="1 a year while in a state, as [from][in].")
+    insurances: list[list[float]] = Field(description="1 on each entry, as [from][into].")
+
+
+def _check_no_state_is_emptied(placement: Placement) -> None:
+    """Rows are given for every state, so each must be one that a life could be in."""
+    entry, process, start = placement
+    emptied = process.rates.emptied[process.rates.grid.locate_one(start.age)[0]] >= 0
+    if emptied.any():
+        detail = (
+            f"q = 1 has emptied '{entry.structure.names[emptied.argmax()]}' by age {start.age:g}."
+        )
+        raise InputError("/life/age", f"{detail} Give a younger age.")
+
+
+def probabilities(request: ProbabilityRequest, catalogue: Catalogue) -> Probabilities:
+    entry, process, start = placement = place(request, catalogue)
+    _check_no_state_is_emptied(placement)
+    times = np.array(request.times)
+    placement.check_term(float(times.max()), f"/times/{times.argmax()}")
+    if len(times) > (most := limits.MATRIX_ENTRIES // process.states**2):
+        raise InputError("/times", f"With this many states, ask for at most {most} times at once.")
+    if request.method == "euler":
+        try:
+            matrices, stay, spent = euler.probabilities(process, start.age, times)
+        except euler.UnstableError as error:
+            raise unstable(error) from None
+    else:
+        matrices, spent = process.whole.occupancy(start.age, times)
+        hazard = process.rates.integrated(np.append(start.age, start.age + times))
+        stay = np.exp(hazard[0] - hazard[1:])
+    # Only rounding, in the fourteenth decimal place, can stray outside these bounds.
+    return Probabilities(
+        basis=entry.stamp,
+        warnings=entry.caveats,
+        states=entry.basis.states,
+        times=request.times,
+        matrices=matrices.clip(0, 1).tolist(),
+        stay=stay.clip(0, 1).tolist(),
+        expected_time=spent.clip(0).tolist(),
+    )
+
+
+def epvs(request: EpvRequest, catalogue: Catalogue) -> Epvs:
+    entry, process, start = placement = place(request, catalogue)
+    _check_no_state_is_emptied(placement)
+    structure, term = entry.structure, request.term or placement.longest_term
+    placement.check_term(term, "/term")
+    if request.term is None:
+        [final], _ = process.whole.occupancy(start.age, np.array([term]))
+        share = float(final[start.state, list(structure.living)].sum())
+        if share > MOST_IN_FORCE:
+            raise InputError("/term", needs_term(share, entry.basis.ages.max, term))
+    states, discount = range(process.states), request.interest.discount()
+    annuity = regular(request.frequency, request.timing, term)
+    insurance = on_event(request.insurance_timing, term)
+    streams = [Stream(Trigger((j,)), annuity) for j in states]
+    streams += [Stream(Trigger(tuple(states), (j,)), insurance) for j in states]
+    valuers = [
+        make_valuer(
+            placement._replace(start=start._replace(state=i)), request.method, term, discount
+        )
+        for i in states
+    ]
+    values = np.array([[valuer.value(stream) for valuer in valuers] for stream in streams]).T
+    return Epvs(
+        basis=entry.stamp,
+        warnings=entry.caveats,
+        states=entry.basis.states,
+        term=term,
+        annuities=values[:, : len(states)].tolist(),
+        insurances=values[:, len(states) :].tolist(),
+    )

@@ -1,0 +1,136 @@
+"""Reserves in every living state."""
+
+from typing import Annotated, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from sojourn.bases.catalogue import Catalogue, Valuation
+from sojourn.common import limits
+from sojourn.common.errors import InputError
+from sojourn.common.schema import Amount, Term, Years
+from sojourn.markov.arrays import INSTANT, Floats
+from sojourn.markov.streams import Stream
+from sojourn.policies.benefits import Payments
+from sojourn.policies.contract import LEAST_PREMIUM_ANNUITY, Contract, QuoteRequest
+from sojourn.policies.design import still_open
+from sojourn.policies.life import place
+from sojourn.policies.loadings import Expenses, equivalence
+
+Times = Annotated[list[Years], Field(min_length=1, max_length=limits.TIMES)]
+
+
+class ReserveRequest(QuoteRequest):
+    """A policy, and the times at which to value it."""
+
+    times: Times | None = Field(default=None, description="Years from issue. Give this or step.")
+    step: Term | None = Field(
+        default=None, description="Years between times, to the term; by default, 1."
+    )
+    annual_premium: Amount | None = Field(
+        default=None, description="The first-year premium in net reserves; by default, the net one."
+    )
+    gross_annual_premium: Amount | None = Field(
+        default=None,
+        description="The same in gross reserves; by default, the gross one before levies.",
+    )
+
+    @model_validator(mode="after")
+    def _fields_agree(self) -> Self:
+        if self.times is not None and self.step is not None:
+            raise ValueError("Give times or step, not both.")
+        if self.gross_annual_premium is not None and self.loadings is None:
+            raise ValueError(
+                "gross_annual_premium needs loadings; without them use annual_premium."
+            )
+        return self
+
+
+class Reserves(Valuation):
+    """Reserves after payments in arrears due at each time, and before all others.
+
+    With claim conditions, a claim state's reserve at every time is for a claim that has then
+    lasted life.duration (by default 0: it has just begun).
+    """
+
+    times: list[float] = Field(description="Years from issue.")
+    annual_premium: float = Field(description="The premium used in the net reserves.")
+    reserves: dict[str, list[float]] = Field(description="For each living state, at each time.")
+    gross_annual_premium: float | None = Field(
+        default=None, description="The premium in gross reserves."
+    )
+    gross_reserves: dict[str, list[float]] | None = Field(
+        default=None, description="With expenses, commission and the profit loading as outgo."
+    )
+
+
+def _times(request: ReserveRequest, term: float) -> Floats:
+    pointer = "/step" if request.times is None else "/times"
+    if request.times is None:
+        step = request.step or 1.0
+        if term / step >= limits.TIMES:
+            raise InputError(
+                pointer, f"That gives over {limits.TIMES:,} times; take a longer step."
+            )
+        times = np.append(step * np.arange(np.ceil((term - INSTANT) / step)), term)
+    else:
+        times = np.array(request.times)
+        if times.max() > term + INSTANT:
+            raise InputError(
+                f"/times/{times.argmax()}", f"Give times within the term, {term:.10g}."
+            )
+    between_months = np.abs(times - np.round(times * 12) / 12) > INSTANT
+    if request.method == "euler" and (between_months & (times < term - INSTANT)).any():
+        raise InputError(pointer, "Monthly steps give reserves only at whole months; use exact.")
+    return times
+
+
+def reserves(request: ReserveRequest, catalogue: Catalogue) -> Reserves:
+    contract = Contract(request, place(request, catalogue))
+    (entry, process, start), design = contract.placement, contract.design
+    times = _times(request, contract.term)
+    curves: dict[Stream, Floats] = {}
+
+    def curve(payments: Payments) -> Floats:
+        """Values at issue and then at each time."""
+        total = np.zeros((len(times) + 1, process.states))
+        for amount, stream in payments:
+            if stream not in curves:
+                curves[stream] = contract.values_at(stream, np.append(0.0, times))
+            total += amount * curves[stream]
+        return total
+
+    def at_issue(payments: Payments) -> float:
+        # From the same sweep, so that the reserve at issue is zero by either method.
+        if curve([(1.0, design.premium)])[0, start.state] < LEAST_PREMIUM_ANNUITY:
+            raise contract.no_premium()
+        return float(curve(payments)[0, start.state])
+
+    def by_state(values: Floats, *, balanced: bool) -> dict[str, list[float]]:
+        if balanced:  # zero by construction; what is left there is rounding
+            values[times == 0, start.state] = 0.0
+        return {entry.structure.names[i]: values[:, i].tolist() for i in entry.structure.living}
+
+    premium = request.annual_premium
+    if premium is None:
+        premium = at_issue(design.payments) / at_issue([(1.0, design.premium)])
+    net = curve([*design.payments, (-premium, design.premium)])[1:]
+    result = Reserves(
+        basis=entry.stamp,
+        warnings=contract.warnings,
+        times=times.tolist(),
+        annual_premium=premium,
+        reserves=by_state(net, balanced=request.annual_premium is None),
+    )
+    if loadings := request.loadings:
+        gross = request.gross_annual_premium
+        if gross is None:
+            gross = sum(equivalence(loadings, design, at_issue).values())
+        income = (-gross * (1 - loadings.profit_share), design.premium)
+        values = curve([*design.payments, *Expenses.of(loadings, design).at(gross), income])[1:]
+        values[times == 0] += loadings.initial * still_open(
+            process, design.premium.trigger, start.state
+        )
+        result.gross_annual_premium = gross
+        result.gross_reserves = by_state(values, balanced=request.gross_annual_premium is None)
+    return result
