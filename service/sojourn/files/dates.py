@@ -1,0 +1,59 @@
+"""Dates as people write them. Day-first or month-first is decided from the whole column."""
+
+import datetime as dt
+import re
+from typing import NamedTuple
+
+_NAMES = "january february march april may june july august september october november december"
+_MONTHS = {
+    name[:length]: number for number, name in enumerate(_NAMES.split(), 1) for length in (3, 4, 9)
+}
+_TIME = re.compile(r"[T ]+\d{1,2}:\d\d(:\d\d([.,]\d+)?)? ?([ap]m)? ?(Z|[-+]\d\d:?\d\d)?$", re.I)
+_ORDINAL = re.compile(r"(?<=\d)(st|nd|rd|th)\b")
+_SERIAL = re.compile(r"(\d{5})([.,]\d+(e0)?)?")
+_EXCEL_EPOCH = dt.date(1899, 12, 30)
+
+UNREADABLE = "is not a date. Write it as 1984-03-17 or 17/03/1984."
+SHORT_YEAR = "has a two-digit year. Write all four digits, or set two_digit_years_from."
+
+
+class DateReading(NamedTuple):
+    day_first: dt.date | None
+    month_first: dt.date | None
+    fault: str = UNREADABLE
+
+
+def _date(year: int, month: int, day: int) -> dt.date | None:
+    try:
+        return dt.date(year, month, day) if 1800 <= year <= 2300 else None
+    except ValueError:
+        return None
+
+
+def _certain(year: int, month: int, day: int) -> DateReading:
+    return DateReading(_date(year, month, day), _date(year, month, day))
+
+
+def read_date(text: str, two_digit_years_from: int | None) -> DateReading:
+    text = _ORDINAL.sub("", _TIME.sub("", text[:60].lstrip("'")).lower())
+    if serial := _SERIAL.fullmatch(text):
+        day = _EXCEL_EPOCH + dt.timedelta(int(serial[1]))
+        return _certain(day.year, day.month, day.day)
+    parts = re.split(r"[-/.,\s]+", text.strip(". "))
+    if re.fullmatch(r"[0-9]{8}", text):
+        parts = [text[:4], text[4:6], text[6:]]
+    named = [index for index, part in enumerate(parts) if part in _MONTHS]
+    digits = [part for part in parts if re.fullmatch(r"[0-9]{1,4}", part)]
+    if len(parts) != 3 or len(digits) + len(named) != 3 or named not in ([], [0], [1]):
+        return DateReading(None, None)
+    first, second, third = (_MONTHS.get(part) or int(part) for part in parts)
+    if named != [0] and len(parts[0]) == 4:
+        return _certain(first, second, third)
+    if len(parts[2]) == 2:
+        if two_digit_years_from is None:
+            return DateReading(None, None, SHORT_YEAR)
+        third = two_digit_years_from + (third - two_digit_years_from) % 100
+    day_first, month_first = _date(third, second, first), _date(third, first, second)
+    if named:
+        day_first = month_first = day_first if named == [1] else month_first
+    return DateReading(day_first, month_first)

@@ -1,0 +1,79 @@
+"""Results as CSV or as a workbook. Users' text never becomes a formula."""
+
+import io
+from typing import Any
+
+import polars as pl
+
+from sojourn.common import limits
+from sojourn.common.errors import InputError
+from sojourn.common.schema import Report
+from sojourn.common.tabled import Download
+
+_FORMULA = r"^\s*[=+\-@]|^[\t\r]"
+_COUNTS = ("row", "age", "duration", "year", "term", "lives", "families", "events", "members")
+
+
+def provenance(report: Report) -> list[tuple[str, str | float]]:
+    """The lines that close every workbook's About sheet."""
+    warnings = [("Warning", notice.detail) for notice in report.warnings]
+    return [("Sojourn version", report.engine_version), *warnings]
+
+
+def _csv(frame: pl.DataFrame) -> bytes:
+    # Spreadsheets take a leading apostrophe to mean text; CSV has no other way to say so.
+    guarded = [
+        column.str.replace(f"({_FORMULA})", "'${1}")
+        for column in frame.select(pl.col(pl.String))
+        if column.str.contains(_FORMULA).any()
+    ]
+    output = io.BytesIO()
+    frame.with_columns(guarded).write_csv(output)
+    return output.getvalue()
+
+
+def _add_sheet(book: Any, title: str, frame: pl.DataFrame) -> None:
+    sheet = book.add_worksheet(title)
+    bold = book.add_format({"bold": True, "font_color": "white", "bg_color": "#14532d"})
+    money = book.add_format({"num_format": "#,##0.00"})
+    for place, column in enumerate(frame):
+        sheet.write_string(0, place, column.name, bold)
+        is_text = not column.dtype.is_numeric()
+        longest = (
+            max((len(str(each)) for each in column.head(200) if each), default=0) if is_text else 14
+        )
+        sheet.set_column(place, place, min(max(longest, len(column.name)), 70) + 3)
+        is_money = column.dtype.is_float() and not column.name.endswith((*_COUNTS, "probability"))
+        for row, value in enumerate(column.to_list(), 1):
+            if value is None:
+                continue
+            if is_text:
+                sheet.write_string(row, place, str(value))
+            else:
+                sheet.write_number(row, place, value, money if is_money else None)
+    sheet.freeze_panes(1, 0)
+    sheet.autofilter(0, 0, len(frame), max(frame.width - 1, 0))
+
+
+def _workbook(download: Download) -> bytes:
+    import xlsxwriter
+
+    if sum(map(len, download.sheets.values())) > limits.WORKBOOK_ROWS:
+        raise InputError(
+            "/format", f"A workbook holds at most {limits.WORKBOOK_ROWS:,} rows; ask for csv."
+        )
+    output = io.BytesIO()
+    with xlsxwriter.Workbook(output, {"in_memory": True}) as book:
+        for title, frame in download.sheets.items():
+            _add_sheet(book, title, frame)
+        about = book.add_worksheet("About")
+        about.set_column(0, 0, 34, book.add_format({"bold": True, "valign": "top"}))
+        about.set_column(1, 1, 100, book.add_format({"text_wrap": True, "align": "left"}))
+        for row, (label, value) in enumerate(download.about):
+            about.write_string(row, 0, label)
+            (about.write_string if isinstance(value, str) else about.write_number)(row, 1, value)
+    return output.getvalue()
+
+
+def write(download: Download, form: str) -> bytes:
+    return _csv(next(iter(download.sheets.values()))) if form == "csv" else _workbook(download)
