@@ -1,0 +1,1 @@
+"""Benevolent and last-expense funds."""

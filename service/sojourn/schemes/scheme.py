@@ -1,0 +1,148 @@
+"""A scheme's rules, as its committee would state them."""
+
+from typing import Annotated, Any, Literal
+
+from pydantic import Discriminator, Field, Tag
+
+from sojourn.bases.basis import BasisChoice
+from sojourn.common import limits
+from sojourn.common.errors import InputError, pointer_to, quoted
+from sojourn.common.money import round_up
+from sojourn.common.schema import (
+    Amount,
+    AnyCase,
+    Factor,
+    Model,
+    Name,
+    Number,
+    PartShare,
+    Rate,
+    Share,
+    Unit,
+    Whole,
+    Years,
+)
+from sojourn.policies.interest import Interest
+
+MEMBER = "member"
+
+SchemeYears = Annotated[Whole, Field(ge=1, le=limits.SCHEME_YEARS)]
+
+
+class BasisMortality(Model):
+    """Mortality by age and sex."""
+
+    basis: BasisChoice = Field(description="A basis's id, or a whole basis. Lives start healthy.")
+    factor: Factor = Field(default=1.0, description="Multiplies every intensity of death.")
+
+
+class Role(Model):
+    """The cover for one kind of person."""
+
+    benefit: Amount = Field(description="Paid on this person's death.")
+    mortality: Annotated[
+        Annotated[PartShare, Tag("<flat>")] | Annotated[BasisMortality, Tag("<basis>")],
+        Discriminator(lambda value: "<basis>" if isinstance(value, dict | Model) else "<flat>"),
+    ] = Field(description="The chance of dying within a year, or rates by age from a basis.")
+    waiting_months: Annotated[Number, Field(ge=0, le=120)] = Field(
+        default=0.0, description="Months after joining in which only accidental deaths are paid."
+    )
+    accident_share: Share | None = Field(default=None, description="By default, the scheme's.")
+    min_entry_age: Years | None = Field(default=None, description="The youngest age at joining.")
+    max_entry_age: Years | None = Field(
+        default=None, description="The oldest age last birthday at joining."
+    )
+    cover_to_age: Years | None = Field(default=None, description="Cover ends on reaching this age.")
+    max_count: Annotated[Whole, Field(ge=0, le=limits.FAMILY)] | None = Field(
+        default=None, description="The most covered in one family; those listed first are."
+    )
+
+    @property
+    def needs_age(self) -> bool:
+        rules = self.min_entry_age, self.max_entry_age, self.cover_to_age
+        return isinstance(self.mortality, BasisMortality) or any(each is not None for each in rules)
+
+
+class Scheme(Model):
+    """A fund that pays on the death of a member or a dependant."""
+
+    convention: Annotated[Literal["standard", "arori"], AnyCase] = Field(
+        default="standard",
+        description="standard: contributions monthly in advance, benefits at death. "
+        "arori: the yearly model of Arori (2003).",
+    )
+    years: SchemeYears = Field(
+        description="The years over which contributions must pay for claims."
+    )
+    interest: Interest = Field(description="What the fund earns.")
+    inflation: Rate | None = Field(
+        default=None, description="The arori convention discounts at this rate."
+    )
+    exit_rate: PartShare = Field(
+        default=0.0, description="The independent yearly chance of leaving alive."
+    )
+    accident_share: Share = Field(
+        default=0.0, description="The share of deaths that are accidental."
+    )
+    roles: dict[Name, Role] = Field(
+        min_length=1, max_length=30, description="Any names; one must be member."
+    )
+    monthly_expense: Amount = Field(
+        default=0.0, description="The cost of running it, per member a month."
+    )
+    claim_expense: Amount = Field(default=0.0, description="The cost of paying one claim.")
+    expense_share: PartShare = Field(
+        default=0.0, description="The share of contributions spent on costs."
+    )
+    margin: Share = Field(default=0.0, description="Added to the contribution that breaks even.")
+    round_up_to: Unit | None = Field(
+        default=None, description="The payable amount is a multiple of this."
+    )
+
+    def check(self) -> None:
+        """Rules that involve more than one field."""
+        names = [name.lower() for name in self.roles]
+        if MEMBER not in names or len(set(names)) < len(names):
+            raise InputError("/scheme/roles", "Give each role once, and name one of them member.")
+        for name, role in self.roles.items():
+            if role.max_entry_age is not None and role.max_entry_age + 1 <= (
+                role.min_entry_age or 0
+            ):
+                pointer = pointer_to("scheme", "roles", name, "max_entry_age")
+                raise InputError(pointer, "Give an age of at least min_entry_age.")
+            if name.lower() == MEMBER and role.max_count == 0:
+                raise InputError(pointer_to("scheme", "roles", name, "max_count"), "Remove this.")
+        if self.convention == "arori":
+            self._check_arori()
+        elif self.inflation is not None:
+            raise InputError("/scheme/inflation", "Only the arori convention uses this; remove it.")
+
+    def _check_arori(self) -> None:
+        if self.inflation is None:
+            raise InputError("/scheme/inflation", "The arori convention needs this; give it, or 0.")
+        unused = {
+            "/scheme/exit_rate": bool(self.exit_rate),
+            "/scheme/interest": bool(self.interest.spot),
+        }
+        for name, role in self.roles.items():
+            pointer = pointer_to("scheme", "roles", name)
+            unused[f"{pointer}/mortality"] = isinstance(role.mortality, BasisMortality)
+            unused[f"{pointer}/waiting_months"] = bool(role.waiting_months)
+            unused[f"{pointer}/cover_to_age"] = role.cover_to_age is not None
+        for pointer in filter(unused.get, unused):
+            detail = (
+                "The arori convention has level yearly rates and no "
+                f"{quoted(pointer.split('/')[-1])}"
+            )
+            raise InputError(pointer, f"{detail} of this kind. Remove it, or use standard.")
+
+    def after_expenses(self, monthly: Any) -> Any:
+        """What is left of a monthly contribution for claims."""
+        return monthly * (1 - self.expense_share) - self.monthly_expense
+
+    def with_expenses(self, for_claims: Any) -> Any:
+        """The monthly contribution that leaves `for_claims`."""
+        return (for_claims + self.monthly_expense) / (1 - self.expense_share)
+
+    def payable(self, break_even: float) -> float:
+        return round_up(break_even * (1 + self.margin), self.round_up_to)

@@ -1,0 +1,237 @@
+"""A whole register: the flat rate, who subsidises whom, and the fund's outlook."""
+
+from typing import Annotated
+
+import numpy as np
+import polars as pl
+from pydantic import Field
+
+from sojourn.bases.catalogue import Catalogue
+from sojourn.common import limits
+from sojourn.common.errors import InputError, TooLargeError
+from sojourn.common.schema import Amount, Chance, Notice, Result, Seed, Whole
+from sojourn.common.tabled import Download, Tabled
+from sojourn.files.options import Rejection
+from sojourn.files.writing import provenance
+from sojourn.markov.arrays import Floats
+from sojourn.schemes.expectation import expect, survival_of
+from sojourn.schemes.family import SchemeReport, rules_for
+from sojourn.schemes.fund import Expected, Outlook, outlook
+from sojourn.schemes.people import Rules
+from sojourn.schemes.roster import Roster, RosterOptions
+from sojourn.schemes.scheme import Scheme
+from sojourn.schemes.simulation import Simulation
+
+
+class RegisterSettings(RosterOptions):
+    """How to value a register."""
+
+    scheme: Scheme = Field(description="The scheme's rules.")
+    opening_fund: Amount = Field(default=0.0, description="The balance on the valuation date.")
+    monthly_contribution: Amount | None = Field(
+        default=None, description="What each member pays; by default, payable_monthly."
+    )
+    target_ruin_probability: Chance = Field(
+        default=0.05, description="The chance of running out to accept."
+    )
+    simulations: Annotated[Whole, Field(ge=100, le=100_000)] = Field(
+        default=5000, description="How many futures to simulate."
+    )
+    seed: Seed = Field(default=0, description="The same seed gives the same result.")
+
+
+class GroupRate(Result):
+    shape: str = Field(description="Who is covered, as in 'member + spouse + 2 × child'.")
+    monthly_contribution: float = Field(description="The contribution that would pay its own way.")
+    cross_subsidy: float = Field(
+        description="The flat rate less that: positive if it supports others."
+    )
+
+
+class ShapeRate(GroupRate):
+    """Families with the same roles covered."""
+
+    families: int = Field(description="How many.")
+    cross_subsidy_value: float = Field(description="The present value of all they give; sums to 0.")
+
+
+class FamilyRate(GroupRate):
+    """One family."""
+
+    member_id: str = Field(description="As in the file.")
+    name: str = Field(description="The member's name, if given.")
+    lives: int = Field(description="How many lives are valued.")
+
+
+class RegisterValuation(Outlook, SchemeReport):
+    """A register's contributions and outlook. Rejected rows are in none of the figures."""
+
+    families: int = Field(description="Families valued.")
+    lives: int = Field(description="Members, and dependants with cover.")
+    flat_monthly_contribution: float = Field(
+        description="One rate that pays for claims and expenses."
+    )
+    payable_monthly: float = Field(description="The same with the margin, rounded up.")
+    by_shape: list[ShapeRate] = Field(description="The rate for each family shape.")
+    by_family: list[FamilyRate] = Field(description="The rate for each family.")
+    ineligible: list[Rejection] = Field(description="People whom the scheme's rules do not cover.")
+    rejected: list[Rejection] = Field(description="Rows that could not be used.")
+
+
+def _check_work(settings: RegisterSettings, rules: Rules, lives: int) -> None:
+    years, curves = settings.scheme.years, rules.mortality.curves
+    cells_a_year = max(each.chain.grid.size / np.ptp(each.chain.grid.edges) for each in curves)
+    if lives * years * max(1.0, cells_a_year / 2) > limits.REGISTER_LIFE_YEARS:
+        raise TooLargeError(
+            "/file", "The register is too large for so many years; shorten or split it."
+        )
+    most = min(limits.REGISTER_DRAWS // max(lives, lives * years // 5), 1_000_000 // years)
+    if settings.simulations > most:
+        raise InputError(
+            "/simulations", f"For this register and these years, ask for at most {most:,}."
+        )
+
+
+def _families(roster: Roster, rules: Rules, costs: Floats, annuities: Floats) -> pl.DataFrame:
+    people, size = roster.people, len(rules.names)
+    counts = np.bincount(people.family * size + people.role, minlength=len(annuities) * size)
+    kinds, kind = np.unique(counts.reshape(-1, size), axis=0, return_inverse=True)
+    order = sorted(range(size), key=lambda role: role != rules.member)
+    shapes = [
+        " + ".join(f"{row[i]} × " * (row[i] > 1) + rules.names[i] for i in order if row[i])
+        for row in kinds.tolist()
+    ]
+    members = roster.rows[people.role == rules.member]
+    return pl.DataFrame(
+        {
+            "member_id": roster.ids[members],
+            "name": roster.table.labels("name")[members],
+            "lives": np.bincount(people.family),
+            "shape": pl.Series(shapes)[kind.ravel()],
+            "cost": np.bincount(people.family, costs),
+            "annuity": annuities,
+        }
+    )
+
+
+def value_register(
+    settings: RegisterSettings, file: bytes, catalogue: Catalogue
+) -> Tabled[RegisterValuation]:
+    """A register with a row for each person: member_id, role, and date_of_birth or age; also sex,
+    name and date_joined.
+    """
+    scheme = settings.scheme
+    if scheme.convention != "standard":
+        raise InputError("/scheme/convention", "A fund is followed month by month; use standard.")
+    rules = rules_for(scheme, scheme.years, catalogue)
+    roster = Roster(file, settings, rules)
+    people, table = rules.cover(roster.people), roster.table
+    _check_work(settings, rules, len(roster.rows))
+    simulation, totals = (
+        Simulation(scheme, settings.simulations, settings.seed),
+        np.zeros((3, scheme.years)),
+    )
+    costs, annuities = np.empty(len(roster.rows)), []
+    for rows, part in people.chunks(max(200, 10_000 // scheme.years)):
+        survival = survival_of(rules, part)
+        claims, discounted, annuity = expect(rules, part, survival)
+        outgo = (part.benefit + scheme.claim_expense)[:, None] * discounted
+        totals += part.benefit @ claims, outgo.sum(axis=0), annuity.sum(axis=0)
+        costs[rows] = outgo.sum(axis=1)
+        annuities.append(annuity.sum(axis=1))
+        simulation.add(part, survival)
+    expected = Expected(*totals)
+    flat = float(scheme.with_expenses(expected.outgo.sum() / expected.annuity.sum()))
+    rate = scheme.with_expenses(pl.col("cost") / pl.col("annuity"))
+    rates = {"monthly_contribution": rate, "cross_subsidy": flat - rate}
+    families = _families(roster, rules, costs, np.concatenate(annuities))
+    shapes = (
+        families.group_by("shape", maintain_order=True)
+        .agg(pl.len().alias("families"), pl.sum("cost", "annuity"))
+        .with_columns(**rates, cross_subsidy_value=(flat - rate) * pl.col("annuity"))
+        .drop("cost", "annuity")
+        .sort("monthly_contribution", "shape")
+    )
+    families = families.with_columns(**rates).drop("cost", "annuity")
+    monthly = (
+        scheme.payable(flat)
+        if settings.monthly_contribution is None
+        else settings.monthly_contribution
+    )
+    target = settings.target_ruin_probability
+    warnings = rules.mortality.caveats + table.notices()
+    if roster.reasons:
+        detail = (
+            f"The scheme's rules give no cover to {len(roster.reasons):,} listed; "
+            "ineligible says why."
+        )
+        warnings.append(Notice(code="ineligible", detail=detail))
+    if target * settings.simulations < 20:
+        detail = (
+            "Few runs lie beyond that target, so the safe contribution is rough; raise simulations."
+        )
+        warnings.append(Notice(code="few_simulations", detail=detail))
+    result = RegisterValuation(
+        **dict(
+            outlook(
+                scheme,
+                expected,
+                simulation,
+                opening=settings.opening_fund,
+                monthly=monthly,
+                target=target,
+            )
+        ),
+        bases=[entry.stamp for entry in rules.mortality.entries.values()],
+        warnings=warnings,
+        families=len(families),
+        lives=len(roster.rows),
+        flat_monthly_contribution=flat,
+        payable_monthly=scheme.payable(flat),
+        by_shape=[ShapeRate(**row) for row in shapes.iter_rows(named=True)],
+        by_family=[FamilyRate(**row) for row in families.iter_rows(named=True)],
+        ineligible=[
+            Rejection(row=int(table.rows[row]), column="", detail=why)
+            for row, why in roster.reasons.items()
+        ],
+        rejected=table.rejected(),
+    )
+    return Tabled(lambda: result, lambda: _download(settings, result, roster, families, shapes))
+
+
+def _download(
+    settings: RegisterSettings,
+    result: RegisterValuation,
+    roster: Roster,
+    families: pl.DataFrame,
+    shapes: pl.DataFrame,
+) -> Download:
+    table = roster.table
+    problems = table.problems()
+    if roster.reasons:
+        problems.scatter(
+            list(roster.reasons), [f"Not covered. {why}" for why in roster.reasons.values()]
+        )
+    left_out = pl.DataFrame(
+        {
+            "member_id": roster.ids,
+            "name": table.labels("name"),
+            "row": table.rows,
+            "problem": problems,
+        }
+    ).drop_nulls("problem")
+    figures = {name: value for name, value in result if isinstance(value, int | float)}
+    return Download(
+        name="register",
+        sheets={
+            "Families": pl.concat([families, left_out], how="diagonal"),
+            "Shapes": shapes,
+            "Fund": pl.DataFrame([year.model_dump() for year in result.fund]),
+        },
+        about=[
+            *((name.replace("_", " ").capitalize(), value) for name, value in figures.items()),
+            ("Settings", settings.model_dump_json(exclude_unset=True)[:30_000]),
+            *provenance(result),
+        ],
+        rejected=len(result.rejected),
+    )
