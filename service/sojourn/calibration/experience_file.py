@@ -1,0 +1,131 @@
+"""Reading events and exposure by age, sex and transition."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from sojourn.calibration.intensities import LEAST_EXPOSURE
+from sojourn.calibration.solver import Crude
+from sojourn.calibration.state_words import codes, states_in
+from sojourn.common import limits
+from sojourn.common.errors import InputError, TooLargeError
+from sojourn.common.schema import SEXES, Notice, SexName
+from sojourn.files.headings import Column
+from sojourn.files.options import FileOptions
+from sojourn.files.table import SEX, Table
+from sojourn.markov.rates import Move
+
+_COLUMNS = (
+    Column("from", "from state|source|state"),
+    Column("to", "to state|target|next state"),
+    Column("age", "age last birthday|from age|age from|x", required=True),
+    Column("to_age", "age to|last age"),
+    SEX,
+    Column(
+        "events",
+        "deaths|claims|transitions|moves|count|number of events|no of events",
+        required=True,
+    ),
+    Column(
+        "exposure",
+        "central exposure|exposed to risk|person years|life years|years exposed",
+        required=True,
+    ),
+)
+
+
+class Series(NamedTuple):
+    move: Move
+    sex: SexName | None
+    crude: Crude
+
+
+class ExperienceFile:
+    """Rows for the same cell, such as different calendar years, are added together."""
+
+    def __init__(
+        self, file: bytes, options: FileOptions, states: list[str] | None, *, by_sex: bool
+    ) -> None:
+        self.table = table = Table(file, _COLUMNS, options)
+        source, target = self._moves(states)
+        sex = table.sexes() if by_sex else np.full(len(table), -1)
+        table.reject_blank((sex < 0) & (sex >= 0).any(), "sex")
+        age, last = table.numbers("age", whole=True), table.numbers("to_age", whole=True)
+        events, exposure = table.numbers("events", whole=True), table.numbers("exposure")
+        for name, values, most in (
+            ("age", age, limits.OLDEST_AGE - 1),
+            ("events", events, 1e12),
+            ("exposure", exposure, 1e12),
+        ):
+            table.reject_blank(np.isnan(values), name)
+            table.reject_cells((values < 0) | (values > most), name, f"is not from 0 to {most:g}.")
+        table.reject_cells(
+            (last < age) | (last >= limits.OLDEST_AGE), "to_age", "is not a later age."
+        )
+        unexposed = exposure < LEAST_EXPOSURE
+        table.reject(
+            unexposed & (events > 0), "exposure", "There are events but no exposure; correct one."
+        )
+        table.insist()
+        rows = table.ok & ~unexposed
+        if not rows.any():
+            raise InputError("/file", "The file has no exposure, so no rate can be estimated.")
+        ends = np.fmax(age, last) + 1
+        self.ages = float(age[rows].min()), float(ends[rows].max())
+        keys = np.column_stack([source, target, sex, (age + ends) / 2])[rows]
+        cells, cell = np.unique(keys, axis=0, return_inverse=True)
+        events, exposure = (
+            np.bincount(cell.ravel(), column[rows]) for column in (events, exposure)
+        )
+        groups, group = np.unique(cells[:, :3].astype(int), axis=0, return_inverse=True)
+        if (
+            len(groups) > limits.FITTED_TRANSITIONS
+            or np.bincount(group.ravel()).max() > limits.TABLE_LENGTH
+        ):
+            detail = (
+                f"Give at most {limits.FITTED_TRANSITIONS} curves to fit, of "
+                f"{limits.TABLE_LENGTH:,} ages each."
+            )
+            raise TooLargeError("/file", detail)
+        everything = Crude(cells[:, 3], events / exposure, exposure)
+        self.series = [
+            Series((i, j), (*SEXES, None)[code], everything.where(group.ravel() == index))
+            for index, (i, j, code) in enumerate(groups.tolist())
+        ]
+        self._warn_of_missing_ages()
+
+    def _moves(self, states: list[str] | None) -> tuple[np.ndarray, np.ndarray]:
+        table = self.table
+        if (
+            not (table.has("from") or table.has("to"))
+            and "death" in table.heading("events").lower()
+        ):
+            self.states = ["alive", "dead"]
+            return np.zeros(len(table), dtype=int), np.ones(len(table), dtype=int)
+        table.require_any("from")
+        table.require_any("to")
+        self.states = states or states_in(table, ("from", "to"))
+        source, target = (table.words(name, codes(self.states)) for name in ("from", "to"))
+        table.reject_blank(source < 0, "from")
+        table.reject_blank(target < 0, "to")
+        table.reject(source == target, "to", "A transition must lead to a different state.")
+        return source, target
+
+    def label(self, series: Series) -> str:
+        source, target = (self.states[state] for state in series.move)
+        return f"{source} → {target}" + (f" ({series.sex})" if series.sex else "")
+
+    def _warn_of_missing_ages(self) -> None:
+        for series in self.series:
+            peers = (
+                other
+                for other in self.series
+                if (other.move[0], other.sex) == (series.move[0], series.sex)
+            )
+            if len(series.crude.ages) < max(len(other.crude.ages) for other in peers):
+                detail = (
+                    f"{self.label(series)} lacks ages at which its state has exposure. If "
+                    "those had no "
+                    "events, add them with 0, or the fitted rate will be too high."
+                )
+                self.table.warnings.append(Notice(code="ages_missing", detail=detail))

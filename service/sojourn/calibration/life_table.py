@@ -1,0 +1,259 @@
+"""A life table, as a basis with the states alive and dead."""
+
+from itertools import pairwise
+from typing import Annotated, Literal
+
+import numpy as np
+from pydantic import Field
+
+from sojourn.bases.basis import Basis
+from sojourn.bases.catalogue import Catalogue
+from sojourn.calibration.building import Naming, build_basis, transition
+from sojourn.calibration.mortality_parts import ByAge, mortality_in
+from sojourn.common import limits
+from sojourn.common.errors import InputError
+from sojourn.common.schema import SEXES, AnyCase, Flag, Notice, Number, Report, Sex, SexName, Whole
+from sojourn.files.headings import Column, plain
+from sojourn.files.options import FileOptions
+from sojourn.files.table import SEX, Table
+from sojourn.files.xtbml import looks_like_xml, read_xtbml
+
+_Q = "qx|mortality|mortality rate|death probability|probability of death|probability of dying|rate"
+_L = "lx|survivors|number living|lives"
+
+
+def _for_sex(sex: str, plural: str) -> Column:
+    names = (sex, plural, f"{sex}s", sex[0])
+    forms = [
+        f"{a} {b}"
+        for name in names
+        for kind in ("q", "qx", "l", "lx")
+        for a, b in ((name, kind), (kind, name))
+    ]
+    return Column(sex, "|".join([*names[1:3], *forms]))
+
+
+_COLUMNS = (
+    Column("age", "x|age x|attained age|exact age", required=True),
+    Column("q", _Q),
+    Column("l", _L),
+    SEX,
+    _for_sex("male", "men"),
+    _for_sex("female", "women"),
+)
+
+
+class LifeTableSettings(Naming, FileOptions):
+    """How to read a life table."""
+
+    kind: Annotated[Literal["q", "l"], AnyCase] | None = Field(
+        default=None,
+        description="Chances of dying, or numbers living; needed only if the file does "
+        "not show it.",
+    )
+    per: Annotated[Number, Field(ge=1, le=1e9)] | None = Field(
+        default=None, description="1000 if q is per thousand."
+    )
+    table: Annotated[Whole, Field(ge=1)] | None = Field(
+        default=None, description="Which of an XTbML file's tables to read, from 1."
+    )
+    issue_age: Annotated[Whole, Field(ge=0, le=limits.OLDEST_AGE)] | None = Field(
+        default=None,
+        description="Follow a select table from this age; by default, use its ultimate rates.",
+    )
+    sex: Sex | None = Field(
+        default=None, description="Marks a table with no sexes as serving one only."
+    )
+    close: Flag = Field(
+        default=False, description="If the last q is below 1, add a year with q = 1."
+    )
+
+
+class LifeTable(Report):
+    """A life table, ready to quote on."""
+
+    basis: Basis = Field(
+        description="Send it as basis in any request, or save it in the bases folder."
+    )
+
+
+def _refuse(detail: str) -> InputError:
+    return InputError("/file", detail)
+
+
+def _from_survivors(first: int, living: list[float]) -> list[float]:
+    for age, (now, later) in enumerate(pairwise(living), first + 1):
+        if later > now:
+            raise _refuse(
+                f"These are not probabilities (one is {max(living):g}), nor numbers living "
+                "(they rise at "
+                f"age {age}). If they are rates per thousand, set per to 1000."
+            )
+    return [1 - later / now for now, later in pairwise(living) if now > 0]
+
+
+def _probabilities(
+    values: ByAge, kind: str | None, settings: LifeTableSettings, warnings: list[Notice]
+) -> tuple[int, list[float]]:
+    """The first age, and q for each year from it."""
+
+    def warn(code: str, detail: str) -> None:
+        warnings.append(Notice(code=code, detail=detail))
+
+    ages = sorted(values)
+    if not ages or ages[0] < 0 or ages[-1] >= limits.OLDEST_AGE - 1:
+        raise _refuse(f"The table needs values at ages from 0 to {limits.OLDEST_AGE - 2}.")
+    for age, later in pairwise(ages):
+        if later - age > 1:
+            raise _refuse(
+                f"The table skips from age {age} to {later}. Give every age, or graduate "
+                "grouped rates."
+            )
+    first, figures = ages[0], [values[age] for age in ages]
+    if min(figures) < 0:
+        raise _refuse(
+            f"The value at age {first + figures.index(min(figures))} is negative; correct it."
+        )
+    falling = (
+        len(figures) > 2
+        and figures[0] >= 1
+        and figures[1] > 0
+        and figures == sorted(figures, reverse=True)
+    )
+    kind = (
+        settings.kind
+        or kind
+        or ("l" if not settings.per and (max(figures) > 1 or falling) else "q")
+    )
+    q = (
+        _from_survivors(first, figures)
+        if kind == "l"
+        else [each / (settings.per or 1) for each in figures]
+    )
+    if max(q, default=0) > 1:
+        raise InputError(
+            "/per",
+            f"q at age {first + q.index(max(q))} is {max(q):g}, above 1. If rates are per "
+            "thousand, set per to 1000.",
+        )
+    end = q.index(1) + 1 if 1 in q else len(np.trim_zeros(q, "b"))
+    if not end or q[0] == 1:
+        raise _refuse("The table has no usable rates of death; check that it is a life table.")
+    if end < len(q):
+        warn("padding_ignored", f"Values after age {first + end - 1} were taken as padding.")
+    q = q[:end]
+    if 0 in q:
+        warn(
+            "zero_rates",
+            f"q is 0 at {q.count(0)} ages, from {first + q.index(0)}; no one dies there.",
+        )
+    if q[-1] < 1 and settings.close:
+        warn("table_closed", f"Everyone alive at age {first + end} is taken to die then.")
+        q.append(1.0)
+    elif q[-1] < 1:
+        warn(
+            "table_open",
+            f"The last q is {q[-1]:.4g}, not 1, so cover must end by age {first + end}. Set "
+            "close to change that.",
+        )
+    return first, q
+
+
+def _from_sheet(
+    file: bytes, settings: LifeTableSettings
+) -> tuple[dict[SexName | None, tuple[ByAge, str | None]], list[Notice]]:
+    table = Table(file, _COLUMNS, settings)
+    table.require_any("q", "l", "male", "female")
+    ages = table.numbers("age", whole=True)
+    table.reject_cells(
+        ages % 1 != 0, "age", "is not a whole age; give one row for each year of age."
+    )
+    everyone = np.ones(len(table), dtype=bool)
+    sources: dict[SexName | None, tuple[str, np.ndarray]] = {
+        sex: (sex, everyone) for sex in SEXES if table.has(sex)
+    }
+    if not sources:
+        column, sexes = (
+            "q" if table.has("q") and settings.kind != "l" else "l" if table.has("l") else "q",
+            table.sexes(),
+        )
+        table.reject_blank((sexes < 0) & (sexes >= 0).any(), "sex")
+        sources = {
+            (*SEXES, settings.sex)[code]: (column, sexes == code) for code in np.unique(sexes)
+        }
+    tables: dict[SexName | None, tuple[ByAge, str | None]] = {}
+    for sex, (column, rows) in sources.items():
+        heading = plain(table.heading(column))
+        kind = (
+            column
+            if column in ("q", "l")
+            else "q"
+            if "q" in heading
+            else "l"
+            if "lx" in heading
+            else None
+        )
+        values = table.numbers(column, rate=True, whole=kind == "l")
+        rows = rows & table.ok & ~np.isnan(values)
+        repeated = rows.copy()
+        repeated[np.flatnonzero(rows)[np.unique(ages[rows], return_index=True)[1]]] = False
+        table.reject_cells(repeated, "age", "is given twice; keep one.")
+        tables[sex] = dict(zip(map(int, ages[rows]), values[rows].tolist(), strict=True)), kind
+    table.insist(on_all=True)
+    return tables, table.warnings
+
+
+def read_life_table(settings: LifeTableSettings, file: bytes, catalogue: Catalogue) -> LifeTable:
+    """XTbML, or a sheet with age and q or l; also sex, or a column for each sex."""
+    about = {"source": "A life table supplied by the user."}
+    select: dict[int, list[float]] = {}
+    if looks_like_xml(file):
+        document = read_xtbml(file)
+        values, select, warnings = mortality_in(document, settings.table, scaled=bool(settings.per))
+        about = {
+            "title": document.name[:2000],
+            "source": (document.reference or about["source"])[:2000],
+        }
+        if select and settings.issue_age is None:
+            detail = (
+                "These are the table's ultimate rates; its select rates, which are "
+                "lower, are not used."
+            )
+            warnings.append(Notice(code="select_ignored", detail=detail))
+        elif settings.issue_age in select:
+            path = dict(enumerate(select[settings.issue_age], settings.issue_age))
+            values = path | {age: q for age, q in values.items() if age > max(path)}
+            detail = (
+                f"These select rates are right only for a life insured at age {settings.issue_age}."
+            )
+            warnings.append(Notice(code="one_issue_age", detail=detail))
+        tables: dict[SexName | None, tuple[ByAge, str | None]] = {settings.sex: (values, None)}
+    else:
+        tables, warnings = _from_sheet(file, settings)
+    if settings.issue_age is not None and settings.issue_age not in select:
+        raise InputError(
+            "/issue_age", "The file has no select rates for that age; remove this, or change it."
+        )
+    laws = {sex: _probabilities(*each, settings, warnings) for sex, each in tables.items()}
+    ends = [first + len(q) for first, q in laws.values()]
+    open_ends = [first + len(q) for first, q in laws.values() if q[-1] < 1]
+    lasting = ("select_ignored", "one_issue_age", "zero_rates", "table_closed", "accidents_only")
+    basis = build_basis(
+        settings,
+        "/file",
+        **about,
+        caveats=list(dict.fromkeys(notice.detail for notice in warnings if notice.code in lasting)),
+        states=["alive", "dead"],
+        ages={
+            "min": max(first for first, _ in laws.values()),
+            "max": min(open_ends, default=max(ends)),
+        },
+        roles={"healthy": ["alive"], "dead": ["dead"]},
+        transitions=[
+            transition("alive", "dead", {"law": "life_table", "first_age": first, "q": q}, sex)
+            for sex, (first, q) in laws.items()
+        ],
+    )
+    return LifeTable(
+        basis=basis, warnings=list({notice.detail: notice for notice in warnings}.values())
+    )

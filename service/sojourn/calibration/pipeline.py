@@ -1,0 +1,240 @@
+"""One call from a file of experience to a graduated basis."""
+
+import math
+from contextlib import suppress
+from typing import Annotated, Literal
+
+import numpy as np
+from pydantic import Discriminator, Field, Tag
+
+from sojourn.bases.basis import AgeRange, Basis, Roles, Route, StateNames
+from sojourn.bases.catalogue import Catalogue
+from sojourn.bases.laws import Law
+from sojourn.bases.structure import StateList
+from sojourn.calibration.building import DEATH, Naming, build_basis, transition
+from sojourn.calibration.curves import Form, fit
+from sojourn.calibration.experience_file import ExperienceFile, Series
+from sojourn.calibration.goodness import Goodness, judge, misbehaviour, poor_fit
+from sojourn.calibration.solver import FitError
+from sojourn.common import limits
+from sojourn.common.errors import InputError, quoted
+from sojourn.common.intervals import poisson_interval
+from sojourn.common.schema import AnyCase, Flag, Notice, Report, SexName
+from sojourn.files.options import FileOptions, Rejection
+from sojourn.markov.rates import Move
+
+EVENTS_PER_PARAMETER = 5
+_AUTOMATIC = (
+    Form(law="constant"),
+    Form(law="gompertz"),
+    Form(law="makeham"),
+    Form(law="gompertz_makeham", r=0, s=3),
+    Form(law="gompertz_makeham", r=1, s=3),
+    Form(law="gompertz_makeham", r=2, s=2),
+    Form(law="gompertz_makeham", r=0, s=4),
+)
+
+
+class LawChoice(Form, Route):
+    """The law to fit to one transition."""
+
+
+class BasisSettings(Naming, FileOptions):
+    """How to turn experience into a basis."""
+
+    laws: Annotated[
+        Annotated[Literal["auto"], AnyCase, Tag("<auto>")]
+        | Annotated[list[LawChoice], Field(max_length=limits.FITTED_TRANSITIONS), Tag("<listed>")],
+        Discriminator(lambda value: "<auto>" if isinstance(value, str) else "<listed>"),
+    ] = Field(
+        default="auto",
+        description="Transitions not listed get the well-behaved law with the least BIC.",
+    )
+    states: StateNames | None = Field(
+        default=None, description="By default, the file's, in order of appearance."
+    )
+    roles: Roles | None = Field(
+        default=None,
+        description="By default the first state is healthy, deaths are dead and the "
+        "rest are claims.",
+    )
+    ages: AgeRange | None = Field(
+        default=None, description="The basis's ages; by default, the data's."
+    )
+    by_sex: Flag = Field(default=True, description="Set false to pool the sexes.")
+
+
+class TransitionFit(Goodness):
+    """One transition's data and curve."""
+
+    source: str = Field(serialization_alias="from", description="The state left.")
+    target: str = Field(serialization_alias="to", description="The state entered.")
+    sex: SexName | None = Field(description="Null if both sexes share it.")
+    law: str = Field(description="The law fitted.")
+    events: float = Field(description="Events in all.")
+    exposure: float = Field(description="Exposure in all.")
+    ages: list[float] = Field(description="The middle of each row's ages.")
+    crude: list[float] = Field(description="Events ÷ exposure at each.")
+    lower: list[float] = Field(description="Their exact 95% lower limits.")
+    upper: list[float] = Field(description="Their exact 95% upper limits.")
+    fitted: list[float] = Field(description="The law at each.")
+
+
+class Calibration(Report):
+    """A basis, and how well it fits. Rejected rows played no part."""
+
+    basis: Basis = Field(
+        description="Send it as basis in any request, or save it in the bases folder."
+    )
+    report: list[TransitionFit] = Field(description="One entry for each transition and sex.")
+    rejected: list[Rejection] = Field(description="Rows that could not be used.")
+
+
+def _roles(settings: BasisSettings, data: ExperienceFile, warnings: list[Notice]) -> Roles:
+    left = {series.move[0] for series in data.series}
+    if settings.roles:
+        known = StateList(data.states)
+        for role in Roles.model_fields:
+            for state in known.find_all(getattr(settings.roles, role), f"/roles/{role}"):
+                if role != "dead" and state not in left:
+                    detail = (
+                        f"The file has no moves out of {quoted(data.states[state])}, so "
+                        "no one there would ever die."
+                    )
+                    raise InputError(f"/roles/{role}", f"{detail} Add its experience.")
+        return settings.roles
+    dead = [name for state, name in enumerate(data.states) if state not in left]
+    for name in dead:
+        if not DEATH.search(name):
+            detail = (
+                f"The file has no moves out of {quoted(name)}. Add them or, if it is "
+                "never left, give roles."
+            )
+            raise InputError("/roles", detail)
+    first, *others = (name for name in data.states if name not in dead)
+    if others:
+        detail = (
+            f"Premiums will be paid in {first}, and claims in {', '.join(others)}. Set "
+            "roles to change that."
+        )
+        warnings.append(Notice(code="roles_assumed", detail=detail))
+    return Roles(healthy=[first], claim=others, dead=dead)
+
+
+def _chosen_forms(settings: BasisSettings, data: ExperienceFile) -> dict[Move, tuple[Form, str]]:
+    known, forms = StateList(data.states), {}
+    for index, each in enumerate([] if isinstance(settings.laws, str) else settings.laws):
+        move = known.find_move(each.source, each.target, f"/laws/{index}")
+        if move in forms or all(series.move != move for series in data.series):
+            raise InputError(
+                f"/laws/{index}", "This transition is listed twice, or is not in the file."
+            )
+        forms[move] = each, f"/laws/{index}/law"
+    return dict(forms)
+
+
+def _fit(form: Form, series: Series) -> tuple[Form, Law, Goodness]:
+    crude = series.crude
+    events, needed = crude.events.sum(), EVENTS_PER_PARAMETER * form.parameters
+    if events < needed - 1e-6:
+        simpler = "Try a simpler law, pool" if form.parameters > 1 else "Pool"
+        raise FitError(
+            f"needs {needed} events but has {events:.4g}: the data are too sparse. {simpler} the "
+            "sexes with by_sex: false, merge states, or add years of data"
+        )
+    law = fit(form, crude)
+    return form, law, judge(crude, law.at(crude.ages), form.parameters)
+
+
+def _fit_best(series: Series, ages: AgeRange) -> tuple[Form, Law, Goodness]:
+    fits = [_fit(_AUTOMATIC[0], series)]
+    for form in _AUTOMATIC[1:]:
+        with suppress(FitError):
+            fitted = _fit(form, series)
+            if not misbehaviour(fitted[1], series.crude, ages.min, ages.max, ""):
+                fits.append(fitted)
+    penalty = math.log(series.crude.events.sum())
+    return min(
+        fits, key=lambda each: each[0].parameters * penalty - 2 * (each[2].log_likelihood or 0.0)
+    )
+
+
+def _report(
+    data: ExperienceFile, series: Series, form: Form, law: Law, goodness: Goodness
+) -> TransitionFit:
+    crude = series.crude
+    exposures = np.asarray(crude.exposures)
+    lower, upper = poisson_interval(crude.events, 0.95)
+    return TransitionFit(
+        **dict(goodness),
+        source=data.states[series.move[0]],
+        target=data.states[series.move[1]],
+        sex=series.sex,
+        law=form.label,
+        events=round(crude.events.sum(), 6),
+        exposure=exposures.sum(),
+        ages=crude.ages.tolist(),
+        crude=crude.rates.tolist(),
+        lower=(lower / exposures).tolist(),
+        upper=(upper / exposures).tolist(),
+        fitted=law.at(crude.ages).tolist(),
+    )
+
+
+def calibrate(settings: BasisSettings, file: bytes, catalogue: Catalogue) -> Calibration:
+    """A row for each age, sex and transition: from, to, age (last birthday), sex, events and
+    exposure; also to_age, for a band of ages.
+    """
+    data = ExperienceFile(file, settings, settings.states, by_sex=settings.by_sex)
+    warnings: list[Notice] = []
+    roles, forms = _roles(settings, data, warnings), _chosen_forms(settings, data)
+    ages = settings.ages or AgeRange(min=data.ages[0], max=data.ages[1])
+    transitions, report, doubts, failures = [], [], [], []
+    for series in data.series:
+        label, (chosen, pointer) = data.label(series), forms.get(series.move, (None, "/file"))
+        try:
+            form, law, goodness = _fit(chosen, series) if chosen else _fit_best(series, ages)
+        except FitError as error:
+            failures.append(
+                (
+                    pointer,
+                    f"For {label}, {chosen.label if chosen else 'even a constant rate'} {error}.",
+                )
+            )
+            continue
+        flags = misbehaviour(law, series.crude, ages.min, ages.max, label)
+        if any(flag.code == "negative_intensity" for flag in flags):
+            law, flags[0].detail = (
+                law.model_copy(update={"floor": 0.0}),
+                flags[0].detail + " That has been set.",
+            )
+        first, last = series.crude.ages[[0, -1]]
+        if ages.min < first - 5.5 or ages.max > last + 5.5:
+            detail = (
+                f"{label} has data from age {first:g} to {last:g} only; beyond, its rates "
+                "are extrapolated."
+            )
+            flags.append(Notice(code="extrapolated", detail=detail))
+        doubts += flags + poor_fit(goodness, label)
+        report.append(_report(data, series, form, law, goodness))
+        transitions.append(transition(report[-1].source, report[-1].target, law, series.sex))
+    if failures:
+        raise InputError(*failures[0], *failures[1:50])
+    doubts += [notice for notice in data.table.notices() if notice.code == "rows_rejected"]
+    basis = build_basis(
+        settings,
+        "/ages" if settings.ages else "/file",
+        source=f"Graduated from {sum(each.events for each in report):,.0f} events in the "
+        "user's own experience.",
+        caveats=[notice.detail for notice in doubts[:50]],
+        states=data.states,
+        ages=ages,
+        roles=roles,
+        transitions=transitions,
+    )
+    return Calibration(
+        basis=basis,
+        report=report,
+        rejected=data.table.rejected(),
+        warnings=data.table.warnings + warnings + doubts,
+    )
