@@ -1,0 +1,47 @@
+"""Many quotes in one request."""
+
+from pydantic import Field, SkipValidation
+
+from sojourn.bases.catalogue import Catalogue, Entry
+from sojourn.common import limits
+from sojourn.common.errors import InputError, inside
+from sojourn.common.parsing import validate
+from sojourn.common.problems import Problem, problem
+from sojourn.common.schema import Model, Notice, Report
+from sojourn.policies.contract import QuoteRequest
+from sojourn.policies.life import place
+from sojourn.policies.quotes import Quote, quote_placed
+
+
+class BatchRequest(Model):
+    """Quotes to price independently."""
+
+    # Each is validated as it is priced, so that a bad one cannot sink the rest.
+    quotes: list[SkipValidation[QuoteRequest]] = Field(
+        min_length=1, max_length=limits.BATCH, description="Requests as /v1/quotes takes them."
+    )
+
+
+class Batch(Report):
+    """The answers to a batch."""
+
+    results: list[Quote | Problem] = Field(description="In order: a quote or a problem for each.")
+    failed: int = Field(description="How many are problems.")
+
+
+def quote_batch(batch: BatchRequest, catalogue: Catalogue) -> Batch:
+    results: list[Quote | Problem] = []
+    entry: Entry | None = None
+    for index, item in enumerate(batch.quotes):
+        try:
+            with inside(f"/quotes/{index}"):
+                request = validate(QuoteRequest, item)
+                if entry is None or isinstance(request.basis, str) or request.basis != entry.basis:
+                    entry = catalogue.resolve(request.basis)
+                results.append(quote_placed(request, place(request, catalogue, entry)))
+        except InputError as error:
+            results.append(problem(error.status, error.faults))
+    failed = sum(isinstance(result, Problem) for result in results)
+    detail = f"{failed:,} of {len(results):,} quotes were refused; their results say why."
+    warnings = [Notice(code="quotes_refused", detail=detail)] if failed else []
+    return Batch(results=results, failed=failed, warnings=warnings)

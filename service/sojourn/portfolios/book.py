@@ -1,0 +1,245 @@
+"""Reading a file of policies in force into columns."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from sojourn.bases.basis import Adjustments, BasisChoice
+from sojourn.bases.catalogue import Entry
+from sojourn.common import limits
+from sojourn.common.dates import years_between
+from sojourn.common.errors import InputError, quoted
+from sojourn.common.schema import SEXES, Date, Notice
+from sojourn.files.headings import Column
+from sojourn.files.options import FileOptions
+from sojourn.files.table import DATE_OF_BIRTH, SEX, Table
+from sojourn.markov.arrays import INSTANT, Floats, Indices
+from sojourn.markov.sweep import Policies
+from sojourn.policies.design import premiums_outlast
+from sojourn.policies.interest import Interest
+from sojourn.policies.life import outside, too_long
+from sojourn.policies.products import NAMED_PRODUCTS, Product
+
+AMOUNTS = ("annual_benefit", "sum_assured")
+
+_COLUMNS = (
+    Column(
+        "policy_id",
+        "policy|policy no|policy number|policy ref|contract no|contract id",
+        required=True,
+    ),
+    SEX,
+    Column("issue_age", "age at issue|entry age|age at entry"),
+    Column("duration", "years in force|policy duration|duration in force|elapsed"),
+    DATE_OF_BIRTH,
+    Column(
+        "issue_date", "date of issue|start date|commencement date|inception date|effective date"
+    ),
+    Column("state", "status|health state|current state"),
+    Column("claim_duration", "duration of claim|years in claim|time in claim"),
+    Column("term", "policy term|term years"),
+    Column("annual_benefit", "benefit|yearly benefit|benefit pa|benefit per year"),
+    Column("sum_assured", "sum insured|face amount|death benefit"),
+    Column(
+        "annual_premium", "premium|yearly premium|premium pa|premium per year|annualised premium"
+    ),
+)
+
+
+class PortfolioSettings(FileOptions):
+    """How to value a file of policies."""
+
+    basis: BasisChoice = Field(description="A basis's id, or a whole basis.")
+    interest: Interest = Field(
+        description="The interest assumed. A spot curve runs from each issue."
+    )
+    product: Product = Field(
+        description="The design that all share. A row's term and amounts replace the product's, "
+        "and an amount that the file gives may be left out here."
+    )
+    adjustments: Adjustments = Field(default=[], description="Multipliers on intensities.")
+    on: Date | None = Field(
+        default=None, description="The valuation date; needed if the file has issue dates."
+    )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _amounts_may_come_from_the_file(cls, data: Any) -> Any:
+        product = data.get("product") if isinstance(data, dict) else None
+        model = (
+            NAMED_PRODUCTS.get(str(product.get("type")).lower())
+            if isinstance(product, dict)
+            else None
+        )
+        if model is None:
+            return data
+        fields = model.model_fields
+        wanted = [name for name in AMOUNTS if name in fields and fields[name].is_required()]
+        return {**data, "product": dict.fromkeys(wanted, FROM_FILE) | data["product"]}
+
+
+# Stands for an amount that the settings leave to the file; no real amount is this small.
+FROM_FILE = 5e-324
+
+
+class Book:
+    """`term` and `premium` are NaN where the row leaves them open."""
+
+    def __init__(self, file: bytes, settings: PortfolioSettings, entry: Entry) -> None:
+        self.table = table = Table(file, _COLUMNS, settings)
+        self._settings, self._entry = settings, entry
+        self.ids = table.labels("policy_id")
+        table.reject_blank((self.ids == "").to_numpy(), "policy_id")
+        self.sex = self._sexes()
+        age, time = self._age_and_duration()
+        spell = np.nan_to_num(self._number("claim_duration", limits.OLDEST_AGE))
+        self.policies = Policies(age, time, self._states(), spell)
+        self.term = self._terms()
+        self.amounts = {name: self._amounts(name) for name in AMOUNTS if self._has_amount(name)}
+        self.premium = self._number("annual_premium", limits.AMOUNT, money=True)
+        if unpriced := int((np.isnan(self.premium) & table.ok).sum()):
+            self._warn(
+                "net_premium_used",
+                f"{unpriced:,} policies give no annual_premium, so they use the net one.",
+            )
+        hashes = np.sort(self.ids.hash().to_numpy()[table.ok])
+        if repeats := int((hashes[1:] == hashes[:-1]).sum()):
+            self._warn(
+                "repeated_ids",
+                f"{repeats:,} rows repeat an earlier policy_id; every row is valued.",
+            )
+
+    def _warn(self, code: str, detail: str) -> None:
+        self.table.warnings.append(Notice(code=code, detail=detail))
+
+    def _number(self, name: str, most: float, *, money: bool = False) -> Floats:
+        if not self.table.has(name):
+            return np.full(len(self.table), np.nan)
+        values = self.table.numbers(name, money=money)
+        self.table.reject_cells(
+            (values < 0) | (values > most), name, f"is not from 0 to {most:g}; correct it."
+        )
+        return values
+
+    def _sexes(self) -> Indices:
+        """Each policy's place in the basis's sexes."""
+        table, sexes = self.table, self._entry.structure.sexes
+        if len(sexes) == 2:
+            table.require_any("sex")
+        given = table.sexes() if sexes else np.full(len(table), -1)
+        if len(sexes) == 2:
+            table.reject_blank(given < 0, "sex")
+            return given
+        if sexes:
+            table.reject(
+                given == 1 - SEXES.index(sexes[0]), "sex", f"The basis has {sexes[0]} rates only."
+            )
+        return np.zeros(len(table), dtype=np.intp)
+
+    def _states(self) -> Indices:
+        table, structure = self.table, self._entry.structure
+        if not table.has("state"):
+            self._warn(
+                "state_assumed",
+                "With no state column, all are "
+                f"{quoted(structure.names[structure.first_healthy])}.",
+            )
+            return np.full(len(table), structure.first_healthy)
+        states = table.words("state", {name: index for index, name in enumerate(structure.names)})
+        table.reject_blank(states < 0, "state")
+        table.reject_cells(
+            np.isin(states, structure.dead),
+            "state",
+            "is a dead state, so the policy is not in force.",
+        )
+        return states
+
+    def _or_from_dates(self, name: str, start: Callable[[], Any], end: Callable[[], Any]) -> Floats:
+        values = self._number(name, limits.OLDEST_AGE)
+        if self.table.has("issue_date") and (np.isnan(values) & self.table.ok).any():
+            first, last = np.broadcast_arrays(start(), end())
+            rows = np.isnan(values) & ~np.isnat(first) & ~np.isnat(last)
+            values[rows] = years_between(first[rows], last[rows])
+        self.table.reject_blank(np.isnan(values), name)
+        return values
+
+    def _age_and_duration(self) -> tuple[Floats, Floats]:
+        table, entry, on = self.table, self._entry, self._settings.on
+        table.require_any("issue_age", "date_of_birth")
+        table.require_any("issue_age", "issue_date")
+        table.require_any("duration", "issue_date")
+        if on is None and not table.has("duration"):
+            raise InputError(
+                "/on", "The file gives issue dates, so give the date to value on, as 2026-12-31."
+            )
+        age = self._or_from_dates(
+            "issue_age", lambda: table.dates("date_of_birth"), lambda: table.dates("issue_date")
+        )
+        time = self._or_from_dates(
+            "duration", lambda: table.dates("issue_date"), lambda: np.datetime64(on or "NaT", "D")
+        )
+        table.reject_cells(time < 0, "issue_date", f"is after the valuation date, {on}.")
+        ages = entry.basis.ages
+        column = "issue_age" if table.has("issue_age") else "date_of_birth"
+        table.reject(
+            (age < ages.min) | (age >= ages.max - 1e-6),
+            column,
+            lambda row: outside(entry, age[row]),
+        )
+        return age, time
+
+    def _terms(self) -> Floats:
+        table, product, (age, time, _, _) = self.table, self._settings.product, self.policies
+        term = self._number("term", limits.OLDEST_AGE)
+        table.reject_cells(term < 1e-6, "term", "is no term; leave it empty for cover for life.")
+        if product.term is not None:
+            term[np.isnan(term)] = product.term
+        longest = self._entry.basis.ages.max - age
+        table.reject(term > longest + INSTANT, "term", lambda row: too_long(self._entry, age[row]))
+        self.ends = ends = np.fmin(term, longest)
+        column = "duration" if table.has("duration") else "issue_date"
+        table.reject(
+            time > ends + INSTANT,
+            column,
+            lambda row: f"The policy ended after {ends[row]:.6g} years.",
+        )
+        table.reject(
+            ends + INSTANT < (product.premium.term or 0),
+            "term",
+            lambda row: premiums_outlast(ends[row]),
+        )
+        return term
+
+    def _has_amount(self, name: str) -> bool:
+        given = getattr(self._settings.product, name, None)
+        if given == FROM_FILE and not self.table.has(name):
+            raise InputError(
+                f"/product/{name}", f"Give this here, or as a column of the file named {name}."
+            )
+        if self.table.has(name) and isinstance(given, dict):
+            raise InputError(
+                f"/product/{name}",
+                "The file gives one amount a policy; remove these, or that column.",
+            )
+        if self.table.has(name) and given is None:
+            self._warn(
+                "unused_columns",
+                f"This product has no {name}, so {quoted(self.table.heading(name))} was not used.",
+            )
+        return self.table.has(name) and given is not None
+
+    def _amounts(self, name: str) -> Floats:
+        values, given = (
+            self._number(name, limits.AMOUNT, money=True),
+            getattr(self._settings.product, name),
+        )
+        blank = np.isnan(values)
+        if given == FROM_FILE:
+            self.table.reject_blank(blank, name)
+        elif given and (count := int((blank & self.table.ok).sum())):
+            self._warn(
+                "amount_assumed", f"{count:,} policies give no {name}, so they use the product's."
+            )
+        return np.where(blank, given, values)

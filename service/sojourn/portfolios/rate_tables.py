@@ -1,0 +1,168 @@
+"""One product's premium at every age and sex."""
+
+import math
+from typing import Annotated, Any
+
+import polars as pl
+from pydantic import Discriminator, Field, Tag
+
+from sojourn.bases.basis import AgeRange
+from sojourn.bases.catalogue import Catalogue, Entry, Valuation
+from sojourn.common import limits
+from sojourn.common.errors import InputError
+from sojourn.common.schema import Notice, Result, Sex, SexName, Term, Years
+from sojourn.common.tabled import Download, Tabled
+from sojourn.files.writing import provenance
+from sojourn.policies.contract import Pricing, QuoteRequest
+from sojourn.policies.life import BasisRequest, Life, place
+from sojourn.policies.quotes import quote_placed
+
+
+class AgeSteps(AgeRange):
+    """Ages from min to max, both included."""
+
+    max: Years = Field(description="The oldest age.")
+    step: Term = Field(default=1.0, description="Years between ages.")
+
+
+class RateTableRequest(Pricing, BasisRequest):
+    """A product, and the lives to price it for."""
+
+    ages: (
+        Annotated[
+            Annotated[list[Years], Field(min_length=1, max_length=limits.TIMES), Tag("<list>")]
+            | Annotated[AgeSteps, Tag("<range>")],
+            Discriminator(lambda value: "<list>" if isinstance(value, list) else "<range>"),
+        ]
+        | None
+    ) = Field(
+        default=None,
+        description="A list or a range; by default, every whole age that the term allows.",
+    )
+    sexes: list[Sex] | None = Field(
+        default=None, min_length=1, max_length=2, description="By default, the basis's."
+    )
+
+
+class Cell(Result):
+    age: float = Field(description="The exact age at issue.")
+    sex: SexName | None = Field(description="Null where the basis does not differ by sex.")
+
+
+class RateRow(Cell):
+    """The premium for one life."""
+
+    net_annual_premium: float = Field(description="The net premium a year.")
+    net_single_premium: float = Field(description="The expected present value of the benefits.")
+    gross_annual_premium: float | None = Field(
+        description="With loadings, the premium charged a year."
+    )
+    gross_instalment: float | None = Field(description="With loadings, each payment.")
+
+
+class RateGap(Cell):
+    """A life that could not be priced."""
+
+    detail: str = Field(description="Why not.")
+
+
+class RateTable(Valuation):
+    """Premiums by age and sex."""
+
+    rows: list[RateRow] = Field(description="By sex, then age.")
+    rejected: list[RateGap] = Field(description="Lives with no row.")
+
+
+def _ages(request: RateTableRequest, entry: Entry) -> list[float]:
+    ages, span, product = request.ages, entry.basis.ages, request.product
+    if isinstance(ages, list):
+        return ages
+    if ages is None:
+        last = math.floor(span.max - (product.term or product.premium.term or 1e-3) + 1e-9)
+        return [float(age) for age in range(math.ceil(span.min), last + 1)] or [span.min]
+    count = math.floor((ages.max - ages.min) / ages.step + 1e-9) + 1
+    if not 1 <= count <= limits.TIMES:
+        raise InputError("/ages", f"Give a min, max and step that make 1 to {limits.TIMES:,} ages.")
+    return [round(ages.min + index * ages.step, 10) for index in range(count)]
+
+
+def assumptions(entry: Entry, request: Any, *fields: str) -> list[tuple[str, str | float]]:
+    """The lines that open a workbook's About sheet."""
+    basis = entry.basis
+    lines: list[tuple[str, str | float]] = [
+        ("Basis", f"{basis.id}: {basis.title}" if basis.title else basis.id),
+        ("Basis fingerprint", entry.stamp.fingerprint),
+        ("Source", basis.source or "Not stated"),
+    ]
+
+    def add(label: str, value: Any) -> None:
+        if isinstance(value, dict | list):
+            for key, each in value.items() if isinstance(value, dict) else enumerate(value, 1):
+                add(f"{label} {key}".strip(), each)
+        else:
+            lines.append(
+                (
+                    label.replace("_", " ").capitalize(),
+                    value if type(value) is float else str(value),
+                )
+            )
+
+    add("", request.model_dump(mode="json", include=set(fields), exclude_none=True))
+    return lines
+
+
+def rate_table(request: RateTableRequest, catalogue: Catalogue) -> Tabled[RateTable]:
+    entry = catalogue.resolve(request.basis)
+    shared = {name: value for name, value in request if name in QuoteRequest.model_fields}
+    rows, gaps, errors = [], [], []
+    warnings = {notice.detail: notice for notice in entry.caveats}
+    sexes: list[SexName | None] = [*(request.sexes or entry.structure.sexes)]
+    for sex in dict.fromkeys(sexes or [None]):
+        catalogue.process(
+            entry, entry.sex(sex, "/sexes"), entry.scalings(request.adjustments, "/adjustments")
+        )
+        for age in _ages(request, entry):
+            one = QuoteRequest.model_construct(**shared, life=Life(age=age, sex=sex))
+            try:
+                quote = quote_placed(one, place(one, catalogue, entry))
+            except InputError as error:
+                errors.append(error)
+                gaps.append(RateGap(age=age, sex=sex, detail=error.faults[0][1]))
+                continue
+            warnings |= {notice.detail: notice for notice in quote.warnings}
+            gross = quote.gross
+            rows.append(
+                RateRow(
+                    age=age,
+                    sex=sex,
+                    net_annual_premium=quote.net_annual_premium,
+                    net_single_premium=quote.net_single_premium,
+                    gross_annual_premium=gross.annual_premium if gross else None,
+                    gross_instalment=gross.instalment if gross else None,
+                )
+            )
+    if not rows:
+        pointer, detail = errors[0].faults[0]
+        raise InputError("/ages" if pointer.startswith("/life") else pointer, detail)
+    notices = list(warnings.values())
+    if gaps:
+        notices.append(
+            Notice(
+                code="rows_rejected", detail=f"{len(gaps)} lives have no rate; rejected says why."
+            )
+        )
+    table = RateTable(basis=entry.stamp, warnings=notices, rows=rows, rejected=gaps)
+
+    def download() -> Download:
+        records = [row.model_dump(exclude_none=True) | {"sex": row.sex} for row in rows]
+        frame = pl.DataFrame(
+            records + [{"age": g.age, "sex": g.sex, "problem": g.detail} for g in gaps],
+            infer_schema_length=None,
+        )
+        about = assumptions(
+            entry, request, "interest", "product", "loadings", "adjustments", "method"
+        )
+        sheet = frame.select("age", pl.col("sex").cast(pl.String), pl.exclude("age", "sex"))
+        return Download("rate-table", {"Rates": sheet}, about + provenance(table), len(gaps))
+
+    return Tabled(lambda: table, download)
