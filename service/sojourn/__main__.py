@@ -1,0 +1,3 @@
+from sojourn.cli import app
+
+app(prog_name="sojourn")

@@ -1,0 +1,1 @@
+"""HTTP: routes, limits, access, logs and metrics."""

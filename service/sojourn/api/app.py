@@ -1,0 +1,103 @@
+"""The application."""
+
+import asyncio
+import json
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
+from functools import cache
+
+from fastapi import FastAPI, Request, Response
+from fastapi_offline import FastAPIOffline
+from prometheus_client import CONTENT_TYPE_LATEST
+from starlette.exceptions import HTTPException
+from starlette.middleware.cors import CORSMiddleware
+from starlette.routing import Route
+from threadpoolctl import threadpool_limits
+
+from sojourn import __version__
+from sojourn.api.access import RequireKey
+from sojourn.api.endpoints import Endpoint, Service
+from sojourn.api.logs import configure_logging
+from sojourn.api.observation import Metrics, Observe
+from sojourn.api.operations import OPERATIONS
+from sojourn.api.replies import refusal
+from sojourn.api.settings import Settings
+from sojourn.bases.catalogue import Catalogue
+
+_MENDS = {404: "There is no such route; /docs lists them.", 405: "This route takes another method."}
+
+
+async def _http_problem(request: Request, error: Exception) -> Response:
+    assert isinstance(error, HTTPException)
+    reply = refusal(error.status_code, [("", _MENDS.get(error.status_code, error.detail))])
+    return Response(reply.chunks[0], reply.status, error.headers, reply.media_type)
+
+
+@cache
+def _description() -> str:
+    from sojourn.api.openapi import describe
+
+    return json.dumps(describe())
+
+
+def _service_routes(catalogue: Catalogue, metrics: Metrics) -> list[Route]:
+    async def health(request: Request) -> Response:
+        status = {"status": "ok", "engine_version": __version__, "bases": len(catalogue.entries)}
+        return Response(json.dumps(status), media_type="application/json")
+
+    async def scrape(request: Request) -> Response:
+        return Response(metrics.text(), media_type=CONTENT_TYPE_LATEST)
+
+    async def openapi(request: Request) -> Response:
+        return Response(await asyncio.to_thread(_description), media_type="application/json")
+
+    # Bases are prepared before the port opens, so a server that answers is ready.
+    routes = {"/healthz": health, "/readyz": health, "/metrics": scrape, "/openapi.json": openapi}
+    return [Route(path, endpoint) for path, endpoint in routes.items()]
+
+
+def create_app(settings: Settings | None = None) -> FastAPI:
+    settings = settings or Settings()
+    configure_logging(settings.log_level)
+    threadpool_limits(1, user_api="blas")
+    service, metrics = Service(settings, Catalogue.load(settings.bases_dir)), Metrics()
+
+    @asynccontextmanager
+    async def lifespan(app: FastAPI) -> AsyncIterator[None]:
+        yield
+        for pool in service.pools.values():
+            await pool.close()
+
+    app = FastAPIOffline(
+        title="Sojourn",
+        redoc_url=None,
+        lifespan=lifespan,
+        redirect_slashes=False,
+        exception_handlers={HTTPException: _http_problem},
+        swagger_ui_parameters={"validatorUrl": None},
+        telemetry={"tracing": False, "metrics": False, "logs": False, "operation_spans": False},
+    )
+    app.router.routes[:0] = [
+        *(
+            Route(each.path, Endpoint(each, service), methods=[each.method])
+            for each in OPERATIONS.values()
+        ),
+        *_service_routes(service.catalogue, metrics),
+    ]
+    if settings.api_keys:
+        app.add_middleware(RequireKey, keys=settings.api_keys)
+    if settings.cors_origins:
+        app.add_middleware(
+            CORSMiddleware,
+            allow_origins=settings.cors_origins,
+            allow_methods=["GET", "POST"],
+            allow_headers=["authorization", "x-api-key", "x-request-id"],
+            expose_headers=[
+                "content-disposition",
+                "retry-after",
+                "x-rejected-rows",
+                "x-request-id",
+            ],
+        )
+    app.add_middleware(Observe, metrics=metrics)
+    return app

@@ -1,0 +1,172 @@
+"""The OpenAPI description, derived from the handlers' own models."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+from pydantic import BaseModel
+from pydantic.json_schema import GenerateJsonSchema, JsonSchemaMode, models_json_schema
+
+from sojourn import __version__
+from sojourn.api.dispatch import MEDIA_TYPES
+from sojourn.api.operations import BY_TAG, OPERATIONS, Operation, load
+from sojourn.api.replies import PROBLEM
+from sojourn.common.problems import Problem
+
+Json = dict[str, Any]
+References = dict[tuple[Any, JsonSchemaMode], Json]
+
+EXAMPLES = Path(__file__).with_name("examples.json")
+_ABOUT = (
+    "Premiums and reserves for multi-state life and health cover. Time is in years, annuities and "
+    "premiums are per year, and rates are fractions. An unknown field is refused. Enumerated words "
+    "ignore case."
+)
+_PROBLEMS = {
+    401: "The service has API keys, and no valid one was sent.",
+    404: "There is no such basis.",
+    413: "The request is too large.",
+    422: "The request needs mending; errors says where and how.",
+    503: "The service is busy; try again after Retry-After seconds.",
+}
+_KEY_IS_OPTIONAL: list[Json] = [{}, {"ApiKey": []}, {"Bearer": []}]
+_BINARY = {"type": "string", "format": "binary"}
+
+
+class _Generator(GenerateJsonSchema):
+    def field_title_should_be_set(self, schema: Any) -> bool:
+        return False  # client generators would name a class after each title
+
+    def sort(self, value: Any, parent_key: str | None = None) -> Any:
+        return value
+
+
+def _problems(statuses: list[int], references: References) -> Json:
+    content = {PROBLEM: {"schema": references[Problem, "serialization"]}}
+    return {
+        str(status): {"description": _PROBLEMS[status], "content": content} for status in statuses
+    }
+
+
+def _parameters(operation: Operation, model: type[BaseModel]) -> list[Json]:
+    parameters = []
+    for name, schema in model.model_json_schema(schema_generator=_Generator)["properties"].items():
+        in_path = f"{{{name}}}" in operation.path
+        parameters.append(
+            {
+                "name": name,
+                "in": "path" if in_path else "query",
+                "required": in_path,
+                "description": schema.pop("description"),
+                "schema": schema["anyOf"][0] if "anyOf" in schema else schema,
+            }
+        )
+    return parameters
+
+
+def _body(operation: Operation, references: References, example: Json) -> Json:
+    content: Json = {}
+    if operation.json:
+        schema = references[load(operation.json).takes, "validation"]
+        content["application/json"] = {"schema": schema, "example": example["json"]}
+    if operation.upload:
+        about = f"{load(operation.upload).function.__doc__} Try /samples/{example['file']}."
+        settings = references[load(operation.upload).takes, "validation"]
+        content["multipart/form-data"] = {
+            "schema": {
+                "type": "object",
+                "required": ["file"],
+                "additionalProperties": False,
+                "properties": {
+                    "file": {**_BINARY, "description": " ".join(about.split())},
+                    "settings": {**settings, "examples": [example["settings"]]},
+                },
+            },
+            "encoding": {"settings": {"contentType": "application/json"}},
+        }
+    return {"required": True, "content": content}
+
+
+def _operation(operation: Operation, tag: str, references: References, examples: Json) -> Json:
+    handler = load(operation.json or operation.upload or "")
+    content: Json = {"application/json": {"schema": references[handler.returns, "serialization"]}}
+    result: Json = {"operationId": operation.id, "summary": operation.summary, "tags": [tag]}
+    if operation.method == "GET":
+        result["parameters"] = _parameters(operation, handler.takes)
+        statuses = [401, 404, 422]
+    else:
+        result["requestBody"] = _body(operation, references, examples[operation.id])
+        statuses = [401, 413, 422, 503]
+    if handler.is_tabled:
+        forms = {"type": "string", "enum": ["json", *MEDIA_TYPES], "default": "json"}
+        about = "The form of the result."
+        result["parameters"] = [
+            {"name": "format", "in": "query", "description": about, "schema": forms}
+        ]
+        content |= {media.partition(";")[0]: {"schema": _BINARY} for media in MEDIA_TYPES.values()}
+    success = {"description": operation.summary, "content": content}
+    result["responses"] = {"200": success, **_problems(statuses, references)}
+    return result | {"security": _KEY_IS_OPTIONAL}
+
+
+def _service_paths(references: References) -> Json:
+    health = {
+        "type": "object",
+        "title": "Health",
+        "required": ["status", "engine_version", "bases"],
+        "properties": {
+            "status": {"type": "string", "description": "Always ok."},
+            "engine_version": {"type": "string", "description": "This release."},
+            "bases": {"type": "integer", "description": "How many bases are prepared."},
+        },
+    }
+
+    def get(name: str, summary: str, media: str, schema: Json) -> Json:
+        success = {"description": summary, "content": {media: {"schema": schema}}}
+        return {
+            "operationId": name,
+            "summary": summary,
+            "tags": ["Service"],
+            "responses": {"200": success},
+        }
+
+    metrics = get("metrics", "Prometheus metrics", "text/plain", {"type": "string"})
+    metrics["responses"] |= _problems([401], references)
+    ready = get(
+        "ready", "The bases are prepared", "application/json", health | {"title": "Readiness"}
+    )
+    return {
+        "/healthz": {"get": get("health", "The process is alive", "application/json", health)},
+        "/readyz": {"get": ready},
+        "/metrics": {"get": metrics | {"security": _KEY_IS_OPTIONAL}},
+    }
+
+
+def describe() -> Json:
+    models: list[tuple[type[BaseModel], JsonSchemaMode]] = [(Problem, "serialization")]
+    for operation in OPERATIONS.values():
+        for handler in map(load, filter(None, (operation.json, operation.upload))):
+            models.append((handler.returns, "serialization"))
+            if operation.method == "POST":
+                models.append((handler.takes, "validation"))
+    references, definitions = models_json_schema(
+        models, ref_template="#/components/schemas/{model}", schema_generator=_Generator
+    )
+    examples = json.loads(EXAMPLES.read_text(encoding="utf-8"))
+    paths = {
+        each.path: {each.method.lower(): _operation(each, tag, references, examples)}
+        for tag, operations in BY_TAG.items()
+        for each in operations
+    }
+    return {
+        "openapi": "3.1.0",
+        "info": {"title": "Sojourn", "version": __version__, "description": _ABOUT},
+        "paths": paths | _service_paths(references),
+        "components": {
+            "schemas": dict(sorted(definitions["$defs"].items())),
+            "securitySchemes": {
+                "ApiKey": {"type": "apiKey", "in": "header", "name": "X-API-Key"},
+                "Bearer": {"type": "http", "scheme": "bearer"},
+            },
+        },
+    }

@@ -1,0 +1,49 @@
+"""Running the application under uvicorn."""
+
+import ipaddress
+import math
+import os
+from contextlib import ExitStack
+from tempfile import TemporaryDirectory
+
+import uvicorn
+
+from sojourn.api.app import create_app
+from sojourn.api.replies import logger
+from sojourn.api.settings import Settings
+
+
+def is_loopback(host: str) -> bool:
+    try:
+        return ipaddress.ip_address(host).is_loopback
+    except ValueError:
+        return host == "localhost"
+
+
+def warn_if_open(host: str, settings: Settings) -> None:
+    if not settings.api_keys and not is_loopback(host):
+        detail = "Anyone who can reach this address can use the service. Set SOJOURN_API_KEYS."
+        logger.warning("open_access", extra={"fields": {"host": host, "detail": detail}})
+
+
+def serve(settings: Settings, *, host: str, port: int, workers: int) -> None:
+    app = create_app(settings)  # with several workers too, so that a bad basis stops start-up once
+    warn_if_open(host, settings)
+    with ExitStack() as stack:
+        if workers > 1 and "PROMETHEUS_MULTIPROC_DIR" not in os.environ:
+            folder = stack.enter_context(TemporaryDirectory(prefix="sojourn-metrics-"))
+            os.environ["PROMETHEUS_MULTIPROC_DIR"] = folder
+        uvicorn.run(
+            app if workers == 1 else "sojourn.api.app:create_app",
+            factory=workers > 1,
+            host=host,
+            port=port,
+            workers=workers,
+            ws="none",
+            log_config=None,
+            access_log=False,
+            proxy_headers=False,
+            server_header=False,
+            timeout_keep_alive=75,  # longer than a proxy's, so that the proxy closes first
+            timeout_graceful_shutdown=math.ceil(settings.deadline_seconds) + 5,
+        )

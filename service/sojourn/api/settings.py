@@ -1,0 +1,35 @@
+"""Settings, read from SOJOURN_* environment variables."""
+
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+from pydantic import BeforeValidator, Field
+from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
+
+from sojourn.common.schema import AnyCase
+
+
+def _split(value: Any) -> Any:
+    if not isinstance(value, str):
+        return value
+    words = [word.strip() for word in value.split(",") if word.strip()]
+    if not words:
+        raise ValueError("give one or more values, separated by commas")
+    return words
+
+
+Words = Annotated[list[str], NoDecode, BeforeValidator(_split)]
+
+
+class Settings(BaseSettings):
+    model_config = SettingsConfigDict(env_prefix="SOJOURN_", env_ignore_empty=True)
+
+    bases_dir: Path | None = None
+    api_keys: Words = Field(default=[], repr=False)
+    cors_origins: Words = []
+    max_body_bytes: int = Field(default=16 * 2**20, gt=0)
+    max_file_bytes: int = Field(default=128 * 2**20, gt=0)
+    pool_workers: int = Field(default=2, ge=1)
+    pool_queue: int = Field(default=64, ge=0)
+    deadline_seconds: float = Field(default=120.0, gt=0)
+    log_level: Annotated[Literal["debug", "info", "warning", "error"], AnyCase] = "info"

@@ -1,0 +1,147 @@
+"""The `sojourn` command. Each command imports only what it uses, so that all start quickly."""
+
+import json
+import os
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, NoReturn
+
+import typer
+
+if TYPE_CHECKING:
+    from sojourn.api.settings import Settings
+
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+app = typer.Typer(
+    help="Premiums and reserves for multi-state life and health cover.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+)
+
+
+def _fail(message: str) -> NoReturn:
+    print(message, file=sys.stderr)
+    raise typer.Exit(1)
+
+
+@contextmanager
+def _refusals() -> Iterator[None]:
+    from sojourn.bases.catalogue import BasisFileError
+    from sojourn.common.errors import InputError
+
+    try:
+        yield
+    except (InputError, BasisFileError) as error:
+        _fail(str(error))
+    except OSError as error:
+        _fail(f"{error.filename}: {error.strerror}" if error.filename else str(error))
+
+
+def _settings() -> "Settings":
+    from pydantic import ValidationError
+
+    from sojourn.api.settings import Settings
+
+    try:
+        return Settings()
+    except ValidationError as error:
+        _fail("\n".join(f"SOJOURN_{str(e['loc'][0]).upper()}: {e['msg']}" for e in error.errors()))
+
+
+def _read(file: Path) -> bytes:
+    return sys.stdin.buffer.read() if str(file) == "-" else file.read_bytes()
+
+
+@app.command()
+def serve(
+    host: Annotated[str, typer.Option(help="The address to listen on.")] = "127.0.0.1",
+    port: Annotated[int, typer.Option(min=0, max=65535, help="The port.")] = 8000,
+    workers: Annotated[
+        int, typer.Option(min=1, help="Server processes; one a core is enough.")
+    ] = 1,
+) -> None:
+    """Run the service."""
+    from sojourn.api import server
+
+    with _refusals():
+        server.serve(_settings(), host=host, port=port, workers=workers)
+
+
+@app.command()
+def quote(file: Annotated[Path, typer.Argument(help="A /v1/quotes request; - for stdin.")]) -> None:
+    """Quote the request in a JSON file, without a server."""
+    from sojourn.bases.catalogue import Catalogue
+    from sojourn.common.parsing import parse
+    from sojourn.policies import quotes
+    from sojourn.policies.contract import QuoteRequest
+
+    with _refusals():
+        request = parse(QuoteRequest, _read(file))
+        result = quotes.quote(request, Catalogue.load(_settings().bases_dir))
+    print(result.model_dump_json(indent=2))
+
+
+@app.command()
+def check_basis(file: Annotated[Path, typer.Argument(help="A basis, as JSON.")]) -> None:
+    """Check a basis file as start-up would."""
+    from sojourn.bases.catalogue import read_basis
+
+    with _refusals():
+        entry = read_basis(file)
+    basis = entry.basis
+    print(
+        f"{basis.id} is valid: {len(basis.states)} states, {len(basis.transitions)} transitions, "
+        f"ages {basis.ages.min:g} to {basis.ages.max:g}, fingerprint {entry.stamp.fingerprint}."
+    )
+
+
+@app.command()
+def openapi() -> None:
+    """Print the OpenAPI description."""
+    from sojourn.api.openapi import describe
+
+    print(json.dumps(describe(), indent=1))
+
+
+@app.command()
+def value(
+    file: Annotated[Path, typer.Argument(help="Policies, as CSV or xlsx.")],
+    settings: Annotated[
+        str, typer.Option("--settings", "-s", help="The route's settings: a JSON file, or JSON.")
+    ],
+    output: Annotated[
+        Path | None, typer.Option("--output", "-o", help="A .csv or .xlsx file of each reserve.")
+    ] = None,
+) -> None:
+    """Value a file of policies, and print the totals and any rejected rows."""
+    from rich.console import Console
+    from rich.progress import Progress
+
+    from sojourn.bases.catalogue import Catalogue
+    from sojourn.common.parsing import parse
+    from sojourn.files.writing import write
+    from sojourn.portfolios.book import PortfolioSettings
+    from sojourn.portfolios.valuations import value_book
+
+    if output and output.suffix.lower() not in (".csv", ".xlsx"):
+        _fail(f"{output}: name the output .csv or .xlsx.")
+    if output and output.resolve() == file.resolve():
+        _fail(f"{output}: that is the file of policies; name another output.")
+    with _refusals(), Progress(console=Console(stderr=True)) as bar:
+        text = (
+            settings.encode() if settings.lstrip().startswith("{") else Path(settings).read_bytes()
+        )
+        request, task = parse(PortfolioSettings, text), bar.add_task("Valuing", total=None)
+        valued = value_book(
+            request,
+            _read(file),
+            Catalogue.load(_settings().bases_dir),
+            lambda done, total: bar.update(task, completed=done, total=total),
+        )
+        if output:
+            output.write_bytes(write(valued.download(), output.suffix.lower()[1:]))
+    print(valued.result().model_dump_json(indent=2))
