@@ -1,0 +1,15 @@
+"""python -m benchmarks [name ...]"""
+
+import os
+import sys
+from importlib import import_module
+
+os.environ["OPENBLAS_NUM_THREADS"] = "1"
+
+NAMES = ("quote", "book", "register", "panel", "service")
+
+print("| Work | Sojourn | Beside | Ratio | Target |\n|---|---|---|---|---|", flush=True)
+for name in sys.argv[1:] or NAMES:
+    if name not in NAMES:
+        sys.exit(f"Choose from: {', '.join(NAMES)}")
+    import_module(f"benchmarks.{name}").main()
