@@ -1,6 +1,7 @@
 """The application."""
 
 import asyncio
+import gc
 import json
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
@@ -16,10 +17,11 @@ from threadpoolctl import threadpool_limits
 
 from sojourn import __version__
 from sojourn.api.access import RequireKey
-from sojourn.api.endpoints import Endpoint, Service
+from sojourn.api.endpoints import Endpoint, Service, Shortcut
 from sojourn.api.logs import configure_logging
 from sojourn.api.observation import Metrics, Observe
-from sojourn.api.operations import OPERATIONS
+from sojourn.api.operations import OPERATIONS, QUOTE
+from sojourn.api.pages import page_routes
 from sojourn.api.replies import refusal
 from sojourn.api.settings import Settings
 from sojourn.bases.catalogue import Catalogue
@@ -64,6 +66,7 @@ def create_app(settings: Settings | None = None) -> FastAPI:
 
     @asynccontextmanager
     async def lifespan(app: FastAPI) -> AsyncIterator[None]:
+        gc.freeze()  # or each full collection would pause quotes to walk the libraries' objects
         yield
         for pool in service.pools.values():
             await pool.close()
@@ -77,13 +80,16 @@ def create_app(settings: Settings | None = None) -> FastAPI:
         swagger_ui_parameters={"validatorUrl": None},
         telemetry={"tracing": False, "metrics": False, "logs": False, "operation_spans": False},
     )
+    routes = {
+        each: Route(each.path, Endpoint(each, service), methods=[each.method])
+        for each in OPERATIONS.values()
+    }
     app.router.routes[:0] = [
-        *(
-            Route(each.path, Endpoint(each, service), methods=[each.method])
-            for each in OPERATIONS.values()
-        ),
+        *routes.values(),
         *_service_routes(service.catalogue, metrics),
+        *page_routes(),
     ]
+    app.add_middleware(Shortcut, route=routes[QUOTE])
     if settings.api_keys:
         app.add_middleware(RequireKey, keys=settings.api_keys)
     if settings.cors_origins:

@@ -5,7 +5,8 @@ from collections.abc import Coroutine
 from typing import Any
 from urllib.parse import parse_qsl
 
-from starlette.types import Receive, Scope, Send
+from starlette.routing import Route
+from starlette.types import ASGIApp, Receive, Scope, Send
 
 from sojourn.api.dispatch import Call, execute, quick_quote
 from sojourn.api.operations import QUOTE, Lane, Operation
@@ -98,6 +99,20 @@ class Endpoint:
             return busy("The upload stalled for a minute. Send it again.")
         finally:
             service.spare_bytes += held
+
+
+class Shortcut:
+    """Takes one route's requests past the router, which would add a tenth to a quote's time."""
+
+    def __init__(self, app: ASGIApp, route: Route) -> None:
+        self._app, self._route = app, route
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        if scope.get("path") == self._route.path and scope.get("method") == "POST":
+            scope["route"], scope["path_params"] = self._route, {}
+            await self._route.endpoint(scope, receive, send)
+        else:
+            await self._app(scope, receive, send)
 
 
 def _too_large(most: int) -> Reply:

@@ -1,6 +1,6 @@
 """A basis's states and transitions, checked and turned from names into positions."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 
 from sojourn.bases.basis import Basis
 from sojourn.common import limits
@@ -28,8 +28,11 @@ class StateList:
             raise InputError(pointer, f"Unknown state {quoted(name)}. {choices(name, self.names)}")
         return position
 
-    def find_all(self, names: Iterable[str], pointer: str) -> States:
-        return tuple(sorted({self.find(name, f"{pointer}/{i}") for i, name in enumerate(names)}))
+    def find_all(self, names: Sequence[str], pointer: str) -> States:
+        try:
+            return tuple(sorted({self.positions[name.lower()] for name in names}))
+        except KeyError:  # pointers are built only to report the fault
+            return tuple(self.find(name, f"{pointer}/{i}") for i, name in enumerate(names))
 
     def find_move(self, source: str, target: str, pointer: str) -> Move:
         move = self.find(source, f"{pointer}/from"), self.find(target, f"{pointer}/to")

@@ -1,11 +1,12 @@
 """Present values for one life, by walking forward from a known state."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
 from sojourn.markov import polynomials
-from sojourn.markov.arrays import INSTANT, Floats, apply
+from sojourn.markov.arrays import INSTANT, Floats
 from sojourn.markov.chain import Chain
 from sojourn.markov.discount import Discount
 from sojourn.markov.process import Leg, Reward
@@ -15,54 +16,87 @@ from sojourn.markov.streams import Schedule
 _SHORT = 0.01
 
 
+class _Level(NamedTuple):
+    """A window of level accrual, ready for any reward: its whole cells, and one or two parts."""
+
+    whole: slice
+    discounted: Floats
+    forces: Floats  # powers of the force of interest
+    parts: list[tuple[int, Floats, Floats]]
+
+
 class Walk:
     """The distribution of a life in `state` at `age`, in every cell up to `last_age`."""
 
     def __init__(self, chain: Chain, state: int, age: float, last_age: float) -> None:
-        self._chain, self._grid, self._age, self._last_age = chain, chain.grid, age, last_age
+        self._chain, self._grid, self._age = chain, chain.grid, age
         self._first, z = self._grid.locate_one(age)
-        self._last, last_z = self._grid.locate_one(last_age)
-        self._powers, self._last_powers = polynomials.powers_of(z), polynomials.powers_of(last_z)
+        self._last, self._last_z = self._grid.locate_one(last_age)
+        self._powers = polynomials.powers_of(z)
         start = self._powers[:-1].dot(chain.inverse_rows[self._first, state])
         self._anchored = chain.recurrence.forward(start, self._first, self._last)
-        self._level: tuple[tuple[float, float, float], Floats] | None = None
+        self._level: tuple[tuple[float, float, float], _Level] | None = None
+
+    def late(self) -> Floats:
+        """The chance of being in each state at the last age, or less than a year before it."""
+        return self._anchored[-1] if self._last > self._first else self.final()
 
     def final(self) -> Floats:
         """The chance of being in each state at the last age."""
-        table = self._chain.coefficients[self._last]
-        return np.asarray(self._last_powers[:-1].dot(self._anchored[-1] @ table))
+        table = self._anchored[-1] @ self._chain.coefficients[self._last]
+        return np.asarray(polynomials.powers_of(self._last_z)[:-1].dot(table))
 
-    def level(self, reward: Reward, low: float, high: float, force: float) -> float:
-        """∫ of the reward between two ages, discounted to the first."""
-        grid = self._grid
-        first, last = self._first, self._last
-        opening, closing = self._powers, self._last_powers
+    def _weigh(self, low: float, high: float, force: float) -> _Level:
+        grid, first, opening = self._grid, self._first, self._powers
         if low != self._age:
             first, z = grid.locate_one(low)
             opening = polynomials.powers_of(z)
-        if high != self._last_age:
-            last, z = grid.locate_one(high)
-            closing = polynomials.powers_of(z)
+        last, z = grid.locate_one(high)
+        parts = [(first, polynomials.share_above(opening))]
+        if z < 1:
+            beyond = polynomials.share_above(polynomials.powers_of(z))
+            parts = (
+                [(first, parts[0][1] - beyond)] if last == first else [*parts, (last, 1 - beyond)]
+            )
+        whole = slice(first + 1, last + (z >= 1))
+        anchored = self._anchored[first + 1 - self._first : max(whole.stop - self._first, 0)]
+        return _Level(
+            whole,
+            (anchored * np.exp((low - grid.middles[whole]) * force)[:, None]).ravel(),
+            polynomials.powers_of(force),
+            [
+                (
+                    cell,
+                    share * np.exp((low - grid.nodes[cell]) * force),
+                    self._anchored[cell - self._first],
+                )
+                for cell, share in parts
+            ],
+        )
+
+    def level(self, reward: Reward, low: float, high: float, force: float) -> float:
+        """∫ of the reward between two ages, discounted to the first."""
         if self._level is None or self._level[0] != (low, high, force):
-            weights = np.exp((low - grid.nodes[first : last + 1]) * force)
-            if first == last:
-                weights[0] *= polynomials.share_below(closing - opening)
-            else:
-                weights[0] *= 1 - polynomials.share_below(opening)
-                weights[-1] *= polynomials.share_below(closing)
-            anchored = self._anchored[first - self._first : last + 1 - self._first]
-            self._level = (low, high, force), (weights[:, :, None] * anchored[:, None, :]).ravel()
-        return float(self._level[1].dot(reward.weighted[first : last + 1].ravel()))
+            self._level = (low, high, force), self._weigh(low, high, force)
+        whole, discounted, forces, parts = self._level[1]
+        total = discounted.dot(reward.series[whole].reshape(-1, len(forces))).dot(forces)
+        for cell, weights, anchored in parts:
+            total += weights.dot(reward.weighted[cell]).dot(anchored)
+        return float(total)
 
     def curve(self, reward: Reward) -> Floats:
         """Coefficients of the expected reward in each cell from the first, shaped (cell, power)."""
-        return apply(reward.coefficients[self._first : self._last + 1], self._anchored)
+        return np.asarray(np.vecmat(self._anchored, reward.by_state[self._first : self._last + 1]))
 
     def at(self, reward: Reward, ages: Floats) -> Floats:
-        """The expected reward at `ages`."""
-        cells, z = self._grid.locate(ages)
-        gathered = self.curve(reward).take(cells - self._first, axis=0, mode="clip")
-        return np.asarray(np.einsum("ij,ji->i", gathered, polynomials.powers(z)))
+        """The expected reward at rising `ages`."""
+        counts, z = self._grid.sort_into(ages, self._first, self._last)
+        terms = self.curve(reward).T.repeat(counts, axis=1)
+        total = terms[-1]
+        for term in terms[-2::-1]:
+            total *= z
+            total += term
+        return np.asarray(total)
 
     def value(
         self,

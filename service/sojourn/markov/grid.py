@@ -48,6 +48,7 @@ class Grid:
         self.edges = edges
         self.size = len(edges) - 1
         self.half_widths = np.diff(edges) / 2
+        self.middles = edges[:-1] + self.half_widths
         self.nodes = edges[:-1, None] + self.half_widths[:, None] * (polynomials.NODES + 1)
         self._scales = np.divide(
             1, self.half_widths, out=np.zeros(self.size), where=self.half_widths > 0
@@ -71,6 +72,17 @@ class Grid:
         limits, edges, scales = self._listed
         cell = bisect_left(limits, age)
         return cell, (age - edges[cell]) * scales[cell] - 1
+
+    def sort_into(self, ages: Floats, first: int, last: int) -> tuple[Indices, Floats]:
+        """How many of some rising ages lie in each cell from `first` to `last`, and where."""
+        bounds = np.empty(last - first + 2, dtype=np.intp)
+        bounds[0], bounds[-1] = 0, len(ages)
+        bounds[1:-1] = ages.searchsorted(self._limits[first:last], side="right")
+        counts = bounds[1:] - bounds[:-1]
+        z = ages - self.edges[first : last + 1].repeat(counts)
+        z *= self._scales[first : last + 1].repeat(counts)
+        z -= 1
+        return counts, z
 
     def age_at(self, cells: Indices, z: Floats) -> Floats:
         return np.asarray(self.edges[cells] + self.half_widths[cells] * (z + 1))

@@ -18,7 +18,7 @@ _TO_POWERS = np.column_stack(
 )
 _INTEGRATE = legendre.legint(np.eye(ORDER), lbnd=-1)
 _EXPONENTS = np.arange(ORDER + 1.0)
-_SHARE_BELOW = _TO_POWERS @ _INTEGRATE @ _TO_LEGENDRE / WEIGHTS
+_SHARE_ABOVE = np.eye(ORDER + 1, 1) - _TO_POWERS @ _INTEGRATE @ _TO_LEGENDRE / WEIGHTS
 
 # Row q integrates node values from the cell's start to node q; the other, from there to its end.
 UP_TO_NODE = legendre.legvander(NODES, ORDER) @ _INTEGRATE @ _TO_LEGENDRE
@@ -57,9 +57,10 @@ def powers_of(z: float) -> Floats:
     return z**_EXPONENTS
 
 
-def share_below(powers: Floats) -> Floats:
-    """Factors on the Gauss weights that make them integrate only from −1 to z."""
-    return np.asarray(powers.dot(_SHARE_BELOW))
+def share_above(powers: Floats) -> Floats:
+    """Factors on the Gauss weights that make them integrate only from z to 1."""
+    shares: Floats = powers.dot(_SHARE_ABOVE)
+    return shares
 
 
 def powers(z: Floats, count: int = ORDER) -> Floats:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Hashable
+from functools import cached_property
 from typing import Any, NamedTuple, Protocol, TypeVar
 
 import numpy as np
@@ -49,8 +50,27 @@ class Reward:
         self.chain = chain
         self.at_nodes = apply(chain.at_nodes, payments)
         self.coefficients = polynomials.fit(self.at_nodes)
-        self.weighted = self.at_nodes * polynomials.WEIGHTS[:, None]
-        self.nbytes: int = 3 * self.at_nodes.nbytes
+        self.nbytes: int = 5 * self.at_nodes.nbytes
+
+    @cached_property
+    def by_state(self) -> Floats:
+        """The coefficients, shaped (cell, state, power)."""
+        return np.ascontiguousarray(self.coefficients.swapaxes(1, 2))
+
+    @cached_property
+    def weighted(self) -> Floats:
+        return np.asarray(self.at_nodes * polynomials.WEIGHTS[:, None])
+
+    @cached_property
+    def series(self) -> Floats:
+        """Each cell's integral, discounted to its middle, as a power series in the force.
+
+        Shaped (cell, state, power). With |δ| up to 1, the terms left out are below 1e-14.
+        """
+        grid, orders = self.chain.grid, np.arange(polynomials.ORDER + 1)
+        steps = (grid.middles[:, None] - grid.nodes)[..., None] / np.maximum(orders, 1)
+        steps[..., 0] = 1.0
+        return np.asarray(self.weighted.swapaxes(1, 2) @ steps.cumprod(axis=-1))
 
 
 class Leg(NamedTuple):

@@ -69,13 +69,12 @@ def _dated_tail(reward: Reward, force: float, per_year: int, leaps: Leaps) -> Ta
     phases = _phases(chain.grid, per_year)
     periods = np.arange(math.floor(edges[0] * per_year) - 2, math.ceil(edges[-1] * per_year) + 2)
     grid = Grid((periods[:, None] + phases).ravel()[: 1 - len(phases) or None] / per_year)
-    middles = grid.edges[:-1] + grid.half_widths
-    cells, _ = chain.grid.locate(middles)
+    cells, _ = chain.grid.locate(grid.middles)
     ages = np.clip(grid.nodes, edges[0], edges[-1])
     z = chain.grid.coordinate(cells[:, None], ages)
     own = np.repeat(cells, polynomials.ORDER)
     values = polynomials.evaluate(reward.coefficients, own, z.ravel()).reshape(*z.shape, -1)
-    values *= (np.exp(-force * (ages - edges[cells, None])) * (middles < edges[-1])[:, None])[
+    values *= (np.exp(-force * (ages - edges[cells, None])) * (grid.middles < edges[-1])[:, None])[
         ..., None
     ]
     count, size = len(phases), chain.states

@@ -10,6 +10,7 @@ from sojourn.common.schema import Model, Notice
 from sojourn.markov.arrays import Floats
 from sojourn.markov.discount import Discount
 from sojourn.markov.euler import EulerValuer, UnstableError
+from sojourn.markov.forward import Walk
 from sojourn.markov.streams import Stream
 from sojourn.markov.valuer import ExactValuer, Valuer
 from sojourn.policies.benefits import Payments
@@ -60,7 +61,7 @@ class Contract:
         self.discount = request.interest.discount()
         exact = ExactValuer(process, start, self.term, self.discount)
         if product.term is None:
-            self._check_runs_out(exact.walk(process.chain(design.stops)).final())
+            self._check_runs_out(exact.walk(process.chain(design.stops)))
         self.valuer: Valuer = exact
         if request.method != "exact":
             self.valuer = make_valuer(placement, request.method, self.term, self.discount)
@@ -71,19 +72,17 @@ class Contract:
             )
             self.warnings.append(Notice(code="duration_unused", detail=detail))
 
-    def _check_runs_out(self, shares: Floats) -> None:
+    def _check_runs_out(self, walk: Walk) -> None:
         entry, process, _ = self.placement
-        dead, listed = entry.structure.dead, shares.tolist()
-        pays_the_dead = any(
-            state in dead for _, each in self.design.payments if not each.trigger.targets
-            for state in each.trigger.states
-        )  # fmt: skip
-        if pays_the_dead or sum(listed[state] for state in entry.structure.living) > MOST_IN_FORCE:
-            share = float(shares @ self.design.in_force(process))
-            if share > MOST_IN_FORCE:
-                raise InputError(
-                    "/product/term", needs_term(share, entry.basis.ages.max, self.term)
-                )
+        dead, shares = entry.structure.dead, walk.late().tolist()
+        doubtful = sum([shares[state] for state in entry.structure.living]) > MOST_IN_FORCE
+        for _, (trigger, _) in self.design.payments:
+            doubtful |= not trigger.targets and not set(dead).isdisjoint(trigger.states)
+        if (
+            doubtful
+            and (share := float(walk.final() @ self.design.in_force(process))) > MOST_IN_FORCE
+        ):
+            raise InputError("/product/term", needs_term(share, entry.basis.ages.max, self.term))
 
     def value(self, payments: Payments, low: float = 0.0, high: float = math.inf) -> float:
         total = 0.0

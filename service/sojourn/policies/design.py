@@ -10,7 +10,7 @@ from sojourn.common.errors import InputError
 from sojourn.markov.arrays import INSTANT, Mask
 from sojourn.markov.process import Process, indicator
 from sojourn.markov.streams import Moves, Stream, Trigger
-from sojourn.policies.benefits import LumpSumBenefit, Payments, regular
+from sojourn.policies.benefits import Payments, regular
 from sojourn.policies.products import BaseProduct
 
 MOST_IN_FORCE = 0.01  # at the basis's last age, for cover with no term
@@ -19,17 +19,18 @@ MOST_IN_FORCE = 0.01  # at the basis's last age, for cover with no term
 class Design:
     def __init__(self, product: BaseProduct, structure: Structure, term: float) -> None:
         self.benefits = product.expand(structure)
-        pointers = [f"/product/benefits/{index}" for index in range(len(self.benefits))]
-        self.stops: Moves = tuple(
-            benefit.moves(structure, pointer)
-            for benefit, pointer in zip(self.benefits, pointers, strict=True)
-            if isinstance(benefit, LumpSumBenefit) and benefit.ends_cover
-        )
-        self.by_benefit: list[Payments] = [
-            benefit.payments(structure, term, self.stops, pointer)
-            for benefit, pointer in zip(self.benefits, pointers, strict=True)
-        ]
-        self.payments: Payments = [payment for each in self.by_benefit for payment in each]
+        self.stops: Moves = ()
+        for index, benefit in enumerate(self.benefits):
+            if benefit.type == "lump_sum" and benefit.ends_cover:
+                self.stops += (benefit.moves(structure, f"/product/benefits/{index}"),)
+        self.by_benefit: list[Payments] = []
+        self.payments: Payments = []
+        self.has_claim_conditions = False
+        for index, benefit in enumerate(self.benefits):
+            payments = benefit.payments(structure, term, self.stops, f"/product/benefits/{index}")
+            self.by_benefit.append(payments)
+            self.payments += payments
+            self.has_claim_conditions |= bool(payments[0][1].trigger.spell)
         premium, paying = product.premium, structure.healthy
         if premium.states is not None:
             paying = structure.find_all(premium.states, "/product/premium/states")
@@ -44,10 +45,6 @@ class Design:
         yield self.premium.trigger
         for _, stream in self.payments:
             yield stream.trigger
-
-    @property
-    def has_claim_conditions(self) -> bool:
-        return any(stream.trigger.spell for _, stream in self.payments)
 
     def check_method(self, method: str) -> None:
         if method == "euler" and self.has_claim_conditions:

@@ -45,6 +45,21 @@ def _names(structure: Structure, role: Literal["claim", "dead", "living"]) -> li
     return [structure.names[state] for state in states]
 
 
+def _annuity(
+    terms: AnnuityTerms, name: str, states: list[str], amount: Any, conditions: dict[str, Any]
+) -> AnnuityBenefit:
+    return AnnuityBenefit(
+        type="annuity",
+        name=name,
+        states=states,
+        amount=amount,
+        escalation=terms.escalation,
+        frequency=terms.frequency,
+        timing=terms.timing,
+        **conditions,
+    )
+
+
 class BaseProduct(Model):
     term: Term | None = Field(
         default=None, description="Years of cover; by default, to the basis's last age."
@@ -54,12 +69,9 @@ class BaseProduct(Model):
     def expand(self, structure: Structure) -> list[Benefit]:
         raise NotImplementedError
 
-    def _terms(self, *names: str) -> dict[str, Any]:
-        return {name: self.__dict__[name] for name in names if name in self.__dict__}
-
     def _lump_sum(self, name: str, to: list[str], amount: float, **terms: Any) -> LumpSumBenefit:
-        fields: dict[str, Any] = {"type": "lump_sum", "name": name, "to": to, "amount": amount}
-        return LumpSumBenefit(**fields, **self._terms("escalation"), **terms)
+        fields = {"type": "lump_sum", "name": name, "to": to, "amount": amount, **terms}
+        return LumpSumBenefit.model_validate(fields | {"escalation": self.__dict__["escalation"]})
 
 
 class _Care(ClaimTerms, BaseProduct):
@@ -71,12 +83,8 @@ class _Care(ClaimTerms, BaseProduct):
             amounts_by_state(
                 self.annual_benefit, structure.claim, structure, "/product/annual_benefit"
             )
-        terms = self._terms("escalation", "frequency", "timing", "deferred", "max_duration")
-        return [
-            AnnuityBenefit(
-                type="annuity", name="claim", states=states, amount=self.annual_benefit, **terms
-            )
-        ]
+        conditions = {"deferred": self.deferred, "max_duration": self.max_duration}
+        return [_annuity(self, "claim", states, self.annual_benefit, conditions)]
 
 
 class LtcStandalone(_Care):
@@ -157,7 +165,7 @@ class _Assurance(LumpSumTerms, BaseProduct):
     sum_assured: Amount = Field(description="The sum paid.")
 
     def expand(self, structure: Structure) -> list[Benefit]:
-        terms = self._terms("timing", "waiting")
+        terms = {"timing": self.timing, "waiting": self.waiting}
         return [self._lump_sum("death", _names(structure, "dead"), self.sum_assured, **terms)]
 
 
@@ -196,15 +204,7 @@ class LifeAnnuity(AnnuityTerms, BaseProduct):
     annual_benefit: Amount = Field(description="The amount a year.")
 
     def expand(self, structure: Structure) -> list[Benefit]:
-        states, terms = (
-            _names(structure, "living"),
-            self._terms("escalation", "frequency", "timing"),
-        )
-        return [
-            AnnuityBenefit(
-                type="annuity", name="annuity", states=states, amount=self.annual_benefit, **terms
-            )
-        ]
+        return [_annuity(self, "annuity", _names(structure, "living"), self.annual_benefit, {})]
 
 
 class CustomProduct(BaseProduct):

@@ -1,0 +1,45 @@
+// Everything the page knows comes through these calls to the public API.
+
+export const key = {
+  get: () => sessionStorage.getItem("sojourn-key") ?? "",
+  set: (value) => sessionStorage.setItem("sojourn-key", value),
+};
+
+/** A problem response, or a fault found before sending. Each error is {pointer, detail}. */
+export class Refusal extends Error {
+  constructor(errors) {
+    super(errors[0].detail);
+    this.errors = errors;
+  }
+}
+
+export const refuse = (pointer, detail) => new Refusal([{ pointer, detail }]);
+
+/** GET if there is no body. With a file, the body goes beside it as the part `settings`. */
+export async function send(route, { body, file, signal } = {}) {
+  const request = { method: body ? "POST" : "GET", headers: {}, signal };
+  if (key.get()) request.headers["X-API-Key"] = key.get();
+  if (file) {
+    request.body = new FormData();
+    request.body.append("settings", JSON.stringify(body));
+    request.body.append("file", file);
+  } else if (body) {
+    request.headers["Content-Type"] = "application/json";
+    request.body = JSON.stringify(body);
+  }
+  const response = await fetch(`v1/${route}`, request).catch(() => {
+    throw refuse("", "The service could not be reached, or the file has changed since you chose it. Try again.");
+  });
+  if (response.ok) return response;
+  if (response.status === 401) dispatchEvent(new Event("key-needed"));
+  const problem = await response.json().catch(() => ({}));
+  throw problem.errors ? new Refusal(problem.errors) : refuse("", `The service answered ${response.status}. Try again.`);
+}
+
+export const call = async (route, options) => (await send(route, options)).json();
+
+export function asCurl(route, body) {
+  const quoted = (text) => `'${text.replaceAll("'", "'\\''")}'`;
+  const headers = ["-H 'Content-Type: application/json'", ...(key.get() ? ['-H "X-API-Key: $SOJOURN_KEY"'] : [])];
+  return [`curl ${quoted(new URL(`v1/${route}`, location).href)}`, ...headers, `-d ${quoted(JSON.stringify(body))}`].join(" \\\n  ");
+}

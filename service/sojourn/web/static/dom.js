@@ -1,0 +1,82 @@
+// Elements are built from nodes and strings, never from markup, so users' text stays text.
+
+function fill(element, attributes, children) {
+  for (const [name, value] of Object.entries(attributes)) {
+    if (typeof value === "function") element.addEventListener(name, value);
+    else if (value !== undefined && value !== false) element.setAttribute(name, value);
+  }
+  element.append(...children.flat(2).filter((child) => child || child === 0));
+  return element;
+}
+
+export const html = (tag, attributes = {}, ...children) => fill(document.createElement(tag), attributes, children);
+export const svg = (tag, attributes = {}, ...children) =>
+  fill(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes, children);
+
+const fixed = (value, digits, more = {}) =>
+  value.toLocaleString("en", { minimumFractionDigits: digits, maximumFractionDigits: digits, signDisplay: "negative", ...more });
+export const money = (value) => fixed(value, 2);
+export const whole = (value) => fixed(value, 0);
+export const percent = (value, more) => fixed(value, 1, { style: "percent", ...more });
+export const sentence = (name) => name[0].toUpperCase() + name.slice(1).replaceAll("_", " ");
+
+export const card = (title, ...children) => html("section", { class: "card" }, title && html("h2", {}, title), children);
+export const hint = (text) => html("p", { class: "hint" }, text);
+
+export function wide(element) {
+  element.classList.add("wide");
+  return element;
+}
+
+/** Figures as [label, text] pairs; the first is shown large. */
+export const headline = (...figures) =>
+  html("dl", { class: "headline", role: "status" },
+    figures.filter(Boolean).map(([label, text]) => html("div", {}, html("dt", {}, label), html("dd", {}, text))));
+
+export const notices = (warnings) =>
+  warnings.length > 0 && html("ul", { class: "notice" }, warnings.map((warning) => html("li", {}, warning.detail)));
+
+/** A heading that starts with # is over numbers. One that starts with ~ is dropped on a phone. */
+export function table(headings, rows, { tall = false } = {}) {
+  const kind = (column) => ({ "#": "number", "~": "optional" })[headings[column][0]];
+  return html("div", { class: tall ? "scroll tall" : "scroll", tabindex: tall && 0 },
+    html("table", {},
+      html("thead", {}, html("tr", {}, headings.map((text, at) => html("th", { class: kind(at), scope: "col" }, text.replace(/^[#~]/, ""))))),
+      html("tbody", {}, rows.map((row) => html("tr", {}, row.map((cell, at) => html("td", { class: kind(at) }, cell)))))));
+}
+
+export function rowsLeftOut(title, rows) {
+  const shown = rows.slice(0, 500);
+  return rows.length > 0 && wide(card(`${title}: ${whole(rows.length)}`,
+    table(["Row", "Column", "Why"], shown.map((row) => [row.row, row.column, row.detail]), { tall: true }),
+    rows.length > shown.length && hint(`The first ${shown.length} are shown.`)));
+}
+
+export function save(blob, name) {
+  const link = html("a", { href: URL.createObjectURL(blob), download: name });
+  link.click();
+  setTimeout(() => URL.revokeObjectURL(link.href), 60_000);
+}
+
+/** A button for slow work, which shows its progress and any failure beside itself. */
+export function action(label, work) {
+  const note = html("span", { role: "status" });
+  const button = html("button", {
+    type: "button",
+    class: "quiet",
+    async click() {
+      if (button.ariaDisabled) return;
+      button.ariaDisabled = "true";
+      note.className = "";
+      note.replaceChildren(html("progress", { "aria-label": "Working" }));
+      try {
+        note.replaceChildren((await work()) ?? "");
+      } catch (error) {
+        note.className = "error";
+        note.replaceChildren(error.message);
+      }
+      button.ariaDisabled = null;
+    },
+  }, label);
+  return [button, note];
+}

@@ -1,0 +1,132 @@
+// Reading fields, and running a form's request so that only its latest answer is shown.
+
+import { Refusal, refuse } from "./api.js";
+import { html } from "./dom.js";
+
+const pointers = (field) => field.dataset.pointer.split(" ").filter(Boolean);
+
+/** A field's number, divided by its data-per; undefined if it is empty or hidden. */
+export function number(field) {
+  const text = field.value.trim().replace(/%$/, "");
+  if (!text || field.closest("label").hidden) return undefined;
+  const pointer = pointers(field).at(-1);
+  if (!/^-?([1-9]\d{0,2}([, ]\d{3})+|\d+|(?=\.\d))(\.\d*)?$/.test(text)) {
+    throw refuse(pointer, "Type a number, such as 20,800 or 4.5.");
+  }
+  const value = Number(text.replace(/[, ]/g, ""));
+  // The API speaks in fractions, so limits in other units are explained here.
+  const [low, high] = field.dataset.range?.split(" ").map(Number) ?? [];
+  if (value < low || value > high) throw refuse(pointer, `Type a number from ${low} to ${high}.`);
+  return value / (field.dataset.per ?? 1);
+}
+
+export const numbers = (fields, ...names) => Object.fromEntries(names.map((name) => [name, number(fields[name])]));
+
+export function show(field, visible) {
+  field.closest("label").hidden = !visible;
+}
+
+function clearErrors(form) {
+  for (const note of form.querySelectorAll("label .error")) note.remove();
+  for (const field of form.querySelectorAll("[aria-invalid]")) field.removeAttribute("aria-invalid");
+  const general = form.querySelector(":scope > .error");
+  general.hidden = true;
+  general.textContent = "";
+}
+
+/** Each error goes beside the field whose pointer matches most of it. */
+function showErrors(form, others, errors) {
+  const candidates = [form, ...others]
+    .flatMap((each) => [...each.querySelectorAll("label:not([hidden]) [data-pointer]")])
+    .flatMap((field) => pointers(field).map((pointer) => ({ field, pointer })))
+    .sort((a, b) => b.pointer.length - a.pointer.length);
+  const general = form.querySelector(":scope > .error");
+  for (const { pointer, detail } of errors.slice(0, 5)) {
+    const field = candidates.find((each) => `${pointer}/`.startsWith(`${each.pointer}/`))?.field;
+    if (field && (field.form === form || !field.ariaInvalid)) {
+      field.ariaInvalid = "true";
+      field.closest("label").append(html("span", { class: "error", role: "alert" }, detail));
+      field.closest("details")?.setAttribute("open", "");
+    }
+    if (field?.form !== form) {
+      general.hidden = false;
+      general.append(field ? `Mend the marked field above: ${detail}\n` : `${detail}\n`);
+    }
+  }
+}
+
+/**
+ * `work(signal, display)` makes the calls and passes cards to `display`. Any edit withdraws the
+ * request in flight; a `live` form then sends a new one. `others` are forms that it also reads.
+ */
+export function connect(form, results, work, { live = false, others = [] } = {}) {
+  const progress = form.querySelector("progress");
+  let latest = new AbortController();
+  let timer;
+
+  function setBusy(busy) {
+    progress.hidden = !busy;
+    results.ariaBusy = String(busy);
+  }
+
+  function withdraw() {
+    clearTimeout(timer);
+    latest.abort();
+    latest = new AbortController();
+  }
+
+  async function run() {
+    withdraw();
+    const { signal } = latest;
+    clearErrors(form);
+    setBusy(true);
+    try {
+      await work(signal, (...cards) => {
+        signal.throwIfAborted();
+        results.replaceChildren(...cards.flat().filter(Boolean));
+        results.ariaBusy = "false";
+      });
+    } catch (error) {
+      if (signal.aborted) return;
+      results.replaceChildren(); // an old figure beside new inputs would mislead
+      showErrors(form, others, error instanceof Refusal ? error.errors : [{ pointer: "", detail: String(error) }]);
+    }
+    if (!signal.aborted) setBusy(false);
+  }
+
+  function edited() {
+    withdraw();
+    setBusy(live);
+    if (live) timer = setTimeout(run, 250);
+    else results.replaceChildren();
+  }
+
+  form.addEventListener("submit", (event) => {
+    event.preventDefault();
+    run();
+  });
+  form.addEventListener("input", edited);
+  for (const other of others) other.querySelector("details").addEventListener("input", edited);
+  return run;
+}
+
+/** The chosen file, and the settings that say how to read it. */
+export function upload(form) {
+  const fields = form.elements;
+  const [file] = fields.file.files;
+  if (!file) throw refuse("/file", "Choose a file, or try the sample.");
+  const pairs = fields.columns.value.split(";").filter((pair) => pair.trim()).map((pair) => pair.split("=").map((part) => part.trim()));
+  if (pairs.some((pair) => pair.length !== 2)) throw refuse("/columns", "Write each as name = Your heading, with ; between.");
+  const reading = { columns: Object.fromEntries(pairs), decimal: fields.decimal.value || undefined, sheet: fields.sheet.value || undefined };
+  return { file, reading };
+}
+
+export function offerSample(form, run) {
+  form.querySelector("[data-sample]").addEventListener("click", async () => {
+    const { href } = form.querySelector("a[download]");
+    const chosen = new DataTransfer();
+    chosen.items.add(new File([await (await fetch(href)).blob()], href.split("/").pop()));
+    form.elements.file.files = chosen.files;
+    run();
+  });
+}

@@ -1,0 +1,41 @@
+// Moving between the pages, and asking for an API key.
+
+import { key } from "./api.js";
+import "./data.js";
+import { run as runFamily } from "./fund.js";
+import { run as runQuote } from "./quote.js";
+
+const OPENERS = { quote: runQuote, fund: runFamily, data() {} };
+const opened = new Set();
+const keyPanel = document.getElementById("key");
+const keyForm = keyPanel.querySelector("form");
+const keyError = keyForm.querySelector(".error");
+
+function openPage() {
+  const name = Object.keys(OPENERS).find((each) => location.hash === `#${each}`) ?? "quote";
+  for (const each of Object.keys(OPENERS)) document.getElementById(`${each}-page`).hidden = each !== name;
+  for (const link of document.querySelectorAll("nav a")) link.ariaCurrent = link.hash === `#${name}` ? "page" : null;
+  if (!opened.has(name)) OPENERS[name]();
+  opened.add(name);
+}
+
+function askForKey(reason) {
+  keyPanel.open = true;
+  keyError.hidden = false;
+  keyError.textContent = reason;
+  keyForm.elements.key.focus();
+}
+
+addEventListener("hashchange", openPage);
+addEventListener("key-needed", () => askForKey(key.get() ? "That key was not accepted." : "This service needs an API key."));
+keyForm.addEventListener("submit", (event) => {
+  event.preventDefault();
+  const value = keyForm.elements.key.value.trim();
+  if (/[^ -~]/.test(value)) return askForKey("A key has only plain letters, digits and punctuation.");
+  key.set(value);
+  keyPanel.open = false;
+  keyError.hidden = true;
+  opened.clear();
+  openPage();
+});
+openPage();
