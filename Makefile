@@ -1,0 +1,42 @@
+PYTHON ?= python3
+HOST ?= 127.0.0.1
+PORT ?= 8000
+BIN := .venv/bin
+
+.PHONY: run test lint check-install bench peers openapi
+
+run: .venv/.runtime
+	$(BIN)/sojourn serve --host $(HOST) --port $(PORT)
+
+test: .venv/.dev
+	$(BIN)/pytest -n auto --maxprocesses 4
+
+lint: .venv/.dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+# These tests build fresh environments, so they download packages.
+check-install: .venv/.dev
+	$(BIN)/pytest -m install
+
+bench: .venv/.dev
+	$(BIN)/python -m benchmarks $(ONLY)
+
+peers:
+	$(PYTHON) -m venv .venv-peers
+	.venv-peers/bin/pip install -q -r benchmarks/requirements-peers.txt
+
+openapi: .venv/.runtime
+	$(BIN)/sojourn openapi > openapi/openapi.json
+
+.venv/.runtime: pyproject.toml constraints.txt
+	@$(PYTHON) -c 'import sys; sys.exit(0 if sys.version_info >= (3, 11) else "Sojourn needs Python 3.11 or later: make PYTHON=python3.11")'
+	$(PYTHON) -m venv .venv
+	$(BIN)/pip install -q -c constraints.txt -e .
+	@touch $@
+
+.venv/.dev: .venv/.runtime
+	$(BIN)/pip install -q -c constraints.txt -e '.[dev]'
+	@touch $@

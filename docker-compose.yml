@@ -1,0 +1,30 @@
+services:
+  sojourn:
+    build: .
+    image: sojourn:1.0.0
+    init: true
+    restart: unless-stopped
+    read_only: true
+    tmpfs: [/tmp]
+    cap_drop: [ALL]
+    stop_grace_period: 130s  # longer than the deadline on work in flight
+    environment:
+      SOJOURN_API_KEYS: ${SOJOURN_API_KEYS:-}
+      SOJOURN_CORS_ORIGINS: ${SOJOURN_CORS_ORIGINS:-}
+    deploy:
+      replicas: 2
+      resources:
+        limits:
+          memory: 4g
+
+  nginx:
+    image: nginxinc/nginx-unprivileged:stable-alpine
+    restart: unless-stopped
+    read_only: true
+    tmpfs: [/tmp]  # buffered uploads stay in memory
+    cap_drop: [ALL]
+    ports: ["127.0.0.1:8080:8080"]
+    volumes: ["./deploy/nginx.conf:/etc/nginx/nginx.conf:ro"]
+    depends_on:
+      sojourn:
+        condition: service_healthy

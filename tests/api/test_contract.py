@@ -1,0 +1,122 @@
+import json
+import random
+import subprocess
+import sys
+
+import pytest
+
+from sojourn.api.operations import OPERATIONS
+from sojourn.bases.catalogue import Catalogue
+from tests.support.api import example
+from tests.support.examples import CALLS
+from tests.support.mutation import SEEDS, answer, mutated, mutated_file
+from tests.support.server import ROOT, SOJOURN
+
+DESCRIPTION = json.loads((ROOT / "openapi/openapi.json").read_text())
+
+
+def test_the_committed_description_is_current(api):
+    assert json.loads(subprocess.check_output([*SOJOURN, "openapi"])) == DESCRIPTION, (
+        "run make openapi"
+    )
+    assert api.client.get("/openapi.json").json() == DESCRIPTION
+
+
+def test_every_field_is_described():
+    for name, schema in DESCRIPTION["components"]["schemas"].items():
+        assert all(field.get("description") for field in schema["properties"].values()), name
+
+
+def test_every_post_has_an_example():
+    assert {name.removesuffix("_file") for name in CALLS} == {
+        name for name, each in OPERATIONS.items() if each.method == "POST"
+    }
+
+
+@pytest.mark.parametrize("name", CALLS)
+def test_each_example_works_and_names_the_engine(api, name):
+    assert api(*CALLS[name])["engine_version"] == DESCRIPTION["info"]["version"]
+
+
+@pytest.mark.parametrize(
+    "file", sorted((ROOT / "examples").glob("quote-*.json")), ids=lambda file: file.stem
+)
+def test_each_example_file_quotes_alike_by_command_and_route(api, file):
+    assert json.loads(subprocess.check_output([*SOJOURN, "quote", file])) == api(
+        "quotes", example(file.stem)
+    )
+
+
+def test_the_api_pages_need_no_cdn(api):
+    page = api.client.get("/docs").text
+    assert "swagger-ui-bundle.js" in page
+    assert "://" not in page
+
+
+@pytest.mark.parametrize(
+    ("method", "path", "content", "status", "mend"),
+    [
+        ("GET", "/v1/nothing", None, 404, "/docs lists them"),
+        ("GET", "/v1/quotes", None, 405, "another method"),
+        ("GET", "/v1/bases?colour=red", None, 422, "Unknown field 'colour'"),
+        ("POST", "/v1/quotes?format=csv", b"{}", 422, "Use one of: json."),
+        ("POST", "/v1/quotes", b"", 422, "not valid JSON"),
+        ("POST", "/v1/quotes", b"[]", 422, "Give an object"),
+        ("POST", "/v1/quotes", b'{"basis": "\xe9"}', 422, "UTF-8"),
+        ("POST", "/v1/quotes", b'{"basis": "a", "basis": "b"}', 422, "given twice"),
+        ("POST", "/v1/quotes", b"1" * 5000, 422, "thousands of digits"),
+        ("POST", "/v1/portfolios/valuations", b"{}", 422, "multipart/form-data"),
+    ],
+    ids=lambda value: str(value)[:20],
+)
+def test_malformed_requests_get_problem_responses(api, method, path, content, status, mend):
+    response = api.client.request(method, path, content=content)
+    assert (response.status_code, response.headers["content-type"]) == (
+        status,
+        "application/problem+json",
+    )
+    assert mend in response.json()["errors"][0]["detail"]
+
+
+def test_an_upload_that_is_cut_short_is_not_valued(api):
+    content = b'--cut\r\nContent-Disposition: form-data; name="file"\r\n\r\nage,q\n60,0.1\n61,0.'
+    response = api.client.post(
+        "/v1/calibration/life-table",
+        content=content,
+        headers={"content-type": "multipart/form-data; boundary=cut"},
+    )
+    assert "cut short" in response.json()["detail"]
+
+
+def test_schemathesis_finds_no_500_and_no_response_outside_its_schema(server, tmp_path):
+    checks = "not_a_server_error,status_code_conformance,content_type_conformance,response_schema_conformance"
+    options = (
+        f"--checks {checks} --seed 1 --max-examples 8 --phases examples,fuzzing "
+        "--suppress-health-check all --generation-database none"
+    )
+    command = [
+        sys.executable,
+        "-m",
+        "schemathesis.cli",
+        "run",
+        ROOT / "openapi/openapi.json",
+        "--url",
+        server.url,
+        *options.split(),
+    ]
+    result = subprocess.run(command, capture_output=True, text=True, cwd=tmp_path)
+    assert result.returncode == 0, result.stdout[-5000:]
+    assert f"Tested: {len(DESCRIPTION['paths'])}" in result.stdout
+
+
+@pytest.fixture(scope="module")
+def catalogue():
+    return Catalogue.load()
+
+
+@pytest.mark.parametrize("seed", range(len(SEEDS)), ids=[each[0] for each in SEEDS])
+def test_extreme_values_get_an_answer_or_a_refusal(catalogue, seed):
+    (operation, body, file), chance = SEEDS[seed], random.Random(seed)
+    for _ in range(8):
+        request = mutated(body, chance), file and mutated_file(file, chance)
+        assert answer(operation, *request, catalogue).status in (200, 413, 422), request

@@ -1,0 +1,275 @@
+"""The page in real Chromium. Every figure shown is compared with the API's."""
+
+import json
+import re
+import shlex
+import shutil
+
+import openpyxl
+import pytest
+from playwright.sync_api import expect, sync_playwright
+
+from tests.support.api import SAMPLES, basis, example
+from tests.support.server import Server
+
+CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
+QUIET = [
+    "--disable-quic",
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+]
+QUOTE = example("quote-long-term-care")
+MARKUP = "<img src=x onerror=alert(1)>"
+
+expect.set_options(timeout=60_000)
+
+
+@pytest.fixture(scope="module")
+def browser():
+    if not CHROMIUM:
+        pytest.skip("needs chromium on the PATH")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=CHROMIUM, args=QUIET)
+
+
+@pytest.fixture
+def page(browser, server):
+    context = browser.new_context(
+        base_url=server.url, permissions=["clipboard-read", "clipboard-write"]
+    )
+    page, faults = context.new_page(), []
+    page.set_default_timeout(60_000)
+    page.on("pageerror", lambda error: faults.append(error))
+    page.on(
+        "console",
+        lambda message: (
+            re.search("Content Security|Trusted|NaN", message.text) and faults.append(message.text)
+        ),
+    )
+    page.on("request", lambda request: "//127.0.0.1" in request.url or faults.append(request.url))
+    yield page
+    context.close()
+    assert not faults
+
+
+def money(value):
+    return f"{value:,.2f}"
+
+
+def headline(page, name):
+    return page.locator(f"#{name}-results dd").first
+
+
+def card(page, title):
+    return page.locator("section.card", has=page.get_by_role("heading", name=title))
+
+
+def cells(place):
+    place.locator("tbody tr").first.wait_for(state="attached")
+    return [row.locator("td").all_text_contents() for row in place.locator("tbody tr").all()]
+
+
+def choose_file(page, form, text):
+    page.locator(f"#{form}-form [type=file]").set_input_files(
+        {"name": "mine.csv", "mimeType": "text/csv", "buffer": text.encode()}
+    )
+
+
+def test_the_page_is_small_and_under_a_policy(api):
+    files = [SAMPLES.parent / "index.html", *(SAMPLES.parent / "static").iterdir()]
+    assert sum(file.stat().st_size for file in files) < 150_000
+    assert "default-src 'none'" in api.client.get("/").headers["content-security-policy"]
+
+
+def test_it_opens_on_a_working_quote(page, api):
+    page.goto("/")
+    expect(headline(page, "quote")).to_have_text(money(api("quotes", QUOTE)["instalment"]))
+    expect(page.locator("#quote-results .notice")).to_contain_text("Australian population")
+    assert [row[2] for row in cells(card(page, "Sixteen"))] == [
+        money(each["net_annual_premium"]) for each in api("sensitivities", QUOTE)["scenarios"]
+    ]
+    assert cells(card(page, "Net reserve"))[20][1:] == [
+        money(each[20]) for each in api("reserves", QUOTE)["reserves"].values()
+    ]
+    [matrix] = api(
+        "probabilities", {"basis": QUOTE["basis"], "life": QUOTE["life"], "times": [20]}
+    )["matrices"]
+    assert cells(card(page, "Chance of being"))[20][1:] == [money(100 * each) for each in matrix[0]]
+    expect(card(page, "Net reserve").locator(".axis")).to_have_text(
+        ["Age (years)", "Reserve (currency units)"]
+    )
+    expect(page.locator(".diagram > path")).to_have_count(19)
+
+
+def test_a_gross_quote_by_keyboard_then_curl_and_the_rate_table(page, api):
+    page.goto("/")
+    headline(page, "quote").wait_for()
+    page.get_by_label("Age", exact=True).focus()
+    for keys in (
+        "Control+a",
+        "5",
+        "5",
+        "Tab",
+        "m",
+        "Tab",
+        "Tab",
+        "Tab",
+        "Tab",
+        "Tab",
+        "Enter",
+        "Tab",
+        "9",
+        "0",
+        "0",
+        "Enter",
+    ):
+        page.keyboard.press(keys)
+    quote = api("quotes", QUOTE | {"life": {"age": 55, "sex": "M"}, "loadings": {"initial": 900}})
+    expect(headline(page, "quote")).to_have_text(money(quote["gross"]["instalment"]))
+    assert [row[2] for row in cells(card(page, "pays for"))] == [
+        money(each)
+        for each in (
+            quote["net_annual_premium"],
+            quote["gross"]["breakdown"]["initial_expenses"],
+            quote["gross"]["annual_premium"],
+        )
+    ]
+    page.get_by_role("button", name="Copy as curl").press("Enter")
+    expect(page.get_by_text("Copied")).to_be_visible()
+    assert (
+        api("quotes", json.loads(shlex.split(page.evaluate("navigator.clipboard.readText()"))[-1]))
+        == quote
+    )
+    with page.expect_download() as download:
+        page.get_by_role("button", name="rate table").press("Enter")
+    with open(download.value.path(), "rb") as file:
+        assert (55, "male", pytest.approx(quote["net_annual_premium"])) in [
+            row[:3] for row in openpyxl.load_workbook(file)["Rates"].values
+        ]
+
+
+def test_every_bundled_basis_gives_a_quote(page, api):
+    page.goto("/")
+    for each in api.client.get("/v1/bases").json()["bases"]:
+        page.locator("[name=basis]").select_option(each["id"])
+        expect(page.locator("#quote-results .notice")).to_contain_text(each["caveats"][0])
+
+
+def test_an_error_sits_beside_its_field_and_hides_the_old_figure(page):
+    page.goto("/")
+    headline(page, "quote").wait_for()
+    page.locator("[name=age]").fill("12")
+    expect(page.locator("label:has([name=age]) .error")).to_contain_text("from 20 to below 120")
+    expect(headline(page, "quote")).to_have_count(0)
+    page.locator("[name=age]").fill("40,5")
+    expect(page.locator("label:has([name=age]) .error")).to_contain_text("Type a number")
+
+
+def test_a_slow_earlier_reply_never_overwrites_a_later_one(page, api):
+    # The page's own cancelling is switched off, so that the late reply really arrives.
+    page.add_init_script(
+        "const real = fetch; window.fetch = (url, request) => real(url, { ...request, signal: "
+        "undefined });"
+    )
+    held = []
+    page.route(
+        "**/v1/probabilities", lambda route: held.append(route) if not held else route.continue_()
+    )
+    with page.expect_request("**/v1/probabilities"):
+        page.goto("/")
+    expect(page.locator("#quote-form progress")).to_be_visible()
+    page.locator("[name=age]").fill("61")
+    later = money(api("quotes", QUOTE | {"life": {"age": 61, "sex": "F"}})["instalment"])
+    expect(headline(page, "quote")).to_have_text(later)
+    with page.expect_response("**/v1/probabilities"):
+        held[0].continue_()
+    page.wait_for_timeout(500)
+    assert headline(page, "quote").text_content() == later
+
+
+def test_a_family_and_its_register(page, api):
+    page.goto("/#fund")
+    headline(page, "family").wait_for()
+    page.get_by_role("button", name="Add a person").click()
+    page.locator(".person select").last.select_option("parent")
+    page.locator(".person input").last.fill("68")
+    page.locator(".person input").nth(2).fill("22")
+    quote = api("schemes/quotes", example("family"))
+    expect(page.locator("#family-results dd")).to_have_text(
+        [money(quote["payable_monthly"]), money(quote["monthly_contribution"])]
+    )
+    assert [row[2] for row in cells(card(page, "Each person"))[:4]] == [
+        money(each["monthly_contribution"]) for each in quote["by_person"]
+    ]
+    file = (SAMPLES / "register.csv").read_text() + f"0001,X,{MARKUP},male,1990-01-01\n"
+    choose_file(page, "register", file)
+    page.locator("[name=on]").fill("2026-12-31")
+    page.locator("[name=monthly_contribution]").fill("130")
+    page.get_by_role("button", name="Value the register").click()
+    result = api("schemes/valuations", example("register-settings"), file)
+    expect(page.locator("#register-results dd")).to_have_text(
+        [
+            money(result["flat_monthly_contribution"]),
+            f"{result['ruin_probability']:.1%}",
+            money(result["safe_monthly_contribution"]),
+        ]
+    )
+    assert cells(card(page, "The fund, if"))[-1][2] == f"{result['fund'][-1]['expected_fund']:,.0f}"
+    assert MARKUP in cells(card(page, "Rows left out"))[0][2]
+    expect(page.locator("main img")).to_have_count(0)
+    choose_file(page, "register", "member no,relationship,dob\n1,self,03/04/1980")
+    page.get_by_role("button", name="Value the register").click()
+    expect(page.locator("label:has([name=date_order]) .error")).to_be_visible()
+
+
+@pytest.mark.parametrize(("kind", "route"), [("experience", "basis"), ("life-table", "life-table")])
+def test_your_data_becomes_a_basis_to_download_and_quote_on(page, api, kind, route):
+    page.goto("/#data")
+    page.locator("[name=kind]").select_option(kind)
+    page.locator("#data-form").get_by_role("button", name="Try the sample").click()
+    result = api(f"calibration/{route}", {"id": "my-basis"}, (SAMPLES / f"{kind}.csv").read_text())
+    first = page.locator("#data-results figure").first
+    shown = [float(each.replace(",", "")) for each in cells(first)[0][1:]]
+    assert len(shown) == 4  # crude and fitted, for each sex
+    if kind == "experience":
+        assert shown[:2] == pytest.approx(
+            [1000 * result["report"][0][name][0] for name in ("crude", "fitted")], rel=1e-3
+        )
+    with page.expect_download() as download:
+        page.get_by_role("button", name="Download the basis").click()
+    assert json.loads(download.value.path().read_text()) == result["basis"]
+    with page.expect_response("**/v1/quotes") as response:
+        page.get_by_role("button", name="Quote on this basis").click()
+    request = response.value.request.post_data_json
+    assert request["basis"] == result["basis"]
+    expect(headline(page, "quote")).to_have_text(money(api("quotes", request)["instalment"]))
+
+
+@pytest.mark.parametrize(
+    ("name", "form"), [("quote", None), ("fund", "register"), ("data", "data")]
+)
+def test_nothing_overflows_a_phone(page, name, form):
+    page.set_viewport_size({"width": 360, "height": 740})
+    page.goto(f"/#{name}")
+    if form:
+        page.locator(f"#{form}-form [data-sample]").click()
+    page.locator(f"#{form or name}-results .plot svg").first.wait_for()
+    assert page.evaluate("document.documentElement.scrollWidth") == 360
+
+
+def test_an_api_key_is_asked_for_and_a_basis_stays_text(page, tmp_path):
+    model = basis({f"{MARKUP}>dead".replace(">>", ">"): 0.1}) | {
+        "id": "mine",
+        "title": MARKUP,
+        "caveats": [MARKUP],
+    }
+    (tmp_path / "mine.json").write_text(json.dumps(model))
+    with Server(api_keys="secret", bases_dir=tmp_path) as server:
+        page.goto(server.url)
+        expect(page.get_by_text("needs an API key")).to_be_visible()
+        page.keyboard.type("secret\n")
+        page.locator("[name=basis]").select_option("mine")
+        expect(page.locator("#quote-results .notice")).to_have_text(MARKUP)
+        expect(page.locator("main img")).to_have_count(0)
+        assert "secret" not in page.locator("#quote-results pre").text_content()
