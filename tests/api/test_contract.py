@@ -89,7 +89,8 @@ def test_an_upload_that_is_cut_short_is_not_valued(api):
 
 
 def test_schemathesis_finds_no_500_and_no_response_outside_its_schema(server, tmp_path):
-    checks = "not_a_server_error,status_code_conformance,content_type_conformance,response_schema_conformance"
+    checks = "not_a_server_error,status_code_conformance,content_type_conformance"
+    checks += ",response_schema_conformance"
     options = (
         f"--checks {checks} --seed 1 --max-examples 8 --phases examples,fuzzing "
         "--suppress-health-check all --generation-database none"

@@ -5,7 +5,7 @@ import sys
 import pytest
 
 from sojourn.common import limits
-from tests.support.api import Api, basis, constant, example, policy
+from tests.support.api import Api, basis, example, policy
 from tests.support.examples import CALLS
 from tests.support.models import FAST_RECOVERY, table
 from tests.support.server import SOJOURN, Server
@@ -15,13 +15,8 @@ RING = {f"s{k}>s{(k + 1) % 50}": 1 for k in range(50)}
 DEFERRED = [
     {"type": "annuity", "states": ["ill"], "amount": 1, "deferred": k / 50} for k in range(1, 31)
 ]
-WIDE = {
-    "law": "piecewise",
-    "pieces": [
-        {"until": k + 1, "intensity": table(list(range(100)), [0.1] * 100)} for k in range(199)
-    ][:100]
-    + [{"intensity": constant(1)}],
-}
+LONG = {"intensity": table(list(range(100)), [0.1] * 100)}
+WIDE = {"law": "piecewise", "pieces": [*(LONG | {"until": k + 1} for k in range(100)), LONG]}
 
 
 def on(model, **product):

@@ -105,7 +105,7 @@ def test_it_opens_on_a_working_quote(page, api):
 def test_a_gross_quote_by_keyboard_then_curl_and_the_rate_table(page, api):
     page.goto("/")
     headline(page, "quote").wait_for()
-    page.get_by_label("Age", exact=True).focus()
+    page.get_by_role("textbox", name="Age", exact=True).focus()
     for keys in (
         "Control+a",
         "5",
@@ -259,7 +259,7 @@ def test_nothing_overflows_a_phone(page, name, form):
 
 
 def test_an_api_key_is_asked_for_and_a_basis_stays_text(page, tmp_path):
-    model = basis({f"{MARKUP}>dead".replace(">>", ">"): 0.1}) | {
+    model = basis({"<img src=x>dead": 0.1}) | {
         "id": "mine",
         "title": MARKUP,
         "caveats": [MARKUP],

@@ -19,7 +19,7 @@ from sojourn import __version__
 from sojourn.api.access import RequireKey
 from sojourn.api.endpoints import Endpoint, Service, Shortcut
 from sojourn.api.logs import configure_logging
-from sojourn.api.observation import Metrics, Observe
+from sojourn.api.observation import Metrics, NamedRoute, Observe
 from sojourn.api.operations import OPERATIONS, QUOTE
 from sojourn.api.pages import page_routes
 from sojourn.api.replies import refusal
@@ -55,7 +55,7 @@ def _service_routes(catalogue: Catalogue, metrics: Metrics) -> list[Route]:
 
     # Bases are prepared before the port opens, so a server that answers is ready.
     routes = {"/healthz": health, "/readyz": health, "/metrics": scrape, "/openapi.json": openapi}
-    return [Route(path, endpoint) for path, endpoint in routes.items()]
+    return [NamedRoute(path, endpoint) for path, endpoint in routes.items()]
 
 
 def create_app(settings: Settings | None = None) -> FastAPI:
@@ -81,7 +81,7 @@ def create_app(settings: Settings | None = None) -> FastAPI:
         telemetry={"tracing": False, "metrics": False, "logs": False, "operation_spans": False},
     )
     routes = {
-        each: Route(each.path, Endpoint(each, service), methods=[each.method])
+        each: NamedRoute(each.path, Endpoint(each, service), methods=[each.method])
         for each in OPERATIONS.values()
     }
     app.router.routes[:0] = [

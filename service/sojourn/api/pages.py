@@ -4,8 +4,10 @@ from pathlib import Path
 
 from starlette.requests import Request
 from starlette.responses import Response
-from starlette.routing import BaseRoute, Mount, Route
+from starlette.routing import BaseRoute, Mount
 from starlette.staticfiles import StaticFiles
+
+from sojourn.api.observation import NamedRoute
 
 WEB = Path(__file__).parents[1] / "web"
 _HEADERS = {
@@ -26,4 +28,4 @@ def page_routes() -> list[BaseRoute]:
     folders = (
         Mount(f"/{name}", StaticFiles(directory=WEB / name)) for name in ("static", "samples")
     )
-    return [Route("/", workbench), *folders]
+    return [NamedRoute("/", workbench), *folders]

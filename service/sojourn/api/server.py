@@ -9,6 +9,7 @@ from tempfile import TemporaryDirectory
 import uvicorn
 
 from sojourn.api.app import create_app
+from sojourn.api.protocol import JoinedProtocol
 from sojourn.api.replies import logger
 from sojourn.api.settings import Settings
 
@@ -39,6 +40,7 @@ def serve(settings: Settings, *, host: str, port: int, workers: int) -> None:
             host=host,
             port=port,
             workers=workers,
+            http=JoinedProtocol,
             ws="none",
             log_config=None,
             access_log=False,

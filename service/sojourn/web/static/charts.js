@@ -27,7 +27,7 @@ function draw(width, { title, x, y, series, log }) {
   const xs = series.flatMap((each) => each.x);
   const ys = series.flatMap((each) => [...each.y, ...(each.low ?? [])]).filter((value) => !log || value > 0);
   const [first, last] = [Math.min(...xs), Math.max(...xs)];
-  const across = roundTicks(first, last, width / 70).filter((tick) => tick >= first - 1e-9 && tick <= last + 1e-9);
+  const across = roundTicks(first, last, Math.min(width / 60, Math.max(last - first, 1))).filter((tick) => tick >= first - 1e-9 && tick <= last + 1e-9);
   const up = log ? powerTicks(Math.min(...ys), Math.max(...ys)) : roundTicks(Math.min(0, ...ys), Math.max(0, ...ys), 5);
   const scale = log ? Math.log : (value) => value;
   const px = (value) => left + ((value - first) / (last - first || 1)) * (width - left - right);

@@ -118,7 +118,7 @@ async function valueRegister(signal, display) {
     pathCard(result, body.opening_fund ?? 0),
     wide(card("Who supports whom at the flat rate",
       table(["Family", "#How many", "#Own cost", "#Gives (+) or gets (−)"], result.by_shape.map((each) =>
-        [sentence(each.shape), whole(each.families), money(each.monthly_contribution), money(each.cross_subsidy)]), { tall: true }),
+        [sentence(each.shape), whole(each.families), money(each.monthly_contribution), money(each.cross_subsidy)]), { tall: result.by_shape.length > 20 }),
       hint("Amounts are for one family, each month."))),
     rowsLeftOut("People whom the rules do not cover", result.ineligible));
 }

@@ -47,7 +47,7 @@ function request() {
 }
 
 function premiumCard(body, quote) {
-  const { life, ...table } = body;
+  const { life, ...everyAge } = body;
   const command = html("pre", { hidden: true, tabindex: 0 }, asCurl("quotes", body));
   const period = PERIODS[body.product.premium.frequency];
   const annual = quote.gross?.annual_premium ?? quote.net_annual_premium;
@@ -64,7 +64,7 @@ function premiumCard(body, quote) {
         // Browsers offer the clipboard only on HTTPS and localhost.
         return (await navigator.clipboard?.writeText(command.textContent).then(() => "Copied", () => null)) ?? "Copy it from below";
       }),
-      action("Download the rate table", async () => save(await (await send("rate-tables?format=xlsx", { body: table })).blob(), "rate-table.xlsx"))),
+      action("Download the rate table", async () => save(await (await send("rate-tables?format=xlsx", { body: everyAge })).blob(), "rate-table.xlsx"))),
     command));
 }
 
@@ -86,10 +86,9 @@ function breakdownCard(quote) {
 
 function scenarioCard({ scenarios }) {
   const largest = Math.max(...scenarios.map((each) => Math.abs(each.change)));
-  const rows = (some) => table(["Scenario", "~", "#Net a year", "#Change"], some.map((each) => [
+  return wide(card("Sixteen scenarios", table(["Scenario", "~Effect", "#Net a year", "#Change"], scenarios.map((each) => [
     `${each.name}. ${each.description}`, bar(each.change / largest, true), money(each.net_annual_premium), percent(each.change ?? 0, { signDisplay: "exceptZero" }),
-  ]));
-  return wide(card("Sixteen scenarios", rows(scenarios)));
+  ]))));
 }
 
 async function work(signal, display) {
