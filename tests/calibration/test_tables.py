@@ -59,6 +59,11 @@ FORMS = {
         ["select_ignored"],
     ),
     "second table": (xtbml(part(by_age([0.5])), part(by_age(Q))), {"table": 2}, []),
+    "declared code page": (
+        xtbml(part(by_age(Q)), "<!-- 生命表 -->")[1:].replace("utf-8", "GBK").encode("gbk"),
+        {},
+        [],
+    ),
     "XTbML survivors": (xtbml(part(by_age([8000, 7200, 5400, 2700, 0]), (60, 64))), {}, []),
     "q": ("Age,qx\n60,0.1\n61,0.25\n62,0.5\n63,1", {}, []),
     "percentages": ("Age;Mortality\n63;100%\n60;10%\n61;25,0%\n62;50%", {}, []),

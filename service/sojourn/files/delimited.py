@@ -21,6 +21,7 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
+_STRAY = re.compile("[\udc80-\udcff]")
 _DELIMITERS = ",;\t|"
 NOT_A_TABLE = "This is not a file that can be read. Save it as CSV or as an Excel workbook (.xlsx)."
 
@@ -54,7 +55,13 @@ def to_utf8(data: bytes, encoding: str | None, warnings: list[Notice]) -> bytes:
                 "/encoding", f"{quoted(encoding)} {what}. Try utf-8 or cp1252."
             ) from None
     try:
-        text = data.decode("cp1252")
+        # Rows pasted from two sources can leave UTF-8 with a few bytes of Windows-1252 in it.
+        text = data.decode("utf-8", errors="surrogateescape")
+        strays = len(_STRAY.findall(text))
+        if len(data) - len(text) > strays:
+            text = _STRAY.sub(lambda stray: bytes([ord(stray[0]) - 0xDC00]).decode("cp1252"), text)
+        else:
+            text = data.decode("cp1252")
     except UnicodeError:
         detail = (
             "The file is neither UTF-8 nor Windows-1252. Name its encoding, or save it as UTF-8."
@@ -113,7 +120,8 @@ def read_delimited(
 ) -> Sheet:
     data = to_utf8(data, encoding, warnings).rstrip(b"\x00\x1a")
     if b"\x00" in data:
-        raise InputError("/file", NOT_A_TABLE)
+        line = data.count(b"\n", 0, data.index(0)) + 1
+        raise InputError("/file", f"Line {line} holds a NUL byte. {NOT_A_TABLE}")
     if b"\r" in data:
         data = re.sub(rb"\r\r+\n", b"\n", data) if b"\r\r\n" in data else data
         data = data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")

@@ -1,6 +1,7 @@
 """XTbML, the format of the Society of Actuaries' collection of tables."""
 
 import math
+import re
 from typing import NamedTuple
 from xml.etree.ElementTree import Element, ParseError
 
@@ -9,6 +10,7 @@ from defusedxml.ElementTree import fromstring
 
 from sojourn.common.errors import InputError, TooLargeError, quoted
 
+_DECLARED = re.compile(rb"""<\?xml[^>]{0,60}encoding=["']([\w-]{1,30})""")
 _LARGEST = 20_000_000
 
 
@@ -84,7 +86,11 @@ def read_xtbml(data: bytes) -> Document:
     if len(data) > _LARGEST:
         raise TooLargeError("/file", f"An XTbML file may have at most {_LARGEST:,} bytes.")
     try:
-        root = fromstring(data.lstrip(), forbid_dtd=True)
+        declared = _DECLARED.match(data.lstrip())  # the parser knows no multi-byte code page
+        root = fromstring(
+            data.decode(declared[1].decode()).lstrip() if declared else data.lstrip(),
+            forbid_dtd=True,
+        )
     except DefusedXmlException:
         raise InputError("/file", "XTbML needs no DOCTYPE or entities; remove them.") from None
     except (ParseError, ValueError, LookupError) as error:
