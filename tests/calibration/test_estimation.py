@@ -203,3 +203,27 @@ def test_rows_that_do_not_sum_to_one_and_matrices_with_no_logarithm(api):
         "calibration/generator", generator([[0.2, 0.8], [0.8, 0.2]])
     )
     assert "eigenvalue 0," in api.refused("calibration/generator", generator([[0, 1], [0, 1]]))
+
+
+def test_a_file_with_one_row_for_each_life_keeps_its_deaths(api):
+    file = (
+        "id,DOB,Entry date,Exit "
+        "date,Status\n1,1970-01-01,2020-01-01,2023-01-01,Dead\n2,1970-01-01,2020-01-01,2022-01-01,Alive"
+    )
+    assert '"next_state": "Status"' in api.refused("calibration/exposure", STUDY, file)
+    result = api("calibration/exposure", STUDY | {"columns": {"next_state": "Status"}}, file)
+    assert (result["total_exposure"], sum(each["events"] for each in result["experience"])) == (
+        5,
+        1,
+    )
+
+
+def test_misspelt_and_doubled_states_are_flagged(api):
+    rows = [
+        f"{k},F,1970-07-01,2021-01-01,well\n{k},,,2022-01-01,{state}"
+        for k, state in enumerate(("wel", "dead", "Died"))
+    ]
+    assert codes(api("calibration/exposure", STUDY, HEAD + "\n".join(rows))) == [
+        "states_never_left",
+        "several_deaths",
+    ]

@@ -143,3 +143,18 @@ def test_a_curve_that_misbehaves_within_the_basis_is_flagged(api):
 )
 def test_fits_that_cannot_be_made(api, request_, mend):
     assert mend in api.refused(ROUTE, request_)
+
+
+def test_perks_is_not_caught_by_a_false_minimum(api):
+    """A separate search from many starts finds a deviance of 9.053; a nearer minimum is 9.91."""
+    deaths = np.array([10, 11, 20, 10, 16, 41, 54, 107, 162, 238, 290, 295])
+    request = {
+        "law": "perks",
+        "ages": [30.5 + 5 * k for k in range(12)],
+        "rates": (deaths / 3000).tolist(),
+        "exposures": [3000] * 12,
+    }
+    assert (
+        2 * (stats.poisson.logpmf(deaths, deaths).sum() - api(ROUTE, request)["log_likelihood"])
+        < 9.054
+    )

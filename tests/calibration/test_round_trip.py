@@ -105,3 +105,16 @@ def test_bands_of_ages_are_fitted_at_their_middles(api):
 )
 def test_data_too_sparse_for_a_transition_is_never_a_result(api, rows, settings, expected):
     assert expected in api.refused(ROUTE, settings, EXPERIENCE + rows)
+
+
+def test_bands_may_be_written_as_ranges_and_lone_first_ages_are_doubted(api):
+    ranges, columns, firsts = (
+        api(ROUTE, {}, file)
+        for file in (
+            "age,deaths,exposure\n20-24,-,900\n25-29,30,9000\n30-34,60,9000",
+            "age,to_age,deaths,exposure\n20,24,0,900\n25,29,30,9000\n30,34,60,9000",
+            "age,deaths,exposure\n20,0,900\n25,30,9000\n30,60,9000",
+        )
+    )
+    assert ranges == columns
+    assert "20-24" in firsts["basis"]["caveats"][-1]

@@ -155,3 +155,7 @@ def test_jones_fit_recovers_the_forces_that_made_a_table(api):
         for years, matrix in enumerate(api("probabilities", request)["matrices"], 1)
     ]
     assert result["forces"][0]["survival_error"] == approx(max(gaps), rel=1e-5)
+
+
+def test_rates_per_thousand_that_pass_for_probabilities_are_flagged(api):
+    assert "implausible_rates" in codes(api(ROUTE, {}, "age,qx\n20,0.51\n21,0.55\n22+,0.6"))

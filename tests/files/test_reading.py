@@ -39,7 +39,7 @@ def cells(data, **options):
             read.labels("id"),
             read.labels("name"),
             read.dates("date_of_birth").tolist(),
-            read.numbers("amount", money=True),
+            read.numbers("amount", "money"),
             strict=True,
         )
     )
@@ -191,7 +191,7 @@ def test_bad_rows_keep_their_numbers_in_the_file():
     ]
     read = table("A title\n" + ",".join(HEADINGS) + "\n" + "\n".join(rows))
     read.dates("date_of_birth")
-    amounts = read.numbers("amount", money=True)
+    amounts = read.numbers("amount", "money")
     assert [(each.row, each.column) for each in read.rejected()] == [
         (3, "D.O.B"),
         (5, "Amount (KES)"),
@@ -236,3 +236,8 @@ def test_a_workbook_that_unpacks_too_far_is_refused_unopened():
 def test_too_many_cells_are_refused(data):
     with pytest.raises(TooLargeError):
         table(data)
+
+
+def test_a_sheet_that_is_passed_over_is_named():
+    [warning] = table(to_xlsx([HEADINGS, ["1"]], Kisumu=[["2", "Obi"]], Empty=[])).warnings
+    assert warning.detail == "Only the sheet 'Sheet' was read, not 'Kisumu'."

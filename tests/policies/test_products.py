@@ -197,3 +197,19 @@ def test_euler_steps_are_the_spreadsheets(api):
     assert result["expected_time"][0][0][0] == approx(
         (1 - 0.99**24) / (-12 * math.log(0.99)), rel=1e-8
     )
+
+
+@pytest.mark.parametrize(
+    ("route", "changes", "code"),
+    [
+        ("quotes", {"state": "mild"}, "starts_without_premiums"),
+        ("reserves", {"state": "mild"}, "starts_without_premiums"),
+        ("quotes", {"term": 0.6667}, "rounded_months"),
+        ("quotes", {"deferred": 0.083}, "rounded_months"),
+        ("quotes", {"duration": 2}, "duration_unused"),
+        ("reserves", {"duration": 2, "max_duration": 3}, "duration_held"),
+    ],
+)
+def test_requests_that_may_not_mean_what_they_say_are_flagged(api, route, changes, code):
+    terms = {"term": 8 / 12, "annual_benefit": 1, "frequency": "monthly"} | changes
+    assert codes(api(route, policy(CARE, 50, 0.03, "disability_income", **terms))) == [code]

@@ -126,3 +126,19 @@ def test_the_portfolio_premium_matches_the_gamma_quantile(api, policies):
     )["portfolio"]
     expected = policies / stats.gamma.ppf(0.05, policies, scale=5)
     assert pooled["annual_premium"] == approx(expected, rel=1e-4, abs=4 * pooled["standard_error"])
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_rare_claims_give_the_binomial_premium_whatever_the_seed(api, seed):
+    request = ONE_YEAR | {
+        "basis": basis({"alive>dead": -math.log(0.9997)}),
+        "policies": 8000,
+        "seed": seed,
+    }
+    assert api("risk", request)["portfolio"]["annual_premium"] == approx(
+        stats.binom.ppf(0.95, 8000, 0.0003) / 8
+    )
+
+
+def test_a_portfolio_premium_below_the_expected_cost_is_flagged(api):
+    assert codes(api("risk", ONE_YEAR)) == ["below_expected_cost"]

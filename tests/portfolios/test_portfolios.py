@@ -255,3 +255,55 @@ def test_a_rate_table_holds_each_lifes_quote_in_every_format(api):
     )
     gaps = api("rate-tables", request | {"ages": [30, 115], "sexes": ["M"]})
     assert (len(gaps["rows"]), gaps["rejected"][0]["age"]) == (1, 115)
+
+
+ENDOWMENT = {
+    "type": "endowment",
+    "term": 10,
+    "sum_assured": 1e5,
+    "premium": {"frequency": "monthly"},
+}
+SAVINGS = {"basis": "standard-ultimate", "interest": {"effective": 0.05}, "product": ENDOWMENT}
+
+
+@pytest.mark.parametrize(
+    ("issued", "on", "months"),
+    [
+        ("2020-07-01", "2026-01-01", 66),
+        ("2020-07-01", "2025-12-31", 65 + 30 / 31),
+        ("2020-01-31", "2021-02-28", 13),
+    ],
+)
+def test_a_premium_due_on_the_valuation_date_is_not_yet_paid(api, issued, on, months):
+    file = f"policy_id,issue_age,issue_date,annual_premium\nA,40,{issued},8000"
+    single = api(
+        "reserves", SAVINGS | {"life": {"age": 40}, "times": [months / 12], "annual_premium": 8000}
+    )
+    assert api(ROUTE, SAVINGS | {"on": on}, file)["totals"]["reserve"] == approx(
+        single["reserves"]["alive"][0], rel=1e-9
+    )
+
+
+def test_a_bare_premium_heading_beside_monthly_premiums_is_ambiguous(api):
+    file = "Policy No,Issue Age,Duration,Status,Premium\nA,40,5,In force,1250"
+    assert api.refused(ROUTE, SAVINGS, file).startswith("/columns/annual_premium: ")
+    assert (
+        api(ROUTE, SAVINGS | {"columns": {"annual_premium": "Premium"}}, file)["totals"]["policies"]
+        == 1
+    )
+
+
+def test_whatever_a_row_leaves_open_is_flagged(api):
+    settings = SAVINGS | {
+        "basis": CARE,
+        "product": CONDITIONS | MONTHLY | {"term": 9, "annual_benefit": 1},
+    }
+    file = "policy_id,issue_age,duration,state,term,annual_benefit,annual_premium\nA,40,5.1667,mild,,,\nB,40,5,well,9,5,-"
+    assert set(codes(api(ROUTE, settings, file))) == {
+        "term_assumed",
+        "amount_assumed",
+        "net_premium_used",
+        "dash_as_zero",
+        "claim_duration_assumed",
+        "rounded_months",
+    }

@@ -163,3 +163,31 @@ def test_a_name_never_becomes_a_formula(api, name):
     assert api.csv(ROUTE, NEW, file)[0]["name"] == f"'{name}"
     number, cell, *_ = api.workbook(ROUTE, NEW, file)["Families"][2]
     assert (number.value, cell.value, cell.data_type) == ("007", name, "s")
+
+
+def test_dependants_are_never_carried_past_a_row_that_might_be_a_member(api):
+    result = api(ROUTE, NEW, HEAD + "1,A,Member,40\n-,B,1st Wife,38 yrs\n,C,Memebr,50\n,D,Son,10")
+    assert [each["shape"] for each in result["by_family"]] == ["member + spouse"]
+    assert [each["row"] for each in result["rejected"]] == [4, 5]
+    assert "Did you mean 'member'?" in result["rejected"][0]["detail"]
+
+
+def test_those_who_have_died_or_left_are_not_covered(api):
+    file = (
+        "member_id,role,age,status,date of "
+        "death\nab1,member,40,Active,\nAB1,wife,38,Deceased,\nab1,son,6 "
+        "months,,\nab1,son,9,,2026-01-13\n2,member,50,Exited,"
+    )
+    result = api(ROUTE, NEW, file)
+    assert (result["lives"], [each["row"] for each in result["rejected"]]) == (2, [3, 5, 6])
+
+
+def test_a_year_of_birth_stands_for_its_middle(api):
+    rough, exact = (
+        api(
+            ROUTE, NEW, f"member_id,role,year of birth,age\n1,member,1980-01-01,14\n1,child,{born},"
+        )
+        for born in ("2004", "2004-07-01")
+    )
+    assert rough["flat_monthly_contribution"] == exact["flat_monthly_contribution"]
+    assert {"rough_dates", "ages_disagree"} <= set(codes(rough))

@@ -11,7 +11,7 @@ from sojourn.bases.basis import Adjustment, Basis
 from sojourn.bases.structure import Structure
 from sojourn.bases.tabulation import Laws, Scaling
 from sojourn.common.errors import InputError, choices, inside, quoted
-from sojourn.common.parsing import parse
+from sojourn.common.parsing import load_json, validate
 from sojourn.common.schema import Notice, Report, Result, SexName
 from sojourn.markov.process import Process
 
@@ -85,7 +85,10 @@ class Entry:
 
 def read_basis(path: Path) -> Entry:
     try:
-        basis = parse(Basis, path.read_bytes())
+        content = load_json(path.read_bytes())
+        if isinstance(content, dict) and isinstance(content.get("basis"), dict):
+            raise InputError("/basis", "This is a whole request or response; save only this part.")
+        basis = validate(Basis, content)
         if "id" not in basis.model_fields_set:
             raise InputError("/id", "A basis file needs an id, for requests to name it by.")
         entry = Entry(basis, "")

@@ -157,11 +157,15 @@ def _perks(crude: Crude) -> tuple[laws.PerksLaw, Floats]:
 
     def starts() -> Iterator[Floats]:
         yield np.array([0, 0, crude.rates.mean() / top, 2, 0.1, 0.1])
-        for slope, d, k in product(
-            np.geomspace(0.5, 12, 9), (-0.5, 0.01, 0.5, 3, 30), (0.01, 1, 20)
-        ):
-            columns = np.array([curve(np.array([*unit, slope, d, k])) for unit in np.eye(3)]).T
-            yield np.array([*_linear(columns, crude.rates, crude.weights), slope, d, k])
+        # The best slope for each shape of denominator, so that the starts differ in kind.
+        for d, k in product((-0.5, 0.01, 1, 10, 300), (0.01, 1, 30, 2000)):
+            tried = []
+            for slope in np.geomspace(0.5, 12, 9):
+                columns = np.array([curve(np.array([*unit, slope, d, k])) for unit in np.eye(3)]).T
+                linear = _linear(columns, crude.rates, crude.weights)
+                miss = np.linalg.norm((columns @ linear - crude.rates) * crude.weights)
+                tried.append((miss, *linear, slope, d, k))
+            yield np.array(min(tried)[1:])
 
     # These bounds keep any pole beyond the data, and stop a and h from cancelling without end.
     bounds = np.array([[-100, -1e4, -10, 0.05, -0.95, 0], [100, 1e4, 10, 30, 1e4, 1e4]])

@@ -9,16 +9,17 @@ from sojourn.calibration.solver import Crude
 from sojourn.calibration.state_words import codes, states_in
 from sojourn.common import limits
 from sojourn.common.errors import InputError, TooLargeError
-from sojourn.common.schema import SEXES, Notice, SexName
+from sojourn.common.schema import SEXES, SexName
 from sojourn.files.headings import Column
 from sojourn.files.options import FileOptions
 from sojourn.files.table import SEX, Table
 from sojourn.markov.rates import Move
 
+_BAND = r"^(\d+)\s*(?:-|–|to)\s*(\d+)$"
 _COLUMNS = (
     Column("from", "from state|source|state"),
     Column("to", "to state|target|next state"),
-    Column("age", "age last birthday|from age|age from|x", required=True),
+    Column("age", "age last birthday|age band|age group|from age|age from|x", required=True),
     Column("to_age", "age to|last age"),
     SEX,
     Column(
@@ -50,8 +51,11 @@ class ExperienceFile:
         source, target = self._moves(states)
         sex = table.sexes() if by_sex else np.full(len(table), -1)
         table.reject_blank((sex < 0) & (sex >= 0).any(), "sex")
-        age, last = table.numbers("age", whole=True), table.numbers("to_age", whole=True)
-        events, exposure = table.numbers("events", whole=True), table.numbers("exposure")
+        if not table.has("to_age"):
+            table.derive("to_age", table.text("age").str.extract(_BAND, 2).fill_null(""))
+            table.derive("age", table.text("age").str.replace(_BAND, "${1}"))
+        age, last = table.numbers("age", "whole"), table.numbers("to_age", "whole")
+        events, exposure = table.numbers("events", "count"), table.numbers("exposure")
         for name, values, most in (
             ("age", age, limits.OLDEST_AGE - 1),
             ("events", events, 1e12),
@@ -70,6 +74,14 @@ class ExperienceFile:
         rows = table.ok & ~unexposed
         if not rows.any():
             raise InputError("/file", "The file has no exposure, so no rate can be estimated.")
+        gaps = np.diff(np.unique(age[rows]))
+        if np.isnan(last[rows]).all() and len(gaps) and gaps.min() >= 2:
+            table.warn(
+                "ages_may_be_bands",
+                "The ages are years apart, but each row was taken as one year of age. "
+                "If they begin "
+                "bands, the rates are misplaced: write each as 20-24, or add a to_age column.",
+            )
         ends = np.fmax(age, last) + 1
         self.ages = float(age[rows].min()), float(ends[rows].max())
         keys = np.column_stack([source, target, sex, (age + ends) / 2])[rows]
@@ -128,4 +140,4 @@ class ExperienceFile:
                     "those had no "
                     "events, add them with 0, or the fitted rate will be too high."
                 )
-                self.table.warnings.append(Notice(code="ages_missing", detail=detail))
+                self.table.warn("ages_missing", detail)

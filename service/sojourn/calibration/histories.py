@@ -12,7 +12,7 @@ from sojourn.calibration.building import DEATH
 from sojourn.calibration.state_words import codes, states_in
 from sojourn.common import limits
 from sojourn.common.dates import years_between
-from sojourn.common.errors import InputError
+from sojourn.common.errors import InputError, quoted
 from sojourn.common.schema import Date, Name
 from sojourn.files.headings import Column
 from sojourn.files.options import FileOptions
@@ -27,7 +27,7 @@ _COLUMNS = (
     SEX,
     DATE_OF_BIRTH._replace(required=True),
     Column("date", "event date|entry date|start date|date entered|start|from date", required=True),
-    Column("state", "status|health state", required=True),
+    Column("state", "status|health state"),
     Column("end_date", "exit date|date left|end|to date|last seen"),
     Column("next_state", "to state|new state|exit reason|outcome"),
 )
@@ -50,7 +50,19 @@ class HistorySettings(FileOptions):
         description="States never left; by default, words for death.",
     )
     exits: list[Name] = Field(
-        default=["exit", "exited", "left", "lapsed", "withdrawn", "censored"],
+        default=[
+            "exit",
+            "exited",
+            "left",
+            "lapsed",
+            "withdrawn",
+            "censored",
+            "surrendered",
+            "resigned",
+            "cancelled",
+            "matured",
+            "lost to follow-up",
+        ],
         max_length=limits.STATES,
         description="Words for leaving observation, which is not an event.",
     )
@@ -72,6 +84,9 @@ class Histories:
             raise InputError("/study_end", "Give a date after study_start.")
         self._settings = settings
         self.table = table = Table(file, _COLUMNS, settings)
+        table.require_any("state", "next_state")
+        if not table.has("state"):
+            table.derive("state", pl.repeat("alive", len(table), eager=True))
         self.states = settings.states or states_in(table, ("state", "next_state"), settings.exits)
         known = StateList(self.states)
         self._exit = len(self.states)
@@ -112,6 +127,35 @@ class Histories:
     def _reject(self, rows: Indices, name: str, detail: str) -> None:
         self.table.reject(np.isin(np.arange(len(self.table)), rows), name, detail)
 
+    def _check_no_life_starts_dead(self, rows: Indices) -> None:
+        if not np.isnat(self._end[rows]).all():
+            heading = self.table.heading("state")
+            raise InputError(
+                "/columns",
+                f"Row {self.table.rows[rows.min()]} begins a life in a state that is "
+                "never left. If "
+                f'{quoted(heading)} is the state at the end date, set "columns": '
+                f'{{"next_state": "{heading}"}}.',
+            )
+        self._reject(
+            rows, "state", "This life has no earlier row; add the date on which it entered."
+        )
+
+    def _warn_of_odd_states(self, never_left: set[int]) -> None:
+        if never_left:
+            listed = ", ".join(quoted(self.states[state]) for state in sorted(never_left))
+            self.table.warn(
+                "states_never_left",
+                f"Time is counted in {listed}, but no move out is seen. Correct any "
+                "misspelling, and "
+                "list a word for leaving the study in exits.",
+            )
+        if len(self._final) > 1 and self._settings.absorbing is None:
+            listed = ", ".join(quoted(self.states[state]) for state in self._final)
+            self.table.warn(
+                "several_deaths", f"{listed} are counted apart; use one word if they are the same."
+            )
+
     def stays(self) -> Stays:
         order = np.lexsort((self._date, self._life))
         life, state, date, end, after, born = (
@@ -124,6 +168,7 @@ class Histories:
             np.roll(state, -1),
         )
         closed = np.isin(state, self._final) | np.isin(after, self._final)
+        self._check_no_life_starts_dead(order[np.isin(state, self._final) & ~np.roll(follows, 1)])
         repeats = np.isin(after, self._final) & (next_state == after)
         self._reject(
             order[1:][(follows & closed & ~repeats & (next_state != self._exit))[:-1]],
@@ -160,4 +205,7 @@ class Histories:
             (until <= study_end) & (target != state) & (target != self._exit), target, -1
         )
         ages = years_between(born[rows], first[rows]), years_between(born[rows], last[rows])
+        self._warn_of_odd_states(
+            set(state[rows].tolist()) - set(state[rows & (target >= 0)].tolist())
+        )
         return Stays(state[rows], self._sex[order][rows], *ages, target[rows])

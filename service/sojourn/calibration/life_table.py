@@ -35,7 +35,9 @@ def _for_sex(sex: str, plural: str) -> Column:
 
 _COLUMNS = (
     Column("age", "x|age x|attained age|exact age", required=True),
-    Column("q", _Q),
+    Column(
+        "q", _Q, hint="q is the chance of dying in the year; for q in % or per 1,000, also set per."
+    ),
     Column("l", _L),
     SEX,
     _for_sex("male", "men"),
@@ -142,6 +144,11 @@ def _probabilities(
     if end < len(q):
         warn("padding_ignored", f"Values after age {first + end - 1} were taken as padding.")
     q = q[:end]
+    if heavy := [age for age, each in enumerate(q[:-1], first) if 5 <= age <= 45 and each > 0.1]:
+        warn(
+            "implausible_rates",
+            f"q is over 10% at age {heavy[0]}. If the rates are per thousand, set per to 1000.",
+        )
     if 0 in q:
         warn(
             "zero_rates",
@@ -164,7 +171,8 @@ def _from_sheet(
 ) -> tuple[dict[SexName | None, tuple[ByAge, str | None]], list[Notice]]:
     table = Table(file, _COLUMNS, settings)
     table.require_any("q", "l", "male", "female")
-    ages = table.numbers("age", whole=True)
+    table.derive("age", table.text("age").str.strip_suffix("+"))
+    ages = table.numbers("age", "whole")
     table.reject_cells(
         ages % 1 != 0, "age", "is not a whole age; give one row for each year of age."
     )
@@ -193,7 +201,7 @@ def _from_sheet(
             if "lx" in heading
             else None
         )
-        values = table.numbers(column, rate=True, whole=kind == "l")
+        values = table.numbers(column, "whole" if kind == "l" else "rate")
         rows = rows & table.ok & ~np.isnan(values)
         repeated = rows.copy()
         repeated[np.flatnonzero(rows)[np.unique(ages[rows], return_index=True)[1]]] = False
@@ -237,7 +245,14 @@ def read_life_table(settings: LifeTableSettings, file: bytes, catalogue: Catalog
     laws = {sex: _probabilities(*each, settings, warnings) for sex, each in tables.items()}
     ends = [first + len(q) for first, q in laws.values()]
     open_ends = [first + len(q) for first, q in laws.values() if q[-1] < 1]
-    lasting = ("select_ignored", "one_issue_age", "zero_rates", "table_closed", "accidents_only")
+    lasting = (
+        "select_ignored",
+        "one_issue_age",
+        "zero_rates",
+        "table_closed",
+        "accidents_only",
+        "implausible_rates",
+    )
     basis = build_basis(
         settings,
         "/file",

@@ -111,7 +111,11 @@ def fit_panel_file(settings: PanelSettings, file: bytes, catalogue: Catalogue) -
     """A row for each visit: id, time (in years) and state."""
     table = Table(
         file,
-        (LIFE_ID, Column("time", "years|age", True), Column("state", "status", True)),
+        (
+            LIFE_ID,
+            Column("time", "years|age", True, "Times must be in years, not dates or months."),
+            Column("state", "status", True),
+        ),
         settings,
     )
     if len(table) > limits.OBSERVATIONS:

@@ -220,13 +220,18 @@ def calibrate(settings: BasisSettings, file: bytes, catalogue: Catalogue) -> Cal
         transitions.append(transition(report[-1].source, report[-1].target, law, series.sex))
     if failures:
         raise InputError(*failures[0], *failures[1:50])
-    doubts += [notice for notice in data.table.notices() if notice.code == "rows_rejected"]
+    reading = data.table.notices()
+    lasting = [
+        each
+        for each in reading
+        if each.code in ("ages_missing", "ages_may_be_bands", "rows_rejected")
+    ]
     basis = build_basis(
         settings,
         "/ages" if settings.ages else "/file",
         source=f"Graduated from {sum(each.events for each in report):,.0f} events in the "
         "user's own experience.",
-        caveats=[notice.detail for notice in doubts[:50]],
+        caveats=[notice.detail for notice in [*doubts, *lasting][-50:]],
         states=data.states,
         ages=ages,
         roles=roles,
@@ -236,5 +241,5 @@ def calibrate(settings: BasisSettings, file: bytes, catalogue: Catalogue) -> Cal
         basis=basis,
         report=report,
         rejected=data.table.rejected(),
-        warnings=data.table.warnings + warnings + doubts,
+        warnings=reading + warnings + doubts,
     )

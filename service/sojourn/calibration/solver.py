@@ -10,7 +10,7 @@ from scipy.special import kl_div
 from sojourn.markov.arrays import Floats, Mask
 
 _EVALUATIONS = 300
-_STARTS = 12  # each gets a short run, and the best few a full one
+_STARTS = 21  # each gets a short run, and the best few a full one
 
 
 class FitError(Exception):

@@ -14,6 +14,7 @@ _SERIAL = re.compile(r"(\d{5})([.,]\d+(e0)?)?")
 _EXCEL_EPOCH = dt.date(1899, 12, 30)
 
 UNREADABLE = "is not a date. Write it as 1984-03-17 or 17/03/1984."
+ROUGH = "has no day. Write the whole date, as 1984-03-17."
 SHORT_YEAR = "has a two-digit year. Write all four digits, or set two_digit_years_from."
 
 
@@ -42,6 +43,10 @@ def read_date(text: str, two_digit_years_from: int | None) -> DateReading:
     parts = re.split(r"[-/.,\s]+", text.strip(". "))
     if re.fullmatch(r"[0-9]{8}", text):
         parts = [text[:4], text[4:6], text[6:]]
+    if len(parts) < 3 and re.fullmatch(r"[0-9]{4}", parts[-1]):
+        month = 7 if len(parts) == 1 else _MONTHS.get(parts[0], 0)
+        middle = _date(int(parts[-1]), month, 1 if len(parts) == 1 else 15)
+        return DateReading(middle, middle, ROUGH if middle else UNREADABLE)
     named = [index for index, part in enumerate(parts) if part in _MONTHS]
     digits = [part for part in parts if re.fullmatch(r"[0-9]{1,4}", part)]
     if len(parts) != 3 or len(digits) + len(named) != 3 or named not in ([], [0], [1]):

@@ -17,11 +17,12 @@ _SCALE = re.compile(
 
 
 class Column(NamedTuple):
-    """`aliases` are everyday headings, separated by |."""
+    """`aliases` are everyday headings, separated by |. `hint` is for a file that lacks it."""
 
     name: str
     aliases: str = ""
     required: bool = False
+    hint: str = ""
 
 
 def plain(heading: str) -> str:
@@ -38,6 +39,20 @@ class Header(NamedTuple):
     @property
     def score(self) -> int:
         return len(self.found)
+
+    @property
+    def listed(self) -> str:
+        return ", ".join(quoted(cell) for cell in self.cells[:30] if cell) or "none"
+
+
+def missing_column(wanted: Sequence[Column], header: Header) -> InputError:
+    names, first = " or ".join(column.name for column in wanted), wanted[0]
+    return InputError(
+        "/file",
+        f"No column holds {names}. {first.hint}{' ' * bool(first.hint)}Add one, or name yours with "
+        f'the setting "columns": {{"{first.name}": "your heading"}}. '
+        f"The headings found are: {header.listed}.",
+    )
 
 
 class Matcher:
@@ -88,19 +103,15 @@ class Matcher:
         return header.score > 1 and needed <= set(header.found)
 
     def positions(self, header: Header) -> dict[str, int]:
-        seen = ", ".join(quoted(cell) for cell in header.cells[:30] if cell) or "none"
         for name, heading in self._given.items():
             if name not in header.found:
-                detail = f"The file has no heading {quoted(heading)}. Its headings are: {seen}."
+                detail = (
+                    f"The file has no heading {quoted(heading)}. Its headings are: {header.listed}."
+                )
                 raise InputError(pointer_to("columns", name), detail)
         for column in self._columns:
             if column.required and column.name not in header.found:
-                raise InputError(
-                    "/file",
-                    f"No column holds {column.name}. Add one, or name yours with the setting "
-                    f'"columns": {{"{column.name}": "your heading"}}. The headings found '
-                    f"are: {seen}.",
-                )
+                raise missing_column([column], header)
         positions = {}
         for name, places in header.found.items():
             exact = [place for place in places if plain(header.cells[place]) == plain(name)]

@@ -5,6 +5,11 @@ from typing import Literal, NamedTuple
 import polars as pl
 
 Mark = Literal["point", "comma"]
+# In money and counts a dash is 0, as in accounts. A rate may be a percentage; years, "6 months".
+Kind = Literal["plain", "whole", "count", "money", "rate", "years"]
+
+DASHES = ["-", "–", "—"]
+_UNITS = {"rate": (r"\s*%$", 100.0), "years": (r"(?i)\s*(?:months?|mths?)(?: old)?$", 12.0)}
 
 _CURRENCY = r"(?:[A-Z]{3}|(?i:[kut]?shs?|kes|usd|eur|gbp|shillings?)|US\$|\p{Sc})\.?"
 _MONEY = rf"^([-(]?)\s*{_CURRENCY}\s*|\s*(?:{_CURRENCY}|/[=-])(\)?)$"
@@ -58,19 +63,22 @@ def currencies(text: pl.Series) -> list[str]:
     return sorted({same.get(code, code) for code in codes})
 
 
-def read_numbers(text: pl.Series, *, money: bool, rate: bool) -> Readings:
+def read_numbers(text: pl.Series, kind: Kind) -> Readings:
     cell = pl.col("cell")
     tidy = cell.str.replace_all(r"[\u00a0\u202f\u2009]", " ").str.replace(r"^[−–]", "-")
     tidy = tidy.str.strip_prefix("'")
-    if money:
-        tidy = tidy.str.replace_all(_MONEY, "${1}${2}").str.replace(r"^-$", "0")
+    if kind == "money":
+        tidy = tidy.str.replace_all(_MONEY, "${1}${2}")
+    if kind in ("money", "count"):
+        tidy = tidy.str.replace(r"^[-—]$", "0")
+    if kind == "years":
+        tidy = tidy.str.replace(r"(?i)\s*(?:years?|yrs?\.?)(?: old)?$", "")
     tidy = tidy.str.replace(r"^\((.*)\)$|^([\d.,]+)-$", "-${1}${2}")
     frame = text.to_frame("cell").select(tidy).with_columns(scale=pl.lit(1.0))
-    if rate:
-        frame = frame.select(
-            cell.str.replace(r"\s*%$", ""),
-            scale=pl.when(cell.str.ends_with("%")).then(100.0).otherwise(1.0),
-        )
+    if kind in _UNITS:
+        unit, size = _UNITS[kind]
+        scale = pl.when(cell.str.contains(unit)).then(size).otherwise(1.0)
+        frame = frame.select(cell.str.replace(unit, ""), scale=scale)
     point = cell.str.replace_all(r"[, '’]", "")
     comma = cell.str.replace_all(r"[. '’]", "").str.replace(",", ".", literal=True)
     readings = frame.select(

@@ -11,6 +11,7 @@ from typing import Any
 
 from sojourn.common import limits
 from sojourn.common.errors import InputError, TooLargeError, choices, quoted
+from sojourn.common.schema import Notice
 from sojourn.files.delimited import NOT_A_TABLE
 from sojourn.files.headings import SEARCHED_ROWS, Matcher
 from sojourn.files.sheet import Sheet, check_size, to_frame
@@ -53,7 +54,7 @@ def _check_unpacked_size(data: bytes) -> None:
             raise TooLargeError("/file", f"{detail} Save the sheet as CSV.")
 
 
-def _read(data: bytes, matcher: Matcher, wanted: str | None) -> Sheet:
+def _read(data: bytes, matcher: Matcher, wanted: str | None, notices: list[Notice]) -> Sheet:
     import openpyxl
 
     _check_unpacked_size(data)
@@ -76,18 +77,32 @@ def _read(data: bytes, matcher: Matcher, wanted: str | None) -> Sheet:
         each.title for each, other in zip(sheets, headers, strict=True) if matcher.suffices(other)
     ]
     if len(rivals) > 1:
-        detail = (
-            f"The sheets {', '.join(map(quoted, rivals[:10]))} could each be the one; say which."
+        listed = ", ".join(map(quoted, rivals[:10]))
+        raise InputError(
+            "/sheet",
+            f"The sheets {listed} could each be the one. Name one, or copy their rows "
+            "onto one sheet.",
         )
-        raise InputError("/sheet", detail)
+    others = [
+        quoted(each.title)
+        for each, other in zip(sheets, headers, strict=True)
+        if other.cells and other is not header
+    ]
+    if others:
+        detail = (
+            f"Only the sheet {quoted(sheets[best].title)} was read, not {', '.join(others[:10])}."
+        )
+        notices.append(Notice(code="sheets_ignored", detail=detail))
     rows = islice(_rows(sheets[best]), header.row + 1, None)
     return Sheet(header, to_frame(rows, len(header.cells)), None)
 
 
-def read_workbook(data: bytes, matcher: Matcher, wanted: str | None) -> Sheet:
+def read_workbook(
+    data: bytes, matcher: Matcher, wanted: str | None, notices: list[Notice]
+) -> Sheet:
     try:
         with warnings.catch_warnings(action="ignore"):  # about styles and features that go unused
-            return _read(data, matcher, wanted)
+            return _read(data, matcher, wanted, notices)
     except (InputError, MemoryError):
         raise
     except Exception:  # a damaged workbook surfaces as almost any exception

@@ -4,6 +4,7 @@ import io
 from typing import Any
 
 import polars as pl
+from pydantic import BaseModel
 
 from sojourn.common import limits
 from sojourn.common.errors import InputError
@@ -12,6 +13,28 @@ from sojourn.common.tabled import Download
 
 _FORMULA = r"^\s*[=+\-@]|^[\t\r]"
 _COUNTS = ("row", "age", "duration", "year", "term", "lives", "families", "events", "members")
+
+
+def itemised(settings: BaseModel, *fields: str) -> list[tuple[str, str | float]]:
+    """Some fields of a request, with a line for each value in them."""
+    lines: list[tuple[str, str | float]] = []
+
+    def add(label: str, value: Any) -> None:
+        if isinstance(value, dict) and "transitions" in value:
+            add(label, value["id"])  # an inline basis is too long to list
+        elif isinstance(value, dict | list):
+            for key, each in value.items() if isinstance(value, dict) else enumerate(value, 1):
+                add(f"{label} {key}".strip(), each)
+        else:
+            lines.append(
+                (
+                    label.replace("_", " ").capitalize(),
+                    value if type(value) in (int, float) else str(value),
+                )
+            )
+
+    add("", settings.model_dump(mode="json", include=set(fields), exclude_none=True))
+    return lines
 
 
 def provenance(report: Report) -> list[tuple[str, str | float]]:

@@ -14,6 +14,7 @@ from sojourn.markov.forward import Walk
 from sojourn.markov.streams import Stream
 from sojourn.markov.valuer import ExactValuer, Valuer
 from sojourn.policies.benefits import Payments
+from sojourn.policies.cautions import not_paying, rounded_months
 from sojourn.policies.design import MOST_IN_FORCE, Design, needs_term, still_open
 from sojourn.policies.interest import Interest
 from sojourn.policies.life import LifeRequest, Placement, unstable
@@ -66,6 +67,15 @@ class Contract:
         if request.method != "exact":
             self.valuer = make_valuer(placement, request.method, self.term, self.discount)
         self.warnings = list(entry.caveats)
+        spans = [product.term, product.premium.term, start.spell]
+        if design.has_claim_conditions:
+            spans += [
+                each
+                for t in design.triggers()
+                if t.spell
+                for each in (t.deferred, min(t.limit, self.term))
+            ]
+        self.warnings += rounded_months(design, spans)
         if start.spell and not design.has_claim_conditions:
             detail = (
                 "life.duration is time in a claim; it matters only with deferred or max_duration."
@@ -92,17 +102,25 @@ class Contract:
 
     def premium_annuity(self) -> float:
         annuity = self.valuer.value(self.design.premium)
-        if annuity < LEAST_PREMIUM_ANNUITY:
-            raise self.no_premium()
+        self.check_premiums(annuity)
         return annuity
 
-    def no_premium(self) -> InputError:
-        state = self.placement.entry.structure.names[self.placement.start.state]
-        return InputError(
-            "/product/premium/states",
-            f"A life that starts '{state}' would never pay a premium. Add '{state}' to the premium "
-            "states; or, to value a claim in payment, ask /v1/reserves with annual_premium 0.",
-        )
+    def check_premiums(self, annuity: float) -> None:
+        """For whatever solves for a premium, given the value of premiums of 1."""
+        entry, _, start = self.placement
+        state = entry.structure.names[start.state]
+        if annuity < LEAST_PREMIUM_ANNUITY:
+            raise InputError(
+                "/product/premium/states",
+                f"A life that starts '{state}' would never pay a premium. Add '{state}' to "
+                "the premium "
+                "states; or, to value a claim in payment, ask /v1/reserves with annual_premium 0.",
+            )
+        if (
+            start.state not in self.design.premium.trigger.states
+            and not_paying(state) not in self.warnings
+        ):
+            self.warnings.append(not_paying(state))
 
     def values_at(self, stream: Stream, times: Floats) -> Floats:
         """The value of a stream's payments to come, shaped (time, state)."""

@@ -46,6 +46,12 @@ class Design:
         for _, stream in self.payments:
             yield stream.trigger
 
+    @property
+    def pays_monthly(self) -> bool:
+        return any(
+            stream.schedule.per_year == 12 for _, stream in [*self.payments, (1, self.premium)]
+        )
+
     def check_method(self, method: str) -> None:
         if method == "euler" and self.has_claim_conditions:
             detail = "Monthly steps cannot follow a claim's duration."

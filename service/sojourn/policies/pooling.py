@@ -42,18 +42,32 @@ def _break_even_quantile(outgo: Floats, income: Floats, chance: float) -> tuple[
     return quantile(np.sort(needed), 1 - chance)
 
 
+def _matched(loss: Loss, lives: slice, size: int) -> Floats:
+    """`size` of the simulated lives, repeated so that their mean loss is the exact one.
+
+    With rare claims, the chance number in the sample would otherwise decide the premium. Each is
+    outgo + i·income, so that one look-up fetches both.
+    """
+    outgo, income = loss.outgo[lives], loss.income[lives]
+    gap = outgo * loss.mean_income - income * loss.mean_outgo
+    weights = np.ones(len(gap))
+    if gap.min() < 0 < gap.max():
+        gap = gap / np.abs(gap).max()
+        ends = (-50.0, 50.0)
+        if (gap @ np.exp(ends[0] * gap)) < 0 < (gap @ np.exp(ends[1] * gap)):
+            weights = np.exp(brentq(lambda tilt: gap @ np.exp(tilt * gap), *ends) * gap)
+    order = gap.argsort()
+    bounds = np.rint(np.cumsum(weights[order]) * (size / weights.sum())).astype(np.intp)
+    return np.asarray((outgo + 1j * income)[order].repeat(np.diff(bounds, prepend=0)))
+
+
 def _resampled(
     loss: Loss, lives: slice, policies: int, chance: float, books: int, random: np.random.Generator
 ) -> float:
-    pairs = loss.outgo[lives] + 1j * loss.income[lives]  # one look-up fetches both
-    block = max(1, 1_000_000 // policies)
+    pairs, block = _matched(loss, lives, 500_000), max(1, 1_000_000 // policies)
+    sizes = [(min(block, books - done), policies) for done in range(0, books, block)]
     totals = np.concatenate(
-        [
-            pairs.take(random.integers(len(pairs), size=(min(block, books - done), policies))).sum(
-                axis=1
-            )
-            for done in range(0, books, block)
-        ]
+        [pairs.take(random.integers(len(pairs), size=size)).sum(axis=1) for size in sizes]
     )
     return _break_even_quantile(totals.real, totals.imag, chance)[0]
 
@@ -113,9 +127,17 @@ def pooled_risk(
     if smooth and lopsided > 1:
         detail = "Claims are so rare that the portfolio premium, from three moments, is only rough."
         warnings.append(Notice(code="few_claims", detail=detail))
-    if not smooth and min(chance, 1 - chance) * (books if policies > 1 else len(loss.outgo)) < 20:
-        detail = "Few simulated outcomes lie beyond that chance, so the portfolio premium is rough."
+    beyond = min(chance, 1 - chance) * (books if policies > 1 else len(loss.outgo))
+    # A sample that holds k rare claims has a skewness of about √(lives ÷ k).
+    if not smooth and min(beyond, len(loss.outgo) / max(lopsided**2 * policies, 1)) < 20:
+        detail = (
+            "Few simulated outcomes decide the portfolio premium, so it is rough; raise "
+            "simulations."
+        )
         warnings.append(Notice(code="few_simulations", detail=detail))
+    if needed < fair and chance < 0.5:
+        detail = "The portfolio premium is below the expected cost: a loss is that rare, but large."
+        warnings.append(Notice(code="below_expected_cost", detail=detail))
     if needed == math.inf:
         detail = "No premium makes a loss that unlikely: too many lives pay nothing before a claim."
         warnings.append(Notice(code="no_safe_premium", detail=detail))

@@ -8,11 +8,12 @@ from pydantic import Field, model_validator
 from sojourn.bases.catalogue import Catalogue, Valuation
 from sojourn.common import limits
 from sojourn.common.errors import InputError
-from sojourn.common.schema import Amount, Term, Years
+from sojourn.common.schema import Amount, Notice, Term, Years
 from sojourn.markov.arrays import INSTANT, Floats
 from sojourn.markov.streams import Stream
 from sojourn.policies.benefits import Payments
-from sojourn.policies.contract import LEAST_PREMIUM_ANNUITY, Contract, QuoteRequest
+from sojourn.policies.cautions import rounded_months
+from sojourn.policies.contract import Contract, QuoteRequest
 from sojourn.policies.design import still_open
 from sojourn.policies.life import place
 from sojourn.policies.loadings import Expenses, equivalence
@@ -85,6 +86,26 @@ def _times(request: ReserveRequest, term: float) -> Floats:
     return times
 
 
+def _cautions(request: ReserveRequest, contract: Contract) -> list[Notice]:
+    notices = rounded_months(contract.design, [*(request.times or []), request.step])
+    if request.life.duration and contract.design.has_claim_conditions:
+        detail = (
+            f"At every time, a claim is taken to have lasted {request.life.duration:g} "
+            "years by then."
+        )
+        notices.append(Notice(code="duration_held", detail=detail))
+    if (
+        request.loadings
+        and request.annual_premium is not None
+        and request.gross_annual_premium is None
+    ):
+        detail = (
+            "annual_premium applies to the net reserves only; gross_annual_premium sets the other."
+        )
+        notices.append(Notice(code="gross_premium_assumed", detail=detail))
+    return notices
+
+
 def reserves(request: ReserveRequest, catalogue: Catalogue) -> Reserves:
     contract = Contract(request, place(request, catalogue))
     (entry, process, start), design = contract.placement, contract.design
@@ -102,8 +123,7 @@ def reserves(request: ReserveRequest, catalogue: Catalogue) -> Reserves:
 
     def at_issue(payments: Payments) -> float:
         # From the same sweep, so that the reserve at issue is zero by either method.
-        if curve([(1.0, design.premium)])[0, start.state] < LEAST_PREMIUM_ANNUITY:
-            raise contract.no_premium()
+        contract.check_premiums(float(curve([(1.0, design.premium)])[0, start.state]))
         return float(curve(payments)[0, start.state])
 
     def by_state(values: Floats, *, balanced: bool) -> dict[str, list[float]]:
@@ -117,7 +137,6 @@ def reserves(request: ReserveRequest, catalogue: Catalogue) -> Reserves:
     net = curve([*design.payments, (-premium, design.premium)])[1:]
     result = Reserves(
         basis=entry.stamp,
-        warnings=contract.warnings,
         times=times.tolist(),
         annual_premium=premium,
         reserves=by_state(net, balanced=request.annual_premium is None),
@@ -133,4 +152,5 @@ def reserves(request: ReserveRequest, catalogue: Catalogue) -> Reserves:
         )
         result.gross_annual_premium = gross
         result.gross_reserves = by_state(values, balanced=request.gross_annual_premium is None)
+    result.warnings = contract.warnings + _cautions(request, contract)
     return result

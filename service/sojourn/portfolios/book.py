@@ -1,5 +1,6 @@
 """Reading a file of policies in force into columns."""
 
+import re
 from collections.abc import Callable
 from typing import Any
 
@@ -9,14 +10,15 @@ from pydantic import Field, model_validator
 from sojourn.bases.basis import Adjustments, BasisChoice
 from sojourn.bases.catalogue import Entry
 from sojourn.common import limits
-from sojourn.common.dates import years_between
+from sojourn.common.dates import duration_between, years_between
 from sojourn.common.errors import InputError, quoted
-from sojourn.common.schema import SEXES, Date, Notice
+from sojourn.common.schema import SEXES, Date
 from sojourn.files.headings import Column
 from sojourn.files.options import FileOptions
 from sojourn.files.table import DATE_OF_BIRTH, SEX, Table
 from sojourn.markov.arrays import INSTANT, Floats, Indices
 from sojourn.markov.sweep import Policies
+from sojourn.policies.benefits import PER_YEAR
 from sojourn.policies.design import premiums_outlast
 from sojourn.policies.interest import Interest
 from sojourn.policies.life import outside, too_long
@@ -24,6 +26,7 @@ from sojourn.policies.products import NAMED_PRODUCTS, Product
 
 AMOUNTS = ("annual_benefit", "sum_assured")
 
+_YEARLY = re.compile(r"(?i)annu|year|\bp\.?a\b")
 _COLUMNS = (
     Column(
         "policy_id",
@@ -94,30 +97,52 @@ class Book:
         table.reject_blank((self.ids == "").to_numpy(), "policy_id")
         self.sex = self._sexes()
         age, time = self._age_and_duration()
-        spell = np.nan_to_num(self._number("claim_duration", limits.OLDEST_AGE))
-        self.policies = Policies(age, time, self._states(), spell)
+        spell = self._number("claim_duration", limits.OLDEST_AGE)
+        self.spell_unknown = np.isnan(spell)
+        self.policies = Policies(
+            age, time, self._states(), np.where(self.spell_unknown, 0.0, spell)
+        )
         self.term = self._terms()
         self.amounts = {name: self._amounts(name) for name in AMOUNTS if self._has_amount(name)}
         self.premium = self._number("annual_premium", limits.AMOUNT, money=True)
-        if unpriced := int((np.isnan(self.premium) & table.ok).sum()):
-            self._warn(
-                "net_premium_used",
-                f"{unpriced:,} policies give no annual_premium, so they use the net one.",
-            )
+        table.warn_of(
+            np.isnan(self.premium),
+            "net_premium_used",
+            "Policies with no annual_premium use the net one",
+        )
+        self._check_units()
         hashes = np.sort(self.ids.hash().to_numpy()[table.ok])
         if repeats := int((hashes[1:] == hashes[:-1]).sum()):
-            self._warn(
+            table.warn(
                 "repeated_ids",
                 f"{repeats:,} rows repeat an earlier policy_id; every row is valued.",
             )
 
-    def _warn(self, code: str, detail: str) -> None:
-        self.table.warnings.append(Notice(code=code, detail=detail))
+    def _check_units(self) -> None:
+        """Beside monthly payments, a bare "Premium" could as well be the monthly one."""
+        product, table = self._settings.product, self.table
+        frequencies = {
+            "annual_premium": product.premium.frequency,
+            "annual_benefit": getattr(product, "frequency", "annual"),
+        }
+        for name, frequency in frequencies.items():
+            heading, mapped = (
+                table.heading(name),
+                {*self._settings.columns, *self._settings.columns.values()},
+            )
+            if PER_YEAR[frequency] > 1 and name not in mapped and not _YEARLY.search(heading):
+                raise InputError(
+                    f"/columns/{name}",
+                    f"{quoted(heading)} could be a year's amount or a {frequency} one. It must "
+                    "be a year's: "
+                    "convert it if need be, then name it with this setting, or put Annual in "
+                    "its heading.",
+                )
 
     def _number(self, name: str, most: float, *, money: bool = False) -> Floats:
         if not self.table.has(name):
             return np.full(len(self.table), np.nan)
-        values = self.table.numbers(name, money=money)
+        values = self.table.numbers(name, "money" if money else "years")
         self.table.reject_cells(
             (values < 0) | (values > most), name, f"is not from 0 to {most:g}; correct it."
         )
@@ -141,13 +166,21 @@ class Book:
     def _states(self) -> Indices:
         table, structure = self.table, self._entry.structure
         if not table.has("state"):
-            self._warn(
+            table.warn(
                 "state_assumed",
                 "With no state column, all are "
                 f"{quoted(structure.names[structure.first_healthy])}.",
             )
             return np.full(len(table), structure.first_healthy)
-        states = table.words("state", {name: index for index, name in enumerate(structure.names)})
+        words = {name: index for index, name in enumerate(structure.names)}
+        if len(structure.living) == 1:
+            words = dict.fromkeys(("in force", "active"), structure.first_healthy) | words
+        states = table.words(
+            "state",
+            words,
+            shown=[structure.names[i] for i in structure.living],
+            mend=" Remove policies that are not in force.",
+        )
         table.reject_blank(states < 0, "state")
         table.reject_cells(
             np.isin(states, structure.dead),
@@ -161,7 +194,8 @@ class Book:
         if self.table.has("issue_date") and (np.isnan(values) & self.table.ok).any():
             first, last = np.broadcast_arrays(start(), end())
             rows = np.isnan(values) & ~np.isnat(first) & ~np.isnat(last)
-            values[rows] = years_between(first[rows], last[rows])
+            measure = duration_between if name == "duration" else years_between
+            values[rows] = measure(first[rows], last[rows])
         self.table.reject_blank(np.isnan(values), name)
         return values
 
@@ -194,6 +228,9 @@ class Book:
         table, product, (age, time, _, _) = self.table, self._settings.product, self.policies
         term = self._number("term", limits.OLDEST_AGE)
         table.reject_cells(term < 1e-6, "term", "is no term; leave it empty for cover for life.")
+        if table.has("term"):
+            default = "are for life" if product.term is None else "use the product's"
+            table.warn_of(np.isnan(term), "term_assumed", f"Policies with no term {default}")
         if product.term is not None:
             term[np.isnan(term)] = product.term
         longest = self._entry.basis.ages.max - age
@@ -213,7 +250,7 @@ class Book:
         return term
 
     def _has_amount(self, name: str) -> bool:
-        given = getattr(self._settings.product, name, None)
+        table, given = self.table, getattr(self._settings.product, name, None)
         if given == FROM_FILE and not self.table.has(name):
             raise InputError(
                 f"/product/{name}", f"Give this here, or as a column of the file named {name}."
@@ -224,7 +261,7 @@ class Book:
                 "The file gives one amount a policy; remove these, or that column.",
             )
         if self.table.has(name) and given is None:
-            self._warn(
+            table.warn(
                 "unused_columns",
                 f"This product has no {name}, so {quoted(self.table.heading(name))} was not used.",
             )
@@ -238,8 +275,8 @@ class Book:
         blank = np.isnan(values)
         if given == FROM_FILE:
             self.table.reject_blank(blank, name)
-        elif given and (count := int((blank & self.table.ok).sum())):
-            self._warn(
-                "amount_assumed", f"{count:,} policies give no {name}, so they use the product's."
+        elif given:
+            self.table.warn_of(
+                blank, "amount_assumed", f"Policies with no {name} use the product's"
             )
         return np.where(blank, given, values)

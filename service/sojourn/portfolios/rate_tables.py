@@ -1,7 +1,7 @@
 """One product's premium at every age and sex."""
 
 import math
-from typing import Annotated, Any
+from typing import Annotated
 
 import polars as pl
 from pydantic import Discriminator, Field, Tag
@@ -10,9 +10,9 @@ from sojourn.bases.basis import AgeRange
 from sojourn.bases.catalogue import Catalogue, Entry, Valuation
 from sojourn.common import limits
 from sojourn.common.errors import InputError
-from sojourn.common.schema import Notice, Result, Sex, SexName, Term, Years
+from sojourn.common.schema import Model, Notice, Result, Sex, SexName, Term, Years
 from sojourn.common.tabled import Download, Tabled
-from sojourn.files.writing import provenance
+from sojourn.files.writing import itemised, provenance
 from sojourn.policies.contract import Pricing, QuoteRequest
 from sojourn.policies.life import BasisRequest, Life, place
 from sojourn.policies.quotes import quote_placed
@@ -86,29 +86,15 @@ def _ages(request: RateTableRequest, entry: Entry) -> list[float]:
     return [round(ages.min + index * ages.step, 10) for index in range(count)]
 
 
-def assumptions(entry: Entry, request: Any, *fields: str) -> list[tuple[str, str | float]]:
+def assumptions(entry: Entry, request: Model, *fields: str) -> list[tuple[str, str | float]]:
     """The lines that open a workbook's About sheet."""
     basis = entry.basis
-    lines: list[tuple[str, str | float]] = [
+    return [
         ("Basis", f"{basis.id}: {basis.title}" if basis.title else basis.id),
         ("Basis fingerprint", entry.stamp.fingerprint),
         ("Source", basis.source or "Not stated"),
+        *itemised(request, *fields),
     ]
-
-    def add(label: str, value: Any) -> None:
-        if isinstance(value, dict | list):
-            for key, each in value.items() if isinstance(value, dict) else enumerate(value, 1):
-                add(f"{label} {key}".strip(), each)
-        else:
-            lines.append(
-                (
-                    label.replace("_", " ").capitalize(),
-                    value if type(value) is float else str(value),
-                )
-            )
-
-    add("", request.model_dump(mode="json", include=set(fields), exclude_none=True))
-    return lines
 
 
 def rate_table(request: RateTableRequest, catalogue: Catalogue) -> Tabled[RateTable]:

@@ -7,6 +7,7 @@ import numpy as np
 
 from sojourn.bases.catalogue import Entry
 from sojourn.common import limits
+from sojourn.common.dates import just_misses_a_month
 from sojourn.common.errors import TooLargeError
 from sojourn.markov.arrays import Floats, Indices
 from sojourn.markov.discount import NO_INTEREST
@@ -14,6 +15,7 @@ from sojourn.markov.process import Process
 from sojourn.markov.streams import Schedule, Stream, Timing, Trigger
 from sojourn.markov.sweep import Policies, Sweep
 from sojourn.markov.valuer import ExactValuer, Start
+from sojourn.policies.cautions import ROUNDED_MONTHS
 from sojourn.policies.contract import LEAST_PREMIUM_ANNUITY
 from sojourn.policies.design import MOST_IN_FORCE, Design, needs_term, still_open
 from sojourn.portfolios.book import Book, PortfolioSettings
@@ -124,6 +126,24 @@ class Reserver:
             "term",
             lambda row: needs_term(shares[row], last, book.ends[row]),
         )
+
+    def add_cautions(self) -> None:
+        book, table = self._book, self._book.table
+        spells = [state for trigger in self._design.triggers() for state in trigger.spell]
+        if spells:
+            unknown = np.isin(book.policies.state, spells) & book.spell_unknown
+            table.warn_of(
+                unknown,
+                "claim_duration_assumed",
+                "Claims with no claim_duration are taken to have just begun",
+            )
+        if self._design.pays_monthly:
+            for name, times in (("duration", book.policies.time), ("term", book.term)):
+                # A few of any column's values land that close by chance.
+                if just_misses_a_month(times[:2000]).mean() > 0.1:
+                    table.warn_of(
+                        just_misses_a_month(times), "rounded_months", f"A {name} {ROUNDED_MONTHS}"
+                    )
 
     def reserves(self, rows: Indices) -> Floats:
         """The rows' reserves. Premiums that they leave open are filled in with the net one."""

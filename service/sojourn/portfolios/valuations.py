@@ -68,6 +68,7 @@ def value_book(
             done += len(chunk)
             progress(done, total)
     progress(total, total)
+    reserver.add_cautions()
     table.insist()
     states = book.policies.state[table.ok]
     counts = np.bincount(states, minlength=len(names))

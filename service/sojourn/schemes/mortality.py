@@ -64,10 +64,14 @@ class Mortality:
                 self.index[row] = len(self.curves)
                 self.curves.append(_flat(role.mortality, years))
         self._stack()
-
-    @property
-    def caveats(self) -> list[Notice]:
-        return [caveat for entry in self.entries.values() for caveat in entry.caveats]
+        self.caveats = [caveat for entry in self.entries.values() for caveat in entry.caveats]
+        for name, role in scheme.roles.items():
+            if isinstance(role.mortality, float) and role.benefit and role.mortality < 5e-5:
+                detail = (
+                    f"The rate of death for a {name} is under 0.05 per 1,000, which is "
+                    "not plausible."
+                )
+                self.caveats.append(Notice(code="implausible_rates", detail=detail))
 
     def _add_basis(
         self, row: int, mortality: BasisMortality, catalogue: Catalogue, pointer: str

@@ -1,5 +1,6 @@
 """Reading a member register into families."""
 
+import re
 from collections.abc import Iterable
 
 import numpy as np
@@ -7,12 +8,12 @@ import polars as pl
 from pydantic import Field
 
 from sojourn.common import limits
-from sojourn.common.dates import years_between
+from sojourn.common.dates import duration_between, years_between
 from sojourn.common.errors import InputError, choices, pointer_to, quoted
-from sojourn.common.schema import Date, Flag, Name, Notice
+from sojourn.common.schema import Date, Flag, Name
 from sojourn.files.headings import Column, plain
 from sojourn.files.options import FileOptions
-from sojourn.files.table import DATE_OF_BIRTH, SEX, Table
+from sojourn.files.table import DATE_OF_BIRTH, NOTHING, SEX, Table
 from sojourn.markov.arrays import Floats, Indices, Mask
 from sojourn.schemes.people import Finding, People, Rules
 
@@ -25,11 +26,16 @@ _COLUMNS = (
         required=True,
     ),
     Column(
-        "role", "relationship|relation|relationship to member|member type|category", required=True
+        "role",
+        "relationship|relation|relationship to member|member type|category",
+        required=True,
+        hint="The register needs a row for each person, saying how they are related to the member.",
     ),
     Column("name", "full name|names|full names|member name"),
     SEX,
-    DATE_OF_BIRTH,
+    DATE_OF_BIRTH._replace(aliases=f"{DATE_OF_BIRTH.aliases}|year of birth|yob"),
+    Column("status", "member status|membership status"),
+    Column("date_left", "date of death|date died|exit date|date of exit"),
     Column("age", "age years|current age"),
     Column("date_joined", "joined|join date|joining date|date of joining|entry date|start date"),
 )
@@ -37,12 +43,32 @@ _COLUMNS = (
 # Names that a scheme might give a role, and what a register might call it.
 _EVERYDAY = {
     "member": "principal|self|principal member|main member|contributor|mwanachama",
-    "spouse|partner": "husband|wife|mke|mume",
+    "spouse|partner": "husband|wife|hubby|mke|mume",
     "child|children": "son|daughter|kid|stepchild|stepson|stepdaughter|mtoto",
     "parent|parents": "mother|father|mum|mom|dad|mama|baba|mzazi",
     "in-law|in-laws|parent-in-law|parents-in-law": "mother-in-law|father-in-law|mkwe",
     "sibling|siblings": "brother|sister",
 }
+
+
+_GONE = (
+    "deceased",
+    "dead",
+    "died",
+    "late",
+    "exited",
+    "left",
+    "withdrawn",
+    "resigned",
+    "expelled",
+    "closed",
+)
+_AS_ABOVE = [*NOTHING, '"', "''", ",,", "〃", "do", "-do-", "ditto"]
+
+
+def _unnumbered(word: str) -> str:
+    """Without the count in "Child 2" or "1st wife"."""
+    return plain(re.sub(r"(?i)\d+(st|nd|rd|th)?|\b(first|second|third|fourth)\b", "", word))
 
 
 class RosterOptions(FileOptions):
@@ -81,11 +107,21 @@ class Roster:
     def __init__(self, file: bytes, options: RosterOptions, rules: Rules) -> None:
         self.table = table = Table(file, _COLUMNS, options)
         self._options = options
-        role = table.words("role", _role_words(rules, options), shown=rules.names)
+        mend = " Or say what it means with the setting relationships."
+        role = table.words(
+            "role", _role_words(rules, options), shown=rules.names, loosen=_unnumbered, mend=mend
+        )
         table.reject_blank(role < 0, "role")
         self._is_member = role == rules.member
-        self.ids = self._member_ids()
-        family = self.ids.cast(pl.Enum(self.ids.unique(maintain_order=True))).to_physical()
+        self.ids = self._member_ids(role)
+        keys = self.ids.str.to_uppercase()
+        family = keys.cast(pl.Enum(keys.unique(maintain_order=True))).to_physical()
+        table.reject_cells(table.matches("status", _GONE), "status", "means no longer in the fund.")
+        table.reject_cells(
+            self._years_since("date_left", past=False) >= 0,
+            "date_left",
+            "means no longer in the fund.",
+        )
         age = self._ages()
         everyone = People(
             family.to_numpy().astype(np.intp), role, age, table.sexes(), self._served(rules, age)
@@ -104,6 +140,9 @@ class Roster:
         self._reject(rules.off_table(everyone.take(valued)), valued)
         self._reject_orphans(everyone.family)
         table.insist()
+        table.warn_of(
+            self._is_member & (age < 16), "young_member", "A member is under 16; check the age"
+        )
         self.reasons = {row: why for row, why in sorted(reasons.items()) if table.ok[row]}
         rows = np.flatnonzero(table.ok & wanted)
         self.rows = rows[everyone.family[rows].argsort(kind="stable")]
@@ -124,33 +163,57 @@ class Roster:
                 mask, self._age_column if field == "age" else field, reasons.__getitem__
             )
 
-    def _member_ids(self) -> pl.Series:
-        """Where a register numbers only its members, a dependant belongs to the row above."""
+    def _member_ids(self, role: Indices) -> pl.Series:
+        """Where a register numbers only its members, a dependant belongs to the row above.
+
+        A row whose role is unreadable might be a member's, so nothing is carried past it.
+        """
         ids = self.table.labels("member_id")
-        blank, dependant = (ids == "").to_numpy(), ~self._is_member
+        blank, dependant = ids.is_in(_AS_ABOVE).to_numpy(), ~self._is_member & (role >= 0)
+        ids, why = (
+            ids.set(pl.Series(blank), ""),
+            "most dependants have one, so it is not taken from above",
+        )
         if 2 * (blank & dependant).sum() >= dependant.sum():
             ids = ids.set(pl.Series(blank & dependant), None).forward_fill().fill_null("")
+            why = "it cannot be taken from the row above"
+        self.table.reject(
+            (ids == "").to_numpy() & dependant, "member_id", f"Fill in the member's number: {why}."
+        )
         self.table.reject_blank((ids == "").to_numpy(), "member_id")
         return ids
 
-    def _years_since(self, name: str) -> Floats:
-        table, years = self.table, np.full(len(self.table), np.nan)
-        dates = table.dates(name)
+    def _years_since(self, name: str, *, past: bool = True) -> Floats:
+        table, years, on = self.table, np.full(len(self.table), np.nan), self._options.on
+        dates = table.dates(name, rough=True)
         given = ~np.isnat(dates)
         if given.any():
-            if self._options.on is None:
+            if on is None:
                 raise InputError(
                     "/on", "The file gives dates, so give the date to value on, as 2026-12-31."
                 )
-            years[given] = years_between(dates[given], self._options.on)
-            table.reject_cells(years < 0, name, f"is after the valuation date, {self._options.on}.")
+            measure = years_between if name == "date_of_birth" else duration_between
+            years[given] = measure(dates[given], on)
+            table.reject_cells((years < 0) & past, name, f"is after the valuation date, {on}.")
         return years
 
     def _ages(self) -> Floats:
-        ages = self._years_since("date_of_birth")
-        if np.isnan(ages).any():
-            ages = np.where(np.isnan(ages), self.table.numbers("age"), ages)
-        self.table.reject(
+        table, ages = self.table, self._years_since("date_of_birth")
+        if table.has("age"):
+            table.derive(
+                "age",
+                table.text("age").set(
+                    pl.Series(~np.isnan(ages)) & ~table.text("age").str.contains(r"^\d+$"), ""
+                ),
+            )
+            stated = table.numbers("age", "years")
+            table.warn_of(
+                np.abs(ages - stated) > 3,
+                "ages_disagree",
+                "The age and the date of birth disagree; the date was used",
+            )
+            ages = np.where(np.isnan(ages), stated, ages)
+        table.reject(
             (ages < 0) | (ages > 125), self._age_column, "The age is not from 0 to 125; correct it."
         )
         return ages
@@ -168,7 +231,7 @@ class Roster:
                 "periods and entry "
                 "ages apply. For a fund already running, set existing_members."
             )
-            self.table.warnings.append(Notice(code="treated_as_new", detail=detail))
+            self.table.warn("treated_as_new", detail)
         unknown = np.inf if self._options.existing_members else 0.0
         return np.where(np.isnan(served), unknown, np.fmin(served, ages))
 
@@ -190,7 +253,8 @@ class Roster:
     def _reject_orphans(self, family: Indices) -> None:
         headed = np.bincount(family, self._is_member & self.table.ok)[family] > 0
         detail = (
-            "This family has no usable member's row, and cover depends on the member; "
-            "add or mend it."
+            "has no usable member's row, and cover depends on the member. Add or mend that row."
         )
-        self.table.reject(~headed, "member_id", detail)
+        self.table.reject(
+            ~headed, "member_id", lambda row: f"The number {quoted(self.ids[row])} {detail}"
+        )

@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any, Literal
 
-from pydantic import Discriminator, Field, Tag
+from pydantic import BeforeValidator, Discriminator, Field, Tag
 
 from sojourn.bases.basis import BasisChoice
 from sojourn.common import limits
@@ -29,6 +29,15 @@ MEMBER = "member"
 SchemeYears = Annotated[Whole, Field(ge=1, le=limits.SCHEME_YEARS)]
 
 
+def _not_per_thousand(rate: Any) -> Any:
+    if type(rate) in (int, float) and 1 <= rate < 1000:
+        raise ValueError(
+            f"Give a chance below 1: {rate:g} per 1,000 is {rate / 1000:g}, and {rate:g}% is "
+            f"{rate / 100:g}."
+        )
+    return rate
+
+
 class BasisMortality(Model):
     """Mortality by age and sex."""
 
@@ -41,7 +50,8 @@ class Role(Model):
 
     benefit: Amount = Field(description="Paid on this person's death.")
     mortality: Annotated[
-        Annotated[PartShare, Tag("<flat>")] | Annotated[BasisMortality, Tag("<basis>")],
+        Annotated[PartShare, BeforeValidator(_not_per_thousand), Tag("<flat>")]
+        | Annotated[BasisMortality, Tag("<basis>")],
         Discriminator(lambda value: "<basis>" if isinstance(value, dict | Model) else "<flat>"),
     ] = Field(description="The chance of dying within a year, or rates by age from a basis.")
     waiting_months: Annotated[Number, Field(ge=0, le=120)] = Field(

@@ -12,7 +12,7 @@ from sojourn.common.errors import InputError, TooLargeError
 from sojourn.common.schema import Amount, Chance, Notice, Result, Seed, Whole
 from sojourn.common.tabled import Download, Tabled
 from sojourn.files.options import Rejection
-from sojourn.files.writing import provenance
+from sojourn.files.writing import itemised, provenance
 from sojourn.markov.arrays import Floats
 from sojourn.schemes.expectation import expect, survival_of
 from sojourn.schemes.family import SchemeReport, rules_for
@@ -162,8 +162,8 @@ def value_register(
     warnings = rules.mortality.caveats + table.notices()
     if roster.reasons:
         detail = (
-            f"The scheme's rules give no cover to {len(roster.reasons):,} listed; "
-            "ineligible says why."
+            f"People with no cover under the rules: {len(roster.reasons):,}, each listed "
+            "with the reason."
         )
         warnings.append(Notice(code="ineligible", detail=detail))
     if target * settings.simulations < 20:
@@ -230,7 +230,9 @@ def _download(
         },
         about=[
             *((name.replace("_", " ").capitalize(), value) for name, value in figures.items()),
-            ("Settings", settings.model_dump_json(exclude_unset=True)[:30_000]),
+            *itemised(
+                settings, "scheme", "on", "opening_fund", "existing_members", "simulations", "seed"
+            ),
             *provenance(result),
         ],
         rejected=len(result.rejected),

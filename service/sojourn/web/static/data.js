@@ -9,7 +9,7 @@ import { quoteOn } from "./quote.js";
 const form = document.getElementById("data-form");
 const fields = form.elements;
 const HELP = {
-  experience: "CSV or Excel, with the columns from, to, age, sex, events and exposure. Exposure is the years lived in the state left.",
+  experience: "CSV or Excel, with the columns from, to, age, sex, events and exposure. Exposure is the years lived in the state left. To get these from dated records, use the API's /v1/calibration/exposure.",
   "life-table": "XTbML, CSV or Excel, with age and either q (the chance of dying) or l (the number living), or a column for each sex.",
 };
 

@@ -20,6 +20,19 @@ export const whole = (value) => fixed(value, 0);
 export const percent = (value, more) => fixed(value, 1, { style: "percent", ...more });
 export const sentence = (name) => name[0].toUpperCase() + name.slice(1).replaceAll("_", " ");
 
+export const counted = (count, one, many) => `${whole(count)} ${count === 1 ? one : many}`;
+
+/** The API's messages name its settings; here those are fields with labels. */
+export const inPageTerms = (detail) => detail
+  .replace(/with the setting "columns": \{"(\w+)": "your heading"\}/, "under “Trouble reading the file?”, as $1 = your heading")
+  .replace("with the setting relationships", "under “Trouble reading the file?”")
+  .replace(/Set (date_order|decimal) to .*/, "Choose which.")
+  .replace("or set two_digit_years_from", "or say when short years start")
+  .replace("set existing_members", "tick that these people are already in the fund")
+  .replace(" with by_sex: false", "")
+  .replace(" Set roles to change that.", "")
+  .replace("Set close to change that", "Tick “End the table with certain death” to change that");
+
 export const card = (title, ...children) => html("section", { class: "card" }, title && html("h2", {}, title), children);
 export const hint = (text) => html("p", { class: "hint" }, text);
 
@@ -34,7 +47,7 @@ export const headline = (...figures) =>
     figures.filter(Boolean).map(([label, text]) => html("div", {}, html("dt", {}, label), html("dd", {}, text))));
 
 export const notices = (warnings) =>
-  warnings.length > 0 && html("ul", { class: "notice" }, warnings.map((warning) => html("li", {}, warning.detail)));
+  warnings.length > 0 && html("ul", { class: "notice" }, warnings.map((warning) => html("li", {}, inPageTerms(warning.detail))));
 
 /** A heading that starts with # is over numbers. One that starts with ~ is dropped on a phone. */
 export function table(headings, rows, { tall = false } = {}) {
@@ -48,7 +61,7 @@ export function table(headings, rows, { tall = false } = {}) {
 export function rowsLeftOut(title, rows) {
   const shown = rows.slice(0, 500);
   return rows.length > 0 && wide(card(`${title}: ${whole(rows.length)}`,
-    table(["Row", "Column", "Why"], shown.map((row) => [row.row, row.column, row.detail]), { tall: true }),
+    table(["Row", "~Column", "Why"], shown.map((row) => [row.row, row.column, inPageTerms(row.detail)]), { tall: rows.length > 20 }),
     rows.length > shown.length && hint(`The first ${shown.length} are shown.`)));
 }
 

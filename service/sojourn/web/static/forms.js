@@ -1,13 +1,13 @@
 // Reading fields, and running a form's request so that only its latest answer is shown.
 
 import { Refusal, refuse } from "./api.js";
-import { html } from "./dom.js";
+import { html, inPageTerms } from "./dom.js";
 
 const pointers = (field) => field.dataset.pointer.split(" ").filter(Boolean);
 
 /** A field's number, divided by its data-per; undefined if it is empty or hidden. */
 export function number(field) {
-  const text = field.value.trim().replace(/%$/, "");
+  const text = field.value.trim().replace(/(%|\/[=-])$/, "");
   if (!text || field.closest("label").hidden) return undefined;
   const pointer = pointers(field).at(-1);
   if (!/^-?([1-9]\d{0,2}([, ]\d{3})+|\d+|(?=\.\d))(\.\d*)?$/.test(text)) {
@@ -41,7 +41,8 @@ function showErrors(form, others, errors) {
     .flatMap((field) => pointers(field).map((pointer) => ({ field, pointer })))
     .sort((a, b) => b.pointer.length - a.pointer.length);
   const general = form.querySelector(":scope > .error");
-  for (const { pointer, detail } of errors.slice(0, 5)) {
+  for (const { pointer, detail: sent } of errors.slice(0, 5)) {
+    const detail = inPageTerms(sent);
     const field = candidates.find((each) => `${pointer}/`.startsWith(`${each.pointer}/`))?.field;
     if (field && (field.form === form || !field.ariaInvalid)) {
       field.ariaInvalid = "true";
@@ -110,14 +111,25 @@ export function connect(form, results, work, { live = false, others = [] } = {})
   return run;
 }
 
+/** "a = b; c = d" as an object. */
+export function pairs(field) {
+  const entries = field.value.split(";").filter((pair) => pair.trim()).map((pair) => pair.split("=").map((part) => part.trim()));
+  if (entries.some((pair) => pair.length !== 2)) throw refuse(field.dataset.pointer, "Write each pair with = in it, and ; between pairs.");
+  return Object.fromEntries(entries);
+}
+
+/** Keep a part of a form for as long as the tab is open, so that a reload loses no edits. */
+export function remember(part) {
+  for (const field of part.querySelectorAll("input")) field.value = sessionStorage.getItem(`sojourn.${field.name}`) ?? field.value;
+  part.addEventListener("input", ({ target }) => sessionStorage.setItem(`sojourn.${target.name}`, target.value));
+}
+
 /** The chosen file, and the settings that say how to read it. */
 export function upload(form) {
   const fields = form.elements;
   const [file] = fields.file.files;
   if (!file) throw refuse("/file", "Choose a file, or try the sample.");
-  const pairs = fields.columns.value.split(";").filter((pair) => pair.trim()).map((pair) => pair.split("=").map((part) => part.trim()));
-  if (pairs.some((pair) => pair.length !== 2)) throw refuse("/columns", "Write each as name = Your heading, with ; between.");
-  const reading = { columns: Object.fromEntries(pairs), decimal: fields.decimal.value || undefined, sheet: fields.sheet.value || undefined };
+  const reading = { columns: pairs(fields.columns), decimal: fields.decimal.value || undefined, sheet: fields.sheet.value || undefined };
   return { file, reading };
 }
 

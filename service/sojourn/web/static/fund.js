@@ -2,8 +2,8 @@
 
 import { call, send } from "./api.js";
 import { bar, chart, colour } from "./charts.js";
-import { action, card, headline, hint, html, money, notices, percent, rowsLeftOut, save, sentence, table, whole, wide } from "./dom.js";
-import { connect, number, numbers, offerSample, upload } from "./forms.js";
+import { action, card, counted, headline, hint, html, money, notices, percent, rowsLeftOut, save, sentence, table, whole, wide } from "./dom.js";
+import { connect, number, numbers, offerSample, pairs, remember, upload } from "./forms.js";
 
 const familyForm = document.getElementById("family-form");
 const registerForm = document.getElementById("register-form");
@@ -101,6 +101,7 @@ async function valueRegister(signal, display) {
   const body = {
     scheme: scheme(), ...reading, ...numbers(fields, "opening_fund", "monthly_contribution", "two_digit_years_from"),
     on: fields.on.value || undefined, date_order: fields.date_order.value || undefined, existing_members: fields.existing_members.checked,
+    relationships: pairs(fields.relationships),
   };
   const result = await call("schemes/valuations", { body, file, signal });
   const risk = result.ruin_probability ? percent(result.ruin_probability) : `Under ${percent(Math.max(result.ruin_probability_upper, 0.001))}`;
@@ -109,8 +110,8 @@ async function valueRegister(signal, display) {
       headline(
         ["Flat monthly rate that breaks even", money(result.flat_monthly_contribution)],
         [`Chance of running out at ${money(result.monthly_contribution)}`, risk],
-        ["Rate for a 1 in 20 chance", money(result.safe_monthly_contribution)]),
-      hint(`${whole(result.families)} families and ${whole(result.lives)} lives, over ${result.fund.length} years with no new members. The chance comes from simulation, and is good to about ${percent(2 * result.ruin_probability_standard_error)} either way.`),
+        ["Rate for a 1 in 20 chance", result.safe_monthly_contribution ? money(result.safe_monthly_contribution) : "Met by the fund itself"]),
+      hint(`${counted(result.families, "family", "families")} and ${counted(result.lives, "life", "lives")}, over ${counted(result.fund.length, "year", "years")} with no new members. The last two figures come from simulation, and are good to about ${percent(2 * result.ruin_probability_standard_error)} and ${money(2 * result.safe_monthly_contribution_standard_error)} either way.`),
       notices(result.warnings),
       html("div", { class: "actions" }, action("Download as Excel", async () =>
         save(await (await send("schemes/valuations?format=xlsx", { body, file })).blob(), "register.xlsx"))))),
@@ -126,6 +127,7 @@ async function valueRegister(signal, display) {
 export const run = connect(familyForm, document.getElementById("family-results"), quoteFamily, { live: true });
 offerSample(registerForm, connect(registerForm, document.getElementById("register-results"), valueRegister, { others: [familyForm] }));
 
+remember(document.getElementById("rules"));
 for (const [role, age] of [["member", 41], ["spouse", 39], ["child", 12]]) addPerson(role, age);
 document.getElementById("add-person").addEventListener("click", () => {
   addPerson("child", 5).querySelector("select").focus();
