@@ -81,6 +81,18 @@ PAST = {
         on(FAST_RECOVERY, type="whole_life", sum_assured=1) | {"simulations": 10**6},
         "/simulations",
     ),
+    "euler": ("quotes", on(basis(RING)) | {"method": "euler"}, "/method"),
+    "moments": (
+        "risk",
+        on(
+            basis(RING, (30, 80)),
+            type="life_annuity",
+            term=50,
+            annual_benefit=1,
+            frequency="monthly",
+        ),
+        "/product/term",
+    ),
     "family": ("schemes/quotes", FAMILY | {"family": [{"role": "child"}] * 201}, "/family"),
     "ages of a fit": (
         "calibration/graduation",

@@ -298,7 +298,8 @@ def test_whatever_a_row_leaves_open_is_flagged(api):
         "basis": CARE,
         "product": CONDITIONS | MONTHLY | {"term": 9, "annual_benefit": 1},
     }
-    file = "policy_id,issue_age,duration,state,term,annual_benefit,annual_premium\nA,40,5.1667,mild,,,\nB,40,5,well,9,5,-"
+    file = "policy_id,issue_age,duration,state,term,annual_benefit,annual_premium\n"
+    file += "A,40,5.1667,mild,,,\nB,40,5,well,9,5,-"
     assert set(codes(api(ROUTE, settings, file))) == {
         "term_assumed",
         "amount_assumed",

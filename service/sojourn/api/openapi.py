@@ -1,6 +1,7 @@
 """The OpenAPI description, derived from the handlers' own models."""
 
 import json
+import re
 from pathlib import Path
 from typing import Any
 
@@ -158,7 +159,7 @@ def describe() -> Json:
         for tag, operations in BY_TAG.items()
         for each in operations
     }
-    return {
+    description = {
         "openapi": "3.1.0",
         "info": {"title": "Sojourn", "version": __version__, "description": _ABOUT},
         "paths": paths | _service_paths(references),
@@ -170,3 +171,6 @@ def describe() -> Json:
             },
         },
     }
+    # Pydantic names a recursive model twice, though a basis is the same going in and coming out.
+    merged: Json = json.loads(re.sub(r'-(Input|Output)"', '"', json.dumps(description)))
+    return merged

@@ -92,11 +92,11 @@ class ExperienceFile:
         groups, group = np.unique(cells[:, :3].astype(int), axis=0, return_inverse=True)
         if (
             len(groups) > limits.FITTED_TRANSITIONS
-            or np.bincount(group.ravel()).max() > limits.TABLE_LENGTH
+            or np.bincount(group.ravel()).max() > limits.FITTED_AGES
         ):
             detail = (
                 f"Give at most {limits.FITTED_TRANSITIONS} curves to fit, of "
-                f"{limits.TABLE_LENGTH:,} ages each."
+                f"{limits.FITTED_AGES:,} ages each."
             )
             raise TooLargeError("/file", detail)
         everything = Crude(cells[:, 3], events / exposure, exposure)

@@ -16,6 +16,7 @@ BASIS_WORK = 600_000  # cells × states²
 CELLS = 40_000
 
 BENEFITS = 30
+PAYMENTS = 100  # an annuity with an amount for each state counts once for each
 PRODUCT_WORK = 4_000_000  # cells × states² × tables that the product needs
 ADJUSTMENTS = 100
 SPOT_TERMS = 200
@@ -23,6 +24,8 @@ TIMES = 2_500
 MATRIX_ENTRIES = 1_000_000
 SCENARIOS = 100
 BATCH = 10_000
+EULER_STATES = 15
+MOMENT_WORK = 800_000  # (cells + payment dates) × states²
 SIMULATIONS = 1_000_000
 SIMULATED_MOVES = 20_000_000  # lives × expected moves × payment streams ÷ 3
 
@@ -43,3 +46,4 @@ OBSERVATIONS = 300_000
 EXPERIENCE_CELLS = 200_000
 PANEL_TRANSITIONS = 60
 FITTED_TRANSITIONS = 100
+FITTED_AGES = 300

@@ -81,7 +81,7 @@ def _add_sheet(book: Any, title: str, frame: pl.DataFrame) -> None:
 def _workbook(download: Download) -> bytes:
     import xlsxwriter
 
-    if sum(map(len, download.sheets.values())) > limits.WORKBOOK_ROWS:
+    if max(map(len, download.sheets.values())) > limits.WORKBOOK_ROWS:
         raise InputError(
             "/format", f"A workbook holds at most {limits.WORKBOOK_ROWS:,} rows; ask for csv."
         )

@@ -1,11 +1,12 @@
 """Kolmogorov's forward equations, solved once on every cell."""
 
+from collections.abc import Iterator
 from functools import cached_property
 
 import numpy as np
 
 from sojourn.markov import polynomials
-from sojourn.markov.arrays import Floats, Indices, Mask, advance
+from sojourn.markov.arrays import Floats, Indices, Mask, advance, apply
 from sojourn.markov.grid import Pieces
 from sojourn.markov.rates import Rates
 from sojourn.markov.recurrence import Recurrence
@@ -106,13 +107,23 @@ class Leaps:
             self._tables.append(table.reshape(-1, states, states))
             unit, stride = product, stride * self._radix
 
-    def carry(self, anchored: Floats, start: Indices, end: Indices) -> Floats:
-        """Distributions anchored in cells `start`, carried on to cells `end`."""
+    def _hops(self, start: Indices, end: Indices) -> Iterator[tuple[Floats, Indices]]:
         remaining, stride = end - start, 1
         for table in self._tables:
             if not remaining.any():
                 break
             remaining, digit = np.divmod(remaining, self._radix)
-            anchored = advance(anchored, table.take(start * self._radix + digit, axis=0))
+            yield table, start * self._radix + digit
             start, stride = start + digit * stride, stride * self._radix
+
+    def carry(self, anchored: Floats, start: Indices, end: Indices) -> Floats:
+        """Distributions anchored in cells `start`, carried on to cells `end`."""
+        for table, rows in self._hops(start, end):
+            anchored = advance(anchored, table.take(rows, axis=0))
         return anchored
+
+    def pull(self, values: Floats, start: Indices, end: Indices) -> Floats:
+        """Values by state, anchored in cells `end`, as expected from cells `start`."""
+        for table, rows in reversed(list(self._hops(start, end))):
+            values = apply(table.take(rows, axis=0), values)
+        return values

@@ -174,9 +174,5 @@ def _lasts(confined: Chain, leaps: Leaps, trigger: Trigger, nodes: Floats, wait:
     start, start_z = grid.locate(ages)
     end, end_z = grid.locate(np.minimum(ages + wait, grid.edges[-1]))
     paying = confined.coefficients[..., list(trigger.states)].sum(axis=-1)
-    arrival = polynomials.evaluate(paying, end, end_z)
-    result = np.zeros((len(ages), confined.states))
-    for state in trigger.spell:
-        anchored = confined.anchor(start, start_z, np.array(state))
-        result[:, state] = (leaps.carry(anchored, start, end) * arrival).sum(axis=1)
-    return result.reshape(*nodes.shape, -1)
+    arrival = leaps.pull(polynomials.evaluate(paying, end, end_z), start, end)
+    return apply(confined.inverse(start, start_z), arrival).reshape(*nodes.shape, -1)

@@ -59,6 +59,10 @@ class Design:
 
     def check_work(self, process: Process) -> None:
         """Each claim condition or way of ending needs tables of its own."""
+        if len(self.payments) > limits.PAYMENTS:
+            raise InputError(
+                "/product", f"Give at most {limits.PAYMENTS} amounts in all the benefits."
+            )
         triggers = set(self.triggers())
         tables = len({each.stops for each in triggers}) + 5 * sum(bool(t.spell) for t in triggers)
         if tables * process.rates.grid.size * process.states**2 > limits.PRODUCT_WORK:

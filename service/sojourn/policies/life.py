@@ -7,6 +7,7 @@ from pydantic import Field, model_validator
 from sojourn.bases.basis import Adjustments, BasisChoice
 from sojourn.bases.catalogue import Catalogue, Entry
 from sojourn.bases.tabulation import Scaling
+from sojourn.common import limits
 from sojourn.common.dates import years_between
 from sojourn.common.errors import InputError, quoted
 from sojourn.common.schema import AnyCase, Date, Model, Name, Number, Sex, Years
@@ -113,6 +114,10 @@ def place(
             raise InputError(
                 "/life/state", f"{quoted(life.state)} is a dead state; give a living one."
             )
+    if request.method == "euler" and len(structure.names) > limits.EULER_STATES:
+        raise InputError(
+            "/method", f"Monthly steps take at most {limits.EULER_STATES} states; use exact."
+        )
     if request.adjustments:
         more = entry.scalings(request.adjustments, "/adjustments") + more
     process = catalogue.process(entry, entry.sex(life.sex, "/life/sex"), more)

@@ -31,12 +31,19 @@ def shape(variance: float, third: float) -> tuple[float, float | None]:
     return deviation, third / deviation**3 if deviation > 1e-90 else None
 
 
-def _check_work(contract: Contract, lives: int, streams: int) -> None:
+def _check_work(contract: Contract, lives: int, streams: list[Stream]) -> None:
     _, process, start = contract.placement
+    first, last = process.rates.grid.locate(np.array([start.age, start.age + contract.term]))[0]
+    dates = contract.term * max(1, *(stream.schedule.per_year for stream in streams))
+    if (last - first + dates) * process.states**2 > limits.MOMENT_WORK:
+        raise InputError(
+            "/product/term",
+            "With this basis, the risk of so long a term is too much work; shorten it.",
+        )
     states = tuple(range(process.states))
     every_move = Stream(Trigger(states, states), Schedule(Timing.CONTINUOUS, contract.term))
     moves = ExactValuer(process, start, contract.term, NO_INTEREST).value(every_move)
-    most = int(limits.SIMULATED_MOVES / ((1 + moves) * max(streams / 3, 1)))
+    most = int(limits.SIMULATED_MOVES / ((1 + moves) * max(len(streams) / 3, 1)))
     if lives > most:
         mend = f"Simulate at most {most:,} lives" if most >= 1000 else "Shorten the term"
         raise InputError("/simulations", f"Each life makes about {moves:,.0f} moves. {mend}.")
@@ -58,7 +65,7 @@ class Loss:
         for row, payments in enumerate((outgo, income)):
             for amount, stream in payments:
                 self._amounts[row, streams.index(stream)] += amount
-        _check_work(contract, lives, len(streams))
+        _check_work(contract, lives, streams)
         self.mean_outgo = contract.value(outgo) + loadings.initial
         self.mean_income = contract.value(income)
         simulated = simulate(

@@ -1,0 +1,65 @@
+"""Record what this release promises: python -m tests.compatibility.record"""
+
+import json
+from pathlib import Path
+
+import typer
+
+from sojourn import __version__, cli
+from sojourn.api.openapi import describe
+from sojourn.api.settings import Settings
+from tests.support.api import Api, example
+from tests.support.examples import CALLS
+from tests.support.models import EVERY_LAW
+from tests.support.server import ROOT, Server
+
+
+def surface():
+    """Each name that a program could depend on, with its default or what else is promised."""
+    description, promises = describe(), {}
+    for path, methods in description["paths"].items():
+        promises |= {f"{method} {path}": each["operationId"] for method, each in methods.items()}
+    for name, schema in description["components"]["schemas"].items():
+        for field, about in schema["properties"].items():
+            promises[f"{name}.{field}"] = (
+                None if field == "engine_version" else about.get("default")
+            )
+    for name, field in Settings.model_fields.items():
+        promises[f"SOJOURN_{name.upper()}"] = field.default
+    for name, command in typer.main.get_command(cli.app).commands.items():
+        promises[f"sojourn {name}"] = None
+        for each in command.params:
+            promises |= {
+                f"sojourn {name} {option}": each.default for option in each.opts if option[0] == "-"
+            }
+    return promises
+
+
+def main():
+    folder = Path(__file__).with_name(__version__)
+    (folder / "bases").mkdir(parents=True)
+    saved = EVERY_LAW | {
+        "format_version": 1,
+        "id": "saved",
+        "title": "Every law",
+        "caveats": ["Made up."],
+    }
+    (folder / "bases/saved.json").write_text(json.dumps(saved) + "\n")
+    quotes = [example(file.stem) for file in sorted((ROOT / "examples").glob("quote-*.json"))]
+    quotes.append(example("quote-disability-income") | {"basis": "saved"})
+    calls = [
+        *CALLS.values(),
+        *((route, each, None) for each in quotes for route in ("quotes", "reserves")),
+    ]
+    with Server(bases_dir=folder / "bases") as server, (folder / "calls.jsonl").open("w") as file:
+        for route, body, upload in calls:
+            response = Api(server.client)(route, body, upload)
+            print(
+                json.dumps({"route": route, "body": body, "file": upload, "response": response}),
+                file=file,
+            )
+    (folder / "surface.json").write_text(json.dumps(surface(), indent=0) + "\n")
+
+
+if __name__ == "__main__":
+    main()

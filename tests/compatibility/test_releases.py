@@ -1,0 +1,41 @@
+"""What earlier releases accepted and answered still holds. A release may only add."""
+
+import json
+from pathlib import Path
+
+import pytest
+from pytest import approx
+
+from tests.compatibility.record import surface
+from tests.support.api import Api, codes
+from tests.support.server import Server
+
+RELEASES = sorted(path.parent for path in Path(__file__).parent.glob("*/calls.jsonl"))
+WORDING = {"engine_version", "warnings", "detail", "reason", "description", "caveats", "source"}
+
+
+def check_holds(saved, now, place):
+    if isinstance(saved, dict):
+        for key in saved.keys() - WORDING:
+            check_holds(saved[key], now[key], f"{place}/{key}")
+    elif isinstance(saved, list):
+        for index, pair in enumerate(zip(saved, now, strict=True)):
+            check_holds(*pair, f"{place}/{index}")
+    else:
+        # Fits stop within a tolerance, which differs a little between processors.
+        assert now == approx(saved, rel=1e-4 if "calibration" in place else 1e-8, abs=1e-7), place
+
+
+@pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.name)
+def test_saved_requests_and_bases_give_their_saved_answers(release):
+    with Server(bases_dir=release / "bases") as server:
+        for call in map(json.loads, (release / "calls.jsonl").read_text().splitlines()):
+            now = Api(server.client)(call["route"], call["body"], call["file"])
+            check_holds(call["response"], now, call["route"])
+            assert set(codes(call["response"])) <= set(codes(now))
+
+
+@pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.name)
+def test_no_route_field_default_setting_or_command_has_gone_or_changed(release):
+    saved, now = json.loads((release / "surface.json").read_text()), surface()
+    assert {name: now.get(name, "gone") for name in saved} == saved
