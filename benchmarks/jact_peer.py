@@ -91,7 +91,7 @@ def main():
     while (shorter := error(horizon - 2, steps)) <= TOLERANCE:
         horizon, found = horizon - 2, shorter
     values, count = build(horizon, steps), len(columns[0])
-    best = min(seconds(lambda: answers(values, count)) for _ in range(6 if single else 2))
+    best = min(seconds(lambda: answers(values, count)) for _ in range(4 if single else 2))
     print(json.dumps({"seconds": best / count, "error": found, "setting": f"{steps} steps a year"}))
 
 

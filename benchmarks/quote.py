@@ -99,7 +99,7 @@ def main():
     plain, solver = quoting(), cheapest_solver(cases, expected)
     first = seconds(quoting(deferred=0.25))
     ours, deferred, theirs = side_by_side(
-        plain, quoting(deferred=0.25), lambda: [solver(*case) for case in cases[:20]]
+        plain, quoting(deferred=0.25), lambda: [solver(*case) for case in cases[:20]], rounds=31
     )
     first, ours, deferred, theirs = first - deferred, ours / 500, deferred / 500, theirs / 20
     mine = f"{shown(ours)}, {error(plain())}"

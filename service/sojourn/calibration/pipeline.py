@@ -147,16 +147,21 @@ def _fit(form: Form, series: Series) -> tuple[Form, Law, Goodness]:
 
 
 def _fit_best(series: Series, ages: AgeRange) -> tuple[Form, Law, Goodness]:
-    fits = [_fit(_AUTOMATIC[0], series)]
+    def bic(fitted: tuple[Form, Law, Goodness]) -> float:
+        return fitted[0].parameters * math.log(series.crude.events.sum()) - 2 * (
+            fitted[2].log_likelihood or 0.0
+        )
+
+    best = _fit(_AUTOMATIC[0], series)
     for form in _AUTOMATIC[1:]:
+        # Four parameters drift for a long time on data that two already explain.
+        if form.parameters > 3 and best[0].parameters < 3 and not poor_fit(best[2], ""):
+            break
         with suppress(FitError):
             fitted = _fit(form, series)
             if not misbehaviour(fitted[1], series.crude, ages.min, ages.max, ""):
-                fits.append(fitted)
-    penalty = math.log(series.crude.events.sum())
-    return min(
-        fits, key=lambda each: each[0].parameters * penalty - 2 * (each[2].log_likelihood or 0.0)
-    )
+                best = min(best, fitted, key=bic)
+    return best
 
 
 def _report(
