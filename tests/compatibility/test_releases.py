@@ -21,6 +21,8 @@ def check_holds(saved, now, place):
     elif isinstance(saved, list):
         for index, pair in enumerate(zip(saved, now, strict=True)):
             check_holds(*pair, f"{place}/{index}")
+    elif not isinstance(saved, float):
+        assert now == saved, place
     else:
         # Fits stop within a tolerance, which differs a little between processors.
         assert now == approx(saved, rel=1e-4 if "calibration" in place else 1e-8, abs=1e-7), place
