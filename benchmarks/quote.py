@@ -68,7 +68,7 @@ def cheapest_solver(cases, expected):
 def main():
     random, catalogue = np.random.default_rng(1), Catalogue.load()
     cases = np.column_stack(
-        [random.uniform(40, 41, 500), np.log1p(random.uniform(0.01, 0.08, 500))]
+        [random.uniform(30, 60, 500), np.log1p(random.uniform(0.01, 0.08, 500))]
     ).tolist()
     oracles = (
         Oracle(policy(BASIS, age, {"force": force}, "custom", sex="male"))

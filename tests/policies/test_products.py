@@ -213,3 +213,10 @@ def test_euler_steps_are_the_spreadsheets(api):
 def test_requests_that_may_not_mean_what_they_say_are_flagged(api, route, changes, code):
     terms = {"term": 8 / 12, "annual_benefit": 1, "frequency": "monthly"} | changes
     assert codes(api(route, policy(CARE, 50, 0.03, "disability_income", **terms))) == [code]
+
+
+def test_an_income_to_the_bereaved_needs_a_term(api):
+    benefits = [{"type": "annuity", "states": ["dead"], "amount": 1}]
+    assert api.refused("quotes", policy(CARE, 50, 0.03, "custom", benefits=benefits)).startswith(
+        "/product/term: 100.0%"
+    )

@@ -11,6 +11,8 @@ from sojourn.markov.grid import Pieces
 from sojourn.markov.rates import Rates
 from sojourn.markov.recurrence import Recurrence
 
+_SMALL = 6000  # cells × states²
+
 
 def generator(intensities: Floats, kept: Mask) -> Floats:
     """Q, in which lives that make a move outside `kept` drop out."""
@@ -53,11 +55,30 @@ class Chain:
         transposed = _collocate(np.ascontiguousarray(-generators.swapaxes(2, 3)))
         # Shaped (cell, from, power, to), so that one life's row is contiguous.
         self.inverse_rows = np.ascontiguousarray(polynomials.fit(transposed).transpose(0, 3, 1, 2))
-        self.nbytes: int = 5 * self.at_nodes.nbytes  # with its rates and lazily fitted tables
+        self._spans: dict[int, Floats] = {}
+        self._keeps_spans = self.steps.size <= _SMALL
+        # With its rates, and the tables that are made on first use.
+        spans = self._keeps_spans * self.steps.nbytes * self.grid.size // 2
+        self.nbytes: int = 5 * self.at_nodes.nbytes + spans
 
     @cached_property
     def coefficients(self) -> Floats:
         return polynomials.fit(self.at_nodes)
+
+    def onward(self, anchored: Floats, first: int, last: int) -> Floats:
+        """One distribution anchored in cell `first`, in every cell up to `last`."""
+        if not self._keeps_spans:
+            return self.recurrence.forward(anchored, first, last)
+        # On a small chain it pays to keep P(a, b) from each cell's start to every later one.
+        spans = self._spans.get(first)
+        if spans is None:
+            rows = [
+                self.recurrence.forward(row, first, self.grid.size - 1)
+                for row in np.eye(self.states)
+            ]
+            spans = self._spans[first] = np.array(rows).reshape(self.states, -1)
+        shares: Floats = anchored.dot(spans).reshape(-1, self.states)[: last - first + 1]
+        return shares
 
     def anchor(self, cells: Indices, z: Floats, states: Indices) -> Floats:
         """The anchored distributions of lives in `states`."""

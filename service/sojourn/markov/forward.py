@@ -1,7 +1,6 @@
 """Present values for one life, by walking forward from a known state."""
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
@@ -16,13 +15,9 @@ from sojourn.markov.streams import Schedule
 _SHORT = 0.01
 
 
-class _Level(NamedTuple):
-    """A window of level accrual, ready for any reward: its whole cells, and one or two parts."""
-
-    whole: slice
-    discounted: Floats
-    forces: Floats  # powers of the force of interest
-    parts: list[tuple[int, Floats, Floats]]
+# A window of level accrual, ready for any reward: its whole cells, the discounted distribution in
+# each, powers of the force, and the cell, weights and distribution of one or two part cells.
+_Level = tuple[slice, Floats, Floats, list[tuple[int, Floats, Floats]]]
 
 
 class Walk:
@@ -34,8 +29,9 @@ class Walk:
         self._last, self._last_z = self._grid.locate_one(last_age)
         self._powers = polynomials.powers_of(z)
         start = self._powers[:-1].dot(chain.inverse_rows[self._first, state])
-        self._anchored = chain.recurrence.forward(start, self._first, self._last)
-        self._level: tuple[tuple[float, float, float], _Level] | None = None
+        self._anchored = chain.onward(start, self._first, self._last)
+        self._window: tuple[float, float, float] | None = None
+        self._level: _Level
 
     def late(self) -> Floats:
         """The chance of being in each state at the last age, or less than a year before it."""
@@ -52,33 +48,28 @@ class Walk:
             first, z = grid.locate_one(low)
             opening = polynomials.powers_of(z)
         last, z = grid.locate_one(high)
-        parts = [(first, polynomials.share_above(opening))]
+        shares = [(first, polynomials.share_above(opening))]
         if z < 1:
             beyond = polynomials.share_above(polynomials.powers_of(z))
-            parts = (
-                [(first, parts[0][1] - beyond)] if last == first else [*parts, (last, 1 - beyond)]
+            shares = (
+                [(first, shares[0][1] - beyond)] if last == first else [*shares, (last, 1 - beyond)]
             )
-        whole = slice(first + 1, last + (z >= 1))
-        anchored = self._anchored[first + 1 - self._first : max(whole.stop - self._first, 0)]
-        return _Level(
-            whole,
-            (anchored * np.exp((low - grid.middles[whole]) * force)[:, None]).ravel(),
-            polynomials.powers_of(force),
-            [
-                (
-                    cell,
-                    share * np.exp((low - grid.nodes[cell]) * force),
-                    self._anchored[cell - self._first],
-                )
-                for cell, share in parts
-            ],
-        )
+        whole, offset = slice(first + 1, last + (z >= 1)), self._first
+        # Discounted to age 0, which cannot overflow and saves a subtraction from each array.
+        factors = np.exp(grid.middles[whole, None] * -force)
+        discounted = self._anchored[first + 1 - offset : whole.stop - offset] * factors
+        parts = []
+        for cell, share in shares:
+            parts.append(
+                (cell, share * np.exp(grid.nodes[cell] * -force), self._anchored[cell - offset])
+            )
+        return whole, discounted.ravel(), polynomials.powers_of(force), parts
 
-    def level(self, reward: Reward, low: float, high: float, force: float) -> float:
-        """∫ of the reward between two ages, discounted to the first."""
-        if self._level is None or self._level[0] != (low, high, force):
-            self._level = (low, high, force), self._weigh(low, high, force)
-        whole, discounted, forces, parts = self._level[1]
+    def _level_value(self, reward: Reward, low: float, high: float, force: float) -> float:
+        """∫ of the reward between two ages, discounted to age 0."""
+        if self._window != (low, high, force):
+            self._window, self._level = (low, high, force), self._weigh(low, high, force)
+        whole, discounted, forces, parts = self._level
         total = discounted.dot(reward.series[whole].reshape(-1, len(forces))).dot(forces)
         for cell, weights, anchored in parts:
             total += weights.dot(reward.weighted[cell]).dot(anchored)
@@ -109,6 +100,11 @@ class Walk:
         """The value at issue of what a leg pays within a window of policy time."""
         low, high = max(window[0], schedule.start), min(window[1], schedule.stop)
         origin = issue_age - leg.lag
+        if schedule.is_level and len(discount.forces) == 1 and high - low > _SHORT:
+            force = discount.forces[0]
+            return self._level_value(leg.reward, origin + low, origin + high, force) * math.exp(
+                force * origin
+            )
         if not schedule.accrues:
             times, amounts = schedule.dates(low, high)
             if not len(times):
@@ -116,10 +112,6 @@ class Walk:
             return float(self.at(leg.reward, origin + times).dot(discount(times) * amounts))
         if high - low <= INSTANT:
             return 0.0
-        if len(discount.forces) == 1 and not schedule.steps_yearly and high - low > _SHORT:
-            force = discount.forces[0]
-            level = self.level(leg.reward, origin + low, origin + high, force)
-            return level * math.exp(-force * low)
         cuts = schedule.cuts(low, high, discount)
         pieces = self._grid.pieces(origin + cuts)
         times = self._grid.age_at(pieces.cell[:, None], pieces.z) - origin

@@ -22,6 +22,7 @@ class Timing(Enum):
     MATURITY = "maturity"
 
 
+_CONTINUOUS = Timing.CONTINUOUS  # looking up an enum member is slow, on a path that is hot
 _ACCRUING = (Timing.CONTINUOUS, Timing.YEAR_END)
 
 
@@ -51,6 +52,11 @@ class Schedule(NamedTuple):
     @property
     def accrues(self) -> bool:
         return self.timing in _ACCRUING
+
+    @property
+    def is_level(self) -> bool:
+        """Whether it is paid continuously, at one rate."""
+        return self.timing is _CONTINUOUS and not self.escalation
 
     @property
     def steps_yearly(self) -> bool:

@@ -46,10 +46,14 @@ class ExactValuer:
         age, state, spell = self._start
         total = 0.0
         for leg in self._process.legs(stream):
-            if leg.horizon == math.inf or state in stream.trigger.spell:
+            if leg.horizon == math.inf:
+                window = max(low, leg.lag), high
+            elif state in stream.trigger.spell:
                 window = max(low, leg.opens(spell)), min(high, leg.horizon)
-                walk = self.walk(leg.reward.chain)
-                total += leg.sign * walk.value(leg, stream.schedule, self._discount, age, window)
+            else:
+                continue
+            walk = self.walk(leg.reward.chain)
+            total += leg.sign * walk.value(leg, stream.schedule, self._discount, age, window)
         return max(total, 0.0)  # legs that cancel can leave a rounding error below zero
 
     def values_at(self, stream: Stream, times: Floats) -> Floats:

@@ -62,32 +62,27 @@ class Contract:
         self.discount = request.interest.discount()
         exact = ExactValuer(process, start, self.term, self.discount)
         if product.term is None:
-            self._check_runs_out(exact.walk(process.chain(design.stops)))
+            walk = exact.walk(process.chain(design.stops))
+            self._check_runs_out(walk, may_pay_the_dead=product.type == "custom")
         self.valuer: Valuer = exact
         if request.method != "exact":
             self.valuer = make_valuer(placement, request.method, self.term, self.discount)
         self.warnings = list(entry.caveats)
-        spans = [product.term, product.premium.term, start.spell]
-        if design.has_claim_conditions:
-            spans += [
-                each
-                for t in design.triggers()
-                if t.spell
-                for each in (t.deferred, min(t.limit, self.term))
-            ]
-        self.warnings += rounded_months(design, spans)
+        if product.term or product.premium.term or design.has_claim_conditions:
+            spans = [product.term, product.premium.term, start.spell]
+            for trigger in design.triggers():
+                spans += trigger.deferred, trigger.limit if trigger.limit < self.term else None
+            self.warnings += rounded_months(design, spans)
         if start.spell and not design.has_claim_conditions:
             detail = (
                 "life.duration is time in a claim; it matters only with deferred or max_duration."
             )
             self.warnings.append(Notice(code="duration_unused", detail=detail))
 
-    def _check_runs_out(self, walk: Walk) -> None:
+    def _check_runs_out(self, walk: Walk, *, may_pay_the_dead: bool) -> None:
         entry, process, _ = self.placement
-        dead, shares = entry.structure.dead, walk.late().tolist()
-        doubtful = sum([shares[state] for state in entry.structure.living]) > MOST_IN_FORCE
-        for _, (trigger, _) in self.design.payments:
-            doubtful |= not trigger.targets and not set(dead).isdisjoint(trigger.states)
+        shares, living = walk.late().tolist(), entry.structure.living
+        doubtful = may_pay_the_dead or sum(map(shares.__getitem__, living)) > MOST_IN_FORCE
         if (
             doubtful
             and (share := float(walk.final() @ self.design.in_force(process))) > MOST_IN_FORCE
