@@ -43,6 +43,10 @@ class StateList:
     def besides(self, states: States) -> States:
         return tuple(state for state in range(len(self.names)) if state not in states)
 
+    def entering(self, states: States) -> tuple[States, States]:
+        """Every move into `states` from outside them."""
+        return self.besides(states), states
+
 
 class Structure(StateList):
     """Pointers in its refusals are relative to the basis."""

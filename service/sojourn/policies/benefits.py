@@ -1,7 +1,6 @@
-"""The three kinds of benefit, from which every product is built."""
+"""The three kinds of benefit as a request gives them, and the terms that products share."""
 
-import math
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 
 from pydantic import Discriminator, Field, Tag
 
@@ -21,7 +20,8 @@ from sojourn.common.schema import (
     fraction,
     tag_in_any_case,
 )
-from sojourn.markov.streams import Moves, Schedule, Stream, Timing, Trigger
+from sojourn.markov.streams import Moves, Schedule, States, Timing
+from sojourn.policies.covers import Cover, annuity, endowment, lump_sum
 
 Frequency = Annotated[
     Literal["continuous", "monthly", "quarterly", "half_yearly", "annual"], AnyCase
@@ -43,8 +43,6 @@ _TIMINGS = {
     "end_of_year": Timing.YEAR_END,
 }
 
-Payments = list[tuple[float, Stream]]
-
 
 def regular(frequency: str, timing: str, term: float, escalation: float = 0.0) -> Schedule:
     per_year = PER_YEAR[frequency]
@@ -55,14 +53,16 @@ def on_event(timing: str, term: float, escalation: float = 0.0, waiting: float =
     return Schedule(_TIMINGS[timing], term, 0, escalation, waiting)
 
 
-def amounts_by_state(
-    amounts: dict[str, float], states: tuple[int, ...], structure: Structure, pointer: str
-) -> dict[int, float]:
-    """One amount for each of `states`: a missing one would silently pay nothing."""
+def amount_by_position(
+    amount: float | dict[str, float], states: States, structure: Structure, pointer: str
+) -> float | dict[int, float]:
+    """One amount for all of `states`, or one for each: a missing one would silently pay nothing."""
+    if not isinstance(amount, dict):
+        return amount
     found = {
-        structure.find(name, pointer + pointer_to(name)): each for name, each in amounts.items()
+        structure.find(name, pointer + pointer_to(name)): each for name, each in amount.items()
     }
-    if len(found) < len(amounts) or set(found) != set(states):
+    if len(found) < len(amount) or set(found) != set(states):
         wanted = ", ".join(quoted(structure.names[state]) for state in states)
         raise InputError(pointer, f"Give one amount (which may be 0) for each of: {wanted}.")
     return found
@@ -88,6 +88,12 @@ class ClaimTerms(AnnuityTerms):
     max_duration: Term | None = Field(
         default=None, description="The most years of payment in one spell."
     )
+
+    def _annuity(
+        self, name: str | None, states: States, amount: float | dict[int, float], term: float
+    ) -> Cover:
+        schedule = regular(self.frequency, self.timing, term, self.escalation)
+        return annuity(name, states, amount, schedule, self.deferred, self.max_duration)
 
 
 class Waiting(Escalating):
@@ -115,19 +121,10 @@ class AnnuityBenefit(ClaimTerms, BaseBenefit):
     )
     amount: AmountByState = Field(description="A year: one number, or one for each state.")
 
-    def payments(self, structure: Structure, term: float, stops: Moves, pointer: str) -> Payments:
+    def cover(self, structure: Structure, term: float, pointer: str) -> Cover:
         states = structure.find_all(self.states, pointer + "/states")
-        schedule = regular(self.frequency, self.timing, term, self.escalation)
-        conditions: tuple[Any, ...] = ()
-        if self.deferred or self.max_duration:
-            conditions = states, self.deferred, self.max_duration or math.inf
-        if not isinstance(self.amount, dict):
-            return [(self.amount, Stream(Trigger(states, (), stops, *conditions), schedule))]
-        amounts = amounts_by_state(self.amount, states, structure, pointer + "/amount")
-        return [
-            (amount, Stream(Trigger((state,), (), stops, *conditions), schedule))
-            for state, amount in amounts.items()
-        ]
+        amount = amount_by_position(self.amount, states, structure, pointer + "/amount")
+        return self._annuity(self.name, states, amount, term)
 
 
 class LumpSumBenefit(LumpSumTerms, BaseBenefit):
@@ -150,7 +147,7 @@ class LumpSumBenefit(LumpSumTerms, BaseBenefit):
         description="This benefit alone ends once the life enters one of these states.",
     )
 
-    def moves(self, structure: Structure, pointer: str) -> tuple[tuple[int, ...], tuple[int, ...]]:
+    def _move(self, structure: Structure, pointer: str) -> tuple[States, States]:
         targets = structure.find_all(self.targets, pointer + "/to")
         if self.sources is not None:
             return structure.find_all(self.sources, pointer + "/from"), targets
@@ -158,14 +155,21 @@ class LumpSumBenefit(LumpSumTerms, BaseBenefit):
             raise InputError(
                 pointer + "/from", "No state lies outside to, so list the states left."
             )
-        return structure.besides(targets), targets
+        return structure.entering(targets)
 
-    def payments(self, structure: Structure, term: float, stops: Moves, pointer: str) -> Payments:
+    def cover(self, structure: Structure, term: float, pointer: str) -> Cover:
+        move = self._move(structure, pointer)
+        ends_on: Moves = ()
         if self.ends_on:
-            ending = structure.find_all(self.ends_on, pointer + "/ends_on")
-            stops = (*stops, (structure.besides(ending), ending))
-        schedule = on_event(self.timing, term, self.escalation, self.waiting)
-        return [(self.amount, Stream(Trigger(*self.moves(structure, pointer), stops), schedule))]
+            ends_on = (structure.entering(structure.find_all(self.ends_on, pointer + "/ends_on")),)
+        return lump_sum(
+            self.name,
+            move,
+            self.amount,
+            on_event(self.timing, term, self.escalation, self.waiting),
+            ends_cover=self.ends_cover,
+            ends_on=ends_on,
+        )
 
 
 class EndowmentBenefit(Escalating, BaseBenefit):
@@ -175,9 +179,9 @@ class EndowmentBenefit(Escalating, BaseBenefit):
     states: StateNames = Field(description="Paid if the life is then in one of these.")
     amount: Amount = Field(description="The sum paid.")
 
-    def payments(self, structure: Structure, term: float, stops: Moves, pointer: str) -> Payments:
-        trigger = Trigger(structure.find_all(self.states, pointer + "/states"), (), stops)
-        return [(self.amount, Stream(trigger, Schedule(Timing.MATURITY, term, 1, self.escalation)))]
+    def cover(self, structure: Structure, term: float, pointer: str) -> Cover:
+        states = structure.find_all(self.states, pointer + "/states")
+        return endowment(self.name, states, self.amount, term, self.escalation)
 
 
 Benefit = Annotated[

@@ -13,8 +13,8 @@ from sojourn.markov.euler import EulerValuer, UnstableError
 from sojourn.markov.forward import Walk
 from sojourn.markov.streams import Stream
 from sojourn.markov.valuer import ExactValuer, Valuer
-from sojourn.policies.benefits import Payments
 from sojourn.policies.cautions import not_paying, rounded_months
+from sojourn.policies.covers import Payments
 from sojourn.policies.design import MOST_IN_FORCE, Design, needs_term, still_open
 from sojourn.policies.interest import Interest
 from sojourn.policies.life import LifeRequest, Placement, unstable

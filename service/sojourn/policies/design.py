@@ -10,7 +10,8 @@ from sojourn.common.errors import InputError
 from sojourn.markov.arrays import INSTANT, Mask
 from sojourn.markov.process import Process, indicator
 from sojourn.markov.streams import Moves, Stream, Trigger
-from sojourn.policies.benefits import Payments, regular
+from sojourn.policies.benefits import regular
+from sojourn.policies.covers import Payments
 from sojourn.policies.products import BaseProduct
 
 MOST_IN_FORCE = 0.01  # at the basis's last age, for cover with no term
@@ -18,19 +19,17 @@ MOST_IN_FORCE = 0.01  # at the basis's last age, for cover with no term
 
 class Design:
     def __init__(self, product: BaseProduct, structure: Structure, term: float) -> None:
-        self.benefits = product.expand(structure)
+        self.covers = product.expand(structure, term)
         self.stops: Moves = ()
-        for index, benefit in enumerate(self.benefits):
-            if benefit.type == "lump_sum" and benefit.ends_cover:
-                self.stops += (benefit.moves(structure, f"/product/benefits/{index}"),)
-        self.by_benefit: list[Payments] = []
+        for cover in self.covers:
+            self.stops += cover.ends
+        if self.stops:
+            self.covers = [cover.stopped_by(self.stops) for cover in self.covers]
         self.payments: Payments = []
         self.has_claim_conditions = False
-        for index, benefit in enumerate(self.benefits):
-            payments = benefit.payments(structure, term, self.stops, f"/product/benefits/{index}")
-            self.by_benefit.append(payments)
-            self.payments += payments
-            self.has_claim_conditions |= bool(payments[0][1].trigger.spell)
+        for cover in self.covers:
+            self.payments += cover.payments
+            self.has_claim_conditions |= bool(cover.payments[0][1].trigger.spell)
         premium, paying = product.premium, structure.healthy
         if premium.states is not None:
             paying = structure.find_all(premium.states, "/product/premium/states")

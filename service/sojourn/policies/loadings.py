@@ -9,7 +9,7 @@ from pydantic import Field, model_validator
 from sojourn.common.errors import InputError
 from sojourn.common.money import round_up
 from sojourn.common.schema import Amount, Model, Name, Number, Result, Share, Unit, fraction
-from sojourn.policies.benefits import Payments
+from sojourn.policies.covers import Payments
 from sojourn.policies.design import Design
 
 

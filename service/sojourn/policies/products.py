@@ -1,6 +1,6 @@
 """Named products. Each only expands into the benefits that a custom product could list."""
 
-from typing import Annotated, Any, Literal, get_args
+from typing import Annotated, Literal, get_args
 
 from pydantic import Field
 
@@ -9,20 +9,21 @@ from sojourn.bases.structure import Structure
 from sojourn.common import limits
 from sojourn.common.errors import InputError
 from sojourn.common.schema import Amount, Model, Share, Term, tag_in_any_case
+from sojourn.markov.streams import Moves, Schedule, States
 from sojourn.policies.benefits import (
     AmountByState,
-    AnnuityBenefit,
     AnnuityTerms,
     Benefit,
     ClaimTerms,
-    EndowmentBenefit,
     Escalating,
     Frequency,
-    LumpSumBenefit,
     LumpSumTerms,
     Waiting,
-    amounts_by_state,
+    amount_by_position,
+    on_event,
+    regular,
 )
+from sojourn.policies.covers import Cover, annuity, endowment, lump_sum
 
 
 class Premium(Escalating):
@@ -37,27 +38,15 @@ class Premium(Escalating):
     )
 
 
-def _names(structure: Structure, role: Literal["claim", "dead", "living"]) -> list[str]:
-    states = getattr(structure, role)
+def _needed(states: States, role: str) -> States:
     if not states:
         detail = f"This product needs a {role} state, and the basis has none."
         raise InputError("/product/type", f"{detail} Choose another, or set roles.{role}.")
-    return [structure.names[state] for state in states]
+    return states
 
 
-def _annuity(
-    terms: AnnuityTerms, name: str, states: list[str], amount: Any, conditions: dict[str, Any]
-) -> AnnuityBenefit:
-    return AnnuityBenefit(
-        type="annuity",
-        name=name,
-        states=states,
-        amount=amount,
-        escalation=terms.escalation,
-        frequency=terms.frequency,
-        timing=terms.timing,
-        **conditions,
-    )
+def _on_death(structure: Structure, amount: float, schedule: Schedule) -> Cover:
+    return lump_sum("death", structure.entering(_needed(structure.dead, "dead")), amount, schedule)
 
 
 class BaseProduct(Model):
@@ -66,25 +55,19 @@ class BaseProduct(Model):
     )
     premium: Premium = Field(default_factory=Premium, description="How premiums are paid.")
 
-    def expand(self, structure: Structure) -> list[Benefit]:
+    def expand(self, structure: Structure, term: float) -> list[Cover]:
         raise NotImplementedError
-
-    def _lump_sum(self, name: str, to: list[str], amount: float, **terms: Any) -> LumpSumBenefit:
-        fields = {"type": "lump_sum", "name": name, "to": to, "amount": amount, **terms}
-        return LumpSumBenefit.model_validate(fields | {"escalation": self.__dict__["escalation"]})
 
 
 class _Care(ClaimTerms, BaseProduct):
     annual_benefit: AmountByState = Field(description="A year: one number, or one per claim state.")
 
-    def expand(self, structure: Structure) -> list[Benefit]:
-        states = _names(structure, "claim")
-        if isinstance(self.annual_benefit, dict):
-            amounts_by_state(
-                self.annual_benefit, structure.claim, structure, "/product/annual_benefit"
-            )
-        conditions = {"deferred": self.deferred, "max_duration": self.max_duration}
-        return [_annuity(self, "claim", states, self.annual_benefit, conditions)]
+    def expand(self, structure: Structure, term: float) -> list[Cover]:
+        states = _needed(structure.claim, "claim")
+        amount = amount_by_position(
+            self.annual_benefit, states, structure, "/product/annual_benefit"
+        )
+        return [self._annuity("claim", states, amount, term)]
 
 
 class LtcStandalone(_Care):
@@ -99,9 +82,9 @@ class LtcRider(_Care):
     type: Literal["ltc_rider"] = Field(description="Names this product.")
     sum_assured: Amount = Field(description="Paid on death.")
 
-    def expand(self, structure: Structure) -> list[Benefit]:
-        death = self._lump_sum("death", _names(structure, "dead"), self.sum_assured)
-        return [*super().expand(structure), death]
+    def expand(self, structure: Structure, term: float) -> list[Cover]:
+        death = _on_death(structure, self.sum_assured, on_event("immediate", term, self.escalation))
+        return [*super().expand(structure, term), death]
 
 
 class DisabilityIncome(_Care):
@@ -110,20 +93,24 @@ class DisabilityIncome(_Care):
     type: Literal["disability_income"] = Field(description="Names this product.")
     sum_assured: Amount = Field(default=0.0, description="Paid on death.")
 
-    def expand(self, structure: Structure) -> list[Benefit]:
-        benefits = super().expand(structure)
+    def expand(self, structure: Structure, term: float) -> list[Cover]:
+        covers = super().expand(structure, term)
         if self.sum_assured:
-            benefits.append(self._lump_sum("death", _names(structure, "dead"), self.sum_assured))
-        return benefits
+            at_once = on_event("immediate", term, self.escalation)
+            covers.append(_on_death(structure, self.sum_assured, at_once))
+        return covers
 
 
 class CriticalIllness(Waiting, BaseProduct):
     sum_assured: Amount = Field(description="The sum paid.")
 
-    def _illness(self, structure: Structure, amount: float, **terms: Any) -> LumpSumBenefit:
-        return self._lump_sum(
-            "illness", _names(structure, "claim"), amount, waiting=self.waiting, **terms
-        )
+    def _after_waiting(self, term: float) -> Schedule:
+        return on_event("immediate", term, self.escalation, self.waiting)
+
+    def _final_illness(self, structure: Structure, term: float) -> Cover:
+        move = structure.entering(_needed(structure.claim, "claim"))
+        schedule = self._after_waiting(term)
+        return lump_sum("illness", move, self.sum_assured, schedule, ends_cover=True)
 
 
 class CiStandalone(CriticalIllness):
@@ -131,8 +118,8 @@ class CiStandalone(CriticalIllness):
 
     type: Literal["ci_standalone"] = Field(description="Names this product.")
 
-    def expand(self, structure: Structure) -> list[Benefit]:
-        return [self._illness(structure, self.sum_assured, ends_cover=True)]
+    def expand(self, structure: Structure, term: float) -> list[Cover]:
+        return [self._final_illness(structure, term)]
 
 
 class CiAccelerated(CriticalIllness):
@@ -141,32 +128,32 @@ class CiAccelerated(CriticalIllness):
     type: Literal["ci_accelerated"] = Field(description="Names this product.")
     acceleration: Share = Field(default=1.0, description="The share paid on first illness.")
 
-    def expand(self, structure: Structure) -> list[Benefit]:
-        dead, early = _names(structure, "dead"), self.sum_assured * self.acceleration
+    def expand(self, structure: Structure, term: float) -> list[Cover]:
+        dead, at_once = (
+            _needed(structure.dead, "dead"),
+            on_event("immediate", term, self.escalation),
+        )
         if self.acceleration == 1:
-            return [
-                self._illness(structure, early, ends_cover=True),
-                self._lump_sum("death", dead, early),
-            ]
-        well = [
-            structure.names[state] for state in structure.living if state not in structure.claim
-        ]
-        once: dict[str, Any] = {"from": well}
-        if any(i in structure.claim and structure.names[j] in well for i, j in structure.moves):
-            once["ends_on"] = _names(structure, "claim")
+            death = _on_death(structure, self.sum_assured, at_once)
+            return [self._final_illness(structure, term), death]
+        ill, early = _needed(structure.claim, "claim"), self.sum_assured * self.acceleration
+        well = structure.besides(ill + dead)
+        once: Moves = ()
+        if any(i in ill and j in well for i, j in structure.moves):
+            once = (structure.entering(ill),)
         return [
-            self._illness(structure, early, **once),
-            self._lump_sum("death_before_illness", dead, early, **once),
-            self._lump_sum("death", dead, self.sum_assured - early),
+            lump_sum("illness", (well, ill), early, self._after_waiting(term), ends_on=once),
+            lump_sum("death_before_illness", (well, dead), early, at_once, ends_on=once),
+            _on_death(structure, self.sum_assured - early, at_once),
         ]
 
 
 class _Assurance(LumpSumTerms, BaseProduct):
     sum_assured: Amount = Field(description="The sum paid.")
 
-    def expand(self, structure: Structure) -> list[Benefit]:
-        terms = {"timing": self.timing, "waiting": self.waiting}
-        return [self._lump_sum("death", _names(structure, "dead"), self.sum_assured, **terms)]
+    def expand(self, structure: Structure, term: float) -> list[Cover]:
+        schedule = on_event(self.timing, term, self.escalation, self.waiting)
+        return [_on_death(structure, self.sum_assured, schedule)]
 
 
 class TermLife(_Assurance):
@@ -186,15 +173,9 @@ class Endowment(_Assurance):
 
     type: Literal["endowment"] = Field(description="Names this product.")
 
-    def expand(self, structure: Structure) -> list[Benefit]:
-        maturity = EndowmentBenefit(
-            type="endowment",
-            name="maturity",
-            states=_names(structure, "living"),
-            amount=self.sum_assured,
-            escalation=self.escalation,
-        )
-        return [*super().expand(structure), maturity]
+    def expand(self, structure: Structure, term: float) -> list[Cover]:
+        maturity = endowment("maturity", structure.living, self.sum_assured, term, self.escalation)
+        return [*super().expand(structure, term), maturity]
 
 
 class LifeAnnuity(AnnuityTerms, BaseProduct):
@@ -203,8 +184,9 @@ class LifeAnnuity(AnnuityTerms, BaseProduct):
     type: Literal["life_annuity"] = Field(description="Names this product.")
     annual_benefit: Amount = Field(description="The amount a year.")
 
-    def expand(self, structure: Structure) -> list[Benefit]:
-        return [_annuity(self, "annuity", _names(structure, "living"), self.annual_benefit, {})]
+    def expand(self, structure: Structure, term: float) -> list[Cover]:
+        schedule = regular(self.frequency, self.timing, term, self.escalation)
+        return [annuity("annuity", structure.living, self.annual_benefit, schedule)]
 
 
 class CustomProduct(BaseProduct):
@@ -215,8 +197,11 @@ class CustomProduct(BaseProduct):
         min_length=1, max_length=limits.BENEFITS, description="What it pays."
     )
 
-    def expand(self, structure: Structure) -> list[Benefit]:
-        return self.benefits
+    def expand(self, structure: Structure, term: float) -> list[Cover]:
+        return [
+            benefit.cover(structure, term, f"/product/benefits/{index}")
+            for index, benefit in enumerate(self.benefits)
+        ]
 
 
 Product = Annotated[

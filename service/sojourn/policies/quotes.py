@@ -40,12 +40,12 @@ def quote_placed(request: QuoteRequest, placement: Placement) -> Quote:
     contract = Contract(request, placement)
     design, annuity = contract.design, contract.premium_annuity()
     benefits, single = [], 0.0
-    for benefit, payments in zip(design.benefits, design.by_benefit, strict=True):
+    for kind, name, payments, _ in design.covers:
         epv = contract.value(payments)
         single += epv
-        benefits.append({"type": benefit.type, "name": benefit.name, "epv": epv})
+        benefits.append({"type": kind, "name": name, "epv": epv})
         if not epv and any(amount for amount, _ in payments):
-            detail = f"Benefit {len(benefits)} ({benefit.name or benefit.type}) can never be paid."
+            detail = f"Benefit {len(benefits)} ({name or kind}) can never be paid."
             contract.warnings.append(Notice(code="benefit_never_paid", detail=detail))
     per_year = design.premium.schedule.per_year
     return Quote.model_validate(

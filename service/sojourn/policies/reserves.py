@@ -11,9 +11,9 @@ from sojourn.common.errors import InputError
 from sojourn.common.schema import Amount, Notice, Term, Years
 from sojourn.markov.arrays import INSTANT, Floats
 from sojourn.markov.streams import Stream
-from sojourn.policies.benefits import Payments
 from sojourn.policies.cautions import rounded_months
 from sojourn.policies.contract import Contract, QuoteRequest
+from sojourn.policies.covers import Payments
 from sojourn.policies.design import still_open
 from sojourn.policies.life import place
 from sojourn.policies.loadings import Expenses, equivalence
