@@ -24,8 +24,8 @@ def peak_memory(command):
     It is started from a small process, since a child inherits its parent's peak.
     """
     launcher = (
-        "import resource, subprocess, sys; subprocess.run(sys.argv[1:], check=True, "
-        "capture_output=True);"
+        "import resource, subprocess, sys;"
+        "subprocess.run(sys.argv[1:], check=True, capture_output=True);"
         "print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
     )
     return int(subprocess.check_output([sys.executable, "-c", launcher, *command])) * 1024 / 1e6

@@ -207,8 +207,8 @@ def test_rows_that_do_not_sum_to_one_and_matrices_with_no_logarithm(api):
 
 def test_a_file_with_one_row_for_each_life_keeps_its_deaths(api):
     file = (
-        "id,DOB,Entry date,Exit "
-        "date,Status\n1,1970-01-01,2020-01-01,2023-01-01,Dead\n2,1970-01-01,2020-01-01,2022-01-01,Alive"
+        "id,DOB,Entry date,Exit date,Status\n"
+        "1,1970-01-01,2020-01-01,2023-01-01,Dead\n2,1970-01-01,2020-01-01,2022-01-01,Alive"
     )
     assert '"next_state": "Status"' in api.refused("calibration/exposure", STUDY, file)
     result = api("calibration/exposure", STUDY | {"columns": {"next_state": "Status"}}, file)

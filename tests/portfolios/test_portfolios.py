@@ -142,8 +142,8 @@ def test_certain_death_in_a_book(api):
 
 def test_dates_replace_age_and_duration(api):
     dated = (
-        "Policy No,Gender,DOB,Issue "
-        "Date,Status,Benefit,Premium\n1,F,15/06/1980,15/06/2020,Mild,100,9"
+        "Policy No,Gender,DOB,Issue Date,Status,Benefit,Premium\n"
+        "1,F,15/06/1980,15/06/2020,Mild,100,9"
     )
     plain = (
         "policy_id,sex,issue_age,duration,state,annual_benefit,annual_premium\n1,F,40,6,mild,100,9"

@@ -174,9 +174,9 @@ def test_dependants_are_never_carried_past_a_row_that_might_be_a_member(api):
 
 def test_those_who_have_died_or_left_are_not_covered(api):
     file = (
-        "member_id,role,age,status,date of "
-        "death\nab1,member,40,Active,\nAB1,wife,38,Deceased,\nab1,son,6 "
-        "months,,\nab1,son,9,,2026-01-13\n2,member,50,Exited,"
+        "member_id,role,age,status,date of death\n"
+        "ab1,member,40,Active,\nAB1,wife,38,Deceased,\nab1,son,6 months,,\n"
+        "ab1,son,9,,2026-01-13\n2,member,50,Exited,"
     )
     result = api(ROUTE, NEW, file)
     assert (result["lives"], [each["row"] for each in result["rejected"]]) == (2, [3, 5, 6])

@@ -78,9 +78,9 @@ class ExperienceFile:
         if np.isnan(last[rows]).all() and len(gaps) and gaps.min() >= 2:
             table.warn(
                 "ages_may_be_bands",
-                "The ages are years apart, but each row was taken as one year of age. "
-                "If they begin "
-                "bands, the rates are misplaced: write each as 20-24, or add a to_age column.",
+                "The ages are years apart, but each row was taken as one year of age. If they "
+                "begin bands, the rates are misplaced: write each as 20-24, or add a to_age "
+                "column.",
             )
         ends = np.fmax(age, last) + 1
         self.ages = float(age[rows].min()), float(ends[rows].max())
@@ -136,8 +136,7 @@ class ExperienceFile:
             )
             if len(series.crude.ages) < max(len(other.crude.ages) for other in peers):
                 detail = (
-                    f"{self.label(series)} lacks ages at which its state has exposure. If "
-                    "those had no "
-                    "events, add them with 0, or the fitted rate will be too high."
+                    f"{self.label(series)} lacks ages at which its state has exposure. If those "
+                    "had no events, add them with 0, or the fitted rate will be too high."
                 )
                 self.table.warn("ages_missing", detail)

@@ -30,8 +30,7 @@ class GeneratorRequest(Model):
         Field(
             default="least_squares",
             description="The plain logarithm; its negative rates zeroed at the cost of the "
-            "diagonal, or "
-            "of the whole row; or the valid generator that comes closest.",
+            "diagonal, or of the whole row; or the valid generator that comes closest.",
         )
     )
 

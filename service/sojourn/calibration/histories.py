@@ -146,9 +146,8 @@ class Histories:
             listed = ", ".join(quoted(self.states[state]) for state in sorted(never_left))
             self.table.warn(
                 "states_never_left",
-                f"Time is counted in {listed}, but no move out is seen. Correct any "
-                "misspelling, and "
-                "list a word for leaving the study in exits.",
+                f"Time is counted in {listed}, but no move out is seen. Correct any misspelling, "
+                "and list a word for leaving the study in exits.",
             )
         if len(self._final) > 1 and self._settings.absorbing is None:
             listed = ", ".join(quoted(self.states[state]) for state in self._final)

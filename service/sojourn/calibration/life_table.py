@@ -87,9 +87,8 @@ def _from_survivors(first: int, living: list[float]) -> list[float]:
     for age, (now, later) in enumerate(pairwise(living), first + 1):
         if later > now:
             raise _refuse(
-                f"These are not probabilities (one is {max(living):g}), nor numbers living "
-                "(they rise at "
-                f"age {age}). If they are rates per thousand, set per to 1000."
+                f"These are not probabilities (one is {max(living):g}), nor numbers living (they "
+                f"rise at age {age}). If they are rates per thousand, set per to 1000."
             )
     return [1 - later / now for now, later in pairwise(living) if now > 0]
 

@@ -22,8 +22,7 @@ def rounded_months(design: Design, times: Iterable[float | None]) -> list[Notice
 def not_paying(state: str) -> Notice:
     return Notice(
         code="starts_without_premiums",
-        detail=f"A life that starts '{state}' pays nothing until it reaches a premium "
-        "state, so the "
-        "premium that balances the policy is very high. To value a policy already in force, ask "
-        "/v1/reserves with its annual_premium.",
+        detail=f"A life that starts '{state}' pays nothing until it reaches a premium state, so "
+        "the premium that balances the policy is very high. To value a policy already in force, "
+        "ask /v1/reserves with its annual_premium.",
     )

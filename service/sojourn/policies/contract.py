@@ -107,9 +107,9 @@ class Contract:
         if annuity < LEAST_PREMIUM_ANNUITY:
             raise InputError(
                 "/product/premium/states",
-                f"A life that starts '{state}' would never pay a premium. Add '{state}' to "
-                "the premium "
-                "states; or, to value a claim in payment, ask /v1/reserves with annual_premium 0.",
+                f"A life that starts '{state}' would never pay a premium. Add '{state}' to the "
+                "premium states; or, to value a claim in payment, ask /v1/reserves with "
+                "annual_premium 0.",
             )
         if (
             start.state not in self.design.premium.trigger.states

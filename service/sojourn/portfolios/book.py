@@ -133,10 +133,9 @@ class Book:
             if PER_YEAR[frequency] > 1 and name not in mapped and not _YEARLY.search(heading):
                 raise InputError(
                     f"/columns/{name}",
-                    f"{quoted(heading)} could be a year's amount or a {frequency} one. It must "
-                    "be a year's: "
-                    "convert it if need be, then name it with this setting, or put Annual in "
-                    "its heading.",
+                    f"{quoted(heading)} could be a year's amount or a {frequency} one. It must be "
+                    "a year's: convert it if need be, then name it with this setting, or put "
+                    "Annual in its heading.",
                 )
 
     def _number(self, name: str, most: float, *, money: bool = False) -> Floats:

@@ -42,15 +42,15 @@ class Reserver:
 
         self._design = design(**dict.fromkeys(book.amounts, 1.0))
         self._design.check_work(process)
-        fixed = {stream: 0.0 for _, stream in self._design.payments}
+        streams = [stream for _, stream in self._design.payments]
         # For each stream: its amount that is the same for all, and its multiple of each column.
-        self._amounts = {stream: dict.fromkeys(("", *book.amounts), 0.0) for stream in fixed}
+        self._amounts = {stream: dict.fromkeys(("", *book.amounts), 0.0) for stream in streams}
         for name in ("", *book.amounts):
             units = {each: float(each == name) for each in book.amounts}
             for amount, stream in design(**units).payments:
                 self._amounts[stream][name] += amount
         self._sweep = Sweep(process, self._discount)
-        self._swept = all(map(self._sweep.suits, [*fixed, self._design.premium]))
+        self._swept = all(map(self._sweep.suits, [*streams, self._design.premium]))
         if not self._swept and len(book.table) > limits.ROW_BY_ROW_POLICIES:
             raise TooLargeError(
                 "/file",

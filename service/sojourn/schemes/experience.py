@@ -108,12 +108,10 @@ def rates_from_counts(request: CountsRequest, catalogue: Catalogue) -> FundExper
     )
     size = float(np.mean(children / start))
     cautions = {
-        "member_rate_includes_exits": "The member rate counts everyone who left, not "
-        "only those who "
-        "died. As mortality it overstates claims; split it into mortality and exit_rate.",
-        "child_rate_is_per_child": "Claims per member count all of a member's children. "
-        "Used as each "
-        "child's mortality, as in Arori (2003), they overstate the cost; use child instead.",
+        "member_rate_includes_exits": "The member rate counts everyone who left, not only those "
+        "who died. As mortality it overstates claims; split it into mortality and exit_rate.",
+        "child_rate_is_per_child": "Claims per member count all of a member's children. Used as "
+        "each child's mortality, as in Arori (2003), they overstate the cost; use child instead.",
     }
     return FundExperience(
         warnings=[Notice(code=code, detail=detail) for code, detail in cautions.items()],

@@ -135,10 +135,9 @@ class Rules:
             edges = self.mortality.curves[curves[row]].chain.grid.edges
             return (
                 f"Cover runs from age {people.age[row]:.4g} to "
-                f"{people.age[row] + years[row]:.4g}, but "
-                f"the basis has living people from {edges[0]:g} to at most {edges[-1]:g}. "
-                "Use a wider "
-                "basis or a flat rate for this role."
+                f"{people.age[row] + years[row]:.4g}, but the basis has living people from "
+                f"{edges[0]:g} to at most {edges[-1]:g}. Use a wider basis or a flat rate for "
+                "this role."
             )
 
         yield ~fits, "age", outside

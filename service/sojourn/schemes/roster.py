@@ -20,9 +20,8 @@ from sojourn.schemes.people import Finding, People, Rules
 _COLUMNS = (
     Column(
         "member_id",
-        "member no|member number|membership no|membership number|mno|m/no|mem no|family "
-        "id|family no"
-        "|member code|payroll no|pf no|staff no|account no",
+        "member no|member number|membership no|membership number|mno|m/no|mem no"
+        "|family id|family no|member code|payroll no|pf no|staff no|account no",
         required=True,
     ),
     Column(
@@ -227,9 +226,8 @@ class Roster:
         )
         if matters and np.isnan(served).any() and not self._options.existing_members:
             detail = (
-                "People with no date_joined are treated as joining now, so waiting "
-                "periods and entry "
-                "ages apply. For a fund already running, set existing_members."
+                "People with no date_joined are treated as joining now, so waiting periods and "
+                "entry ages apply. For a fund already running, set existing_members."
             )
             self.table.warn("treated_as_new", detail)
         unknown = np.inf if self._options.existing_members else 0.0
