@@ -103,6 +103,24 @@ def test_both_sexes_and_a_last_q_below_one(api, file):
     assert (result["basis"]["ages"], set(codes(result))) == ({"min": 60, "max": 61}, {"table_open"})
 
 
+@pytest.mark.parametrize(
+    ("rows", "ages", "warned"),
+    [
+        ("60,,0.1\n61,0.2,0.2\n62,1,1", (61, 63), True),
+        ("60,0.1,0.1\n61,0.2,0.2\n62,,1", (60, 62), True),
+        ("60,0.1,0.1\n61,1,0.2\n62,,1", (60, 63), False),
+    ],
+)
+def test_ages_that_only_one_sex_has_are_not_dropped_silently(api, rows, ages, warned):
+    result = api(ROUTE, {}, f"age,male,female\n{rows}")
+    assert tuple(result["basis"]["ages"].values()) == ages
+    assert ("ages_trimmed" in codes(result)) == warned
+
+
+def test_sexes_with_no_ages_in_common_are_refused(api):
+    assert "no ages in common" in api.refused(ROUTE, {}, "age,male,female\n60,0.1,\n61,,0.2")
+
+
 def test_a_select_table_is_followed_from_one_issue_age(api):
     result = api(ROUTE, {"issue_age": 60}, FORMS["select and ultimate"][0])
     assert result["basis"]["transitions"][0]["intensity"]["q"] == [0.01, 0.02, 0.5, 1]

@@ -117,7 +117,9 @@ class ExperienceFile:
         table.require_any("from")
         table.require_any("to")
         self.states = states or states_in(table, ("from", "to"))
-        source, target = (table.words(name, codes(self.states)) for name in ("from", "to"))
+        source, target = (
+            table.words(name, codes(self.states), noun="state") for name in ("from", "to")
+        )
         table.reject_blank(source < 0, "from")
         table.reject_blank(target < 0, "to")
         table.reject(source == target, "to", "A transition must lead to a different state.")

@@ -165,6 +165,12 @@ def _probabilities(
     return first, q
 
 
+def _kind_in(heading: str) -> str | None:
+    if "q" in heading:
+        return "q"
+    return "l" if "lx" in heading else None
+
+
 def _from_sheet(
     file: bytes, settings: LifeTableSettings
 ) -> tuple[dict[SexName | None, tuple[ByAge, str | None]], list[Notice]]:
@@ -180,26 +186,15 @@ def _from_sheet(
         sex: (sex, everyone) for sex in SEXES if table.has(sex)
     }
     if not sources:
-        column, sexes = (
-            "q" if table.has("q") and settings.kind != "l" else "l" if table.has("l") else "q",
-            table.sexes(),
-        )
+        by_survivors = table.has("l") and (settings.kind == "l" or not table.has("q"))
+        column, sexes = "l" if by_survivors else "q", table.sexes()
         table.reject_blank((sexes < 0) & (sexes >= 0).any(), "sex")
         sources = {
             (*SEXES, settings.sex)[code]: (column, sexes == code) for code in np.unique(sexes)
         }
     tables: dict[SexName | None, tuple[ByAge, str | None]] = {}
     for sex, (column, rows) in sources.items():
-        heading = plain(table.heading(column))
-        kind = (
-            column
-            if column in ("q", "l")
-            else "q"
-            if "q" in heading
-            else "l"
-            if "lx" in heading
-            else None
-        )
+        kind = column if column in ("q", "l") else _kind_in(plain(table.heading(column)))
         values = table.numbers(column, "whole" if kind == "l" else "rate")
         rows = rows & table.ok & ~np.isnan(values)
         repeated = rows.copy()
@@ -208,6 +203,19 @@ def _from_sheet(
         tables[sex] = dict(zip(map(int, ages[rows]), values[rows].tolist(), strict=True)), kind
     table.insist(on_all=True)
     return tables, table.warnings
+
+
+def _shared_ages(laws: list[tuple[int, list[float]]], warnings: list[Notice]) -> dict[str, int]:
+    """The ages that every sex's table serves. One that ends with q = 1 serves any later age."""
+    firsts, ends = [first for first, _ in laws], [first + len(q) for first, q in laws]
+    open_ends = [first + len(q) for first, q in laws if q[-1] < 1]
+    low, high = max(firsts), min(open_ends, default=max(ends))
+    if low >= high:
+        raise _refuse("The two sexes have no ages in common. Fill in the empty cells.")
+    if (low, high) != (min(firsts), max(ends)):
+        detail = f"The sexes cover different ages, so the basis serves only {low} to {high}."
+        warnings.append(Notice(code="ages_trimmed", detail=f"{detail} Fill in any empty cells."))
+    return {"min": low, "max": high}
 
 
 def read_life_table(settings: LifeTableSettings, file: bytes, catalogue: Catalogue) -> LifeTable:
@@ -242,8 +250,7 @@ def read_life_table(settings: LifeTableSettings, file: bytes, catalogue: Catalog
             "/issue_age", "The file has no select rates for that age; remove this, or change it."
         )
     laws = {sex: _probabilities(*each, settings, warnings) for sex, each in tables.items()}
-    ends = [first + len(q) for first, q in laws.values()]
-    open_ends = [first + len(q) for first, q in laws.values() if q[-1] < 1]
+    ages = _shared_ages(list(laws.values()), warnings)
     lasting = (
         "select_ignored",
         "one_issue_age",
@@ -258,10 +265,7 @@ def read_life_table(settings: LifeTableSettings, file: bytes, catalogue: Catalog
         **about,
         caveats=list(dict.fromkeys(notice.detail for notice in warnings if notice.code in lasting)),
         states=["alive", "dead"],
-        ages={
-            "min": max(first for first, _ in laws.values()),
-            "max": min(open_ends, default=max(ends)),
-        },
+        ages=ages,
         roles={"healthy": ["alive"], "dead": ["dead"]},
         transitions=[
             transition("alive", "dead", {"law": "life_table", "first_age": first, "q": q}, sex)

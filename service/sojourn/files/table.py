@@ -60,6 +60,7 @@ class Table(Rows):
         name: str,
         known: Mapping[str, int],
         *,
+        noun: str = "",
         shown: Sequence[str] = (),
         loosen: Callable[[str], str] = plain,
         mend: str = "",
@@ -83,10 +84,7 @@ class Table(Rows):
 
         def why(row: int) -> str:
             word = values[index[row]]
-            return (
-                f"{quoted(word)} is not a known {name.replace('_', ' ')}. "
-                f"{hints.get(word, '')}{listed}"
-            )
+            return f"{quoted(word)} is not a known {noun or name}. {hints.get(word, '')}{listed}"
 
         self.reject((codes < 0) & ~blank, name, why)
         return np.asarray(codes)
