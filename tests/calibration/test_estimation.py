@@ -227,3 +227,13 @@ def test_misspelt_and_doubled_states_are_flagged(api):
         "states_never_left",
         "several_deaths",
     ]
+
+
+def test_the_same_histories_give_the_same_answer_to_the_last_digit(api):
+    days = np.random.default_rng(1).integers(0, 3000, (3000, 2))
+    dates = np.array(["1960-01-01", "2012-01-01"], "datetime64[D]") + days
+    rows = [f"{life},{born},{joined},healthy" for life, (born, joined) in enumerate(dates)]
+    file = "\n".join(["id,date_of_birth,date,state", *rows])
+    settings = {"study_end": "2024-01-01", "absorbing": []}
+    first, *others = (api("calibration/exposure", settings, file) for _ in range(4))
+    assert others == [first] * 3

@@ -16,7 +16,7 @@ from sojourn.common.errors import InputError, quoted
 from sojourn.common.schema import Date, Name
 from sojourn.files.headings import Column
 from sojourn.files.options import FileOptions
-from sojourn.files.table import DATE_OF_BIRTH, SEX, Table
+from sojourn.files.table import DATE_OF_BIRTH, SEX, Table, numbered
 from sojourn.markov.arrays import Floats, Indices, Mask
 
 LIFE_ID = Column(
@@ -96,7 +96,7 @@ class Histories:
         table.reject_blank(self._state < 0, "state")
         ids = table.labels("id")
         table.reject_blank((ids == "").to_numpy(), "id")
-        self._life = ids.cast(pl.Enum(ids.unique())).to_physical().to_numpy().astype(np.intp)
+        _, self._life = numbered(ids)
         self._date, self._end = table.dates("date"), table.dates("end_date")
         table.reject_blank(np.isnat(self._date), "date")
         born, sex = table.dates("date_of_birth"), table.sexes()

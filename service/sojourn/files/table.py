@@ -29,6 +29,12 @@ SEX_WORDS = {"male": 0, "female": 1, "m": 0, "f": 1, "man": 0, "woman": 1, "men"
 NOTHING = ["", *DASHES, "n/a", "N/A", "NA", "null", "NULL"]
 
 
+def numbered(text: pl.Series) -> tuple[list[str], Indices]:
+    """The different cells, in order of first appearance, and each row's place among them."""
+    values = text.unique(maintain_order=True)
+    return values.to_list(), text.cast(pl.Enum(values)).to_physical().to_numpy().astype(np.intp)
+
+
 class Table(Rows):
     """Asking for a column parses it, and rejects the rows that it cannot be read from."""
 
@@ -41,17 +47,12 @@ class Table(Rows):
             return text.str.replace(r"^=\"([\w /.-]*)\"$|^'(\d+)$", "${1}${2}")
         return text
 
-    def _distinct(self, name: str) -> tuple[list[str], Indices]:
-        text = self.text(name)
-        values = text.unique(maintain_order=True)
-        return values.to_list(), text.cast(pl.Enum(values)).to_physical().to_numpy().astype(np.intp)
-
     def derive(self, name: str, cells: pl.Series) -> None:
         """Replace a column's cells, or add a column, before it is parsed."""
         self._cells[name] = cells
 
     def matches(self, name: str, words: Sequence[str]) -> Mask:
-        values, index = self._distinct(name)
+        values, index = numbered(self.text(name))
         wanted = set(map(plain, words))
         return np.asarray(np.array([plain(value) in wanted for value in values])[index])
 
@@ -68,7 +69,7 @@ class Table(Rows):
         """Each cell's code in `known`, matched loosely; −1 if it is empty or unknown."""
         exact = {word.lower(): code for word, code in known.items()}
         loose = {plain(word): code for word, code in known.items() if plain(word)}
-        values, index = self._distinct(name)
+        values, index = numbered(self.text(name))
         found = [
             exact.get(word.lower(), loose.get(plain(word), loose.get(loosen(word), -1)))
             for word in values
@@ -150,7 +151,7 @@ class Table(Rows):
         """
         if name in self._dates:
             return self._dates[name]
-        values, index = self._distinct(name)
+        values, index = numbered(self.text(name))
         readings = [read_date(value, self._options.two_digit_years_from) for value in values]
         faults = np.array([each.fault for each in readings], dtype=object)[index]
         day_first, month_first = (

@@ -13,7 +13,7 @@ from sojourn.common.errors import InputError, choices, pointer_to, quoted
 from sojourn.common.schema import Date, Flag, Name
 from sojourn.files.headings import Column, plain
 from sojourn.files.options import FileOptions
-from sojourn.files.table import DATE_OF_BIRTH, NOTHING, SEX, Table
+from sojourn.files.table import DATE_OF_BIRTH, NOTHING, SEX, Table, numbered
 from sojourn.markov.arrays import Floats, Indices, Mask
 from sojourn.schemes.people import Finding, People, Rules
 
@@ -113,8 +113,7 @@ class Roster:
         table.reject_blank(role < 0, "role")
         self._is_member = role == rules.member
         self.ids = self._member_ids(role)
-        keys = self.ids.str.to_uppercase()
-        family = keys.cast(pl.Enum(keys.unique(maintain_order=True))).to_physical()
+        _, family = numbered(self.ids.str.to_uppercase())
         table.reject_cells(table.matches("status", _GONE), "status", "means no longer in the fund.")
         table.reject_cells(
             self._years_since("date_left", past=False) >= 0,
@@ -122,9 +121,7 @@ class Roster:
             "means no longer in the fund.",
         )
         age = self._ages()
-        everyone = People(
-            family.to_numpy().astype(np.intp), role, age, table.sexes(), self._served(rules, age)
-        )
+        everyone = People(family, role, age, table.sexes(), self._served(rules, age))
         self._reject_repeats(everyone)
         self._reject(rules.missing(everyone), np.arange(len(table)))
         hint = " If they joined earlier, add a date_joined column or set existing_members."
