@@ -125,9 +125,6 @@ class Histories:
         )
         return shared
 
-    def _reject(self, rows: Indices, name: str, detail: str) -> None:
-        self.table.reject(np.isin(np.arange(len(self.table)), rows), name, detail)
-
     def _check_no_life_starts_dead(self, rows: Indices) -> None:
         if not np.isnat(self._end[rows]).all():
             heading = self.table.heading("state")
@@ -138,7 +135,7 @@ class Histories:
                 f'{quoted(heading)} is the state at the end date, set "columns": '
                 f'{{"next_state": "{heading}"}}.',
             )
-        self._reject(
+        self.table.reject_at(
             rows, "state", "This life has no earlier row; add the date on which it entered."
         )
 
@@ -170,25 +167,27 @@ class Histories:
         closed = np.isin(state, self._final) | np.isin(after, self._final)
         self._check_no_life_starts_dead(order[np.isin(state, self._final) & ~np.roll(follows, 1)])
         repeats = np.isin(after, self._final) & (next_state == after)
-        self._reject(
+        self.table.reject_at(
             order[1:][(follows & closed & ~repeats & (next_state != self._exit))[:-1]],
             "date",
             "This comes after a state that is never left.",
         )
-        self._reject(
+        self.table.reject_at(
             order[follows & (end > next_date)], "end_date", "This overlaps the life's next row."
         )
         # An end date the day before the next row is an inclusive one, not a gap.
         joined = follows & ~(end + _DAY < next_date)
         disagrees = joined & (after >= 0) & (after != self._exit) & (after != next_state)
-        self._reject(order[disagrees], "next_state", "The life's next row is in another state.")
+        self.table.reject_at(
+            order[disagrees], "next_state", "The life's next row is in another state."
+        )
         study_end = np.datetime64(self._settings.study_end)
         until = np.where(joined, next_date, np.where(np.isnat(end), study_end + _DAY, end))
         target = np.where(joined & (after < 0), next_state, after)
         observed = (state != self._exit) & ~np.isin(state, self._final)
         last = np.minimum(until, study_end)
         too_old = observed & (last - born > np.timedelta64(365 * 130, "D"))
-        self._reject(
+        self.table.reject_at(
             order[too_old], "date_of_birth", "This life would be over 130; check its dates."
         )
         spoilt = np.bincount(self._life, ~self.table.ok)[self._life] > 0

@@ -49,9 +49,13 @@ def quoted(value: object) -> str:
     return f"'{text[:60]}…'" if len(text) > 60 else f"'{text}'"
 
 
+def did_you_mean(word: str, known: Iterable[str]) -> str:
+    """A sentence and a space, or nothing if no known word is close."""
+    close = get_close_matches(word[:100].lower(), known, n=1, cutoff=0.7)
+    return f"Did you mean '{close[0]}'? " if close else ""
+
+
 def choices(word: str, known: Iterable[str]) -> str:
     """The mend for an unknown word."""
     options = list(known)
-    close = get_close_matches(word[:100].lower(), options, n=1, cutoff=0.7)
-    listed = f"Use one of: {', '.join(options[:60])}."
-    return f"Did you mean '{close[0]}'? {listed}" if close else listed
+    return f"{did_you_mean(word, options)}Use one of: {', '.join(options[:60])}."

@@ -11,7 +11,7 @@ from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
 from sojourn.common import limits
-from sojourn.common.errors import InputError, choices, pointer_to, quoted
+from sojourn.common.errors import InputError, choices, did_you_mean, pointer_to, quoted
 
 M = TypeVar("M", bound=BaseModel)
 
@@ -119,7 +119,7 @@ def _fault(error: ErrorDetails, model: type[BaseModel], data: Any) -> tuple[str,
     kind, context, path = error["type"], error.get("ctx", {}), _path(error["loc"], data)
     if kind == "extra_forbidden":
         word = str(error["loc"][-1])
-        hint = choices(word, set(_field_names(model, set())) - {word}).partition("Use one")[0]
+        hint = did_you_mean(word, set(_field_names(model, set())) - {word})
         detail = f"Unknown field {quoted(word)}. {hint}Correct it or remove it."
     elif kind in ("union_tag_invalid", "union_tag_not_found"):
         path.append(tag := context["discriminator"].strip("'"))

@@ -130,6 +130,13 @@ class Rows:
                 (fresh, self.heading(name), detail if callable(detail) else lambda _: detail)
             )
 
+    def reject_at(self, positions: Indices, name: str, detail: str | Callable[[int], str]) -> None:
+        """The same, for rows given by position."""
+        if len(positions):
+            rows = np.zeros(len(self), dtype=bool)
+            rows[positions] = True
+            self.reject(rows, name, detail)
+
     def reject_cells(self, rows: Mask, name: str, fault: str) -> None:
         """Leave rows out, quoting the cell: "'x' " and then `fault`."""
         self.reject(rows, name, lambda row: f"{quoted(self.text(name)[row])} {fault}")

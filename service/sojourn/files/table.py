@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from sojourn.common.errors import InputError, choices, quoted
+from sojourn.common.errors import InputError, did_you_mean, quoted
 from sojourn.files.dates import ROUGH, SHORT_YEAR, read_date
 from sojourn.files.headings import Column, plain
 from sojourn.files.numbers import (
@@ -78,7 +78,7 @@ class Table(Rows):
         blank = np.array([word in NOTHING for word in values])[index]
         listed = f"Use one of: {', '.join(shown or known)}.{mend}"
         hints = {
-            word: choices(word, known).partition("Use one")[0]
+            word: did_you_mean(word, known)
             for word, code in zip(values[:500], found, strict=False)
             if code < 0
         }

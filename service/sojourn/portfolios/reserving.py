@@ -1,7 +1,6 @@
 """Reserves for the rows of a book, a chunk at a time."""
 
 import math
-from collections.abc import Callable
 
 import numpy as np
 
@@ -100,12 +99,6 @@ class Reserver:
         healthy = np.full(len(rows), self._entry.structure.first_healthy)
         return Policies(self._book.policies.age[rows], zeros, healthy, zeros)
 
-    def _reject(self, rows: Indices, column: str, why: str | Callable[[int], str]) -> None:
-        if len(rows):
-            mask = np.zeros(len(self._book.table), dtype=bool)
-            mask[rows] = True
-            self._book.table.reject(mask, column, why)
-
     def screen(self, rows: Indices) -> None:
         """Reject the rows that the single-policy route would refuse on this basis."""
         rates, book, last = self._process.rates, self._book, self._entry.basis.ages.max
@@ -113,7 +106,9 @@ class Reserver:
             for policies in (self._at_issue(rows), book.policies.take(rows)):
                 cells, _ = rates.grid.locate(policies.age + policies.time)
                 detail = "The basis has q = 1 before this age, so no such life is in force."
-                self._reject(rows[rates.emptied[cells, policies.state] >= 0], "duration", detail)
+                book.table.reject_at(
+                    rows[rates.emptied[cells, policies.state] >= 0], "duration", detail
+                )
         for_life = rows[np.isnan(book.term[rows])]
         states = tuple(np.flatnonzero(self._design.in_force(self._process)).tolist())
         remaining = Stream(Trigger(states, (), self._design.stops), Schedule(Timing.MATURITY, 0.0))
@@ -121,8 +116,8 @@ class Reserver:
         for start in range(0, len(for_life), CHUNK):
             part = for_life[start : start + CHUNK]
             shares[part] = self._counting.values(remaining, self._at_issue(part), book.ends[part])
-        self._reject(
-            np.flatnonzero(shares > MOST_IN_FORCE),
+        book.table.reject(
+            shares > MOST_IN_FORCE,
             "term",
             lambda row: needs_term(shares[row], last, book.ends[row]),
         )
@@ -152,7 +147,7 @@ class Reserver:
         if len(unpriced):
             benefits, annuity = self._sides(unpriced, self._at_issue(unpriced))
             never = annuity < LEAST_PREMIUM_ANNUITY
-            self._reject(
+            self._book.table.reject_at(
                 unpriced[never], "annual_premium", "No premium could ever be paid; give one, or 0."
             )
             premium[unpriced] = benefits / np.where(never, np.inf, annuity)

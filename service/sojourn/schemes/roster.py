@@ -151,12 +151,11 @@ class Roster:
 
     def _reject(self, findings: Iterable[Finding], rows: Indices, hint: str = "") -> None:
         for faulty, field, why in findings:
-            mask = np.isin(np.arange(len(self.table)), rows[faulty])
             reasons = {
                 int(rows[each]): why(each) + hint for each in np.flatnonzero(faulty).tolist()
             }
-            self.table.reject(
-                mask, self._age_column if field == "age" else field, reasons.__getitem__
+            self.table.reject_at(
+                rows[faulty], self._age_column if field == "age" else field, reasons.__getitem__
             )
 
     def _member_ids(self, role: Indices) -> pl.Series:
