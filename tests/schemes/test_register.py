@@ -191,3 +191,10 @@ def test_a_year_of_birth_stands_for_its_middle(api):
     )
     assert rough["flat_monthly_contribution"] == exact["flat_monthly_contribution"]
     assert {"rough_dates", "ages_disagree"} <= set(codes(rough))
+
+
+def test_a_large_register_gives_the_same_answer_to_the_last_digit(api):
+    heading, *rows = (SAMPLES / "register.csv").read_text().splitlines()
+    file = "\n".join([heading, *(f"{copy}-{row}" for copy in range(100) for row in rows)])
+    first, *others = (api(ROUTE, SETTINGS | {"simulations": 100}, file) for _ in range(4))
+    assert all(each == first for each in others)

@@ -12,6 +12,7 @@ from sojourn.common.errors import InputError, TooLargeError
 from sojourn.common.schema import Amount, Chance, Notice, Result, Seed, Whole
 from sojourn.common.tabled import Download, Tabled
 from sojourn.files.options import Rejection
+from sojourn.files.table import numbered
 from sojourn.files.writing import itemised, provenance
 from sojourn.markov.arrays import Floats
 from sojourn.schemes.expectation import expect, survival_of
@@ -114,6 +115,13 @@ def _families(roster: Roster, rules: Rules, costs: Floats, annuities: Floats) ->
     )
 
 
+def _totals_by_shape(families: pl.DataFrame) -> pl.DataFrame:
+    # polars sums groups in no fixed order, so the last digit would vary between requests.
+    shapes, shape = numbered(families["shape"])
+    sums = {name: np.bincount(shape, families[name].to_numpy()) for name in ("cost", "annuity")}
+    return pl.DataFrame({"shape": shapes, "families": np.bincount(shape), **sums})
+
+
 def value_register(
     settings: RegisterSettings, file: bytes, catalogue: Catalogue
 ) -> Tabled[RegisterValuation]:
@@ -146,8 +154,7 @@ def value_register(
     rates = {"monthly_contribution": rate, "cross_subsidy": flat - rate}
     families = _families(roster, rules, costs, np.concatenate(annuities))
     shapes = (
-        families.group_by("shape", maintain_order=True)
-        .agg(pl.len().alias("families"), pl.sum("cost", "annuity"))
+        _totals_by_shape(families)
         .with_columns(**rates, cross_subsidy_value=(flat - rate) * pl.col("annuity"))
         .drop("cost", "annuity")
         .sort("monthly_contribution", "shape")
