@@ -6,6 +6,7 @@ from hashlib import sha256
 from starlette.types import ASGIApp, Receive, Scope, Send
 
 from sojourn.api.replies import refusal
+from sojourn.common.errors import Mend
 
 
 class RequireKey:
@@ -32,5 +33,7 @@ class RequireKey:
             path = scope["path"].removeprefix(scope.get("root_path", ""))
             if path.startswith(("/v1", "/metrics")) and not self._admits(scope):
                 detail = "Send a valid key, in X-API-Key or as Authorization: Bearer."
-                return await refusal(401, [("", detail)], ("www-authenticate", "Bearer")).send(send)
+                return await refusal(
+                    401, [Mend("", detail, "unauthorized")], ("www-authenticate", "Bearer")
+                ).send(send)
         return await self._app(scope, receive, send)

@@ -25,13 +25,18 @@ from sojourn.api.pages import page_routes
 from sojourn.api.replies import refusal
 from sojourn.api.settings import Settings
 from sojourn.bases.catalogue import Catalogue
+from sojourn.common.errors import Mend
 
-_MENDS = {404: "There is no such route; /docs lists them.", 405: "This route takes another method."}
+_MENDS = {
+    404: Mend("", "There is no such route; /docs lists them.", "not_found"),
+    405: Mend("", "This route takes another method.", "wrong_method"),
+}
 
 
 async def _http_problem(request: Request, error: Exception) -> Response:
     assert isinstance(error, HTTPException)
-    reply = refusal(error.status_code, [("", _MENDS.get(error.status_code, error.detail))])
+    mend = _MENDS.get(error.status_code, Mend("", error.detail, "invalid"))
+    reply = refusal(error.status_code, [mend])
     return Response(reply.chunks[0], reply.status, error.headers, reply.media_type)
 
 

@@ -8,9 +8,9 @@ from sojourn.bases.catalogue import Catalogue
 from sojourn.common import limits
 from sojourn.common.errors import InputError, TooLargeError, choices, pointer_to, quoted
 from sojourn.common.parsing import parse, validate
-from sojourn.policies.benefits import ClaimTerms
 from sojourn.policies.contract import QuoteRequest
-from sojourn.policies.products import CustomProduct
+from sojourn.policies.products.benefits import ClaimTerms
+from sojourn.policies.products.named import CustomProduct
 from sojourn.policies.quotes import quote
 
 MEDIA_TYPES = {
@@ -36,7 +36,7 @@ def execute(call: Call, body: bytes, catalogue: Catalogue) -> Reply:
     try:
         return _execute(call, body, catalogue)
     except InputError as error:
-        return refusal(error.status, error.faults)
+        return refusal(error.status, error.errors)
     except Exception as error:
         return fault(error, call.request_id)
 
@@ -48,16 +48,22 @@ def _execute(call: Call, body: bytes, catalogue: Catalogue) -> Reply:
         expected = (
             "multipart/form-data, with the parts file and settings" if operation.upload else "JSON"
         )
-        raise InputError("", f"This route takes {expected}.")
+        raise InputError("", f"This route takes {expected}.", "unsupported")
     handler = load(name)
     if operation.method == "GET":
         return as_json(handler.function(validate(handler.takes, query), catalogue))
     form = query.pop("format", "json").lower()
     forms = ["json", *MEDIA_TYPES] if handler.is_tabled else ["json"]
     if form not in forms:
-        raise InputError("/format", f"Unknown format {quoted(form)}. {choices(form, forms)}")
+        raise InputError(
+            "/format", f"Unknown format {quoted(form)}. {choices(form, forms)}", "unknown_value"
+        )
     for key in query:
-        raise InputError(pointer_to(key), f"{quoted(key)} does not belong in the URL; remove it.")
+        raise InputError(
+            pointer_to(key),
+            f"{quoted(key)} does not belong in the URL; remove it.",
+            "unknown_field",
+        )
     if call.is_upload:
         from sojourn.api.multipart import split_upload
 
@@ -99,4 +105,4 @@ def quick_quote(body: bytes, catalogue: Catalogue) -> Reply | None:
             return None
         return as_json(quote(request, catalogue))
     except InputError as error:
-        return refusal(error.status, error.faults)
+        return refusal(error.status, error.errors)

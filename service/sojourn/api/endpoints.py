@@ -14,6 +14,7 @@ from sojourn.api.pool import FULL, Pool
 from sojourn.api.replies import Reply, busy, refusal
 from sojourn.api.settings import Settings
 from sojourn.bases.catalogue import Catalogue
+from sojourn.common.errors import Mend
 
 _GONE = Reply(499, "text/plain", [b""])  # for the log; the client has left
 _SMALL_BODY = 2**16  # never counted as held, so that uploads cannot crowd out quotes
@@ -116,7 +117,8 @@ class Shortcut:
 
 
 def _too_large(most: int) -> Reply:
-    return refusal(413, [("", f"The request is over {most:,} bytes. Send it in smaller parts.")])
+    detail = f"The request is over {most:,} bytes. Send it in smaller parts."
+    return refusal(413, [Mend("", detail, "too_large")])
 
 
 async def _watch(work: Coroutine[Any, Any, Reply], receive: Receive, deadline: float) -> Reply:

@@ -25,7 +25,9 @@ def split_upload(content_type: str, body: bytes) -> tuple[bytes, bytes]:
     def on_headers_finished() -> None:
         name = current[0] if current else ""
         if name not in ("file", "settings") or name in parts:
-            raise InputError("", f"The part {quoted(name)} is unknown or repeated. {HOW}")
+            raise InputError(
+                "", f"The part {quoted(name)} is unknown or repeated. {HOW}", "unknown_field"
+            )
         parts[name] = []
 
     try:
@@ -45,7 +47,7 @@ def split_upload(content_type: str, body: bytes) -> tuple[bytes, bytes]:
     except (FormParserError, ValueError):
         ended.clear()
     if not ended:
-        raise InputError("", f"The upload is malformed or cut short. {HOW}")
+        raise InputError("", f"The upload is malformed or cut short. {HOW}", "malformed")
     if "file" not in parts:
-        raise InputError("/file", f"The file is missing. {HOW}")
+        raise InputError("/file", f"The file is missing. {HOW}", "missing")
     return b"".join(parts["file"]), b"".join(parts.get("settings", [])).strip() or b"{}"

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from pydantic import BaseModel
 from starlette.types import Send
 
+from sojourn.common.errors import Mend
 from sojourn.common.problems import problem
 
 PROBLEM = "application/problem+json"
@@ -37,14 +38,16 @@ def as_json(result: BaseModel) -> Reply:
     return Reply(200, "application/json", [result.__pydantic_serializer__.to_json(result)])
 
 
-def refusal(status: int, faults: Iterable[tuple[str, str]], *headers: tuple[str, str]) -> Reply:
+def refusal(status: int, faults: Iterable[Mend], *headers: tuple[str, str]) -> Reply:
     return Reply(status, PROBLEM, [problem(status, faults).model_dump_json().encode()], headers)
 
 
 def busy(detail: str) -> Reply:
-    return refusal(503, [("", detail)], ("retry-after", "5"))
+    return refusal(503, [Mend("", detail, "busy")], ("retry-after", "5"))
 
 
 def fault(error: BaseException, request_id: str) -> Reply:
     logger.error("fault", exc_info=error, extra={"fields": {"request_id": request_id}})
-    return refusal(500, [("", f"Sojourn is at fault. Please report request {request_id}.")])
+    return refusal(
+        500, [Mend("", f"Sojourn is at fault. Please report request {request_id}.", "internal")]
+    )

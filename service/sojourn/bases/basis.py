@@ -8,6 +8,7 @@ from pydantic import Discriminator, Field, Tag, field_validator
 
 from sojourn.bases.laws import Law
 from sojourn.common import limits
+from sojourn.common.errors import FieldError
 from sojourn.common.schema import Factor, Model, Name, Sex, Text, Years, absent
 
 FORMAT_VERSION = 1
@@ -74,8 +75,9 @@ class Basis(Model):
     @classmethod
     def _is_known_version(cls, version: Any) -> Any:
         if version != FORMAT_VERSION or version is True:
-            raise ValueError(
-                f"This release reads format version {FORMAT_VERSION}; set it, or upgrade."
+            raise FieldError(
+                f"This release reads format version {FORMAT_VERSION}; set it, or upgrade.",
+                "unsupported",
             )
         return version
 

@@ -65,8 +65,12 @@ class Entry:
         if not sexes or (sex is None and len(sexes) == 1):
             return sexes[0] if sexes else None
         if sex is None:
-            raise InputError(pointer, f"{self.basis.id} differs by sex; give male or female.")
-        raise InputError(pointer, f"{self.basis.id} has {sexes[0]} rates only; use another basis.")
+            raise InputError(
+                pointer, f"{self.basis.id} differs by sex; give male or female.", "missing"
+            )
+        raise InputError(
+            pointer, f"{self.basis.id} has {sexes[0]} rates only; use another basis.", "unsupported"
+        )
 
     def scalings(self, adjustments: Sequence[Adjustment], pointer: str) -> tuple[Scaling, ...]:
         structure, result = self.structure, []
@@ -78,7 +82,7 @@ class Entry:
                 detail = (
                     f"The basis has no such transition, so nothing would change. It has: {known}."
                 )
-                raise InputError(f"{pointer}/{index}", detail)
+                raise InputError(f"{pointer}/{index}", detail, "unknown_value")
             result.append(Scaling(sources, targets, each.factor, each.from_age))
         return tuple(result)
 
@@ -87,10 +91,14 @@ def read_basis(path: Path) -> Entry:
     try:
         content = load_json(path.read_bytes())
         if isinstance(content, dict) and isinstance(content.get("basis"), dict):
-            raise InputError("/basis", "This is a whole request or response; save only this part.")
+            raise InputError(
+                "/basis", "This is a whole request or response; save only this part.", "malformed"
+            )
         basis = validate(Basis, content)
         if "id" not in basis.model_fields_set:
-            raise InputError("/id", "A basis file needs an id, for requests to name it by.")
+            raise InputError(
+                "/id", "A basis file needs an id, for requests to name it by.", "missing"
+            )
         entry = Entry(basis, "")
         entry.prepare()
     except InputError as error:
@@ -129,7 +137,11 @@ class Catalogue:
         entry = self.entries.get(choice.lower())
         if entry is None:
             known = (each.basis.id for each in self.entries.values())
-            raise InputError(pointer, f"Unknown basis {quoted(choice)}. {choices(choice, known)}")
+            raise InputError(
+                pointer,
+                f"Unknown basis {quoted(choice)}. {choices(choice, known)}",
+                "unknown_value",
+            )
         return entry
 
     def process(

@@ -8,6 +8,7 @@ from numpy.polynomial.polynomial import polyval
 from pydantic import AfterValidator, Field, model_validator
 
 from sojourn.common import limits
+from sojourn.common.errors import FieldError
 from sojourn.common.schema import (
     AnyCase,
     Model,
@@ -106,7 +107,7 @@ class _GompertzMakeham(BaseLaw):
     @model_validator(mode="after")
     def _has_a_term(self) -> Self:
         if not self.polynomial and not self.exponent:
-            raise ValueError("Give coefficients in polynomial, exponent or both.")
+            raise FieldError("Give coefficients in polynomial, exponent or both.", "missing")
         return self
 
     def formula(self, ages: Floats) -> Floats:
@@ -176,9 +177,11 @@ class TableLaw(BaseLaw):
     @model_validator(mode="after")
     def _rates_suit_ages(self) -> Self:
         if len(self.ages) != len(self.rates):
-            raise ValueError(f"Give one rate for each of the {len(self.ages)} ages.")
+            raise FieldError(f"Give one rate for each of the {len(self.ages)} ages.", "conflict")
         if self.interpolation == "log_linear" and min(self.rates) <= 0:
-            raise ValueError("log_linear needs every rate above zero; use linear instead.")
+            raise FieldError(
+                "log_linear needs every rate above zero; use linear instead.", "out_of_range"
+            )
         return self
 
     def formula(self, ages: Floats) -> Floats:
@@ -243,10 +246,14 @@ class PiecewiseLaw(BaseLaw):
     def _pieces_are_in_order(self) -> Self:
         ends = [piece.until for piece in self.pieces[:-1] if piece.until is not None]
         if len(ends) < len(self.pieces) - 1 or self.pieces[-1].until is not None:
-            raise ValueError("Give until on every piece but the last, which must have none.")
+            raise FieldError(
+                "Give until on every piece but the last, which must have none.", "conflict"
+            )
         rising("until ages")(ends)
         if self.depth() > limits.LAW_DEPTH:
-            raise ValueError(f"Nest laws at most {limits.LAW_DEPTH} deep; list the pieces flat.")
+            raise FieldError(
+                f"Nest laws at most {limits.LAW_DEPTH} deep; list the pieces flat.", "too_large"
+            )
         return self
 
     def ranges(self, low: float, high: float) -> Iterator[tuple["Law", float, float]]:

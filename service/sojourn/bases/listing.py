@@ -73,7 +73,7 @@ def _find(query: BasisQuery, catalogue: Catalogue) -> Entry:
     try:
         return catalogue.resolve(query.id, "/id")
     except InputError as error:
-        raise NotFoundError(*error.faults[0]) from None
+        raise NotFoundError("/id", error.errors[0].detail) from None
 
 
 def list_bases(query: NoQuery, catalogue: Catalogue) -> BasisList:
@@ -100,10 +100,14 @@ def get_intensities(query: IntensityQuery, catalogue: Catalogue) -> Intensities:
     high = span.max if query.to_age is None else query.to_age
     if not span.min <= low <= high <= span.max:
         pointer = "/to_age" if span.min <= low <= span.max else "/from_age"
-        raise InputError(pointer, f"Give rising ages from {span.min:g} to {span.max:g}.")
+        raise InputError(
+            pointer, f"Give rising ages from {span.min:g} to {span.max:g}.", "outside_basis"
+        )
     ages = low + query.step * np.arange(int((high - low) / query.step + 1e-9) + 1)
     if len(ages) > limits.TIMES:
-        raise InputError("/step", f"That gives over {limits.TIMES:,} ages; take a longer step.")
+        raise InputError(
+            "/step", f"That gives over {limits.TIMES:,} ages; take a longer step.", "too_large"
+        )
     sex = query.sex and entry.sex(query.sex, "/sex")
     curves = [
         IntensityCurve(

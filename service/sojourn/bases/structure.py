@@ -19,13 +19,19 @@ class StateList:
         for position, name in enumerate(names):
             if self.positions.setdefault(name.lower(), position) != position:
                 raise InputError(
-                    f"{pointer}/{position}", f"{quoted(name)} is listed twice; keep one."
+                    f"{pointer}/{position}",
+                    f"{quoted(name)} is listed twice; keep one.",
+                    "repeated",
                 )
 
     def find(self, name: str, pointer: str) -> int:
         position = self.positions.get(name.lower())
         if position is None:
-            raise InputError(pointer, f"Unknown state {quoted(name)}. {choices(name, self.names)}")
+            raise InputError(
+                pointer,
+                f"Unknown state {quoted(name)}. {choices(name, self.names)}",
+                "unknown_value",
+            )
         return position
 
     def find_all(self, names: Sequence[str], pointer: str) -> States:
@@ -37,7 +43,9 @@ class StateList:
     def find_move(self, source: str, target: str, pointer: str) -> Move:
         move = self.find(source, f"{pointer}/from"), self.find(target, f"{pointer}/to")
         if move[0] == move[1]:
-            raise InputError(f"{pointer}/to", "A transition must lead to a different state.")
+            raise InputError(
+                f"{pointer}/to", "A transition must lead to a different state.", "conflict"
+            )
         return move
 
     def besides(self, states: States) -> States:
@@ -54,10 +62,12 @@ class Structure(StateList):
     def __init__(self, basis: Basis) -> None:
         super().__init__(basis.states)
         if basis.ages.max - basis.ages.min < 1e-3:
-            raise InputError("/ages/max", "Give a last age above the first.")
+            raise InputError("/ages/max", "Give a last age above the first.", "out_of_range")
         if sum(each.intensity.size() for each in basis.transitions) > limits.LAW_NUMBERS:
             raise InputError(
-                "/transitions", "The laws are too large in all; use fewer pieces or ages."
+                "/transitions",
+                "The laws are too large in all; use fewer pieces or ages.",
+                "too_large",
             )
         roles = basis.roles
         self.healthy = self.find_all(roles.healthy, "/roles/healthy")
@@ -68,7 +78,9 @@ class Structure(StateList):
         given = [*self.healthy, *self.claim, *self.dead]
         for state in given:
             if given.count(state) > 1:
-                raise InputError("/roles", f"Give {quoted(self.names[state])} only one role.")
+                raise InputError(
+                    "/roles", f"Give {quoted(self.names[state])} only one role.", "conflict"
+                )
         self.moves = [
             self.find_move(each.source, each.target, f"/transitions/{index}")
             for index, each in enumerate(basis.transitions)
@@ -83,11 +95,13 @@ class Structure(StateList):
         for index, (move, each) in enumerate(zip(self.moves, basis.transitions, strict=True)):
             if move[0] in self.dead:
                 detail = f"{quoted(each.source)} has the role dead, so no life can leave it."
-                raise InputError(f"/transitions/{index}/from", f"{detail} Remove one or the other.")
+                raise InputError(
+                    f"/transitions/{index}/from", f"{detail} Remove one or the other.", "conflict"
+                )
             for sex in [each.sex] if each.sex else SEXES:
                 if (move, sex) in seen:
                     detail = f"{each.source} → {each.target} is given twice for one sex; keep one."
-                    raise InputError(f"/transitions/{index}", detail)
+                    raise InputError(f"/transitions/{index}", detail, "repeated")
                 seen.add((move, sex))
         for index, move in enumerate(self.moves):
             for sex in sexes:
@@ -96,6 +110,7 @@ class Structure(StateList):
                         f"/transitions/{index}/sex",
                         f"{self.label(move)} has no {sex} intensity. Add one, with a constant "
                         "rate of 0 if it cannot happen, or remove sex to share this one.",
+                        "missing",
                     )
         return sexes
 

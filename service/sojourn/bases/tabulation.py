@@ -39,14 +39,14 @@ def checked(law: Law, ages: Floats, label: str, pointer: str) -> Floats:
             f"overflows {place}, passing {limits.INTENSITY:,} a year. Check the law's parameters, "
             "or end the basis at a younger age."
         )
-    raise InputError(pointer, f"The intensity of {label} {detail}")
+    raise InputError(pointer, f"The intensity of {label} {detail}", "unusable_basis")
 
 
 def survey(law: Law, low: float, high: float, label: str, pointer: str) -> list[float]:
     """Check a law over a range of ages, and return its breaks."""
     if reason := missing_ages(law, low, high):
         detail = f"The table for {label} {reason}. Extend it, or narrow the ages."
-        raise InputError(pointer, detail)
+        raise InputError(pointer, detail, "unusable_basis")
     breaks = law.breaks(low, high)
     scan = np.concatenate([np.linspace(low, high - 1e-9, 1000), breaks, np.array(breaks) - 1e-9])
     checked(law, scan, label, pointer)
@@ -102,15 +102,17 @@ class Laws:
                 f"{self._pointer}/transitions",
                 f"At age {error.age:g}, q = 1 sends every life in '{structure.names[error.state]}' "
                 "to more than one state, or in a circle. Keep q = 1 on one transition only.",
+                "unusable_basis",
             ) from None
 
     def _too_fine(self, error: TooFineError, chosen: list[int], *, adjusted: bool) -> InputError:
         if not error.rate:
             detail = "This many states cannot have so many table ages; use fewer of either."
-            return InputError(f"{self._pointer}/transitions", detail)
+            return InputError(f"{self._pointer}/transitions", detail, "too_large")
         label, pointer = self._naming(chosen[error.move])
         return InputError(
             "/adjustments" if adjusted else pointer,
             f"The intensity of {label} reaches {error.rate:.3g} a year near age {error.age:.0f}, "
             "which is more work than one basis may take. Lower it, or narrow the basis's ages.",
+            "too_large",
         )

@@ -26,7 +26,9 @@ def build_basis(naming: Naming, pointer: str, **fields: Any) -> Basis:
         basis = validate(Basis, fields | given)
         Entry(basis, "").prepare()
     except InputError as error:
-        raise InputError(pointer, f"That does not make a usable basis. {error}") from None
+        raise InputError(
+            pointer, f"That does not make a usable basis. {error}", "unusable_basis"
+        ) from None
     return basis
 
 

@@ -85,7 +85,9 @@ def _closest(matrix: Floats, start: Floats) -> Floats:
     else:
         if len(units):
             raise InputError(
-                "/method", "Least squares did not converge on this matrix; try weighted."
+                "/method",
+                "Least squares did not converge on this matrix; try weighted.",
+                "no_solution",
             )
     return _balanced(np.maximum(current, 0))
 
@@ -94,7 +96,9 @@ def _check_rows(request: GeneratorRequest) -> list[Notice]:
     size = len(request.states)
     if len(request.matrix) != size or any(len(row) != size for row in request.matrix):
         raise InputError(
-            "/matrix", f"Give {size} rows of {size}, with a row for each absorbing state too."
+            "/matrix",
+            f"Give {size} rows of {size}, with a row for each absorbing state too.",
+            "conflict",
         )
     sums = np.sum(request.matrix, axis=1)
     places = max(
@@ -112,7 +116,7 @@ def _check_rows(request: GeneratorRequest) -> list[Notice]:
             f"The row for {request.states[row]} sums to {sums[row]:.6g}, which rounding "
             "cannot explain."
         )
-        raise InputError(f"/matrix/{row}", f"{detail} {mend}")
+        raise InputError(f"/matrix/{row}", f"{detail} {mend}", "out_of_range")
     if (worst := np.abs(sums - 1).max()) < 1e-12:
         return []
     detail = (
@@ -134,6 +138,7 @@ def find_generator(request: GeneratorRequest, catalogue: Catalogue) -> Generator
             f"{round(eigenvalues.real[blocking.argmax() or -1], 9) + 0:.4g}, so it has no "
             "real principal logarithm: lives swap states faster than its period can show. Use a "
             "matrix over a shorter period, or merge those states.",
+            "no_solution",
         )
     with warnings.catch_warnings(action="ignore"):  # the distance reports any inaccuracy
         logarithm = np.real(logm(scaled))

@@ -71,7 +71,7 @@ def estimate_intensities(request: EstimationRequest, catalogue: Catalogue) -> Es
             "No rate can be estimated without exposure. Merge this entry with another, "
             "or remove it."
         )
-        raise InputError(f"/experience/{unexposed.argmax()}/exposure", detail)
+        raise InputError(f"/experience/{unexposed.argmax()}/exposure", detail, "out_of_range")
     figures = (
         np.array([events, np.sqrt(events), *poisson_interval(events, request.confidence)])
         / exposure

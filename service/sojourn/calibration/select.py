@@ -10,7 +10,7 @@ from scipy.special import exprel
 from sojourn.bases.basis import AgeRange, Basis
 from sojourn.bases.catalogue import Catalogue
 from sojourn.calibration.building import Naming, build_basis, step_table, transition
-from sojourn.calibration.mortality_parts import ByAge, mortality_in
+from sojourn.calibration.life_table.xtbml_parts import ByAge, mortality_in
 from sojourn.common import limits
 from sojourn.common.errors import InputError
 from sojourn.common.schema import Model, Notice, Report, Result, Sex, Share, Whole
@@ -113,6 +113,7 @@ def _fit_age(age: int, forces: Floats, c: float) -> tuple[float, float, float]:
         raise InputError(
             "/ages",
             f"The fit of select → ultimate did not converge at age {age}; leave that age out.",
+            "no_solution",
         )
     return *unpack(best.x), c
 
@@ -136,7 +137,9 @@ def _fit(
     period = max(map(len, select.values()))
     if period < 2:
         raise InputError(
-            pointer, "Two forces cannot be fitted to one select year; use a longer period."
+            pointer,
+            "Two forces cannot be fitted to one select year; use a longer period.",
+            "unsupported",
         )
 
     def diagonal(age: int) -> list[float]:
@@ -151,6 +154,7 @@ def _fit(
         raise InputError(
             pointer,
             f"No age has an ultimate rate and all {period} select ones; give every issue age.",
+            "too_little_data",
         )
     wanted = (
         range(int(settings.ages.min), int(np.ceil(settings.ages.max)))
@@ -162,6 +166,7 @@ def _fit(
             "/ages",
             f"Give an unbroken range within the ages that the table can fit, {ages[0]} to "
             f"{ages[-1] + 1}.",
+            "outside_basis",
         )
     forces = [
         _fit_age(age, -np.log1p(-np.array(diagonal(age))), -np.log1p(-ultimate[age]))
@@ -208,7 +213,7 @@ def _fit(
 def fit_select(request: SelectRequest, catalogue: Catalogue) -> SelectFit:
     select = {row.issue_age: row.q for row in request.select}
     if len(select) < len(request.select):
-        raise InputError("/select", "An issue age is given twice; keep one.")
+        raise InputError("/select", "An issue age is given twice; keep one.", "repeated")
     return _fit(
         request, select, dict(enumerate(request.ultimate.q, request.ultimate.first_age)), "/select"
     )
@@ -219,7 +224,7 @@ def fit_select_file(settings: SelectSettings, file: bytes, catalogue: Catalogue)
     try:
         ultimate, select, warnings = mortality_in(read_xtbml(file), None, scaled=False)
     except InputError as error:
-        if error.faults[0][0] == "/file":
+        if error.errors[0].pointer == "/file":
             raise
         select = {}
     if (
@@ -230,6 +235,7 @@ def fit_select_file(settings: SelectSettings, file: bytes, catalogue: Catalogue)
         raise InputError(
             "/file",
             "The file is not one unscaled select-and-ultimate table; send its rates as JSON.",
+            "unsupported",
         )
     result = _fit(settings, select, ultimate, "/file")
     result.warnings += warnings

@@ -17,7 +17,9 @@ def states_in(table: Table, columns: Sequence[str], ignoring: Sequence[str] = ()
             if plain(word) not in skipped and len(word) <= 80 and word.isprintable():
                 names.setdefault(plain(word), word.lower())
     if len(names) > limits.STATES:
-        raise InputError("/file", f"The file names over {limits.STATES} states; check its columns.")
+        raise InputError(
+            "/file", f"The file names over {limits.STATES} states; check its columns.", "too_large"
+        )
     return list(names.values())
 
 

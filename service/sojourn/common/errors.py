@@ -1,18 +1,69 @@
 """Refusals: each names a field and says how to mend it."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from difflib import get_close_matches
+from typing import Literal, NamedTuple, Self
+
+# Programs branch on these, so a fault keeps its code in later releases. docs/errors.md lists them.
+Code = Literal[
+    # A field.
+    "missing",
+    "unknown_field",
+    "unknown_value",
+    "wrong_type",
+    "out_of_range",
+    "repeated",
+    "conflict",
+    "invalid",
+    # What was asked.
+    "outside_basis",
+    "unusable_basis",
+    "unsupported",
+    "no_solution",
+    "too_little_data",
+    "too_large",
+    # A file.
+    "malformed",
+    "missing_column",
+    "ambiguous",
+    "unreadable_value",
+    # The service.
+    "unauthorized",
+    "not_found",
+    "wrong_method",
+    "busy",
+    "internal",
+]
+
+
+class Mend(NamedTuple):
+    """One fault: a JSON Pointer into the request, what to do about it, and its kind."""
+
+    pointer: str
+    detail: str
+    code: Code
 
 
 class InputError(Exception):
-    """A request that cannot be answered as it stands. `pointer` is a JSON Pointer into it."""
+    """A request that cannot be answered as it stands. `errors` lists every fault found."""
 
     status = 422
 
-    def __init__(self, pointer: str, detail: str, *more: tuple[str, str]) -> None:
-        super().__init__(pointer, detail, *more)
-        self.faults = [(pointer, detail), *more]
+    def __init__(self, pointer: str, detail: str, code: Code = "invalid") -> None:
+        super().__init__(pointer, detail, code)
+        self.errors = [Mend(pointer, detail, code)]
+
+    @classmethod
+    def of(cls, errors: Sequence[Mend]) -> Self:
+        error = cls(*errors[0])
+        error.errors = list(errors)
+        return error
+
+    @property
+    def faults(self) -> list[tuple[str, str]]:
+        """The errors without their codes."""
+        return [(each.pointer, each.detail) for each in self.errors]
 
     def __str__(self) -> str:
         return "\n".join(f"{where}: {what}" if where else what for where, what in self.faults)
@@ -21,9 +72,23 @@ class InputError(Exception):
 class NotFoundError(InputError):
     status = 404
 
+    def __init__(self, pointer: str, detail: str, code: Code = "not_found") -> None:
+        super().__init__(pointer, detail, code)
+
 
 class TooLargeError(InputError):
     status = 413
+
+    def __init__(self, pointer: str, detail: str, code: Code = "too_large") -> None:
+        super().__init__(pointer, detail, code)
+
+
+class FieldError(ValueError):
+    """Raised by a model's validator, whose place in the request Pydantic supplies."""
+
+    def __init__(self, detail: str, code: Code) -> None:
+        super().__init__(detail)
+        self.code = code
 
 
 @contextmanager
@@ -32,9 +97,11 @@ def inside(prefix: str, *, replacing: str = "") -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        error.faults = [
-            (prefix + where.removeprefix(replacing) if where.startswith(replacing) else where, what)
-            for where, what in error.faults
+        error.errors = [
+            each._replace(pointer=prefix + each.pointer.removeprefix(replacing))
+            if each.pointer.startswith(replacing)
+            else each
+            for each in error.errors
         ]
         raise
 

@@ -11,7 +11,16 @@ from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
 from sojourn.common import limits
-from sojourn.common.errors import InputError, choices, did_you_mean, pointer_to, quoted
+from sojourn.common.errors import (
+    Code,
+    FieldError,
+    InputError,
+    Mend,
+    choices,
+    did_you_mean,
+    pointer_to,
+    quoted,
+)
 
 M = TypeVar("M", bound=BaseModel)
 
@@ -39,13 +48,31 @@ _MENDS = {
     "literal_error": "Use {expected}.",
     "value_error": "{error}",
 }
+_CODES: dict[str, Code] = {
+    "missing": "missing",
+    "union_tag_not_found": "missing",
+    "extra_forbidden": "unknown_field",
+    "literal_error": "unknown_value",
+    "union_tag_invalid": "unknown_value",
+    "finite_number": "out_of_range",
+    "greater_than": "out_of_range",
+    "greater_than_equal": "out_of_range",
+    "less_than": "out_of_range",
+    "less_than_equal": "out_of_range",
+    "too_short": "out_of_range",
+    "string_too_short": "out_of_range",
+    "too_long": "too_large",
+    "string_too_long": "too_large",
+}
 
 
 def _unique_keys(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     result = dict(pairs)
     if len(result) < len(pairs):
         [(key, _)] = Counter(key for key, _ in pairs).most_common(1)
-        raise InputError("", f"The field {quoted(key)} is given twice in one object; keep one.")
+        raise InputError(
+            "", f"The field {quoted(key)} is given twice in one object; keep one.", "repeated"
+        )
     return result
 
 
@@ -59,15 +86,21 @@ def load_json(raw: bytes) -> Any:
             brackets = _NOT_BRACKETS.sub("", _STRINGS.sub("", text))
             depths = accumulate(1 if bracket in "[{" else -1 for bracket in brackets)
             if any(depth > limits.JSON_DEPTH for depth in depths):
-                raise InputError("", f"Nest JSON at most {limits.JSON_DEPTH} levels deep.")
+                raise InputError(
+                    "", f"Nest JSON at most {limits.JSON_DEPTH} levels deep.", "too_large"
+                )
         return _DECODER.decode(text)
     except json.JSONDecodeError as error:
         place = f"line {error.lineno}, column {error.colno}"
-        raise InputError("", f"This is not valid JSON; mend {place}: {error.msg}.") from None
+        raise InputError(
+            "", f"This is not valid JSON; mend {place}: {error.msg}.", "malformed"
+        ) from None
     except UnicodeDecodeError:
-        raise InputError("", "This is not UTF-8 text; save or send the JSON as UTF-8.") from None
+        raise InputError(
+            "", "This is not UTF-8 text; save or send the JSON as UTF-8.", "malformed"
+        ) from None
     except ValueError:
-        raise InputError("", "A number has thousands of digits; shorten it.") from None
+        raise InputError("", "A number has thousands of digits; shorten it.", "malformed") from None
 
 
 def validate(model: type[M], data: Any) -> M:
@@ -75,7 +108,7 @@ def validate(model: type[M], data: Any) -> M:
         return model.model_validate(data)
     except ValidationError as error:
         faults = [_fault(each, model, data) for each in error.errors(include_url=False)[:50]]
-        raise InputError(*faults[0], *faults[1:]) from None
+        raise InputError.of(faults) from None
 
 
 def parse(model: type[M], raw: bytes) -> M:
@@ -115,7 +148,14 @@ def _field_names(annotation: Any, seen: set[type]) -> Iterator[str]:
             yield from _field_names(argument, seen)
 
 
-def _fault(error: ErrorDetails, model: type[BaseModel], data: Any) -> tuple[str, str]:
+def _code(error: ErrorDetails) -> Code:
+    kind, cause = error["type"], error.get("ctx", {}).get("error")
+    if isinstance(cause, FieldError):
+        return cause.code
+    return _CODES.get(kind, "wrong_type" if kind.endswith(("_type", "_parsing")) else "invalid")
+
+
+def _fault(error: ErrorDetails, model: type[BaseModel], data: Any) -> Mend:
     kind, context, path = error["type"], error.get("ctx", {}), _path(error["loc"], data)
     if kind == "extra_forbidden":
         word = str(error["loc"][-1])
@@ -131,4 +171,4 @@ def _fault(error: ErrorDetails, model: type[BaseModel], data: Any) -> tuple[str,
         detail = "Use letters, digits and simple punctuation, with no space at either end."
     else:
         detail = _MENDS[kind].format(**context) if kind in _MENDS else f"{error['msg']}."
-    return pointer_to(*path).encode(errors="replace").decode(), detail
+    return Mend(pointer_to(*path).encode(errors="replace").decode(), detail, _code(error))

@@ -5,6 +5,7 @@ from http import HTTPStatus
 
 from pydantic import Field
 
+from sojourn.common.errors import Mend
 from sojourn.common.schema import Result
 
 
@@ -13,6 +14,7 @@ class Fault(Result):
 
     pointer: str = Field(description="A JSON Pointer to the field; empty for the whole request.")
     detail: str = Field(description="What is wrong, and how to mend it.")
+    code: str = Field(description="The kind of fault: a stable word for programs to test.")
 
 
 class Problem(Result):
@@ -31,8 +33,8 @@ class Problem(Result):
 _TITLES = {413: "Content Too Large", 422: "Unprocessable Content"}
 
 
-def problem(status: int, faults: Iterable[tuple[str, str]]) -> Problem:
-    errors = [Fault(pointer=pointer, detail=detail) for pointer, detail in faults]
+def problem(status: int, faults: Iterable[Mend]) -> Problem:
+    errors = [Fault(**each._asdict()) for each in faults]
     first = errors[0]
     return Problem(
         title=_TITLES.get(status) or HTTPStatus(status).phrase,

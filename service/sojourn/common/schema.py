@@ -10,6 +10,7 @@ from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Fie
 
 from sojourn import __version__
 from sojourn.common import limits
+from sojourn.common.errors import FieldError
 
 
 class Model(BaseModel):
@@ -64,7 +65,7 @@ def _iso_date(value: Any) -> Any:
         isinstance(value, str) and re.fullmatch(r"\d{4}-\d\d-\d\d", value)
     ):
         return value
-    raise ValueError("Write a date as year-month-day, such as 1984-03-17.")
+    raise FieldError("Write a date as year-month-day, such as 1984-03-17.", "wrong_type")
 
 
 def fraction(low: float, high: float, *, below: bool = False) -> AfterValidator:
@@ -74,9 +75,9 @@ def fraction(low: float, high: float, *, below: bool = False) -> AfterValidator:
         if low <= value < high or (value == high and not below):
             return value
         hint = f"; did you mean {value / 100:.10g}?" if low <= value / 100 < high else "."
-        raise ValueError(
-            f"{value:g} is outside {low:g} to {'below ' * below}{high:g}. Rates are fractions{hint}"
-        )
+        bounds = f"{low:g} to {'below ' * below}{high:g}"
+        detail = f"{value:g} is outside {bounds}. Rates are fractions{hint}"
+        raise FieldError(detail, "out_of_range")
 
     return AfterValidator(check)
 
@@ -85,7 +86,9 @@ def rising(noun: str) -> Callable[[Sequence[float]], Sequence[float]]:
     def check(values: Sequence[float]) -> Sequence[float]:
         for earlier, later in pairwise(values):
             if later - earlier < 1e-6:
-                raise ValueError(f"List the {noun} in rising order; {later:g} follows {earlier:g}.")
+                raise FieldError(
+                    f"List the {noun} in rising order; {later:g} follows {earlier:g}.", "invalid"
+                )
         return values
 
     return check

@@ -44,7 +44,7 @@ def to_utf8(data: bytes, encoding: str | None, warnings: list[Notice]) -> bytes:
         return data.decode(marked or encoding or "utf-8").lstrip("\ufeff").encode()
     except (LookupError, ValueError) as error:
         if marked:
-            raise InputError("/file", NOT_A_TABLE) from None
+            raise InputError("/file", NOT_A_TABLE, "malformed") from None
         if encoding:
             what = (
                 "is not a known encoding"
@@ -52,7 +52,7 @@ def to_utf8(data: bytes, encoding: str | None, warnings: list[Notice]) -> bytes:
                 else "does not fit the file"
             )
             raise InputError(
-                "/encoding", f"{quoted(encoding)} {what}. Try utf-8 or cp1252."
+                "/encoding", f"{quoted(encoding)} {what}. Try utf-8 or cp1252.", "unknown_value"
             ) from None
     try:
         # Rows pasted from two sources can leave UTF-8 with a few bytes of Windows-1252 in it.
@@ -66,7 +66,7 @@ def to_utf8(data: bytes, encoding: str | None, warnings: list[Notice]) -> bytes:
         detail = (
             "The file is neither UTF-8 nor Windows-1252. Name its encoding, or save it as UTF-8."
         )
-        raise InputError("/encoding", detail) from None
+        raise InputError("/encoding", detail, "ambiguous") from None
     detail = (
         "The file is not UTF-8, so it was read as Windows-1252. If names look wrong, set encoding."
     )
@@ -92,7 +92,7 @@ def _records(data: bytes, delimiter: str) -> Iterator[list[str]]:
             begins = reader.line_num + 1
     except csv.Error:
         detail = f"Line {begins} has a stray or unclosed quotation mark, or a huge cell. Mend it."
-        raise InputError("/file", detail) from None
+        raise InputError("/file", detail, "malformed") from None
 
 
 def _opening_rows(data: bytes, delimiter: str) -> list[list[str]]:
@@ -121,7 +121,7 @@ def read_delimited(
     data = to_utf8(data, encoding, warnings).rstrip(b"\x00\x1a")
     if b"\x00" in data:
         line = data.count(b"\n", 0, data.index(0)) + 1
-        raise InputError("/file", f"Line {line} holds a NUL byte. {NOT_A_TABLE}")
+        raise InputError("/file", f"Line {line} holds a NUL byte. {NOT_A_TABLE}", "malformed")
     if b"\r" in data:
         data = re.sub(rb"\r\r+\n", b"\n", data) if b"\r\r\n" in data else data
         data = data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")

@@ -52,6 +52,7 @@ def missing_column(wanted: Sequence[Column], header: Header) -> InputError:
         f"No column holds {names}. {first.hint}{' ' * bool(first.hint)}Add one, or name yours with "
         f'the setting "columns": {{"{first.name}": "your heading"}}. '
         f"The headings found are: {header.listed}.",
+        "missing_column",
     )
 
 
@@ -65,7 +66,7 @@ class Matcher:
             name, heading = (value, key) if key not in names and value in names else (key, value)
             if name not in names:
                 detail = f"Unknown column {quoted(key)}. {choices(key, names)}"
-                raise InputError(pointer_to("columns", key), detail)
+                raise InputError(pointer_to("columns", key), detail, "unknown_value")
             self._given[name] = heading
         self._names = {
             plain(alias): column.name
@@ -108,7 +109,7 @@ class Matcher:
                 detail = (
                     f"The file has no heading {quoted(heading)}. Its headings are: {header.listed}."
                 )
-                raise InputError(pointer_to("columns", name), detail)
+                raise InputError(pointer_to("columns", name), detail, "unknown_value")
         for column in self._columns:
             if column.required and column.name not in header.found:
                 raise missing_column([column], header)
@@ -118,6 +119,6 @@ class Matcher:
             if len(places) > 1 and len(exact) != 1:
                 both = " and ".join(quoted(header.cells[place]) for place in places[:3])
                 detail = f"{both} could each be {name}. Say which with this setting, or rename one."
-                raise InputError(pointer_to("columns", name), detail)
+                raise InputError(pointer_to("columns", name), detail, "ambiguous")
             positions[name] = (exact or places)[0]
         return positions

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 import polars as pl
 
-from sojourn.common.errors import InputError, quoted
+from sojourn.common.errors import InputError, Mend, quoted
 from sojourn.common.schema import Notice
 from sojourn.files.delimited import read_delimited
 from sojourn.files.headings import Column, Matcher, missing_column
@@ -22,12 +22,14 @@ _SPACES = " \t\n\u00a0\u200b\u202f\ufeff"
 
 def _open(data: bytes, matcher: Matcher, options: FileOptions, warnings: list[Notice]) -> Sheet:
     if not data.strip():
-        raise InputError("/file", "The file is empty. Send one with a row of headings, then data.")
+        raise InputError(
+            "/file", "The file is empty. Send one with a row of headings, then data.", "malformed"
+        )
     if data.startswith(b"PK\x03\x04"):
         return read_workbook(data, matcher, options.sheet, warnings)
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         detail = "This is an old (.xls) or password-protected workbook. Save it as .xlsx or CSV."
-        raise InputError("/file", detail)
+        raise InputError("/file", detail, "unsupported")
     return read_delimited(data, matcher, options.encoding, warnings)
 
 
@@ -47,7 +49,7 @@ class Rows:
         cells = self._without_non_data(cells, header.cells, list(positions.values()))
         self._cells = {name: cells[:, place] for name, place in positions.items()}
         if not len(self.rows):
-            raise InputError("/file", "The file has headings but no rows of data.")
+            raise InputError("/file", "The file has headings but no rows of data.", "malformed")
         self.ok: Mask = np.ones(len(self.rows), dtype=bool)
         self._faults: list[tuple[Indices, str, Callable[[int], str]]] = []
         named = [place for place, cell in enumerate(header.cells) if cell]
@@ -182,10 +184,14 @@ class Rows:
         """Refuse the file if no row is usable or, with `on_all`, if any is not."""
         if not (self.ok.all() if on_all else self.ok.any()):
             faults = [
-                ("/file", f"Row {self.rows[row]}{f', {column}' if column else ''}: {why}")
+                Mend(
+                    "/file",
+                    f"Row {self.rows[row]}{f', {column}' if column else ''}: {why}",
+                    "invalid",
+                )
                 for row, column, why in self.faults(20)
             ]
-            raise InputError(*faults[0], *faults[1:])
+            raise InputError.of(faults)
 
     def text(self, name: str) -> pl.Series:
         if name not in self._cells:

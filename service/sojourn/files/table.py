@@ -102,7 +102,9 @@ class Table(Rows):
         if values is None:
             if kind == "money" and len(codes := currencies(text)) > 1:
                 detail = f"{quoted(self.heading(name))} mixes {' and '.join(codes[:5])}."
-                raise InputError("/file", f"{detail} Value each currency in its own file.")
+                raise InputError(
+                    "/file", f"{detail} Value each currency in its own file.", "unsupported"
+                )
             readings = read_numbers(text, kind)
             mark = mark or self._decimal_mark(name, readings, whole=kind in ("whole", "count"))
             values = readings.point if mark == "point" else readings.comma
@@ -137,6 +139,7 @@ class Table(Rows):
                 "/decimal",
                 f"{self._cite(name, row)} "
                 'could have a decimal point or a decimal comma. Set decimal to "point" or "comma".',
+                "ambiguous",
             )
         return "point" if votes > 0 else "comma"
 
@@ -163,7 +166,9 @@ class Table(Rows):
         self.reject_cells(swapped, name, "has its day and month in another order than the column.")
         if (short := faults == SHORT_YEAR).any() and np.isnat(result).all():
             raise InputError(
-                "/two_digit_years_from", f"{self._cite(name, short.argmax())} {SHORT_YEAR}"
+                "/two_digit_years_from",
+                f"{self._cite(name, short.argmax())} {SHORT_YEAR}",
+                "ambiguous",
             )
         if rough:
             self.warn_of(
@@ -196,7 +201,7 @@ class Table(Rows):
             detail = (
                 f'{self._cite(name, row)} {cause}. Set date_order to "day_first" or "month_first".'
             )
-            raise InputError("/date_order", detail)
+            raise InputError("/date_order", detail, "ambiguous")
         return days >= months
 
     def _cite(self, name: str, row: Any) -> str:

@@ -67,7 +67,9 @@ def _read(data: bytes, matcher: Matcher, wanted: str | None, notices: list[Notic
         sheets = [each for each in book.worksheets if each.title.lower() == wanted.lower()]
         if not sheets:
             raise InputError(
-                "/sheet", f"No sheet is named {quoted(wanted)}. {choices(wanted, book.sheetnames)}"
+                "/sheet",
+                f"No sheet is named {quoted(wanted)}. {choices(wanted, book.sheetnames)}",
+                "unknown_value",
             )
     headers = [matcher.best(list(islice(_rows(each), SEARCHED_ROWS))) for each in sheets]
     best = max(range(len(sheets)), key=lambda index: headers[index].score)
@@ -82,6 +84,7 @@ def _read(data: bytes, matcher: Matcher, wanted: str | None, notices: list[Notic
             "/sheet",
             f"The sheets {listed} could each be the one. Name one, or copy their rows "
             "onto one sheet.",
+            "ambiguous",
         )
     others = [
         quoted(each.title)
@@ -106,4 +109,4 @@ def read_workbook(
     except (InputError, MemoryError):
         raise
     except Exception:  # a damaged workbook surfaces as almost any exception
-        raise InputError("/file", NOT_A_TABLE) from None
+        raise InputError("/file", NOT_A_TABLE, "malformed") from None

@@ -83,7 +83,9 @@ def _workbook(download: Download) -> bytes:
 
     if max(map(len, download.sheets.values())) > limits.WORKBOOK_ROWS:
         raise InputError(
-            "/format", f"A workbook holds at most {limits.WORKBOOK_ROWS:,} rows; ask for csv."
+            "/format",
+            f"A workbook holds at most {limits.WORKBOOK_ROWS:,} rows; ask for csv.",
+            "unsupported",
         )
     output = io.BytesIO()
     with xlsxwriter.Workbook(output, {"in_memory": True}) as book:

@@ -45,7 +45,9 @@ def _number(text: str, what: str) -> float:
             return value
     except ValueError:
         pass
-    raise InputError("/file", f"The {what} {quoted(text)} is not a number; correct it.")
+    raise InputError(
+        "/file", f"The {what} {quoted(text)} is not a number; correct it.", "unreadable_value"
+    )
 
 
 def _label(element: Element) -> tuple[int, ...]:
@@ -53,7 +55,11 @@ def _label(element: Element) -> tuple[int, ...]:
         return ()
     label = _number(element.attrib["t"], "label")
     if label % 1:
-        raise InputError("/file", f"The label {label:g} is not a whole number; give whole ages.")
+        raise InputError(
+            "/file",
+            f"The label {label:g} is not a whole number; give whole ages.",
+            "unreadable_value",
+        )
     return (int(label),)
 
 
@@ -66,12 +72,14 @@ def _part(table: Element) -> Part:
         element, key = pending.pop()
         if len(key := key + _label(element)) > 4:
             raise InputError(
-                "/file", "The table has too many axes; give one by age, or age and duration."
+                "/file",
+                "The table has too many axes; give one by age, or age and duration.",
+                "unsupported",
             )
         pending += [(child, key) for child in element]
         if element.tag.rpartition("}")[2] == "Y" and (text := (element.text or "").strip()):
             if key in cells:
-                raise InputError("/file", f"The cell {key} is given twice; keep one.")
+                raise InputError("/file", f"The cell {key} is given twice; keep one.", "repeated")
             cells[key] = _number(text, "value")
     return Part(
         description=_text(table, "TableDescription"),
@@ -92,15 +100,19 @@ def read_xtbml(data: bytes) -> Document:
             forbid_dtd=True,
         )
     except DefusedXmlException:
-        raise InputError("/file", "XTbML needs no DOCTYPE or entities; remove them.") from None
+        raise InputError(
+            "/file", "XTbML needs no DOCTYPE or entities; remove them.", "unsupported"
+        ) from None
     except (ParseError, ValueError, LookupError) as error:
         raise InputError(
-            "/file", f"This is not well-formed XML ({quoted(error)}); export it again."
+            "/file", f"This is not well-formed XML ({quoted(error)}); export it again.", "malformed"
         ) from None
     parts = [_part(table) for table in root.iterfind("{*}Table")]
     if not any(part.cells for part in parts):
         raise InputError(
-            "/file", "This XML holds no XTbML table with values; send XTbML, CSV or xlsx."
+            "/file",
+            "This XML holds no XTbML table with values; send XTbML, CSV or xlsx.",
+            "malformed",
         )
     return Document(
         _text(root, "TableName"), _text(root, "ContentType"), _text(root, "TableReference"), parts

@@ -22,10 +22,6 @@ class Timing(Enum):
     MATURITY = "maturity"
 
 
-_CONTINUOUS = Timing.CONTINUOUS  # looking up an enum member is slow, on a path that is hot
-_ACCRUING = (Timing.CONTINUOUS, Timing.YEAR_END)
-
-
 class Trigger(NamedTuple):
     """Being in `states` or, if there are `targets`, moving from `states` to one of them."""
 
@@ -51,12 +47,12 @@ class Schedule(NamedTuple):
 
     @property
     def accrues(self) -> bool:
-        return self.timing in _ACCRUING
+        return self.timing in (Timing.CONTINUOUS, Timing.YEAR_END)
 
     @property
     def is_level(self) -> bool:
         """Whether it is paid continuously, at one rate."""
-        return self.timing is _CONTINUOUS and not self.escalation
+        return self.timing is Timing.CONTINUOUS and not self.escalation
 
     @property
     def steps_yearly(self) -> bool:

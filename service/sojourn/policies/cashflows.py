@@ -12,7 +12,7 @@ from sojourn.markov.arrays import INSTANT, Floats
 from sojourn.markov.discount import NO_INTEREST
 from sojourn.policies.contract import Contract, QuoteRequest, make_valuer
 from sojourn.policies.life import place
-from sojourn.policies.loadings import Expenses, Loadings
+from sojourn.policies.products.loadings import Expenses, Loadings
 from sojourn.policies.quotes import fair_premium
 
 
@@ -50,12 +50,12 @@ def _state_shares(contract: Contract, times: Floats) -> Floats:
 
 def cashflows(request: QuoteRequest, catalogue: Catalogue) -> Cashflows:
     contract = Contract(request, place(request, catalogue))
-    entry, design, term = contract.placement.entry, contract.design, contract.term
+    entry, streams, term = contract.placement.entry, contract.streams, contract.term
     premium, loadings = fair_premium(request, contract), request.loadings or Loadings()
     kinds = [
-        [(premium, design.premium)],
-        design.payments,
-        Expenses.of(loadings, design).at(premium),
+        [(premium, streams.premium)],
+        streams.payments,
+        Expenses.of(loadings, streams).at(premium),
     ]
     ends = np.append(np.arange(1, math.ceil(term - INSTANT)), term)
     valuers = make_valuer(contract.placement, request.method, term, NO_INTEREST), contract.valuer

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from sojourn.common.dates import just_misses_a_month
 from sojourn.common.schema import Notice
-from sojourn.policies.design import Design
+from sojourn.policies.products.streams import ProductStreams
 
 ROUNDED_MONTHS = (
     "is close to a whole number of months but not on it, which can add or drop a whole monthly "
@@ -12,9 +12,9 @@ ROUNDED_MONTHS = (
 )
 
 
-def rounded_months(design: Design, times: Iterable[float | None]) -> list[Notice]:
+def rounded_months(streams: ProductStreams, times: Iterable[float | None]) -> list[Notice]:
     doubtful = [time for time in times if time and just_misses_a_month(time)]
-    if not doubtful or not design.pays_monthly:
+    if not doubtful or not streams.pays_monthly:
         return []
     return [Notice(code="rounded_months", detail=f"{doubtful[0]} {ROUNDED_MONTHS}.")]
 

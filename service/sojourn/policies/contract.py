@@ -14,12 +14,12 @@ from sojourn.markov.forward import Walk
 from sojourn.markov.streams import Stream
 from sojourn.markov.valuer import ExactValuer, Valuer
 from sojourn.policies.cautions import not_paying, rounded_months
-from sojourn.policies.covers import Payments
-from sojourn.policies.design import MOST_IN_FORCE, Design, needs_term, still_open
 from sojourn.policies.interest import Interest
 from sojourn.policies.life import LifeRequest, Placement, unstable
-from sojourn.policies.loadings import Loadings
-from sojourn.policies.products import CriticalIllness, Product
+from sojourn.policies.products.loadings import Loadings
+from sojourn.policies.products.named import CriticalIllness, Product
+from sojourn.policies.products.payouts import Payments
+from sojourn.policies.products.streams import MOST_IN_FORCE, ProductStreams, needs_term, still_open
 
 LEAST_PREMIUM_ANNUITY = 1e-12
 
@@ -54,26 +54,27 @@ class Contract:
                 "/life/state",
                 "This product pays on first illness, so the life must be well at issue. For a "
                 "policy in claim, give the state at issue and read the claim state's reserve.",
+                "unsupported",
             )
-        self.design = design = Design(product, entry.structure, self.term)
-        if len(design.payments) > 2 or design.has_claim_conditions:
-            design.check_method(request.method)
-            design.check_work(process)
+        self.streams = streams = ProductStreams(product, entry.structure, self.term)
+        if len(streams.payments) > 2 or streams.has_claim_conditions:
+            streams.check_method(request.method)
+            streams.check_work(process)
         self.discount = request.interest.discount()
         exact = ExactValuer(process, start, self.term, self.discount)
         if product.term is None:
-            walk = exact.walk(process.chain(design.stops))
+            walk = exact.walk(process.chain(streams.stops))
             self._check_runs_out(walk, may_pay_the_dead=product.type == "custom")
         self.valuer: Valuer = exact
         if request.method != "exact":
             self.valuer = make_valuer(placement, request.method, self.term, self.discount)
         self.warnings = list(entry.caveats)
-        if product.term or product.premium.term or design.has_claim_conditions:
+        if product.term or product.premium.term or streams.has_claim_conditions:
             spans = [product.term, product.premium.term, start.spell]
-            for trigger in design.triggers():
+            for trigger in streams.triggers():
                 spans += trigger.deferred, trigger.limit if trigger.limit < self.term else None
-            self.warnings += rounded_months(design, spans)
-        if start.spell and not design.has_claim_conditions:
+            self.warnings += rounded_months(streams, spans)
+        if start.spell and not streams.has_claim_conditions:
             detail = (
                 "life.duration is time in a claim; it matters only with deferred or max_duration."
             )
@@ -85,9 +86,11 @@ class Contract:
         doubtful = may_pay_the_dead or sum(map(shares.__getitem__, living)) > MOST_IN_FORCE
         if (
             doubtful
-            and (share := float(walk.final() @ self.design.in_force(process))) > MOST_IN_FORCE
+            and (share := float(walk.final() @ self.streams.in_force(process))) > MOST_IN_FORCE
         ):
-            raise InputError("/product/term", needs_term(share, entry.basis.ages.max, self.term))
+            raise InputError(
+                "/product/term", needs_term(share, entry.basis.ages.max, self.term), "outside_basis"
+            )
 
     def value(self, payments: Payments, low: float = 0.0, high: float = math.inf) -> float:
         total = 0.0
@@ -96,7 +99,7 @@ class Contract:
         return total
 
     def premium_annuity(self) -> float:
-        annuity = self.valuer.value(self.design.premium)
+        annuity = self.valuer.value(self.streams.premium)
         self.check_premiums(annuity)
         return annuity
 
@@ -110,9 +113,10 @@ class Contract:
                 f"A life that starts '{state}' would never pay a premium. Add '{state}' to the "
                 "premium states; or, to value a claim in payment, ask /v1/reserves with "
                 "annual_premium 0.",
+                "no_solution",
             )
         if (
-            start.state not in self.design.premium.trigger.states
+            start.state not in self.streams.premium.trigger.states
             and not_paying(state) not in self.warnings
         ):
             self.warnings.append(not_paying(state))

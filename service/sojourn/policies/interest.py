@@ -7,6 +7,7 @@ from typing import Any, Self
 from pydantic import Field, model_validator
 
 from sojourn.common import limits
+from sojourn.common.errors import FieldError
 from sojourn.common.schema import Model, Rate, Term, rising
 from sojourn.markov.discount import Discount
 
@@ -35,17 +36,19 @@ class Interest(Model):
     @classmethod
     def _has_one_form(cls, data: Any, handler: Any) -> Self:
         if isinstance(data, int | float):
-            raise ValueError('Say which kind of rate it is, as in {"effective": 0.04}.')
+            raise FieldError(
+                'Say which kind of rate it is, as in {"effective": 0.04}.', "wrong_type"
+            )
         interest: Self = handler(data)
         if (interest.effective, interest.force, interest.spot).count(None) != 2:
-            raise ValueError("Give exactly one of effective, force and spot.")
+            raise FieldError("Give exactly one of effective, force and spot.", "conflict")
         if interest.spot:
             rising("spot terms")([point.term for point in interest.spot])
             discount = interest.discount()
             for force, term in zip(discount.forces, discount.terms, strict=True):
                 if abs(force) > 1:
                     detail = f"The curve implies a forward force of {force:.3g} after term {term:g}"
-                    raise ValueError(f"{detail}; check those rates.")
+                    raise FieldError(f"{detail}; check those rates.", "out_of_range")
         return interest
 
     def discount(self) -> Discount:

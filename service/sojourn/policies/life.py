@@ -9,7 +9,7 @@ from sojourn.bases.catalogue import Catalogue, Entry
 from sojourn.bases.tabulation import Scaling
 from sojourn.common import limits
 from sojourn.common.dates import years_between
-from sojourn.common.errors import InputError, quoted
+from sojourn.common.errors import FieldError, InputError, quoted
 from sojourn.common.schema import AnyCase, Date, Model, Name, Number, Sex, Years
 from sojourn.markov.arrays import INSTANT
 from sojourn.markov.euler import UnstableError
@@ -35,7 +35,7 @@ class Life(Model):
     def _has_one_age(self) -> Self:
         given = self.age is not None, self.date_of_birth is not None, self.on is not None
         if given not in ((True, False, False), (False, True, True)):
-            raise ValueError("Give either age, or both date_of_birth and on.")
+            raise FieldError("Give either age, or both date_of_birth and on.", "conflict")
         return self
 
     def exact_age(self) -> float:
@@ -70,7 +70,7 @@ class Placement(NamedTuple):
 
     def check_term(self, term: float, pointer: str) -> None:
         if term > self.longest_term + INSTANT:
-            raise InputError(pointer, too_long(self.entry, self.start.age))
+            raise InputError(pointer, too_long(self.entry, self.start.age), "outside_basis")
 
 
 def too_long(entry: Entry, age: float) -> str:
@@ -91,6 +91,7 @@ def unstable(error: UnstableError) -> InputError:
         "/method",
         f"At age {error.age:.1f} a monthly step would empty a state more than once over. "
         "Use the exact method, or a term that ends before that age.",
+        "unsupported",
     )
 
 
@@ -105,23 +106,29 @@ def place(
     structure, ages, age = entry.structure, entry.basis.ages, life.exact_age()
     if not ages.min <= age < ages.max - 1e-6:
         raise InputError(
-            "/life/date_of_birth" if life.age is None else "/life/age", outside(entry, age)
+            "/life/date_of_birth" if life.age is None else "/life/age",
+            outside(entry, age),
+            "outside_basis",
         )
     state = structure.first_healthy
     if life.state is not None:
         state = structure.find(life.state, "/life/state")
         if state in structure.dead:
             raise InputError(
-                "/life/state", f"{quoted(life.state)} is a dead state; give a living one."
+                "/life/state",
+                f"{quoted(life.state)} is a dead state; give a living one.",
+                "conflict",
             )
     if request.method == "euler" and len(structure.names) > limits.EULER_STATES:
         raise InputError(
-            "/method", f"Monthly steps take at most {limits.EULER_STATES} states; use exact."
+            "/method",
+            f"Monthly steps take at most {limits.EULER_STATES} states; use exact.",
+            "unsupported",
         )
     if request.adjustments:
         more = entry.scalings(request.adjustments, "/adjustments") + more
     process = catalogue.process(entry, entry.sex(life.sex, "/life/sex"), more)
     if process.rates.emptied[process.rates.grid.locate_one(age)[0], state] >= 0:
         detail = f"No life is '{structure.names[state]}' at age {age:g}, where the table has q = 1."
-        raise InputError("/life/age", f"{detail} Give a younger age.")
+        raise InputError("/life/age", f"{detail} Give a younger age.", "outside_basis")
     return Placement(entry, process, Start(age, state, life.duration))

@@ -9,11 +9,17 @@ from sojourn.common.errors import InputError
 from sojourn.common.schema import Term
 from sojourn.markov import euler
 from sojourn.markov.streams import Stream, Trigger
-from sojourn.policies.benefits import AnnuityTiming, Frequency, LumpSumTiming, on_event, regular
 from sojourn.policies.contract import make_valuer
-from sojourn.policies.design import MOST_IN_FORCE, needs_term
 from sojourn.policies.interest import Interest
 from sojourn.policies.life import LifeRequest, Placement, place, unstable
+from sojourn.policies.products.benefits import (
+    AnnuityTiming,
+    Frequency,
+    LumpSumTiming,
+    on_event,
+    regular,
+)
+from sojourn.policies.products.streams import MOST_IN_FORCE, needs_term
 from sojourn.policies.reserves import Times
 
 
@@ -70,7 +76,7 @@ def _check_no_state_is_emptied(placement: Placement) -> None:
         detail = (
             f"q = 1 has emptied '{entry.structure.names[emptied.argmax()]}' by age {start.age:g}."
         )
-        raise InputError("/life/age", f"{detail} Give a younger age.")
+        raise InputError("/life/age", f"{detail} Give a younger age.", "outside_basis")
 
 
 def probabilities(request: ProbabilityRequest, catalogue: Catalogue) -> Probabilities:
@@ -79,7 +85,9 @@ def probabilities(request: ProbabilityRequest, catalogue: Catalogue) -> Probabil
     times = np.array(request.times)
     placement.check_term(float(times.max()), f"/times/{times.argmax()}")
     if len(times) > (most := limits.MATRIX_ENTRIES // process.states**2):
-        raise InputError("/times", f"With this many states, ask for at most {most} times at once.")
+        raise InputError(
+            "/times", f"With this many states, ask for at most {most} times at once.", "too_large"
+        )
     if request.method == "euler":
         try:
             matrices, stay, spent = euler.probabilities(process, start.age, times)
@@ -110,7 +118,9 @@ def epvs(request: EpvRequest, catalogue: Catalogue) -> Epvs:
         [final], _ = process.whole.occupancy(start.age, np.array([term]))
         share = float(final[start.state, list(structure.living)].sum())
         if share > MOST_IN_FORCE:
-            raise InputError("/term", needs_term(share, entry.basis.ages.max, term))
+            raise InputError(
+                "/term", needs_term(share, entry.basis.ages.max, term), "outside_basis"
+            )
     states, discount = range(process.states), request.interest.discount()
     annuity = regular(request.frequency, request.timing, term)
     insurance = on_event(request.insurance_timing, term)

@@ -6,7 +6,7 @@ from sojourn.bases.catalogue import Catalogue, Valuation
 from sojourn.common.schema import Notice, Result
 from sojourn.policies.contract import Contract, QuoteRequest
 from sojourn.policies.life import Placement, place
-from sojourn.policies.loadings import GrossPremium, equivalence, gross_premium
+from sojourn.policies.products.loadings import GrossPremium, equivalence, gross_premium
 
 
 class BenefitValue(Result):
@@ -38,16 +38,16 @@ def quote(request: QuoteRequest, catalogue: Catalogue) -> Quote:
 
 def quote_placed(request: QuoteRequest, placement: Placement) -> Quote:
     contract = Contract(request, placement)
-    design, annuity = contract.design, contract.premium_annuity()
+    streams, annuity = contract.streams, contract.premium_annuity()
     benefits, single = [], 0.0
-    for kind, name, payments, _ in design.covers:
+    for kind, name, payments, _ in streams.payouts:
         epv = contract.value(payments)
         single += epv
         benefits.append({"type": kind, "name": name, "epv": epv})
         if not epv and any(amount for amount, _ in payments):
             detail = f"Benefit {len(benefits)} ({name or kind}) can never be paid."
             contract.warnings.append(Notice(code="benefit_never_paid", detail=detail))
-    per_year = design.premium.schedule.per_year
+    per_year = streams.premium.schedule.per_year
     return Quote.model_validate(
         {
             "basis": placement.entry.stamp,
@@ -59,7 +59,7 @@ def quote_placed(request: QuoteRequest, placement: Placement) -> Quote:
             "instalment": single / annuity / per_year if per_year else None,
             "premium_annuity": annuity,
             "benefits": benefits,
-            "gross": request.loadings and gross_premium(request.loadings, design, contract.value),
+            "gross": request.loadings and gross_premium(request.loadings, streams, contract.value),
         }
     )
 
@@ -68,5 +68,5 @@ def fair_premium(request: QuoteRequest, contract: Contract) -> float:
     """The net annual premium or, with loadings, the gross one before levies."""
     annuity = contract.premium_annuity()
     if request.loadings is None:
-        return contract.value(contract.design.payments) / annuity
-    return sum(equivalence(request.loadings, contract.design, contract.value).values())
+        return contract.value(contract.streams.payments) / annuity
+    return sum(equivalence(request.loadings, contract.streams, contract.value).values())

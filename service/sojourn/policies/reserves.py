@@ -7,16 +7,16 @@ from pydantic import Field, model_validator
 
 from sojourn.bases.catalogue import Catalogue, Valuation
 from sojourn.common import limits
-from sojourn.common.errors import InputError
+from sojourn.common.errors import FieldError, InputError
 from sojourn.common.schema import Amount, Notice, Term, Years
 from sojourn.markov.arrays import INSTANT, Floats
 from sojourn.markov.streams import Stream
 from sojourn.policies.cautions import rounded_months
 from sojourn.policies.contract import Contract, QuoteRequest
-from sojourn.policies.covers import Payments
-from sojourn.policies.design import still_open
 from sojourn.policies.life import place
-from sojourn.policies.loadings import Expenses, equivalence
+from sojourn.policies.products.loadings import Expenses, equivalence
+from sojourn.policies.products.payouts import Payments
+from sojourn.policies.products.streams import still_open
 
 Times = Annotated[list[Years], Field(min_length=1, max_length=limits.TIMES)]
 
@@ -39,10 +39,10 @@ class ReserveRequest(QuoteRequest):
     @model_validator(mode="after")
     def _fields_agree(self) -> Self:
         if self.times is not None and self.step is not None:
-            raise ValueError("Give times or step, not both.")
+            raise FieldError("Give times or step, not both.", "conflict")
         if self.gross_annual_premium is not None and self.loadings is None:
-            raise ValueError(
-                "gross_annual_premium needs loadings; without them use annual_premium."
+            raise FieldError(
+                "gross_annual_premium needs loadings; without them use annual_premium.", "conflict"
             )
         return self
 
@@ -71,24 +71,28 @@ def _times(request: ReserveRequest, term: float) -> Floats:
         step = request.step or 1.0
         if term / step >= limits.TIMES:
             raise InputError(
-                pointer, f"That gives over {limits.TIMES:,} times; take a longer step."
+                pointer, f"That gives over {limits.TIMES:,} times; take a longer step.", "too_large"
             )
         times = np.append(step * np.arange(np.ceil((term - INSTANT) / step)), term)
     else:
         times = np.array(request.times)
         if times.max() > term + INSTANT:
             raise InputError(
-                f"/times/{times.argmax()}", f"Give times within the term, {term:.10g}."
+                f"/times/{times.argmax()}",
+                f"Give times within the term, {term:.10g}.",
+                "out_of_range",
             )
     between_months = np.abs(times - np.round(times * 12) / 12) > INSTANT
     if request.method == "euler" and (between_months & (times < term - INSTANT)).any():
-        raise InputError(pointer, "Monthly steps give reserves only at whole months; use exact.")
+        raise InputError(
+            pointer, "Monthly steps give reserves only at whole months; use exact.", "unsupported"
+        )
     return times
 
 
 def _cautions(request: ReserveRequest, contract: Contract) -> list[Notice]:
-    notices = rounded_months(contract.design, [*(request.times or []), request.step])
-    if request.life.duration and contract.design.has_claim_conditions:
+    notices = rounded_months(contract.streams, [*(request.times or []), request.step])
+    if request.life.duration and contract.streams.has_claim_conditions:
         detail = (
             f"At every time, a claim is taken to have lasted {request.life.duration:g} "
             "years by then."
@@ -108,7 +112,7 @@ def _cautions(request: ReserveRequest, contract: Contract) -> list[Notice]:
 
 def reserves(request: ReserveRequest, catalogue: Catalogue) -> Reserves:
     contract = Contract(request, place(request, catalogue))
-    (entry, process, start), design = contract.placement, contract.design
+    (entry, process, start), streams = contract.placement, contract.streams
     times = _times(request, contract.term)
     curves: dict[Stream, Floats] = {}
 
@@ -123,7 +127,7 @@ def reserves(request: ReserveRequest, catalogue: Catalogue) -> Reserves:
 
     def at_issue(payments: Payments) -> float:
         # From the same sweep, so that the reserve at issue is zero by either method.
-        contract.check_premiums(float(curve([(1.0, design.premium)])[0, start.state]))
+        contract.check_premiums(float(curve([(1.0, streams.premium)])[0, start.state]))
         return float(curve(payments)[0, start.state])
 
     def by_state(values: Floats, *, balanced: bool) -> dict[str, list[float]]:
@@ -133,8 +137,8 @@ def reserves(request: ReserveRequest, catalogue: Catalogue) -> Reserves:
 
     premium = request.annual_premium
     if premium is None:
-        premium = at_issue(design.payments) / at_issue([(1.0, design.premium)])
-    net = curve([*design.payments, (-premium, design.premium)])[1:]
+        premium = at_issue(streams.payments) / at_issue([(1.0, streams.premium)])
+    net = curve([*streams.payments, (-premium, streams.premium)])[1:]
     result = Reserves(
         basis=entry.stamp,
         times=times.tolist(),
@@ -144,11 +148,11 @@ def reserves(request: ReserveRequest, catalogue: Catalogue) -> Reserves:
     if loadings := request.loadings:
         gross = request.gross_annual_premium
         if gross is None:
-            gross = sum(equivalence(loadings, design, at_issue).values())
-        income = (-gross * (1 - loadings.profit_share), design.premium)
-        values = curve([*design.payments, *Expenses.of(loadings, design).at(gross), income])[1:]
+            gross = sum(equivalence(loadings, streams, at_issue).values())
+        income = (-gross * (1 - loadings.profit_share), streams.premium)
+        values = curve([*streams.payments, *Expenses.of(loadings, streams).at(gross), income])[1:]
         values[times == 0] += loadings.initial * still_open(
-            process, design.premium.trigger, start.state
+            process, streams.premium.trigger, start.state
         )
         result.gross_annual_premium = gross
         result.gross_reserves = by_state(values, balanced=request.gross_annual_premium is None)

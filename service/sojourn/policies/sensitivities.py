@@ -78,7 +78,9 @@ def _standard(structure: Structure) -> list[_Change]:
     claim, dead = structure.claim, structure.dead
     if not claim:
         detail = "The standard scenarios change moves into and out of claim states, and this basis"
-        raise InputError("/scenarios", f"{detail} has none. List your own scenarios.")
+        raise InputError(
+            "/scenarios", f"{detail} has none. List your own scenarios.", "unsupported"
+        )
     moves = sorted(set(structure.moves))
     kinds = {
         "incidence": [(i, j) for i, j in moves if j in claim and i < j],
@@ -120,7 +122,8 @@ def sensitivities(request: SensitivityRequest, catalogue: Catalogue) -> Sensitiv
             priced = quote_placed(changed, place(changed, catalogue, entry, change.scalings))
         except InputError as error:
             pointer = "/scenarios" if isinstance(request.scenarios, str) else f"/scenarios/{index}"
-            raise InputError(pointer, f"In scenario '{change.name}', {error}") from None
+            detail = f"In scenario '{change.name}', {error}"
+            raise InputError(pointer, detail, error.errors[0].code) from None
         before, after = base.net_annual_premium, priced.net_annual_premium
         results.append(
             ScenarioResult(

@@ -40,7 +40,7 @@ def quote_batch(batch: BatchRequest, catalogue: Catalogue) -> Batch:
                     entry = catalogue.resolve(request.basis)
                 results.append(quote_placed(request, place(request, catalogue, entry)))
         except InputError as error:
-            results.append(problem(error.status, error.faults))
+            results.append(problem(error.status, error.errors))
     failed = sum(isinstance(result, Problem) for result in results)
     detail = f"{failed:,} of {len(results):,} quotes were refused; their results say why."
     warnings = [Notice(code="quotes_refused", detail=detail)] if failed else []

@@ -18,11 +18,11 @@ from sojourn.files.options import FileOptions
 from sojourn.files.table import DATE_OF_BIRTH, SEX, Table
 from sojourn.markov.arrays import INSTANT, Floats, Indices
 from sojourn.markov.sweep import Policies
-from sojourn.policies.benefits import PER_YEAR
-from sojourn.policies.design import premiums_outlast
 from sojourn.policies.interest import Interest
 from sojourn.policies.life import outside, too_long
-from sojourn.policies.products import NAMED_PRODUCTS, Product
+from sojourn.policies.products.benefits import PER_YEAR
+from sojourn.policies.products.named import NAMED_PRODUCTS, Product
+from sojourn.policies.products.streams import premiums_outlast
 
 AMOUNTS = ("annual_benefit", "sum_assured")
 
@@ -136,6 +136,7 @@ class Book:
                     f"{quoted(heading)} could be a year's amount or a {frequency} one. It must be "
                     "a year's: convert it if need be, then name it with this setting, or put "
                     "Annual in its heading.",
+                    "ambiguous",
                 )
 
     def _number(self, name: str, most: float, *, money: bool = False) -> Floats:
@@ -205,7 +206,9 @@ class Book:
         table.require_any("duration", "issue_date")
         if on is None and not table.has("duration"):
             raise InputError(
-                "/on", "The file gives issue dates, so give the date to value on, as 2026-12-31."
+                "/on",
+                "The file gives issue dates, so give the date to value on, as 2026-12-31.",
+                "missing",
             )
         age = self._or_from_dates(
             "issue_age", lambda: table.dates("date_of_birth"), lambda: table.dates("issue_date")
@@ -252,12 +255,15 @@ class Book:
         table, given = self.table, getattr(self._settings.product, name, None)
         if given == FROM_FILE and not self.table.has(name):
             raise InputError(
-                f"/product/{name}", f"Give this here, or as a column of the file named {name}."
+                f"/product/{name}",
+                f"Give this here, or as a column of the file named {name}.",
+                "missing",
             )
         if self.table.has(name) and isinstance(given, dict):
             raise InputError(
                 f"/product/{name}",
                 "The file gives one amount a policy; remove these, or that column.",
+                "conflict",
             )
         if self.table.has(name) and given is None:
             table.warn(

@@ -82,7 +82,11 @@ def _ages(request: RateTableRequest, entry: Entry) -> list[float]:
         return [float(age) for age in range(math.ceil(span.min), last + 1)] or [span.min]
     count = math.floor((ages.max - ages.min) / ages.step + 1e-9) + 1
     if not 1 <= count <= limits.TIMES:
-        raise InputError("/ages", f"Give a min, max and step that make 1 to {limits.TIMES:,} ages.")
+        raise InputError(
+            "/ages",
+            f"Give a min, max and step that make 1 to {limits.TIMES:,} ages.",
+            "out_of_range",
+        )
     return [round(ages.min + index * ages.step, 10) for index in range(count)]
 
 
@@ -113,7 +117,7 @@ def rate_table(request: RateTableRequest, catalogue: Catalogue) -> Tabled[RateTa
                 quote = quote_placed(one, place(one, catalogue, entry))
             except InputError as error:
                 errors.append(error)
-                gaps.append(RateGap(age=age, sex=sex, detail=error.faults[0][1]))
+                gaps.append(RateGap(age=age, sex=sex, detail=error.errors[0].detail))
                 continue
             warnings |= {notice.detail: notice for notice in quote.warnings}
             gross = quote.gross
@@ -128,8 +132,8 @@ def rate_table(request: RateTableRequest, catalogue: Catalogue) -> Tabled[RateTa
                 )
             )
     if not rows:
-        pointer, detail = errors[0].faults[0]
-        raise InputError("/ages" if pointer.startswith("/life") else pointer, detail)
+        pointer, detail, code = errors[0].errors[0]
+        raise InputError("/ages" if pointer.startswith("/life") else pointer, detail, code)
     notices = list(warnings.values())
     if gaps:
         notices.append(

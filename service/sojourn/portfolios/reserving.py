@@ -16,7 +16,7 @@ from sojourn.markov.sweep import Policies, Sweep
 from sojourn.markov.valuer import ExactValuer, Start
 from sojourn.policies.cautions import ROUNDED_MONTHS
 from sojourn.policies.contract import LEAST_PREMIUM_ANNUITY
-from sojourn.policies.design import MOST_IN_FORCE, Design, needs_term, still_open
+from sojourn.policies.products.streams import MOST_IN_FORCE, ProductStreams, needs_term, still_open
 from sojourn.portfolios.book import Book, PortfolioSettings
 
 CHUNK = 16_384  # small enough for a chunk's columns to stay in the processor's cache
@@ -34,22 +34,22 @@ class Reserver:
             settings.product.premium.term,
         )
 
-        def design(**amounts: float) -> Design:
-            return Design(
+        def product(**amounts: float) -> ProductStreams:
+            return ProductStreams(
                 settings.product.model_copy(update=amounts), entry.structure, limits.OLDEST_AGE
             )
 
-        self._design = design(**dict.fromkeys(book.amounts, 1.0))
-        self._design.check_work(process)
-        streams = [stream for _, stream in self._design.payments]
+        self._product = product(**dict.fromkeys(book.amounts, 1.0))
+        self._product.check_work(process)
+        streams = [stream for _, stream in self._product.payments]
         # For each stream: its amount that is the same for all, and its multiple of each column.
         self._amounts = {stream: dict.fromkeys(("", *book.amounts), 0.0) for stream in streams}
         for name in ("", *book.amounts):
             units = {each: float(each == name) for each in book.amounts}
-            for amount, stream in design(**units).payments:
+            for amount, stream in product(**units).payments:
                 self._amounts[stream][name] += amount
         self._sweep = Sweep(process, self._discount)
-        self._swept = all(map(self._sweep.suits, [*streams, self._design.premium]))
+        self._swept = all(map(self._sweep.suits, [*streams, self._product.premium]))
         if not self._swept and len(book.table) > limits.ROW_BY_ROW_POLICIES:
             raise TooLargeError(
                 "/file",
@@ -92,7 +92,7 @@ class Reserver:
             )
             benefits += sum(parts, fixed) * self._values(stream, policies, ends)
         stop = np.minimum(ends, self._premium_term or math.inf)
-        return benefits, self._values(self._design.premium, policies, stop)
+        return benefits, self._values(self._product.premium, policies, stop)
 
     def _at_issue(self, rows: Indices) -> Policies:
         zeros = np.zeros(len(rows))
@@ -110,8 +110,8 @@ class Reserver:
                     rows[rates.emptied[cells, policies.state] >= 0], "duration", detail
                 )
         for_life = rows[np.isnan(book.term[rows])]
-        states = tuple(np.flatnonzero(self._design.in_force(self._process)).tolist())
-        remaining = Stream(Trigger(states, (), self._design.stops), Schedule(Timing.MATURITY, 0.0))
+        states = tuple(np.flatnonzero(self._product.in_force(self._process)).tolist())
+        remaining = Stream(Trigger(states, (), self._product.stops), Schedule(Timing.MATURITY, 0.0))
         shares = np.zeros(len(book.table))
         for start in range(0, len(for_life), CHUNK):
             part = for_life[start : start + CHUNK]
@@ -124,7 +124,7 @@ class Reserver:
 
     def add_cautions(self) -> None:
         book, table = self._book, self._book.table
-        spells = [state for trigger in self._design.triggers() for state in trigger.spell]
+        spells = [state for trigger in self._product.triggers() for state in trigger.spell]
         if spells:
             unknown = np.isin(book.policies.state, spells) & book.spell_unknown
             table.warn_of(
@@ -132,7 +132,7 @@ class Reserver:
                 "claim_duration_assumed",
                 "Claims with no claim_duration are taken to have just begun",
             )
-        if self._design.pays_monthly:
+        if self._product.pays_monthly:
             for name, times in (("duration", book.policies.time), ("term", book.term)):
                 # A few of any column's values land that close by chance.
                 if just_misses_a_month(times[:2000]).mean() > 0.1:

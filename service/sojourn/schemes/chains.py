@@ -53,13 +53,16 @@ def chain(request: ChainRequest, catalogue: Catalogue) -> SurvivalChain:
             "/family",
             f"A chain doubles with each life, so it takes at most {limits.CHAIN_LIVES} lives. "
             "/v1/schemes/projections gives the same claims for a family of any size.",
+            "too_large",
         )
     roles = [list(request.scheme.roles.items())[role] for role in family.roles[family.rows]]
     for name, role in roles:
         if not isinstance(role.mortality, float | int):
             pointer = pointer_to("scheme", "roles", name, "mortality")
             raise InputError(
-                pointer, "A chain has the same rates every year; give one probability."
+                pointer,
+                "A chain has the same rates every year; give one probability.",
+                "unsupported",
             )
     survival = 1 - np.array([role.mortality for _, role in roles])
     matrix = _product(survival)

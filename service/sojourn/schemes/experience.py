@@ -86,13 +86,17 @@ def _check(years: list[YearCounts]) -> None:
     for index, each in enumerate(years):
         if each.members_december > each.members_january:
             detail = "Count only January's members who remained; leave out those who joined since."
-            raise InputError(f"/years/{index}/members_december", detail)
+            raise InputError(f"/years/{index}/members_december", detail, "out_of_range")
         if each.child_claims > each.children:
             raise InputError(
-                f"/years/{index}/children", "Give at least as many children as claims."
+                f"/years/{index}/children",
+                "Give at least as many children as claims.",
+                "out_of_range",
             )
         if each.year in [other.year for other in years[:index]]:
-            raise InputError(f"/years/{index}/year", f"{each.year} is given twice; keep one.")
+            raise InputError(
+                f"/years/{index}/year", f"{each.year} is given twice; keep one.", "repeated"
+            )
 
 
 def rates_from_counts(request: CountsRequest, catalogue: Catalogue) -> FundExperience:

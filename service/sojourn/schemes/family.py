@@ -49,7 +49,9 @@ def rules_for(scheme: Scheme, years: int, catalogue: Catalogue) -> Rules:
 def _refuse(findings: Iterable[Finding], rows: Indices) -> None:
     for faulty, field, why in findings:
         if faulty.any():
-            raise InputError(f"/family/{rows[faulty.argmax()]}/{field}", why(int(faulty.argmax())))
+            raise InputError(
+                f"/family/{rows[faulty.argmax()]}/{field}", why(int(faulty.argmax())), "invalid"
+            )
 
 
 class Family:
@@ -64,7 +66,7 @@ class Family:
                     f"The scheme has no role {quoted(person.role)}. "
                     f"{choices(person.role, rules.names)}"
                 )
-                raise InputError(f"/family/{index}/role", detail)
+                raise InputError(f"/family/{index}/role", detail, "unknown_value")
         everyone = np.arange(len(request.family))
         people = People(
             family=np.zeros_like(everyone),
@@ -75,7 +77,7 @@ class Family:
         )
         self.roles, is_member = people.role, people.role == rules.member
         if is_member.sum() != 1:
-            raise InputError("/family", "Give exactly one person with the role member.")
+            raise InputError("/family", "Give exactly one person with the role member.", "conflict")
         _refuse(rules.missing(people), everyone)
         _refuse(rules.barred(people.take(is_member)), everyone[is_member])
         self.reasons = rules.ineligible(people)

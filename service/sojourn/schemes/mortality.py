@@ -81,14 +81,16 @@ class Mortality:
         structure = entry.structure
         if not structure.dead:
             raise InputError(
-                pointer, "This basis has no dead state; set roles.dead, or use another."
+                pointer,
+                "This basis has no dead state; set roles.dead, or use another.",
+                "unsupported",
             )
         scaling = Scaling(structure.living, structure.dead, mortality.factor, 0.0)
         for sex in structure.sexes or (None,):
             try:
                 process = catalogue.process(entry, sex, (scaling,) if mortality.factor != 1 else ())
             except InputError as error:
-                raise InputError(pointer, error.faults[0][1]) from None
+                raise InputError(pointer, error.errors[0].detail, "unusable_basis") from None
             self.index[row, SEXES.index(sex) if sex else slice(None)] = len(self.curves)
             self.curves.append(Curve(process.whole, entry))
         if len(structure.sexes) == 1:
@@ -96,7 +98,9 @@ class Mortality:
         cells = sum(curve.chain.grid.size for curve in self.curves)
         if cells * max(len(curve.living) for curve in self.curves) ** 2 > limits.PRODUCT_WORK:
             raise InputError(
-                pointer, "The roles' bases are too large in all; use simple life tables."
+                pointer,
+                "The roles' bases are too large in all; use simple life tables.",
+                "too_large",
             )
 
     def _stack(self) -> None:

@@ -6,7 +6,7 @@ from pydantic import BeforeValidator, Discriminator, Field, Tag
 
 from sojourn.bases.basis import BasisChoice
 from sojourn.common import limits
-from sojourn.common.errors import InputError, pointer_to, quoted
+from sojourn.common.errors import FieldError, InputError, pointer_to, quoted
 from sojourn.common.money import round_up
 from sojourn.common.schema import (
     Amount,
@@ -31,9 +31,10 @@ SchemeYears = Annotated[Whole, Field(ge=1, le=limits.SCHEME_YEARS)]
 
 def _not_per_thousand(rate: Any) -> Any:
     if type(rate) in (int, float) and 1 <= rate < 1000:
-        raise ValueError(
+        raise FieldError(
             f"Give a chance below 1: {rate:g} per 1,000 is {rate / 1000:g}, and {rate:g}% is "
-            f"{rate / 100:g}."
+            f"{rate / 100:g}.",
+            "out_of_range",
         )
     return rate
 
@@ -113,23 +114,31 @@ class Scheme(Model):
         """Rules that involve more than one field."""
         names = [name.lower() for name in self.roles]
         if MEMBER not in names or len(set(names)) < len(names):
-            raise InputError("/scheme/roles", "Give each role once, and name one of them member.")
+            raise InputError(
+                "/scheme/roles", "Give each role once, and name one of them member.", "conflict"
+            )
         for name, role in self.roles.items():
             if role.max_entry_age is not None and role.max_entry_age + 1 <= (
                 role.min_entry_age or 0
             ):
                 pointer = pointer_to("scheme", "roles", name, "max_entry_age")
-                raise InputError(pointer, "Give an age of at least min_entry_age.")
+                raise InputError(pointer, "Give an age of at least min_entry_age.", "out_of_range")
             if name.lower() == MEMBER and role.max_count == 0:
-                raise InputError(pointer_to("scheme", "roles", name, "max_count"), "Remove this.")
+                raise InputError(
+                    pointer_to("scheme", "roles", name, "max_count"), "Remove this.", "conflict"
+                )
         if self.convention == "arori":
             self._check_arori()
         elif self.inflation is not None:
-            raise InputError("/scheme/inflation", "Only the arori convention uses this; remove it.")
+            raise InputError(
+                "/scheme/inflation", "Only the arori convention uses this; remove it.", "conflict"
+            )
 
     def _check_arori(self) -> None:
         if self.inflation is None:
-            raise InputError("/scheme/inflation", "The arori convention needs this; give it, or 0.")
+            raise InputError(
+                "/scheme/inflation", "The arori convention needs this; give it, or 0.", "missing"
+            )
         unused = {
             "/scheme/exit_rate": bool(self.exit_rate),
             "/scheme/interest": bool(self.interest.spot),
@@ -144,7 +153,9 @@ class Scheme(Model):
                 "The arori convention has level yearly rates and no "
                 f"{quoted(pointer.split('/')[-1])}"
             )
-            raise InputError(pointer, f"{detail} of this kind. Remove it, or use standard.")
+            raise InputError(
+                pointer, f"{detail} of this kind. Remove it, or use standard.", "unsupported"
+            )
 
     def after_expenses(self, monthly: Any) -> Any:
         """What is left of a monthly contribution for claims."""

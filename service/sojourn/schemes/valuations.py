@@ -17,11 +17,11 @@ from sojourn.files.writing import itemised, provenance
 from sojourn.markov.arrays import Floats
 from sojourn.schemes.expectation import expect, survival_of
 from sojourn.schemes.family import SchemeReport, rules_for
-from sojourn.schemes.fund import Expected, Outlook, outlook
 from sojourn.schemes.people import Rules
-from sojourn.schemes.roster import Roster, RosterOptions
+from sojourn.schemes.register.fund import Expected, Outlook, outlook
+from sojourn.schemes.register.roster import Roster, RosterOptions
+from sojourn.schemes.register.simulation import Simulation
 from sojourn.schemes.scheme import Scheme
-from sojourn.schemes.simulation import Simulation
 
 
 class RegisterSettings(RosterOptions):
@@ -89,7 +89,9 @@ def _check_work(settings: RegisterSettings, rules: Rules, lives: int) -> None:
     most = min(limits.REGISTER_DRAWS // max(lives, lives * years // 5), 1_000_000 // years)
     if settings.simulations > most:
         raise InputError(
-            "/simulations", f"For this register and these years, ask for at most {most:,}."
+            "/simulations",
+            f"For this register and these years, ask for at most {most:,}.",
+            "too_large",
         )
 
 
@@ -130,7 +132,9 @@ def value_register(
     """
     scheme = settings.scheme
     if scheme.convention != "standard":
-        raise InputError("/scheme/convention", "A fund is followed month by month; use standard.")
+        raise InputError(
+            "/scheme/convention", "A fund is followed month by month; use standard.", "unsupported"
+        )
     rules = rules_for(scheme, scheme.years, catalogue)
     roster = Roster(file, settings, rules)
     people, table = rules.cover(roster.people), roster.table

@@ -4,48 +4,36 @@ from typing import Annotated, Literal, get_args
 
 from pydantic import Field
 
-from sojourn.bases.basis import StateNames
 from sojourn.bases.structure import Structure
 from sojourn.common import limits
 from sojourn.common.errors import InputError
 from sojourn.common.schema import Amount, Model, Share, Term, tag_in_any_case
 from sojourn.markov.streams import Moves, Schedule, States
-from sojourn.policies.benefits import (
+from sojourn.policies.products.benefits import (
     AmountByState,
     AnnuityTerms,
     Benefit,
     ClaimTerms,
-    Escalating,
-    Frequency,
     LumpSumTerms,
     Waiting,
     amount_by_position,
     on_event,
     regular,
 )
-from sojourn.policies.covers import Cover, annuity, endowment, lump_sum
-
-
-class Premium(Escalating):
-    """How premiums are paid. They fall in advance."""
-
-    frequency: Frequency = Field(default="continuous", description="How often they are paid.")
-    term: Term | None = Field(
-        default=None, description="Years of payment; by default, the whole term."
-    )
-    states: StateNames | None = Field(
-        default=None, description="Paid while in these; by default, healthy."
-    )
+from sojourn.policies.products.payouts import Payout, annuity, endowment, lump_sum
+from sojourn.policies.products.premiums import Premium
 
 
 def _needed(states: States, role: str) -> States:
     if not states:
         detail = f"This product needs a {role} state, and the basis has none."
-        raise InputError("/product/type", f"{detail} Choose another, or set roles.{role}.")
+        raise InputError(
+            "/product/type", f"{detail} Choose another, or set roles.{role}.", "unsupported"
+        )
     return states
 
 
-def _on_death(structure: Structure, amount: float, schedule: Schedule) -> Cover:
+def _on_death(structure: Structure, amount: float, schedule: Schedule) -> Payout:
     return lump_sum("death", structure.entering(_needed(structure.dead, "dead")), amount, schedule)
 
 
@@ -55,14 +43,14 @@ class BaseProduct(Model):
     )
     premium: Premium = Field(default_factory=Premium, description="How premiums are paid.")
 
-    def expand(self, structure: Structure, term: float) -> list[Cover]:
+    def expand(self, structure: Structure, term: float) -> list[Payout]:
         raise NotImplementedError
 
 
 class _Care(ClaimTerms, BaseProduct):
     annual_benefit: AmountByState = Field(description="A year: one number, or one per claim state.")
 
-    def expand(self, structure: Structure, term: float) -> list[Cover]:
+    def expand(self, structure: Structure, term: float) -> list[Payout]:
         states = _needed(structure.claim, "claim")
         amount = amount_by_position(
             self.annual_benefit, states, structure, "/product/annual_benefit"
@@ -82,7 +70,7 @@ class LtcRider(_Care):
     type: Literal["ltc_rider"] = Field(description="Names this product.")
     sum_assured: Amount = Field(description="Paid on death.")
 
-    def expand(self, structure: Structure, term: float) -> list[Cover]:
+    def expand(self, structure: Structure, term: float) -> list[Payout]:
         death = _on_death(structure, self.sum_assured, on_event("immediate", term, self.escalation))
         return [*super().expand(structure, term), death]
 
@@ -93,12 +81,12 @@ class DisabilityIncome(_Care):
     type: Literal["disability_income"] = Field(description="Names this product.")
     sum_assured: Amount = Field(default=0.0, description="Paid on death.")
 
-    def expand(self, structure: Structure, term: float) -> list[Cover]:
-        covers = super().expand(structure, term)
+    def expand(self, structure: Structure, term: float) -> list[Payout]:
+        payouts = super().expand(structure, term)
         if self.sum_assured:
             at_once = on_event("immediate", term, self.escalation)
-            covers.append(_on_death(structure, self.sum_assured, at_once))
-        return covers
+            payouts.append(_on_death(structure, self.sum_assured, at_once))
+        return payouts
 
 
 class CriticalIllness(Waiting, BaseProduct):
@@ -107,7 +95,7 @@ class CriticalIllness(Waiting, BaseProduct):
     def _after_waiting(self, term: float) -> Schedule:
         return on_event("immediate", term, self.escalation, self.waiting)
 
-    def _final_illness(self, structure: Structure, term: float) -> Cover:
+    def _final_illness(self, structure: Structure, term: float) -> Payout:
         move = structure.entering(_needed(structure.claim, "claim"))
         schedule = self._after_waiting(term)
         return lump_sum("illness", move, self.sum_assured, schedule, ends_cover=True)
@@ -118,7 +106,7 @@ class CiStandalone(CriticalIllness):
 
     type: Literal["ci_standalone"] = Field(description="Names this product.")
 
-    def expand(self, structure: Structure, term: float) -> list[Cover]:
+    def expand(self, structure: Structure, term: float) -> list[Payout]:
         return [self._final_illness(structure, term)]
 
 
@@ -128,7 +116,7 @@ class CiAccelerated(CriticalIllness):
     type: Literal["ci_accelerated"] = Field(description="Names this product.")
     acceleration: Share = Field(default=1.0, description="The share paid on first illness.")
 
-    def expand(self, structure: Structure, term: float) -> list[Cover]:
+    def expand(self, structure: Structure, term: float) -> list[Payout]:
         dead, at_once = (
             _needed(structure.dead, "dead"),
             on_event("immediate", term, self.escalation),
@@ -151,7 +139,7 @@ class CiAccelerated(CriticalIllness):
 class _Assurance(LumpSumTerms, BaseProduct):
     sum_assured: Amount = Field(description="The sum paid.")
 
-    def expand(self, structure: Structure, term: float) -> list[Cover]:
+    def expand(self, structure: Structure, term: float) -> list[Payout]:
         schedule = on_event(self.timing, term, self.escalation, self.waiting)
         return [_on_death(structure, self.sum_assured, schedule)]
 
@@ -173,7 +161,7 @@ class Endowment(_Assurance):
 
     type: Literal["endowment"] = Field(description="Names this product.")
 
-    def expand(self, structure: Structure, term: float) -> list[Cover]:
+    def expand(self, structure: Structure, term: float) -> list[Payout]:
         maturity = endowment("maturity", structure.living, self.sum_assured, term, self.escalation)
         return [*super().expand(structure, term), maturity]
 
@@ -184,7 +172,7 @@ class LifeAnnuity(AnnuityTerms, BaseProduct):
     type: Literal["life_annuity"] = Field(description="Names this product.")
     annual_benefit: Amount = Field(description="The amount a year.")
 
-    def expand(self, structure: Structure, term: float) -> list[Cover]:
+    def expand(self, structure: Structure, term: float) -> list[Payout]:
         schedule = regular(self.frequency, self.timing, term, self.escalation)
         return [annuity("annuity", structure.living, self.annual_benefit, schedule)]
 
@@ -197,9 +185,9 @@ class CustomProduct(BaseProduct):
         min_length=1, max_length=limits.BENEFITS, description="What it pays."
     )
 
-    def expand(self, structure: Structure, term: float) -> list[Cover]:
+    def expand(self, structure: Structure, term: float) -> list[Payout]:
         return [
-            benefit.cover(structure, term, f"/product/benefits/{index}")
+            benefit.payout(structure, term, f"/product/benefits/{index}")
             for index, benefit in enumerate(self.benefits)
         ]
 

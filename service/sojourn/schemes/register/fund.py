@@ -10,8 +10,8 @@ from sojourn.common.intervals import binomial_interval
 from sojourn.common.sampling import quantile
 from sojourn.common.schema import Result
 from sojourn.markov.arrays import Floats
+from sojourn.schemes.register.simulation import Simulation
 from sojourn.schemes.scheme import Scheme
-from sojourn.schemes.simulation import Simulation
 
 
 class FundYear(Result):

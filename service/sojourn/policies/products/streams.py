@@ -10,33 +10,33 @@ from sojourn.common.errors import InputError
 from sojourn.markov.arrays import INSTANT, Mask
 from sojourn.markov.process import Process, indicator
 from sojourn.markov.streams import Moves, Stream, Trigger
-from sojourn.policies.benefits import regular
-from sojourn.policies.covers import Payments
-from sojourn.policies.products import BaseProduct
+from sojourn.policies.products.benefits import regular
+from sojourn.policies.products.named import BaseProduct
+from sojourn.policies.products.payouts import Payments
 
 MOST_IN_FORCE = 0.01  # at the basis's last age, for cover with no term
 
 
-class Design:
+class ProductStreams:
     def __init__(self, product: BaseProduct, structure: Structure, term: float) -> None:
-        self.covers = product.expand(structure, term)
+        self.payouts = product.expand(structure, term)
         self.stops: Moves = ()
-        for cover in self.covers:
-            self.stops += cover.ends
+        for payout in self.payouts:
+            self.stops += payout.ends
         if self.stops:
-            self.covers = [cover.stopped_by(self.stops) for cover in self.covers]
+            self.payouts = [payout.stopped_by(self.stops) for payout in self.payouts]
         self.payments: Payments = []
         self.has_claim_conditions = False
-        for cover in self.covers:
-            self.payments += cover.payments
-            self.has_claim_conditions |= bool(cover.payments[0][1].trigger.spell)
+        for payout in self.payouts:
+            self.payments += payout.payments
+            self.has_claim_conditions |= bool(payout.payments[0][1].trigger.spell)
         premium, paying = product.premium, structure.healthy
         if premium.states is not None:
             paying = structure.find_all(premium.states, "/product/premium/states")
             if not set(paying).isdisjoint(structure.dead):
-                raise InputError("/product/premium/states", "List living states only.")
+                raise InputError("/product/premium/states", "List living states only.", "conflict")
         if premium.term is not None and premium.term > term + INSTANT:
-            raise InputError("/product/premium/term", premiums_outlast(term))
+            raise InputError("/product/premium/term", premiums_outlast(term), "conflict")
         schedule = regular(premium.frequency, "advance", premium.term or term, premium.escalation)
         self.premium = Stream(Trigger(paying, (), self.stops), schedule)
 
@@ -54,19 +54,23 @@ class Design:
     def check_method(self, method: str) -> None:
         if method == "euler" and self.has_claim_conditions:
             detail = "Monthly steps cannot follow a claim's duration."
-            raise InputError("/method", f"{detail} Use exact with deferred or max_duration.")
+            raise InputError(
+                "/method", f"{detail} Use exact with deferred or max_duration.", "unsupported"
+            )
 
     def check_work(self, process: Process) -> None:
         """Each claim condition or way of ending needs tables of its own."""
         if len(self.payments) > limits.PAYMENTS:
             raise InputError(
-                "/product", f"Give at most {limits.PAYMENTS} amounts in all the benefits."
+                "/product",
+                f"Give at most {limits.PAYMENTS} amounts in all the benefits.",
+                "too_large",
             )
         triggers = set(self.triggers())
         tables = len({each.stops for each in triggers}) + 5 * sum(bool(t.spell) for t in triggers)
         if tables * process.rates.grid.size * process.states**2 > limits.PRODUCT_WORK:
             detail = "So many claim conditions are too much work on this basis."
-            raise InputError("/product", f"{detail} Quote the benefits separately.")
+            raise InputError("/product", f"{detail} Quote the benefits separately.", "too_large")
 
     def in_force(self, process: Process) -> Mask:
         """The states from which something could still be paid or received."""

@@ -12,8 +12,8 @@ from scipy.special import ndtri
 from sojourn.bases.basis import Route
 from sojourn.bases.catalogue import Catalogue
 from sojourn.bases.structure import StateList
-from sojourn.calibration.histories import LIFE_ID
-from sojourn.calibration.panel_likelihood import PanelLikelihood
+from sojourn.calibration.exposure.histories import LIFE_ID
+from sojourn.calibration.panel.likelihood import PanelLikelihood
 from sojourn.calibration.state_words import codes
 from sojourn.common import limits
 from sojourn.common.errors import InputError, TooLargeError
@@ -101,7 +101,7 @@ def fit_panel(request: PanelRequest, catalogue: Catalogue) -> PanelFit:
     )
 
     def refuse(row: int, field: str, detail: str) -> NoReturn:
-        raise InputError(f"/observations/{row}/{field}", detail)
+        raise InputError(f"/observations/{row}/{field}", detail, "invalid")
 
     ids, times = pl.Series([each.id for each in seen]), np.array([each.time for each in seen])
     return _fit(request, ids, times, state, refuse)
@@ -135,7 +135,9 @@ def fit_panel_file(settings: PanelSettings, file: bytes, catalogue: Catalogue) -
     table.insist(on_all=True)  # a missing visit, such as a death, would bias the rates
 
     def refuse(row: int, field: str, detail: str) -> NoReturn:
-        raise InputError("/file", f"Row {table.rows[row]}, {table.heading(field)}: {detail}")
+        raise InputError(
+            "/file", f"Row {table.rows[row]}, {table.heading(field)}: {detail}", "invalid"
+        )
 
     result = _fit(settings, ids, times, state, refuse)
     result.warnings += table.warnings
@@ -147,7 +149,9 @@ def _moves(model: PanelModel, states: StateList) -> list[Move]:
     for index, each in enumerate(model.transitions):
         moves.append(states.find_move(each.source, each.target, f"/transitions/{index}"))
         if moves[-1] in moves[:-1]:
-            raise InputError(f"/transitions/{index}", "This transition is listed twice; keep one.")
+            raise InputError(
+                f"/transitions/{index}", "This transition is listed twice; keep one.", "repeated"
+            )
     return moves
 
 
@@ -214,7 +218,9 @@ def _maximise(
 
     def refuse(index: Any, why: str) -> NoReturn:
         each = model.transitions[index]
-        raise InputError(f"/transitions/{index}", f"{each.source} → {each.target} {why}")
+        raise InputError(
+            f"/transitions/{index}", f"{each.source} → {each.target} {why}", "conflict"
+        )
 
     start = np.minimum(start, ceiling - 1)
     bounds = list(zip(start - 20, ceiling, strict=True))

@@ -9,7 +9,7 @@ from pydantic import Field
 from sojourn.bases.basis import Basis
 from sojourn.bases.catalogue import Catalogue
 from sojourn.calibration.building import Naming, build_basis, transition
-from sojourn.calibration.mortality_parts import ByAge, mortality_in
+from sojourn.calibration.life_table.xtbml_parts import ByAge, mortality_in
 from sojourn.common import limits
 from sojourn.common.errors import InputError
 from sojourn.common.schema import SEXES, AnyCase, Flag, Notice, Number, Report, Sex, SexName, Whole
@@ -80,7 +80,7 @@ class LifeTable(Report):
 
 
 def _refuse(detail: str) -> InputError:
-    return InputError("/file", detail)
+    return InputError("/file", detail, "invalid")
 
 
 def _from_survivors(first: int, living: list[float]) -> list[float]:
@@ -136,6 +136,7 @@ def _probabilities(
             "/per",
             f"q at age {first + q.index(max(q))} is {max(q):g}, above 1. If rates are per "
             "thousand, set per to 1000.",
+            "out_of_range",
         )
     end = q.index(1) + 1 if 1 in q else len(np.trim_zeros(q, "b"))
     if not end or q[0] == 1:
@@ -247,7 +248,9 @@ def read_life_table(settings: LifeTableSettings, file: bytes, catalogue: Catalog
         tables, warnings = _from_sheet(file, settings)
     if settings.issue_age is not None and settings.issue_age not in select:
         raise InputError(
-            "/issue_age", "The file has no select rates for that age; remove this, or change it."
+            "/issue_age",
+            "The file has no select rates for that age; remove this, or change it.",
+            "unknown_value",
         )
     laws = {sex: _probabilities(*each, settings, warnings) for sex, each in tables.items()}
     ages = _shared_ages(list(laws.values()), warnings)

@@ -7,7 +7,7 @@ import polars as pl
 from pydantic import Field
 
 from sojourn.bases.catalogue import Catalogue
-from sojourn.calibration.histories import Histories, HistorySettings
+from sojourn.calibration.exposure.histories import Histories, HistorySettings
 from sojourn.calibration.intensities import Experience
 from sojourn.common import limits
 from sojourn.common.dates import years_between
@@ -116,10 +116,10 @@ def from_census(request: CensusRequest, catalogue: Catalogue) -> Tabled[Exposure
         pointer = f"/census/{index}/{'dates' if census.dates else 'times'}"
         moments = census.dates or census.times or []
         if (census.times and census.dates) or len(moments) != len(census.counts):
-            raise InputError(pointer, "Give either times or dates, one for each count.")
+            raise InputError(pointer, "Give either times or dates, one for each count.", "conflict")
         times = years_between(census.dates[0], census.dates) if census.dates else np.array(moments)
         if (np.diff(times) <= 0).any():
-            raise InputError(pointer, "List them in rising order, each once.")
+            raise InputError(pointer, "List them in rising order, each once.", "invalid")
         years = float(np.trapezoid(census.counts, times))
         exposures.append(
             StateExposure(state=census.state, age=census.age, sex=census.sex, exposure=years)
@@ -127,7 +127,9 @@ def from_census(request: CensusRequest, catalogue: Catalogue) -> Tabled[Exposure
         experience += [_experience(exposures[-1], *events) for events in census.events.items()]
     total = sum(each.exposure for each in exposures)
     if total > limits.AMOUNT:
-        raise InputError("/census", "These counts are impossibly large; check them.")
+        raise InputError(
+            "/census", "These counts are impossibly large; check them.", "out_of_range"
+        )
     return _tabled(Exposure(total_exposure=total, exposures=exposures, experience=experience))
 
 
@@ -168,7 +170,11 @@ def from_histories(
         if len(experience) > limits.EXPERIENCE_CELLS:
             raise TooLargeError("/file", "There are too many different moves; merge some states.")
     if not exposures:
-        raise InputError("/study_end", "No life is observed within the study; check its dates.")
+        raise InputError(
+            "/study_end",
+            "No life is observed within the study; check its dates.",
+            "too_little_data",
+        )
     experience.sort(key=lambda row: (names.index(row.source or ""), names.index(row.target or "")))
     result = Exposure(
         warnings=histories.table.notices(),

@@ -21,7 +21,7 @@ from sojourn.common.schema import (
     tag_in_any_case,
 )
 from sojourn.markov.streams import Moves, Schedule, States, Timing
-from sojourn.policies.covers import Cover, annuity, endowment, lump_sum
+from sojourn.policies.products.payouts import Payout, annuity, endowment, lump_sum
 
 Frequency = Annotated[
     Literal["continuous", "monthly", "quarterly", "half_yearly", "annual"], AnyCase
@@ -64,7 +64,9 @@ def amount_by_position(
     }
     if len(found) < len(amount) or set(found) != set(states):
         wanted = ", ".join(quoted(structure.names[state]) for state in states)
-        raise InputError(pointer, f"Give one amount (which may be 0) for each of: {wanted}.")
+        raise InputError(
+            pointer, f"Give one amount (which may be 0) for each of: {wanted}.", "missing"
+        )
     return found
 
 
@@ -91,7 +93,7 @@ class ClaimTerms(AnnuityTerms):
 
     def _annuity(
         self, name: str | None, states: States, amount: float | dict[int, float], term: float
-    ) -> Cover:
+    ) -> Payout:
         schedule = regular(self.frequency, self.timing, term, self.escalation)
         return annuity(name, states, amount, schedule, self.deferred, self.max_duration)
 
@@ -121,7 +123,7 @@ class AnnuityBenefit(ClaimTerms, BaseBenefit):
     )
     amount: AmountByState = Field(description="A year: one number, or one for each state.")
 
-    def cover(self, structure: Structure, term: float, pointer: str) -> Cover:
+    def payout(self, structure: Structure, term: float, pointer: str) -> Payout:
         states = structure.find_all(self.states, pointer + "/states")
         amount = amount_by_position(self.amount, states, structure, pointer + "/amount")
         return self._annuity(self.name, states, amount, term)
@@ -153,11 +155,11 @@ class LumpSumBenefit(LumpSumTerms, BaseBenefit):
             return structure.find_all(self.sources, pointer + "/from"), targets
         if len(targets) == len(structure.names):
             raise InputError(
-                pointer + "/from", "No state lies outside to, so list the states left."
+                pointer + "/from", "No state lies outside to, so list the states left.", "missing"
             )
         return structure.entering(targets)
 
-    def cover(self, structure: Structure, term: float, pointer: str) -> Cover:
+    def payout(self, structure: Structure, term: float, pointer: str) -> Payout:
         move = self._move(structure, pointer)
         ends_on: Moves = ()
         if self.ends_on:
@@ -179,7 +181,7 @@ class EndowmentBenefit(Escalating, BaseBenefit):
     states: StateNames = Field(description="Paid if the life is then in one of these.")
     amount: Amount = Field(description="The sum paid.")
 
-    def cover(self, structure: Structure, term: float, pointer: str) -> Cover:
+    def payout(self, structure: Structure, term: float, pointer: str) -> Payout:
         states = structure.find_all(self.states, pointer + "/states")
         return endowment(self.name, states, self.amount, term, self.escalation)
 

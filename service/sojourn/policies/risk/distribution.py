@@ -13,9 +13,9 @@ from sojourn.common.sampling import quantile
 from sojourn.common.schema import Amount, Chance, Notice, Result, Seed, Whole
 from sojourn.policies.contract import Contract, QuoteRequest
 from sojourn.policies.life import place
-from sojourn.policies.loss import Loss, sample_cumulants, shape
-from sojourn.policies.pooling import PooledRisk, pooled_risk
 from sojourn.policies.quotes import fair_premium
+from sojourn.policies.risk.loss import Loss, sample_cumulants, shape
+from sojourn.policies.risk.pooling import PooledRisk, pooled_risk
 
 
 class RiskRequest(QuoteRequest):
@@ -81,7 +81,9 @@ class Risk(Valuation):
 
 def risk(request: RiskRequest, catalogue: Catalogue) -> Risk:
     if request.method == "euler":
-        raise InputError("/method", "Monthly steps give expected values only; use exact.")
+        raise InputError(
+            "/method", "Monthly steps give expected values only; use exact.", "unsupported"
+        )
     contract = Contract(request, place(request, catalogue))
     premium = request.annual_premium
     if premium is None:

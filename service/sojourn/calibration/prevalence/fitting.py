@@ -12,10 +12,10 @@ from sojourn.bases.catalogue import Catalogue, Entry
 from sojourn.bases.laws import Law
 from sojourn.bases.tabulation import survey
 from sojourn.calibration.building import Naming, build_basis, step_table, transition
-from sojourn.calibration.curves import Form, fit
-from sojourn.calibration.inversion import MOST_INCIDENCE, Cohort, UnreachableError
-from sojourn.calibration.scaling import scaled_law
-from sojourn.calibration.solver import Crude, FitError
+from sojourn.calibration.graduation.curves import Form, fit
+from sojourn.calibration.graduation.solver import Crude, FitError
+from sojourn.calibration.prevalence.inversion import MOST_INCIDENCE, Cohort, UnreachableError
+from sojourn.calibration.prevalence.scaling import scaled_law
 from sojourn.common.errors import InputError
 from sojourn.common.schema import (
     AnyCase,
@@ -128,7 +128,9 @@ def _death_rates(bands: list[Band]) -> tuple[Floats, Floats]:
     ).T
     for index in np.flatnonzero(illness > every):
         raise InputError(
-            f"/bands/{index}/all_cause_death_rate", "Give a rate of at least illness_death_rate."
+            f"/bands/{index}/all_cause_death_rate",
+            "Give a rate of at least illness_death_rate.",
+            "out_of_range",
         )
     return illness / np.maximum(share, 1e-12), every - illness
 
@@ -138,18 +140,22 @@ def _mortality(request: PrevalenceRequest, name: str, rates: Floats) -> Law:
     if law is None:
         if np.isnan(rates).any():
             detail = "Give this law, or illness_death_rate and all_cause_death_rate in every band."
-            raise InputError(f"/{name}", detail)
+            raise InputError(f"/{name}", detail, "invalid")
         try:
             law = fit(
                 Form(law="gompertz"),
                 Crude(np.array([(b.from_age + b.to_age) / 2 for b in bands]), rates),
             )
         except FitError as error:
-            raise InputError(f"/{name}", f"Give this law: gompertz {error}.") from None
+            raise InputError(
+                f"/{name}", f"Give this law: gompertz {error}.", "no_solution"
+            ) from None
     survey(law, bands[0].from_age, bands[-1].to_age, name, f"/{name}")
     if np.isinf(law.at(np.arange(bands[0].from_age, bands[-1].to_age, 0.01))).any():
         raise InputError(
-            f"/{name}", "The table reaches q = 1 within the bands; end them before that age."
+            f"/{name}",
+            "The table reaches q = 1 within the bands; end them before that age.",
+            "outside_basis",
         )
     checked: Law = law
     return checked
@@ -163,7 +169,7 @@ def _basis(request: PrevalenceRequest, healthy: Law, ill: Law, incidence: Any) -
         moves += [("ill", dead[0], ill)] if four else []
         moves += [("ill", dead[-1], scaled_law(healthy if four else ill, extra))]
     except ValueError as error:
-        raise InputError("/extra_mortality", str(error).splitlines()[0]) from None
+        raise InputError("/extra_mortality", str(error).splitlines()[0], "unusable_basis") from None
     return build_basis(
         request,
         "/bands",
@@ -185,7 +191,9 @@ def _least_squares(residuals: Any, start: list[float], approach: str) -> Floats:
         )
     if result.status <= 0 or result.active_mask.any():
         raise InputError(
-            "/approach", f"The {approach} fit to healthy → ill did not converge; try raw."
+            "/approach",
+            f"The {approach} fit to healthy → ill did not converge; try raw.",
+            "no_solution",
         )
     return np.asarray(result.x)
 
@@ -223,18 +231,22 @@ def _check_bands(request: PrevalenceRequest) -> Floats:
     bands = request.bands
     for index, band in enumerate(bands):
         if band.to_age - band.from_age < 0.01:
-            raise InputError(f"/bands/{index}/to_age", "Give an age above from_age.")
+            raise InputError(
+                f"/bands/{index}/to_age", "Give an age above from_age.", "out_of_range"
+            )
         if index and band.from_age != bands[index - 1].to_age:
             detail = (
                 f"Start where the previous band ends, at {bands[index - 1].to_age:g}; "
                 "15–24 is 15 to 25."
             )
-            raise InputError(f"/bands/{index}/from_age", detail)
+            raise InputError(f"/bands/{index}/from_age", detail, "conflict")
     if request.approach not in ("raw", "linear") and (
         len(bands) < 2 or max(b.prevalence for b in bands) < 1e-9
     ):
         raise InputError(
-            "/approach", "Smoothing needs two bands or more, and some illness; use raw."
+            "/approach",
+            "Smoothing needs two bands or more, and some illness; use raw.",
+            "too_little_data",
         )
     return np.array([bands[0].from_age, *(band.to_age for band in bands)])
 
@@ -302,7 +314,7 @@ def from_prevalence(request: PrevalenceRequest, catalogue: Catalogue) -> Prevale
             else "Try the raw approach"
         )
         detail = f"In the band {edges[index]:g} to {edges[index + 1]:g}, prevalence {how}. {mend}."
-        raise InputError(f"/bands/{index}/prevalence", detail) from None
+        raise InputError(f"/bands/{index}/prevalence", detail, "no_solution") from None
     law = basis.transitions[0].intensity
     steps = np.append(getattr(law, "ages", edges[:-1]), edges[-1])
     fitted = Cohort(deaths, edges).prevalence(np.minimum(law.at(deaths.grid.nodes), MOST_INCIDENCE))

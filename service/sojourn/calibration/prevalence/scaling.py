@@ -5,6 +5,7 @@ from typing import Any
 
 from sojourn.bases import laws
 from sojourn.bases.laws import Law
+from sojourn.common.errors import FieldError
 
 _LINEAR = ("rate", "a", "b", "h", "floor", "rates", "coefficients", "polynomial")
 
@@ -15,8 +16,9 @@ def scaled_law(law: Law, factor: float) -> Law:
     if factor == 0:
         return laws.ConstantLaw(law="constant", rate=0.0)
     if isinstance(law, laws.LogitGompertzMakehamLaw):
-        raise ValueError(
-            "A multiple of a logit law is not one. Use another law, or no extra mortality."
+        raise FieldError(
+            "A multiple of a logit law is not one. Use another law, or no extra mortality.",
+            "unsupported",
         )
     changes: dict[str, Any] = {
         name: [each * factor for each in value] if isinstance(value, list) else value * factor

@@ -12,12 +12,12 @@ from sojourn.bases.catalogue import Catalogue
 from sojourn.bases.laws import Law
 from sojourn.bases.structure import StateList
 from sojourn.calibration.building import DEATH, Naming, build_basis, transition
-from sojourn.calibration.curves import Form, fit
-from sojourn.calibration.experience_file import ExperienceFile, Series
-from sojourn.calibration.goodness import Goodness, judge, misbehaviour, poor_fit
-from sojourn.calibration.solver import FitError
+from sojourn.calibration.graduation.curves import Form, fit
+from sojourn.calibration.graduation.goodness import Goodness, judge, misbehaviour, poor_fit
+from sojourn.calibration.graduation.solver import FitError
+from sojourn.calibration.pipeline.experience_file import ExperienceFile, Series
 from sojourn.common import limits
-from sojourn.common.errors import InputError, quoted
+from sojourn.common.errors import InputError, Mend, quoted
 from sojourn.common.intervals import poisson_interval
 from sojourn.common.schema import AnyCase, Flag, Notice, Report, SexName
 from sojourn.files.options import FileOptions, Rejection
@@ -101,7 +101,9 @@ def _roles(settings: BasisSettings, data: ExperienceFile, warnings: list[Notice]
                         f"The file has no moves out of {quoted(data.states[state])}, so "
                         "no one there would ever die."
                     )
-                    raise InputError(f"/roles/{role}", f"{detail} Add its experience.")
+                    raise InputError(
+                        f"/roles/{role}", f"{detail} Add its experience.", "unknown_value"
+                    )
         return settings.roles
     dead = [name for state, name in enumerate(data.states) if state not in left]
     for name in dead:
@@ -110,7 +112,7 @@ def _roles(settings: BasisSettings, data: ExperienceFile, warnings: list[Notice]
                 f"The file has no moves out of {quoted(name)}. Add them or, if it is "
                 "never left, give roles."
             )
-            raise InputError("/roles", detail)
+            raise InputError("/roles", detail, "missing")
     first, *others = (name for name in data.states if name not in dead)
     if others:
         detail = (
@@ -127,7 +129,9 @@ def _chosen_forms(settings: BasisSettings, data: ExperienceFile) -> dict[Move, t
         move = known.find_move(each.source, each.target, f"/laws/{index}")
         if move in forms or all(series.move != move for series in data.series):
             raise InputError(
-                f"/laws/{index}", "This transition is listed twice, or is not in the file."
+                f"/laws/{index}",
+                "This transition is listed twice, or is not in the file.",
+                "unknown_value",
             )
         forms[move] = each, f"/laws/{index}/law"
     return dict(forms)
@@ -224,7 +228,7 @@ def calibrate(settings: BasisSettings, file: bytes, catalogue: Catalogue) -> Cal
         report.append(_report(data, series, form, law, goodness))
         transitions.append(transition(report[-1].source, report[-1].target, law, series.sex))
     if failures:
-        raise InputError(*failures[0], *failures[1:50])
+        raise InputError.of([Mend(*each, "no_solution") for each in failures[:50]])
     reading = data.table.notices()
     lasting = [
         each

@@ -8,10 +8,10 @@ from pydantic import Field
 from sojourn.bases.basis import AgeRange
 from sojourn.bases.catalogue import Catalogue
 from sojourn.bases.laws import Law
-from sojourn.calibration.curves import Form, fit
-from sojourn.calibration.goodness import Goodness, judge, misbehaviour, poor_fit
+from sojourn.calibration.graduation.curves import Form, fit
+from sojourn.calibration.graduation.goodness import Goodness, judge, misbehaviour, poor_fit
+from sojourn.calibration.graduation.solver import Crude, FitError
 from sojourn.calibration.intensities import LEAST_EXPOSURE
-from sojourn.calibration.solver import Crude, FitError
 from sojourn.common import limits
 from sojourn.common.errors import InputError
 from sojourn.common.schema import Number, Report, Years
@@ -48,7 +48,9 @@ class Graduation(Goodness, Report):
 def graduate(request: GraduationRequest, catalogue: Catalogue) -> Graduation:
     for name, values in (("rates", request.rates), ("exposures", request.exposures)):
         if values is not None and len(values) != len(request.ages):
-            raise InputError(f"/{name}", f"Give one for each of the {len(request.ages)} ages.")
+            raise InputError(
+                f"/{name}", f"Give one for each of the {len(request.ages)} ages.", "conflict"
+            )
     ages = np.array(request.ages)
     order = ages.argsort(kind="stable")
     exposures = np.array(request.exposures)[order] if request.exposures else None
@@ -56,7 +58,7 @@ def graduate(request: GraduationRequest, catalogue: Catalogue) -> Graduation:
     try:
         law = fit(request, crude)
     except FitError as error:
-        raise InputError("/law", f"{request.label} {error}.") from None
+        raise InputError("/law", f"{request.label} {error}.", "no_solution") from None
     goodness = judge(crude, law.at(crude.ages), request.parameters)
     span = request.basis_ages or AgeRange(min=ages.min(), max=max(120.0, ages.max()))
     warnings = poor_fit(goodness, "The curve") + misbehaviour(

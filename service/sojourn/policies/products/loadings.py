@@ -6,11 +6,11 @@ from typing import Annotated, NamedTuple, Self
 
 from pydantic import Field, model_validator
 
-from sojourn.common.errors import InputError
+from sojourn.common.errors import FieldError, InputError
 from sojourn.common.money import round_up
 from sojourn.common.schema import Amount, Model, Name, Number, Result, Share, Unit, fraction
-from sojourn.policies.covers import Payments
-from sojourn.policies.design import Design
+from sojourn.policies.products.payouts import Payments
+from sojourn.policies.products.streams import ProductStreams
 
 
 class Levy(Model):
@@ -23,7 +23,7 @@ class Levy(Model):
     @model_validator(mode="after")
     def _has_one_form(self) -> Self:
         if (self.rate is None) == (self.amount is None):
-            raise ValueError("Give either rate or amount.")
+            raise FieldError("Give either rate or amount.", "conflict")
         return self
 
 
@@ -86,13 +86,13 @@ class Expenses(NamedTuple):
     commission: Payments
 
     @classmethod
-    def of(cls, loadings: Loadings, design: Design) -> "Expenses":
-        premium, schedule = design.premium, design.premium.schedule
+    def of(cls, loadings: Loadings, streams: ProductStreams) -> "Expenses":
+        premium, schedule = streams.premium, streams.premium.schedule
         level = premium._replace(schedule=schedule._replace(escalation=0.0))
         first_year = level._replace(schedule=level.schedule._replace(stop=min(1.0, schedule.stop)))
         later = loadings.renewal_premium_share
         return cls(
-            claims=scaled(design.payments, loadings.claim_share),
+            claims=scaled(streams.payments, loadings.claim_share),
             renewal=scaled([(1.0, level)], loadings.renewal),
             commission=scaled([(1.0, premium)], later)
             + scaled([(1.0, first_year)], loadings.initial_premium_share - later),
@@ -107,17 +107,18 @@ def scaled(payments: Payments, factor: float) -> Payments:
 
 
 def equivalence(
-    loadings: Loadings, design: Design, value: Callable[[Payments], float]
+    loadings: Loadings, streams: ProductStreams, value: Callable[[Payments], float]
 ) -> dict[str, float]:
     """The parts of the annual premium at which income equals outgo and profit."""
-    expenses, annuity = Expenses.of(loadings, design), value([(1.0, design.premium)])
-    commission, net = value(expenses.commission) / annuity, value(design.payments) / annuity
+    expenses, annuity = Expenses.of(loadings, streams), value([(1.0, streams.premium)])
+    commission, net = value(expenses.commission) / annuity, value(streams.payments) / annuity
     kept = 1 - commission - loadings.profit_share
     if kept < 1e-9:
         raise InputError(
             "/loadings",
             f"Commission and profit would take {1 - kept:.1%} of the premiums, so no premium could "
             "pay for the benefits. Lower the premium shares or profit_share.",
+            "no_solution",
         )
     parts = {
         "net": net,
@@ -130,10 +131,10 @@ def equivalence(
 
 
 def gross_premium(
-    loadings: Loadings, design: Design, value: Callable[[Payments], float]
+    loadings: Loadings, streams: ProductStreams, value: Callable[[Payments], float]
 ) -> GrossPremium:
-    parts = equivalence(loadings, design, value)
-    premium, per_year = sum(parts.values()), design.premium.schedule.per_year
+    parts = equivalence(loadings, streams, value)
+    premium, per_year = sum(parts.values()), streams.premium.schedule.per_year
     levies = [
         LevyCharge(name=levy.name, amount=(levy.amount or 0.0) + (levy.rate or 0.0) * premium)
         for levy in loadings.levies

@@ -57,20 +57,25 @@ def mortality_in(document: Document, chosen: int | None, *, scaled: bool) -> Mor
     parts = document.parts
     if not _MORTALITY.search(document.content):
         raise InputError(
-            "/file", f"The file holds {quoted(document.content)}, not mortality; send a life table."
+            "/file",
+            f"The file holds {quoted(document.content)}, not mortality; send a life table.",
+            "unsupported",
         )
     if _NOT_RATES.search(document.name):
         raise InputError(
             "/file",
             f"{quoted(document.name)} is named as something other than rates of death; send "
             "a life table.",
+            "unsupported",
         )
     if not scaled and any(part.scaling for part in parts):
         raise InputError(
-            "/per", "The file has a ScalingFactor, so say what its rates are per, such as 1000."
+            "/per",
+            "The file has a ScalingFactor, so say what its rates are per, such as 1000.",
+            "missing",
         )
     if chosen is not None and chosen > len(parts):
-        raise InputError("/table", f"The file has only {len(parts)} table(s).")
+        raise InputError("/table", f"The file has only {len(parts)} table(s).", "unknown_value")
     selects = [_select(part) for part in parts[:-1]]
     is_select = bool(selects) and all(selects) and _by_age(parts[-1]) is not None
     if chosen is None and len(parts) > 1 and not is_select:
@@ -78,7 +83,9 @@ def mortality_in(document: Document, chosen: int | None, *, scaled: bool) -> Mor
             f"{i}: {part.description[-110:]}" for i, part in enumerate(parts[:12], 1)
         )
         raise InputError(
-            "/table", f"The file holds {len(parts)} tables; choose one by number. {listed}"
+            "/table",
+            f"The file holds {len(parts)} tables; choose one by number. {listed}",
+            "ambiguous",
         )
     part = parts[(chosen or 0) - 1]
     ultimate = _by_age(part)
@@ -88,6 +95,7 @@ def mortality_in(document: Document, chosen: int | None, *, scaled: bool) -> Mor
             "/file",
             f"The table runs by {quoted(axes)}, not by age alone. Send one year's or the "
             "ultimate rates.",
+            "unsupported",
         )
     warnings = []
     if "ADB" in document.content:

@@ -95,7 +95,7 @@ def _role_words(rules: Rules, options: RosterOptions) -> dict[str, int]:
     for word, role in options.relationships.items():
         if plain(role) not in roles:
             detail = f"The scheme has no role {quoted(role)}. {choices(role, rules.names)}"
-            raise InputError(pointer_to("relationships", word), detail)
+            raise InputError(pointer_to("relationships", word), detail, "unknown_value")
         words[word] = roles[plain(role)]
     return words
 
@@ -185,7 +185,9 @@ class Roster:
         if given.any():
             if on is None:
                 raise InputError(
-                    "/on", "The file gives dates, so give the date to value on, as 2026-12-31."
+                    "/on",
+                    "The file gives dates, so give the date to value on, as 2026-12-31.",
+                    "missing",
                 )
             measure = years_between if name == "date_of_birth" else duration_between
             years[given] = measure(dates[given], on)

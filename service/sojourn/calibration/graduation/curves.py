@@ -14,7 +14,8 @@ from pydantic import Field, ValidationError, model_validator
 
 from sojourn.bases import laws
 from sojourn.bases.laws import Law
-from sojourn.calibration.solver import Crude, FitError, solve
+from sojourn.calibration.graduation.solver import Crude, FitError, solve
+from sojourn.common.errors import FieldError
 from sojourn.common.schema import AnyCase, Model, Whole, Years
 from sojourn.markov.arrays import Floats
 
@@ -49,11 +50,15 @@ class Form(Model):
     @model_validator(mode="after")
     def _options_suit_the_law(self) -> Self:
         if (self.r, self.s) != (None, None) and not self.law.endswith("gompertz_makeham"):
-            raise ValueError("r and s belong to the two gompertz_makeham laws; remove them.")
+            raise FieldError(
+                "r and s belong to the two gompertz_makeham laws; remove them.", "conflict"
+            )
         if self.blend_age is not None and self.law != "perks_quintic":
-            raise ValueError("blend_age belongs to perks_quintic; remove it.")
+            raise FieldError("blend_age belongs to perks_quintic; remove it.", "conflict")
         if self.orders == (0, 0) or (self.orders[0] and self.orders[1] == 1):
-            raise ValueError("Give an s of 2 or more, or let exactly one of r and s be 0.")
+            raise FieldError(
+                "Give an s of 2 or more, or let exactly one of r and s be 0.", "conflict"
+            )
         return self
 
     @property

@@ -7,7 +7,7 @@ from pydantic import Field
 from scipy.special import bdtr, chdtrc, gammaln, xlogy
 
 from sojourn.bases.laws import Law
-from sojourn.calibration.solver import Crude
+from sojourn.calibration.graduation.solver import Crude
 from sojourn.common.schema import Notice, Result
 from sojourn.markov.arrays import Floats
 

@@ -1,4 +1,4 @@
-"""The three kinds of benefit as streams of payments, once their states are known by position."""
+"""What one benefit pays, as streams for the core, once its states are known by position."""
 
 import math
 from typing import NamedTuple
@@ -8,7 +8,7 @@ from sojourn.markov.streams import Moves, Schedule, States, Stream, Timing, Trig
 Payments = list[tuple[float, Stream]]
 
 
-class Cover(NamedTuple):
+class Payout(NamedTuple):
     """One benefit's payments, and any moves on which it ends the whole policy."""
 
     type: str
@@ -16,7 +16,7 @@ class Cover(NamedTuple):
     payments: Payments
     ends: Moves = ()
 
-    def stopped_by(self, stops: Moves) -> "Cover":
+    def stopped_by(self, stops: Moves) -> "Payout":
         payments = [
             (amount, Stream(trigger._replace(stops=stops + trigger.stops), schedule))
             for amount, (trigger, schedule) in self.payments
@@ -31,17 +31,17 @@ def annuity(
     schedule: Schedule,
     deferred: float = 0.0,
     max_duration: float | None = None,
-) -> Cover:
+) -> Payout:
     trigger = Trigger(states)
     if deferred or max_duration:
         trigger = Trigger(states, spell=states, deferred=deferred, limit=max_duration or math.inf)
     if not isinstance(amount, dict):
-        return Cover("annuity", name, [(amount, Stream(trigger, schedule))])
+        return Payout("annuity", name, [(amount, Stream(trigger, schedule))])
     payments = [
         (each, Stream(trigger._replace(states=(state,)), schedule))
         for state, each in amount.items()
     ]
-    return Cover("annuity", name, payments)
+    return Payout("annuity", name, payments)
 
 
 def lump_sum(
@@ -52,13 +52,13 @@ def lump_sum(
     *,
     ends_cover: bool = False,
     ends_on: Moves = (),
-) -> Cover:
+) -> Payout:
     payments = [(amount, Stream(Trigger(*move, ends_on), schedule))]
-    return Cover("lump_sum", name, payments, (move,) if ends_cover else ())
+    return Payout("lump_sum", name, payments, (move,) if ends_cover else ())
 
 
 def endowment(
     name: str | None, states: States, amount: float, term: float, escalation: float
-) -> Cover:
+) -> Payout:
     schedule = Schedule(Timing.MATURITY, term, 1, escalation)
-    return Cover("endowment", name, [(amount, Stream(Trigger(states), schedule))])
+    return Payout("endowment", name, [(amount, Stream(Trigger(states), schedule))])

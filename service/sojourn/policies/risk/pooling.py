@@ -12,7 +12,7 @@ from scipy.special import ndtri
 from sojourn.common.sampling import quantile
 from sojourn.common.schema import Notice, Result
 from sojourn.markov.arrays import Floats
-from sojourn.policies.loss import Loss, shape
+from sojourn.policies.risk.loss import Loss, shape
 
 _BATCHES = 10
 _NEARLY_NORMAL = 0.2  # skewness of the total

@@ -13,7 +13,7 @@ from sojourn.markov.simulation import simulate
 from sojourn.markov.streams import Schedule, Stream, Timing, Trigger
 from sojourn.markov.valuer import ExactValuer
 from sojourn.policies.contract import Contract
-from sojourn.policies.loadings import Expenses, Loadings, scaled
+from sojourn.policies.products.loadings import Expenses, Loadings, scaled
 
 
 def sample_cumulants(sample: Floats) -> tuple[float, float, float]:
@@ -39,6 +39,7 @@ def _check_work(contract: Contract, lives: int, streams: list[Stream]) -> None:
         raise InputError(
             "/product/term",
             "With this basis, the risk of so long a term is too much work; shorten it.",
+            "too_large",
         )
     states = tuple(range(process.states))
     every_move = Stream(Trigger(states, states), Schedule(Timing.CONTINUOUS, contract.term))
@@ -46,7 +47,9 @@ def _check_work(contract: Contract, lives: int, streams: list[Stream]) -> None:
     most = int(limits.SIMULATED_MOVES / ((1 + moves) * max(len(streams) / 3, 1)))
     if lives > most:
         mend = f"Simulate at most {most:,} lives" if most >= 1000 else "Shorten the term"
-        raise InputError("/simulations", f"Each life makes about {moves:,.0f} moves. {mend}.")
+        raise InputError(
+            "/simulations", f"Each life makes about {moves:,.0f} moves. {mend}.", "too_large"
+        )
 
 
 class Loss:
@@ -55,11 +58,11 @@ class Loss:
     def __init__(
         self, contract: Contract, loadings: Loadings | None, lives: int, random: np.random.Generator
     ) -> None:
-        (_, process, start), design = contract.placement, contract.design
+        (_, process, start), product = contract.placement, contract.streams
         loadings = loadings or Loadings()
-        expenses = Expenses.of(loadings, design)
-        outgo = design.payments + expenses.claims + expenses.renewal
-        income = [(1.0, design.premium), *scaled(expenses.commission, -1.0)]
+        expenses = Expenses.of(loadings, product)
+        outgo = product.payments + expenses.claims + expenses.renewal
+        income = [(1.0, product.premium), *scaled(expenses.commission, -1.0)]
         streams = list(dict.fromkeys(stream for _, stream in outgo + income))
         self._amounts = np.zeros((2, len(streams)))
         for row, payments in enumerate((outgo, income)):

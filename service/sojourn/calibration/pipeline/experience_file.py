@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from sojourn.calibration.graduation.solver import Crude
 from sojourn.calibration.intensities import LEAST_EXPOSURE
-from sojourn.calibration.solver import Crude
 from sojourn.calibration.state_words import codes, states_in
 from sojourn.common import limits
 from sojourn.common.errors import InputError, TooLargeError
@@ -73,7 +73,9 @@ class ExperienceFile:
         table.insist()
         rows = table.ok & ~unexposed
         if not rows.any():
-            raise InputError("/file", "The file has no exposure, so no rate can be estimated.")
+            raise InputError(
+                "/file", "The file has no exposure, so no rate can be estimated.", "too_little_data"
+            )
         gaps = np.diff(np.unique(age[rows]))
         if np.isnan(last[rows]).all() and len(gaps) and gaps.min() >= 2:
             table.warn(

@@ -1,0 +1,211 @@
+"""Reading dated state histories into stays."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+import polars as pl
+from pydantic import Field
+
+from sojourn.bases.basis import StateNames
+from sojourn.bases.structure import StateList
+from sojourn.calibration.building import DEATH
+from sojourn.calibration.state_words import codes, states_in
+from sojourn.common import limits
+from sojourn.common.dates import years_between
+from sojourn.common.errors import InputError, quoted
+from sojourn.common.schema import Date, Name
+from sojourn.files.headings import Column
+from sojourn.files.options import FileOptions
+from sojourn.files.table import DATE_OF_BIRTH, SEX, Table, numbered
+from sojourn.markov.arrays import Floats, Indices, Mask
+
+LIFE_ID = Column(
+    "id", "life id|person id|member id|member no|policy id|policy no|subject|patient", True
+)
+_COLUMNS = (
+    LIFE_ID,
+    SEX,
+    DATE_OF_BIRTH._replace(required=True),
+    Column("date", "event date|entry date|start date|date entered|start|from date", required=True),
+    Column("state", "status|health state"),
+    Column("end_date", "exit date|date left|end|to date|last seen"),
+    Column("next_state", "to state|new state|exit reason|outcome"),
+)
+_DAY = np.timedelta64(1, "D")
+
+
+class HistorySettings(FileOptions):
+    """The study that the histories belong to."""
+
+    study_start: Date | None = Field(
+        default=None, description="Time before this date is not counted."
+    )
+    study_end: Date = Field(description="Lives still in a state are observed up to this date.")
+    states: StateNames | None = Field(
+        default=None, description="By default, every word in the state column."
+    )
+    absorbing: list[Name] | None = Field(
+        default=None,
+        max_length=limits.STATES,
+        description="States never left; by default, words for death.",
+    )
+    exits: list[Name] = Field(
+        default=[
+            "exit",
+            "exited",
+            "left",
+            "lapsed",
+            "withdrawn",
+            "censored",
+            "surrendered",
+            "resigned",
+            "cancelled",
+            "matured",
+            "lost to follow-up",
+        ],
+        max_length=limits.STATES,
+        description="Words for leaving observation, which is not an event.",
+    )
+
+
+class Stays(NamedTuple):
+    """Time in one state within the study. `target` is −1 if no move was seen to end it."""
+
+    state: Indices
+    sex: Indices
+    first_age: Floats
+    last_age: Floats
+    target: Indices
+
+
+class Histories:
+    def __init__(self, file: bytes, settings: HistorySettings) -> None:
+        if settings.study_start and settings.study_start >= settings.study_end:
+            raise InputError("/study_end", "Give a date after study_start.", "out_of_range")
+        self._settings = settings
+        self.table = table = Table(file, _COLUMNS, settings)
+        table.require_any("state", "next_state")
+        if not table.has("state"):
+            table.derive("state", pl.repeat("alive", len(table), eager=True))
+        self.states = settings.states or states_in(table, ("state", "next_state"), settings.exits)
+        known = StateList(self.states)
+        self._exit = len(self.states)
+        words = dict.fromkeys(settings.exits, self._exit) | codes(self.states)
+        self._state = table.words("state", words)
+        self._next = table.words("next_state", words, noun="state")
+        table.reject_blank(self._state < 0, "state")
+        ids = table.labels("id")
+        table.reject_blank((ids == "").to_numpy(), "id")
+        _, self._life = numbered(ids)
+        self._date, self._end = table.dates("date"), table.dates("end_date")
+        table.reject_blank(np.isnat(self._date), "date")
+        born, sex = table.dates("date_of_birth"), table.sexes()
+        self._born = self._per_life(born, ~np.isnat(born), "date_of_birth")
+        self._sex = self._per_life(sex, sex >= 0, "sex")
+        table.reject_blank(np.isnat(self._born), "date_of_birth")
+        table.reject_cells(self._date < self._born, "date", "is before the date of birth.")
+        table.reject_cells(self._end < self._date, "end_date", "is before the row's date.")
+        table.reject_blank((self._next >= 0) & np.isnat(self._end), "end_date")
+        final = [i for i, name in enumerate(self.states) if DEATH.search(name)]
+        if settings.absorbing is not None:
+            final = list(known.find_all(settings.absorbing, "/absorbing"))
+        elif not final:
+            detail = "No state is named for death. List the states that are never left, or give []."
+            raise InputError("/absorbing", detail, "conflict")
+        self._final = final
+
+    def _per_life(self, values: Any, given: Mask, name: str) -> Any:
+        """A detail that a life's rows share, which need only be on one of them."""
+        rows = np.zeros(self._life.max() + 1, dtype=np.intp)
+        rows[self._life] = np.arange(len(values))
+        rows[self._life[given]] = np.flatnonzero(given)
+        shared = values[rows[self._life]]
+        self.table.reject_cells(
+            given & (values != shared), name, "differs from this life's other rows."
+        )
+        return shared
+
+    def _check_no_life_starts_dead(self, rows: Indices) -> None:
+        if not np.isnat(self._end[rows]).all():
+            heading = self.table.heading("state")
+            raise InputError(
+                "/columns",
+                f"Row {self.table.rows[rows.min()]} begins a life in a state that is "
+                "never left. If "
+                f'{quoted(heading)} is the state at the end date, set "columns": '
+                f'{{"next_state": "{heading}"}}.',
+                "conflict",
+            )
+        self.table.reject_at(
+            rows, "state", "This life has no earlier row; add the date on which it entered."
+        )
+
+    def _warn_of_odd_states(self, never_left: set[int]) -> None:
+        if never_left:
+            listed = ", ".join(quoted(self.states[state]) for state in sorted(never_left))
+            self.table.warn(
+                "states_never_left",
+                f"Time is counted in {listed}, but no move out is seen. Correct any misspelling, "
+                "and list a word for leaving the study in exits.",
+            )
+        if len(self._final) > 1 and self._settings.absorbing is None:
+            listed = ", ".join(quoted(self.states[state]) for state in self._final)
+            self.table.warn(
+                "several_deaths", f"{listed} are counted apart; use one word if they are the same."
+            )
+
+    def stays(self) -> Stays:
+        order = np.lexsort((self._date, self._life))
+        life, state, date, end, after, born = (
+            column[order]
+            for column in (self._life, self._state, self._date, self._end, self._next, self._born)
+        )
+        follows, next_date, next_state = (
+            np.append(life[1:] == life[:-1], False),
+            np.roll(date, -1),
+            np.roll(state, -1),
+        )
+        closed = np.isin(state, self._final) | np.isin(after, self._final)
+        self._check_no_life_starts_dead(order[np.isin(state, self._final) & ~np.roll(follows, 1)])
+        repeats = np.isin(after, self._final) & (next_state == after)
+        self.table.reject_at(
+            order[1:][(follows & closed & ~repeats & (next_state != self._exit))[:-1]],
+            "date",
+            "This comes after a state that is never left.",
+        )
+        self.table.reject_at(
+            order[follows & (end > next_date)], "end_date", "This overlaps the life's next row."
+        )
+        # An end date the day before the next row is an inclusive one, not a gap.
+        joined = follows & ~(end + _DAY < next_date)
+        disagrees = joined & (after >= 0) & (after != self._exit) & (after != next_state)
+        self.table.reject_at(
+            order[disagrees], "next_state", "The life's next row is in another state."
+        )
+        study_end = np.datetime64(self._settings.study_end)
+        until = np.where(joined, next_date, np.where(np.isnat(end), study_end + _DAY, end))
+        target = np.where(joined & (after < 0), next_state, after)
+        observed = (state != self._exit) & ~np.isin(state, self._final)
+        last = np.minimum(until, study_end)
+        too_old = observed & (last - born > np.timedelta64(365 * 130, "D"))
+        self.table.reject_at(
+            order[too_old], "date_of_birth", "This life would be over 130; check its dates."
+        )
+        spoilt = np.bincount(self._life, ~self.table.ok)[self._life] > 0
+        self.table.reject(
+            spoilt, "id", "Another row of this life was rejected, so its history is incomplete."
+        )
+        self.table.insist()
+        first = date
+        if self._settings.study_start:
+            first = np.maximum(date, np.datetime64(self._settings.study_start))
+            observed &= until > np.datetime64(self._settings.study_start)
+        rows = observed & self.table.ok[order] & (first <= last)
+        target = np.where(
+            (until <= study_end) & (target != state) & (target != self._exit), target, -1
+        )
+        ages = years_between(born[rows], first[rows]), years_between(born[rows], last[rows])
+        self._warn_of_odd_states(
+            set(state[rows].tolist()) - set(state[rows & (target >= 0)].tolist())
+        )
+        return Stays(state[rows], self._sex[order][rows], *ages, target[rows])
