@@ -66,13 +66,14 @@ def _execute(call: Call, body: bytes, catalogue: Catalogue) -> Reply:
         )
     if call.is_upload:
         from sojourn.api.multipart import split_upload
+        from sojourn.files.source import Upload
 
         file, settings = split_upload(call.content_type, body)
         if len(settings) > limits.SETTINGS_BYTES:
             raise TooLargeError(
                 "/settings", f"Keep settings within {limits.SETTINGS_BYTES:,} bytes."
             )
-        result = handler.function(parse(handler.takes, settings), file, catalogue)
+        result = handler.function(parse(handler.takes, settings), Upload(file), catalogue)
     else:
         result = handler.function(parse(handler.takes, body), catalogue)
     if form == "json":

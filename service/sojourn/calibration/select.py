@@ -14,6 +14,7 @@ from sojourn.calibration.life_table.xtbml_parts import ByAge, mortality_in
 from sojourn.common import limits
 from sojourn.common.errors import InputError
 from sojourn.common.schema import Model, Notice, Report, Result, Sex, Share, Whole
+from sojourn.files.source import Source, contents
 from sojourn.files.xtbml import read_xtbml
 from sojourn.markov.arrays import Floats
 
@@ -219,10 +220,10 @@ def fit_select(request: SelectRequest, catalogue: Catalogue) -> SelectFit:
     )
 
 
-def fit_select_file(settings: SelectSettings, file: bytes, catalogue: Catalogue) -> SelectFit:
+def fit_select_file(settings: SelectSettings, file: Source, catalogue: Catalogue) -> SelectFit:
     """An XTbML file with select and ultimate parts."""
     try:
-        ultimate, select, warnings = mortality_in(read_xtbml(file), None, scaled=False)
+        ultimate, select, warnings = mortality_in(read_xtbml(contents(file)), None, scaled=False)
     except InputError as error:
         if error.errors[0].pointer == "/file":
             raise

@@ -137,4 +137,4 @@ def read_delimited(
         cells = _split_unquoted(b"".join(body), delimiter, width)
     if cells is None:
         cells = to_frame(islice(_records(data, delimiter), header.row + 1, None), width)
-    return Sheet(header, cells, delimiter)
+    return Sheet(header, lambda: [cells], delimiter, len(cells))

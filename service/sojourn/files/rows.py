@@ -1,6 +1,7 @@
 """A file's rows of data, with every one that cannot be used accounted for."""
 
 from collections.abc import Callable, Sequence
+from typing import cast
 
 import numpy as np
 import polars as pl
@@ -8,9 +9,11 @@ import polars as pl
 from sojourn.common.errors import InputError, Mend, quoted
 from sojourn.common.schema import Notice
 from sojourn.files.delimited import read_delimited
+from sojourn.files.frames import read_frame, read_parquet
 from sojourn.files.headings import Column, Matcher, missing_column
 from sojourn.files.options import FileOptions, Rejection
-from sojourn.files.sheet import Sheet
+from sojourn.files.sheet import Sheet, check_size, to_frame
+from sojourn.files.source import Frame, Source, contents, file_in
 from sojourn.files.workbook import read_workbook
 from sojourn.markov.arrays import Indices, Mask
 
@@ -20,7 +23,12 @@ _TOTAL = (
 _SPACES = " \t\n\u00a0\u200b\u202f\ufeff"
 
 
-def _open(data: bytes, matcher: Matcher, options: FileOptions, warnings: list[Notice]) -> Sheet:
+def _open(source: Source, matcher: Matcher, options: FileOptions, warnings: list[Notice]) -> Sheet:
+    if (file := file_in(source)) is None:
+        return read_frame(cast(Frame, source), matcher)
+    if contents(file, 5) == b"PAR1\x15":
+        return read_parquet(file, matcher)
+    data = contents(file)
     if not data.strip():
         raise InputError(
             "/file", "The file is empty. Send one with a row of headings, then data.", "malformed"
@@ -36,14 +44,19 @@ def _open(data: bytes, matcher: Matcher, options: FileOptions, warnings: list[No
 class Rows:
     """`rows` are their numbers in the file, and `ok` says which have not been rejected."""
 
-    def __init__(self, data: bytes, columns: Sequence[Column], options: FileOptions) -> None:
+    def __init__(self, data: Source, columns: Sequence[Column], options: FileOptions) -> None:
         self._options, self._columns = options, columns
         self.warnings: list[Notice] = []
         matcher = Matcher(columns, options.columns)
-        header, cells, self._delimiter = _open(data, matcher, options, self.warnings)
+        header, blocks, self._delimiter, count, numeric = _open(
+            data, matcher, options, self.warnings
+        )
         self._header = header
         positions = matcher.positions(header)
         self._headings = {name: header.cells[place] for name, place in positions.items()}
+        self._numeric = {name for name, place in positions.items() if place in numeric}
+        check_size(count, len(header.cells))
+        cells = pl.concat([to_frame([], len(header.cells)), *blocks()])
         cells = cells.select(pl.all().fill_null("").str.strip_chars(_SPACES))
         self.rows: Indices = np.arange(len(cells)) + header.row + 2
         cells = self._without_non_data(cells, header.cells, list(positions.values()))

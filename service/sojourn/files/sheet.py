@@ -1,6 +1,6 @@
 """The cells below a file's headings, as text, whatever the file's format."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from itertools import islice
 from typing import NamedTuple
 
@@ -10,13 +10,21 @@ from sojourn.common import limits
 from sojourn.common.errors import TooLargeError
 from sojourn.files.headings import Header
 
+BATCH_ROWS = 500_000
+
 
 class Sheet(NamedTuple):
-    """`cells` has a column for each heading, then any that rows spill into. Blank rows stay."""
+    """Each block has a column for each heading, then one that rows spill into. Blank rows stay."""
 
     header: Header
-    cells: pl.DataFrame
+    blocks: Callable[[], Iterable[pl.DataFrame]]  # from the top, each time that it is called
     delimiter: str | None  # None for a workbook
+    rows: int  # at most
+    numeric: frozenset[int] = frozenset()  # the columns that held numbers, not text
+
+
+def batch_rows(columns: int) -> int:
+    return min(BATCH_ROWS, 10 * BATCH_ROWS // max(columns, 1) + 1)
 
 
 def check_size(rows: int, columns: int) -> None:

@@ -96,7 +96,7 @@ class Table(Rows):
 
     def numbers(self, name: str, kind: Kind = "plain") -> Floats:
         """NaN where the cell is empty or unreadable."""
-        text, mark = self.text(name), self._options.decimal
+        text, mark = self.text(name), "point" if name in self._numeric else self._options.decimal
         is_plain = mark == "point" or (not mark and self._delimiter == ",")
         values = plain_numbers(text) if is_plain else None
         if values is None:
@@ -130,7 +130,7 @@ class Table(Rows):
             others = (
                 text.head(5000)
                 for other, text in self._cells.items()
-                if other != name and "id" not in other.split("_")
+                if other != name and other not in self._numeric and "id" not in other.split("_")
             )
             signs = {np.sign(read_numbers(text, "money").votes()) for text in others}
             votes = int(sum(signs)) if signs - {0} else int(self._delimiter in (",", None))

@@ -97,7 +97,8 @@ def _read(data: bytes, matcher: Matcher, wanted: str | None, notices: list[Notic
         )
         notices.append(Notice(code="sheets_ignored", detail=detail))
     rows = islice(_rows(sheets[best]), header.row + 1, None)
-    return Sheet(header, to_frame(rows, len(header.cells)), None)
+    cells = to_frame(rows, len(header.cells))
+    return Sheet(header, lambda: [cells], None, len(cells))
 
 
 def read_workbook(

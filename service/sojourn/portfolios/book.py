@@ -15,6 +15,7 @@ from sojourn.common.errors import InputError, quoted
 from sojourn.common.schema import SEXES, Date
 from sojourn.files.headings import Column
 from sojourn.files.options import FileOptions
+from sojourn.files.source import Source
 from sojourn.files.table import DATE_OF_BIRTH, SEX, Table
 from sojourn.markov.arrays import INSTANT, Floats, Indices
 from sojourn.markov.sweep import Policies
@@ -90,7 +91,7 @@ FROM_FILE = 5e-324
 class Book:
     """`term` and `premium` are NaN where the row leaves them open."""
 
-    def __init__(self, file: bytes, settings: PortfolioSettings, entry: Entry) -> None:
+    def __init__(self, file: Source, settings: PortfolioSettings, entry: Entry) -> None:
         self.table = table = Table(file, _COLUMNS, settings)
         self._settings, self._entry = settings, entry
         self.ids = table.labels("policy_id")

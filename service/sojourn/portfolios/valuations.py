@@ -10,6 +10,7 @@ from sojourn.bases.catalogue import Catalogue, Valuation
 from sojourn.common.schema import Result
 from sojourn.common.tabled import Download, Tabled
 from sojourn.files.options import Rejection
+from sojourn.files.source import Source
 from sojourn.files.writing import provenance
 from sojourn.portfolios.book import FROM_FILE, Book, PortfolioSettings
 from sojourn.portfolios.rate_tables import assumptions
@@ -38,7 +39,7 @@ class PortfolioValuation(Valuation):
 
 
 def value_portfolio(
-    settings: PortfolioSettings, file: bytes, catalogue: Catalogue
+    settings: PortfolioSettings, file: Source, catalogue: Catalogue
 ) -> Tabled[PortfolioValuation]:
     """A row for each policy: policy_id, sex, issue_age, duration, state, term, annual_benefit,
     sum_assured, annual_premium and claim_duration. date_of_birth and issue_date may replace the
@@ -49,7 +50,7 @@ def value_portfolio(
 
 def value_book(
     settings: PortfolioSettings,
-    file: bytes,
+    file: Source,
     catalogue: Catalogue,
     progress: Callable[[int, int], None],
 ) -> Tabled[PortfolioValuation]:

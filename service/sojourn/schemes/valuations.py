@@ -12,6 +12,7 @@ from sojourn.common.errors import InputError, TooLargeError
 from sojourn.common.schema import Amount, Chance, Notice, Result, Seed, Whole
 from sojourn.common.tabled import Download, Tabled
 from sojourn.files.options import Rejection
+from sojourn.files.source import Source
 from sojourn.files.table import numbered
 from sojourn.files.writing import itemised, provenance
 from sojourn.markov.arrays import Floats
@@ -125,7 +126,7 @@ def _totals_by_shape(families: pl.DataFrame) -> pl.DataFrame:
 
 
 def value_register(
-    settings: RegisterSettings, file: bytes, catalogue: Catalogue
+    settings: RegisterSettings, file: Source, catalogue: Catalogue
 ) -> Tabled[RegisterValuation]:
     """A register with a row for each person: member_id, role, and date_of_birth or age; also sex,
     name and date_joined.

@@ -27,6 +27,7 @@ from sojourn.common.schema import (
 )
 from sojourn.common.tabled import Download, Tabled
 from sojourn.files.options import Rejection
+from sojourn.files.source import Source
 from sojourn.files.writing import provenance
 
 _AGES = limits.OLDEST_AGE + 1
@@ -134,7 +135,7 @@ def from_census(request: CensusRequest, catalogue: Catalogue) -> Tabled[Exposure
 
 
 def from_histories(
-    settings: HistorySettings, file: bytes, catalogue: Catalogue
+    settings: HistorySettings, file: Source, catalogue: Catalogue
 ) -> Tabled[Exposure]:
     """A row each time a life enters a state: id, date_of_birth, date and state; also sex, and
     end_date and next_state where a stay's end is not the next row.

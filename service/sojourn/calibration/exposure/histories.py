@@ -16,6 +16,7 @@ from sojourn.common.errors import InputError, quoted
 from sojourn.common.schema import Date, Name
 from sojourn.files.headings import Column
 from sojourn.files.options import FileOptions
+from sojourn.files.source import Source
 from sojourn.files.table import DATE_OF_BIRTH, SEX, Table, numbered
 from sojourn.markov.arrays import Floats, Indices, Mask
 
@@ -79,7 +80,7 @@ class Stays(NamedTuple):
 
 
 class Histories:
-    def __init__(self, file: bytes, settings: HistorySettings) -> None:
+    def __init__(self, file: Source, settings: HistorySettings) -> None:
         if settings.study_start and settings.study_start >= settings.study_end:
             raise InputError("/study_end", "Give a date after study_start.", "out_of_range")
         self._settings = settings

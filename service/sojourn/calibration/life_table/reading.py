@@ -15,6 +15,7 @@ from sojourn.common.errors import InputError
 from sojourn.common.schema import SEXES, AnyCase, Flag, Notice, Number, Report, Sex, SexName, Whole
 from sojourn.files.headings import Column, plain
 from sojourn.files.options import FileOptions
+from sojourn.files.source import Source, contents, settled
 from sojourn.files.table import SEX, Table
 from sojourn.files.xtbml import looks_like_xml, read_xtbml
 
@@ -173,7 +174,7 @@ def _kind_in(heading: str) -> str | None:
 
 
 def _from_sheet(
-    file: bytes, settings: LifeTableSettings
+    file: Source, settings: LifeTableSettings
 ) -> tuple[dict[SexName | None, tuple[ByAge, str | None]], list[Notice]]:
     table = Table(file, _COLUMNS, settings)
     table.require_any("q", "l", "male", "female")
@@ -219,12 +220,13 @@ def _shared_ages(laws: list[tuple[int, list[float]]], warnings: list[Notice]) ->
     return {"min": low, "max": high}
 
 
-def read_life_table(settings: LifeTableSettings, file: bytes, catalogue: Catalogue) -> LifeTable:
+def read_life_table(settings: LifeTableSettings, file: Source, catalogue: Catalogue) -> LifeTable:
     """XTbML, or a sheet with age and q or l; also sex, or a column for each sex."""
     about = {"source": "A life table supplied by the user."}
     select: dict[int, list[float]] = {}
-    if looks_like_xml(file):
-        document = read_xtbml(file)
+    file = settled(file)
+    if looks_like_xml(contents(file, 4096)):
+        document = read_xtbml(contents(file))
         values, select, warnings = mortality_in(document, settings.table, scaled=bool(settings.per))
         about = {
             "title": document.name[:2000],

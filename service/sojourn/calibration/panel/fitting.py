@@ -20,6 +20,7 @@ from sojourn.common.errors import InputError, TooLargeError
 from sojourn.common.schema import Chance, Model, Name, Notice, Number, Report, Result
 from sojourn.files.headings import Column
 from sojourn.files.options import FileOptions
+from sojourn.files.source import Source
 from sojourn.files.table import Table
 from sojourn.markov.arrays import Floats, Indices
 from sojourn.markov.rates import Move
@@ -107,7 +108,7 @@ def fit_panel(request: PanelRequest, catalogue: Catalogue) -> PanelFit:
     return _fit(request, ids, times, state, refuse)
 
 
-def fit_panel_file(settings: PanelSettings, file: bytes, catalogue: Catalogue) -> PanelFit:
+def fit_panel_file(settings: PanelSettings, file: Source, catalogue: Catalogue) -> PanelFit:
     """A row for each visit: id, time (in years) and state."""
     table = Table(
         file,

@@ -12,6 +12,7 @@ from sojourn.common.errors import InputError, TooLargeError
 from sojourn.common.schema import SEXES, SexName
 from sojourn.files.headings import Column
 from sojourn.files.options import FileOptions
+from sojourn.files.source import Source
 from sojourn.files.table import SEX, Table
 from sojourn.markov.rates import Move
 
@@ -45,7 +46,7 @@ class ExperienceFile:
     """Rows for the same cell, such as different calendar years, are added together."""
 
     def __init__(
-        self, file: bytes, options: FileOptions, states: list[str] | None, *, by_sex: bool
+        self, file: Source, options: FileOptions, states: list[str] | None, *, by_sex: bool
     ) -> None:
         self.table = table = Table(file, _COLUMNS, options)
         source, target = self._moves(states)

@@ -21,6 +21,7 @@ from sojourn.common.errors import InputError, Mend, quoted
 from sojourn.common.intervals import poisson_interval
 from sojourn.common.schema import AnyCase, Flag, Notice, Report, SexName
 from sojourn.files.options import FileOptions, Rejection
+from sojourn.files.source import Source
 from sojourn.markov.rates import Move
 
 EVENTS_PER_PARAMETER = 5
@@ -190,7 +191,7 @@ def _report(
     )
 
 
-def calibrate(settings: BasisSettings, file: bytes, catalogue: Catalogue) -> Calibration:
+def calibrate(settings: BasisSettings, file: Source, catalogue: Catalogue) -> Calibration:
     """A row for each age, sex and transition: from, to, age (last birthday), sex, events and
     exposure; also to_age, for a band of ages.
     """

@@ -13,6 +13,7 @@ from sojourn.common.errors import InputError, choices, pointer_to, quoted
 from sojourn.common.schema import Date, Flag, Name
 from sojourn.files.headings import Column, plain
 from sojourn.files.options import FileOptions
+from sojourn.files.source import Source
 from sojourn.files.table import DATE_OF_BIRTH, NOTHING, SEX, Table, numbered
 from sojourn.markov.arrays import Floats, Indices, Mask
 from sojourn.schemes.people import Finding, People, Rules
@@ -103,7 +104,7 @@ def _role_words(rules: Rules, options: RosterOptions) -> dict[str, int]:
 class Roster:
     """`rows` are the table positions of `people`: those to value, in order of family."""
 
-    def __init__(self, file: bytes, options: RosterOptions, rules: Rules) -> None:
+    def __init__(self, file: Source, options: RosterOptions, rules: Rules) -> None:
         self.table = table = Table(file, _COLUMNS, options)
         self._options = options
         mend = " Or say what it means with the setting relationships."
