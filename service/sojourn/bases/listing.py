@@ -9,6 +9,7 @@ from sojourn.bases.basis import AgeRange, Basis, Roles
 from sojourn.bases.catalogue import Catalogue, Entry, Valuation
 from sojourn.common import limits
 from sojourn.common.errors import InputError, NotFoundError
+from sojourn.common.frames import Row
 from sojourn.common.schema import Model, Result, Sex, SexName
 
 
@@ -67,6 +68,13 @@ class Intensities(Valuation):
 
     ages: list[float] = Field(description="The ages shown.")
     transitions: list[IntensityCurve] = Field(description="One curve for each transition.")
+
+    def _rows(self) -> list[Row]:
+        return [
+            {"from": each.source, "to": each.target, "sex": each.sex, "age": age, "rate": rate}
+            for each in self.transitions
+            for age, rate in zip(self.ages, each.rates, strict=True)
+        ]
 
 
 def _find(query: BasisQuery, catalogue: Catalogue) -> Entry:

@@ -12,6 +12,7 @@ from scipy.optimize import nnls
 from sojourn.bases.catalogue import Catalogue
 from sojourn.bases.structure import StateList
 from sojourn.common.errors import InputError
+from sojourn.common.frames import Row, by_move
 from sojourn.common.schema import AnyCase, Model, Name, Notice, Report, Share, Term
 from sojourn.markov.arrays import Floats
 
@@ -46,6 +47,9 @@ class Generator(Report):
     distance: float = Field(
         description="The Frobenius norm of the matrix less exp(years × generator)."
     )
+
+    def _rows(self) -> list[Row]:
+        return by_move(self.states, {"rate": self.generator})
 
 
 def _balanced(rates: Floats) -> Floats:

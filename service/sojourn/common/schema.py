@@ -4,13 +4,17 @@ import datetime as dt
 import re
 from collections.abc import Callable, Sequence
 from itertools import pairwise
-from typing import Annotated, Any, Literal
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
 
 from sojourn import __version__
 from sojourn.common import limits
-from sojourn.common.errors import FieldError
+from sojourn.common.errors import FieldError, InputError, choices, quoted
+from sojourn.common.frames import ASIDES, Row, Sheets, frame_of, row_model
+
+if TYPE_CHECKING:
+    import polars as pl
 
 
 class Model(BaseModel):
@@ -139,3 +143,26 @@ class Report(Result):
         default=__version__, description="The release that gave this result."
     )
     warnings: list[Notice] = Field(default_factory=list, description="Read these before use.")
+
+    _sheets: Sheets | None = None  # set by `Tabled.with_sheets`
+
+    def _rows(self) -> list[Row] | None:
+        """The main table, for a result in which that is not simply a list of models."""
+        return None
+
+    def to_frame(self, sheet: str | None = None) -> "pl.DataFrame":
+        """The main table; or another, named by its workbook sheet or the field that lists it."""
+        sheets = self._sheets.frames if self._sheets else {}
+        tables = [*sheets, *(name for name in type(self).model_fields if row_model(self, name))]
+        if sheet is None:
+            if (rows := self._rows()) is not None:
+                return frame_of(rows)
+            sheet = next((name for name in tables if name not in ASIDES), None)
+        if sheet is None:
+            raise InputError("/sheet", f"This has no main table. {choices('', tables)}", "missing")
+        if sheet not in tables:
+            detail = f"Unknown table {quoted(sheet)}. {choices(sheet, tables)}"
+            raise InputError("/sheet", detail, "unknown_value")
+        if sheet in sheets:
+            return sheets[sheet].clone()
+        return frame_of(getattr(self, sheet), row_model(self, sheet))

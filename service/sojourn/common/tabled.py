@@ -4,12 +4,13 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Generic, TypeVar
 
-from pydantic import BaseModel
+from sojourn.common.frames import Sheets
+from sojourn.common.schema import Report
 
 if TYPE_CHECKING:
     import polars as pl
 
-R = TypeVar("R", bound=BaseModel)
+R = TypeVar("R", bound=Report)
 
 
 @dataclass(frozen=True)
@@ -28,3 +29,9 @@ class Tabled(Generic[R]):
 
     result: Callable[[], R]
     download: Callable[[], Download]
+
+    def with_sheets(self) -> R:
+        """The result, whose `to_frame` gives the download's sheets."""
+        result = self.result()
+        result._sheets = Sheets(lambda: self.download().sheets)
+        return result

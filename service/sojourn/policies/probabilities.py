@@ -6,6 +6,7 @@ from pydantic import Field
 from sojourn.bases.catalogue import Catalogue, Valuation
 from sojourn.common import limits
 from sojourn.common.errors import InputError
+from sojourn.common.frames import Row, by_move
 from sojourn.common.schema import Term
 from sojourn.markov import euler
 from sojourn.markov.streams import Stream, Trigger
@@ -40,6 +41,17 @@ class Probabilities(Valuation):
         description="Expected years in each state so far, as [time][from][to]."
     )
 
+    def _rows(self) -> list[Row]:
+        return [
+            row
+            for time, chances, years in zip(
+                self.times, self.matrices, self.expected_time, strict=True
+            )
+            for row in by_move(
+                self.states, {"probability": chances, "expected_time": years}, time=time
+            )
+        ]
+
 
 class EpvRequest(LifeRequest):
     """A life, and the form of the unit payments to value."""
@@ -66,6 +78,9 @@ class Epvs(Valuation):
     term: float = Field(description="The years valued.")
     annuities: list[list[float]] = Field(description="1 a year while in a state, as [from][in].")
     insurances: list[list[float]] = Field(description="1 on each entry, as [from][into].")
+
+    def _rows(self) -> list[Row]:
+        return by_move(self.states, {"annuity": self.annuities, "insurance": self.insurances})
 
 
 def _check_no_state_is_emptied(placement: Placement) -> None:

@@ -8,6 +8,7 @@ from pydantic import Field, model_validator
 from sojourn.bases.catalogue import Catalogue, Valuation
 from sojourn.common import limits
 from sojourn.common.errors import FieldError, InputError
+from sojourn.common.frames import Row
 from sojourn.common.schema import Amount, Notice, Term, Years
 from sojourn.markov.arrays import INSTANT, Floats
 from sojourn.markov.streams import Stream
@@ -63,6 +64,15 @@ class Reserves(Valuation):
     gross_reserves: dict[str, list[float]] | None = Field(
         default=None, description="With expenses, commission and the profit loading as outgo."
     )
+
+    def _rows(self) -> list[Row]:
+        gross = self.gross_reserves
+        return [
+            {"time": time, "state": state, "reserve": curve[k]}
+            | ({"gross_reserve": gross[state][k]} if gross else {})
+            for state, curve in self.reserves.items()
+            for k, time in enumerate(self.times)
+        ]
 
 
 def _times(request: ReserveRequest, term: float) -> Floats:

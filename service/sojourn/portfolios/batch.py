@@ -5,6 +5,7 @@ from pydantic import Field, SkipValidation
 from sojourn.bases.catalogue import Catalogue, Entry
 from sojourn.common import limits
 from sojourn.common.errors import InputError, inside
+from sojourn.common.frames import Row
 from sojourn.common.parsing import validate
 from sojourn.common.problems import Problem, problem
 from sojourn.common.schema import Model, Notice, Report
@@ -27,6 +28,14 @@ class Batch(Report):
 
     results: list[Quote | Problem] = Field(description="In order: a quote or a problem for each.")
     failed: int = Field(description="How many are problems.")
+
+    def _rows(self) -> list[Row]:
+        return [
+            {"problem": each.detail}
+            if isinstance(each, Problem)
+            else each.model_dump(exclude={"engine_version"}, exclude_none=True) | {"problem": None}
+            for each in self.results
+        ]
 
 
 def quote_batch(batch: BatchRequest, catalogue: Catalogue) -> Batch:

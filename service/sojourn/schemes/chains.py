@@ -9,6 +9,7 @@ from pydantic import Field
 from sojourn.bases.catalogue import Catalogue
 from sojourn.common import limits
 from sojourn.common.errors import InputError, pointer_to
+from sojourn.common.frames import Row, by_move
 from sojourn.common.schema import Notice, Result, Whole
 from sojourn.markov.arrays import Floats
 from sojourn.schemes.family import Family, FamilyRequest, SchemeReport
@@ -39,6 +40,9 @@ class SurvivalChain(SchemeReport):
     classes: list[StateClass] = Field(description="The communicating classes.")
     steady_state: list[float] = Field(description="Where a family that starts all alive ends up.")
     expected_claims: list[float] = Field(description="In each year, by the arori convention.")
+
+    def _rows(self) -> list[Row]:
+        return by_move(self.states, {"one_step": self.matrix, "n_steps": self.n_step_matrix})
 
 
 def _product(survival: Floats) -> Floats:

@@ -14,6 +14,7 @@ from sojourn.calibration.graduation.solver import Crude, FitError
 from sojourn.calibration.intensities import LEAST_EXPOSURE
 from sojourn.common import limits
 from sojourn.common.errors import InputError
+from sojourn.common.frames import Row
 from sojourn.common.schema import Number, Report, Years
 
 
@@ -43,6 +44,9 @@ class Graduation(Goodness, Report):
 
     intensity: Law = Field(description="The law at full precision, as a basis takes it.")
     fitted: list[float] = Field(description="Its value at each age given.")
+
+    def _rows(self) -> list[Row]:
+        return [{"fitted": rate} for rate in self.fitted]
 
 
 def graduate(request: GraduationRequest, catalogue: Catalogue) -> Graduation:
