@@ -30,6 +30,7 @@ peers:
 
 openapi: .venv/.runtime
 	$(BIN)/sojourn openapi > openapi/openapi.json
+	$(BIN)/python -m sojourn.python.stub
 
 .venv/.runtime: pyproject.toml constraints.txt
 	@$(PYTHON) -c 'import sys; sys.exit(0 if sys.version_info >= (3, 11) else "Sojourn needs Python 3.11 or later: make PYTHON=python3.11")'

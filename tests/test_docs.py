@@ -1,14 +1,17 @@
 """The manual's commands, run as written. The JSON after each is part of what it prints."""
 
+import doctest
 import json
 import re
 import shutil
 import subprocess
 import sys
+from typing import get_args
 
 import pytest
 
 from sojourn.api.settings import Settings
+from sojourn.common.errors import Code
 from tests.support.server import ROOT, clean_environment
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -68,3 +71,23 @@ def test_links_lead_somewhere(page):
 def test_every_setting_is_documented():
     listed = re.findall(r"(?m)^\| `SOJOURN_(\w+)`", (ROOT / "docs/operations.md").read_text())
     assert sorted(listed) == sorted(name.upper() for name in Settings.model_fields)
+
+
+def test_every_error_code_is_documented():
+    table = (ROOT / "docs/errors.md").read_text().partition("## Codes")[2]
+    assert sorted(re.findall(r"(?m)^\| `(\w+)`", table)) == sorted(get_args(Code))
+
+
+def test_the_proxys_own_problems_have_codes():
+    problems = re.findall(r"return \d+ '(.*)';", (ROOT / "deploy/nginx.conf").read_text())
+    codes = [json.loads(each)["errors"][0]["code"] for each in problems]
+    assert codes == ["too_large", "busy", "busy"]
+
+
+def test_the_python_page_prints_what_it_shows(monkeypatch):
+    monkeypatch.chdir(ROOT)
+    page = re.sub(r"(?m)^```.*", "", (ROOT / "docs/python.md").read_text())
+    examples = doctest.DocTestParser().get_doctest(page, {}, "python.md", None, 0)
+    failed, attempted = doctest.DocTestRunner().run(examples)
+    assert attempted
+    assert not failed

@@ -5,8 +5,8 @@ import sys
 
 import pytest
 
-from sojourn.api.operations import OPERATIONS
 from sojourn.bases.catalogue import Catalogue
+from sojourn.operations import OPERATIONS
 from tests.support.api import example
 from tests.support.examples import CALLS
 from tests.support.mutation import SEEDS, answer, mutated, mutated_file
@@ -54,28 +54,46 @@ def test_the_api_pages_need_no_cdn(api):
 
 
 @pytest.mark.parametrize(
-    ("method", "path", "content", "status", "mend"),
+    ("method", "path", "content", "status", "code", "mend"),
     [
-        ("GET", "/v1/nothing", None, 404, "/docs lists them"),
-        ("GET", "/v1/quotes", None, 405, "another method"),
-        ("GET", "/v1/bases?colour=red", None, 422, "Unknown field 'colour'"),
-        ("POST", "/v1/quotes?format=csv", b"{}", 422, "Use one of: json."),
-        ("POST", "/v1/quotes", b"", 422, "not valid JSON"),
-        ("POST", "/v1/quotes", b"[]", 422, "Give an object"),
-        ("POST", "/v1/quotes", b'{"basis": "\xe9"}', 422, "UTF-8"),
-        ("POST", "/v1/quotes", b'{"basis": "a", "basis": "b"}', 422, "given twice"),
-        ("POST", "/v1/quotes", b"1" * 5000, 422, "thousands of digits"),
-        ("POST", "/v1/portfolios/valuations", b"{}", 422, "multipart/form-data"),
+        ("GET", "/v1/nothing", None, 404, "not_found", "/docs lists them"),
+        ("GET", "/v1/quotes", None, 405, "wrong_method", "another method"),
+        ("GET", "/v1/bases?colour=red", None, 422, "unknown_field", "Unknown field 'colour'"),
+        ("POST", "/v1/quotes?format=csv", b"{}", 422, "unknown_value", "Use one of: json."),
+        ("POST", "/v1/quotes", b"", 422, "malformed", "not valid JSON"),
+        ("POST", "/v1/quotes", b"[]", 422, "wrong_type", "Give an object"),
+        ("POST", "/v1/quotes", b'{"basis": "\xe9"}', 422, "malformed", "UTF-8"),
+        ("POST", "/v1/quotes", b'{"basis": "a", "basis": "b"}', 422, "repeated", "given twice"),
+        ("POST", "/v1/quotes", b"1" * 5000, 422, "malformed", "thousands of digits"),
+        ("POST", "/v1/portfolios/valuations", b"{}", 422, "unsupported", "multipart/form-data"),
     ],
     ids=lambda value: str(value)[:20],
 )
-def test_malformed_requests_get_problem_responses(api, method, path, content, status, mend):
+def test_malformed_requests_get_problem_responses(api, method, path, content, status, code, mend):
     response = api.client.request(method, path, content=content)
     assert (response.status_code, response.headers["content-type"]) == (
         status,
         "application/problem+json",
     )
-    assert mend in response.json()["errors"][0]["detail"]
+    [error] = response.json()["errors"]
+    assert (error["code"], mend in error["detail"]) == (code, True)
+
+
+@pytest.mark.parametrize(
+    ("change", "pointer", "code"),
+    [
+        ({"life": {"age": 40}}, "/life/sex", "missing"),
+        ({"life": {"age": "40"}}, "/life/age", "wrong_type"),
+        ({"life": {"age": 5, "sex": "F"}}, "/life/age", "outside_basis"),
+        ({"life": {"age": 40, "date_of_birth": "1980-01-01"}}, "/life", "conflict"),
+        ({"interest": {"effective": 4}}, "/interest/effective", "out_of_range"),
+        ({"basis": "au-ltc"}, "/basis", "unknown_value"),
+        ({"lodings": {}}, "/lodings", "unknown_field"),
+    ],
+)
+def test_a_refusal_gives_the_field_and_the_code(api, change, pointer, code):
+    [error] = api.send("quotes", example("quote-long-term-care") | change).json()["errors"]
+    assert (error["pointer"], error["code"]) == (pointer, code)
 
 
 def test_an_upload_that_is_cut_short_is_not_valued(api):

@@ -11,8 +11,8 @@ from pathlib import Path
 import httpx
 import pytest
 
-from sojourn.api.operations import OPERATIONS
 from sojourn.api.settings import Settings
+from sojourn.operations import OPERATIONS
 from tests.support.api import Api, example
 from tests.support.server import ROOT, Server, free_port, listening, wait_until
 

@@ -166,15 +166,14 @@ def test_a_full_queue_is_503_and_a_client_that_leaves_frees_it():
                 % (len(body), body)
             )
             [worker] = wait_until(lambda: children(server.process.pid))
-            refused = post(server, "quotes/batch", slow(1))
+            refused = post(server, "quotes/batch", slow(50))
             assert (refused.status_code, refused.headers["retry-after"]) == (503, "5")
             assert server.client.get("/healthz").status_code == 200
-            assert [post(server, route, QUOTE).status_code for route in ("quotes", "reserves")] == [
-                200,
-                200,
-            ]
+            assert refused.json()["errors"][0]["code"] == "busy"
+            for route, lighter in ("quotes", QUOTE), ("reserves", QUOTE), ("quotes/batch", slow(1)):
+                assert post(server, route, lighter).status_code == 200
         wait_until(lambda: worker not in children(server.process.pid), seconds=20)
-        assert post(server, "quotes/batch", slow(1)).status_code == 200
+        assert post(server, "quotes/batch", slow(50)).status_code == 200
 
 
 def test_work_past_its_deadline_is_503():

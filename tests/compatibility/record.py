@@ -1,17 +1,26 @@
 """Record what this release promises: python -m tests.compatibility.record"""
 
+import inspect
 import json
 from pathlib import Path
+from pkgutil import resolve_name
+from typing import get_args
 
 import typer
+from pydantic import BaseModel
 
+import sojourn
 from sojourn import __version__, cli
 from sojourn.api.openapi import describe
 from sojourn.api.settings import Settings
+from sojourn.operations import OPERATIONS
 from tests.support.api import Api, example
 from tests.support.examples import CALLS
 from tests.support.models import EVERY_LAW
 from tests.support.server import ROOT, Server
+
+# What stays importable where it is: each path, with its parameters if it is a function.
+IMPORTS = json.loads(Path(__file__).with_name("imports.json").read_text())
 
 
 def surface():
@@ -32,7 +41,43 @@ def surface():
             promises |= {
                 f"sojourn {name} {option}": each.default for option in each.opts if option[0] == "-"
             }
-    return promises
+    return promises | python_surface()
+
+
+def leading_parameters(thing):
+    """Those of a function that a caller may give by position; None for a class."""
+    if inspect.isclass(thing):
+        return None
+    parameters = inspect.signature(thing).parameters.values()
+    return [each.name for each in parameters if each.kind == each.POSITIONAL_OR_KEYWORD]
+
+
+def attributes(annotation, seen):
+    """The fields of a result, and of every model within it."""
+    if inspect.isclass(annotation) and issubclass(annotation, BaseModel) and annotation not in seen:
+        seen.add(annotation)
+        if hasattr(annotation, "to_frame"):
+            yield f"{annotation.__name__}.to_frame"
+        for name, field in annotation.model_fields.items():
+            yield f"{annotation.__name__}.{name}"
+            yield from attributes(field.annotation, seen)
+    for each in get_args(annotation):
+        yield from attributes(each, seen)
+
+
+def python_surface():
+    promises, seen = {f"sojourn.{name}": None for name in dir(sojourn)}, set()
+    for name in OPERATIONS:
+        function = getattr(sojourn, name)
+        signature = inspect.signature(function)
+        promises[f"sojourn.{name}()"] = signature.return_annotation.__name__
+        promises |= {f"sojourn.{name}({each}=)": None for each in signature.parameters}
+        for position, each in enumerate(leading_parameters(function)):
+            promises[f"sojourn.{name}(#{position})"] = each
+        promises |= {
+            f"attribute {each}": None for each in attributes(signature.return_annotation, seen)
+        }
+    return promises | {f"import {path}": leading_parameters(resolve_name(path)) for path in IMPORTS}
 
 
 def main():

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 from pytest import approx
 
-from tests.compatibility.record import surface
+from tests.compatibility.record import IMPORTS, surface
 from tests.support.api import Api, codes
 from tests.support.server import Server
 
@@ -41,3 +41,8 @@ def test_saved_requests_and_bases_give_their_saved_answers(release):
 def test_no_route_field_default_setting_or_command_has_gone_or_changed(release):
     saved, now = json.loads((release / "surface.json").read_text()), surface()
     assert {name: now.get(name, "gone") for name in saved} == saved
+
+
+def test_route_functions_and_their_models_are_importable_where_they_were():
+    now = surface()
+    assert {path: now[f"import {path}"] for path in IMPORTS} == IMPORTS

@@ -3,7 +3,7 @@
 import json
 
 from sojourn.api.openapi import EXAMPLES
-from sojourn.api.operations import OPERATIONS
+from sojourn.operations import OPERATIONS
 from tests.support.api import SAMPLES
 
 CALLS = {}  # name: (route, body, file)

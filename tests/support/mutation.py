@@ -81,7 +81,7 @@ def mutated_file(text, random):
 
 def answer(operation, body, file, catalogue, **query):
     if file is None:
-        return execute(Call(operation, "test", "", query), json.dumps(body).encode(), catalogue)
+        return execute(Call(operation, "test", "", query, {}), json.dumps(body).encode(), catalogue)
     parts = {
         "settings": json.dumps(body).encode(),
         "file": file if isinstance(file, bytes) else file.encode(),
@@ -91,7 +91,7 @@ def answer(operation, body, file, catalogue, **query):
         for name, part in parts.items()
     )
     return execute(
-        Call(operation, "test", "multipart/form-data; boundary=cut", query),
+        Call(operation, "test", "multipart/form-data; boundary=cut", query, {}),
         content + b"--cut--\r\n",
         catalogue,
     )

@@ -17,15 +17,16 @@ from threadpoolctl import threadpool_limits
 
 from sojourn import __version__
 from sojourn.api.access import RequireKey
-from sojourn.api.endpoints import Endpoint, Service, Shortcut
+from sojourn.api.endpoints import Endpoint, Service
 from sojourn.api.logs import configure_logging
 from sojourn.api.observation import Metrics, NamedRoute, Observe
-from sojourn.api.operations import OPERATIONS, QUOTE
+from sojourn.api.openapi import describe
 from sojourn.api.pages import page_routes
 from sojourn.api.replies import refusal
 from sojourn.api.settings import Settings
 from sojourn.bases.catalogue import Catalogue
 from sojourn.common.errors import Mend
+from sojourn.operations import OPERATIONS
 
 _MENDS = {
     404: Mend("", "There is no such route; /docs lists them.", "not_found"),
@@ -42,8 +43,6 @@ async def _http_problem(request: Request, error: Exception) -> Response:
 
 @cache
 def _description() -> str:
-    from sojourn.api.openapi import describe
-
     return json.dumps(describe())
 
 
@@ -73,7 +72,7 @@ def create_app(settings: Settings | None = None) -> FastAPI:
     async def lifespan(app: FastAPI) -> AsyncIterator[None]:
         gc.freeze()  # or each full collection would pause quotes to walk the libraries' objects
         yield
-        for pool in service.pools.values():
+        for pool in (service.short, service.long):
             await pool.close()
 
     app = FastAPIOffline(
@@ -85,16 +84,14 @@ def create_app(settings: Settings | None = None) -> FastAPI:
         swagger_ui_parameters={"validatorUrl": None},
         telemetry={"tracing": False, "metrics": False, "logs": False, "operation_spans": False},
     )
-    routes = {
-        each: NamedRoute(each.path, Endpoint(each, service), methods=[each.method])
-        for each in OPERATIONS.values()
-    }
     app.router.routes[:0] = [
-        *routes.values(),
+        *(
+            NamedRoute(each.path, Endpoint(each, service), methods=[each.method])
+            for each in OPERATIONS.values()
+        ),
         *_service_routes(service.catalogue, metrics),
         *page_routes(),
     ]
-    app.add_middleware(Shortcut, route=routes[QUOTE])
     if settings.api_keys:
         app.add_middleware(RequireKey, keys=settings.api_keys)
     if settings.cors_origins:

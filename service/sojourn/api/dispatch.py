@@ -1,109 +1,115 @@
-"""Running one operation on a request's bytes. The server and its pool workers share this."""
+"""Measuring and running one operation on a request's bytes. The server and its workers share it."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from sojourn.api.operations import OPERATIONS, load
+from pydantic import BaseModel
+
+from sojourn.api.multipart import split_upload
 from sojourn.api.replies import Reply, as_json, fault, refusal
 from sojourn.bases.catalogue import Catalogue
 from sojourn.common import limits
 from sojourn.common.errors import InputError, TooLargeError, choices, pointer_to, quoted
-from sojourn.common.parsing import parse, validate
-from sojourn.policies.contract import QuoteRequest
-from sojourn.policies.products.benefits import ClaimTerms
-from sojourn.policies.products.named import CustomProduct
-from sojourn.policies.quotes import quote
+from sojourn.common.parsing import load_json, validate
+from sojourn.common.tabled import Tabled
+from sojourn.files.source import Upload
+from sojourn.files.writing import write
+from sojourn.operations import OPERATIONS, Handler
 
 MEDIA_TYPES = {
     "csv": "text/csv; charset=utf-8",
     "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
 }
-_QUICK_BYTES = 4096
-_QUICK_TABLES = 12_000_000  # bytes; on larger ones, preparing a design would stall the server
 
 
 class Call(NamedTuple):
+    """An HTTP request without its body. `path` holds the route's parameters."""
+
     operation: str
     request_id: str
     content_type: str
     query: dict[str, str]
+    path: dict[str, str]
 
     @property
     def is_upload(self) -> bool:
-        return self.content_type.lower().startswith("multipart/")
+        is_post = OPERATIONS[self.operation].method == "POST"
+        return is_post and self.content_type.lower().startswith("multipart/")
 
 
-def execute(call: Call, body: bytes, catalogue: Catalogue) -> Reply:
-    try:
-        return _execute(call, body, catalogue)
-    except InputError as error:
-        return refusal(error.status, error.errors)
-    except Exception as error:
-        return fault(error, call.request_id)
+class Job(NamedTuple):
+    """A call that has been read and found valid."""
+
+    handler: Handler
+    request: BaseModel
+    file: Upload | None = None
+    form: str = "json"
+
+    def work(self, catalogue: Catalogue) -> float:
+        return self.handler.work(self.request, catalogue)
+
+    def run(self, catalogue: Catalogue) -> Reply:
+        files = [self.file] if self.file else []
+        outcome = self.handler.function(self.request, *files, catalogue)
+        if not isinstance(outcome, Tabled):
+            return as_json(outcome)
+        if self.form == "json":
+            return as_json(outcome.result())
+        download = outcome.download()
+        headers = [
+            ("content-disposition", f'attachment; filename="{download.name}.{self.form}"'),
+            ("x-rejected-rows", str(download.rejected)),
+        ]
+        return Reply(200, MEDIA_TYPES[self.form], [write(download, self.form)], headers)
 
 
-def _execute(call: Call, body: bytes, catalogue: Catalogue) -> Reply:
-    operation, query = OPERATIONS[call.operation], dict(call.query)
-    name = operation.upload if call.is_upload and operation.method == "POST" else operation.json
-    if name is None:
+def read(call: Call, body: bytes) -> Job:
+    operation = OPERATIONS[call.operation]
+    handler = operation.upload if call.is_upload else operation.json
+    if handler is None:
         expected = (
             "multipart/form-data, with the parts file and settings" if operation.upload else "JSON"
         )
         raise InputError("", f"This route takes {expected}.", "unsupported")
-    handler = load(name)
     if operation.method == "GET":
-        return as_json(handler.function(validate(handler.takes, query), catalogue))
-    form = query.pop("format", "json").lower()
+        return Job(handler, validate(handler.takes, call.query | call.path))
+    form, file = _form(call.query, handler), None
+    if call.is_upload:
+        content, body = split_upload(call.content_type, body)
+        file = Upload(content)
+        if len(body) > limits.SETTINGS_BYTES:
+            raise TooLargeError(
+                "/settings", f"Keep settings within {limits.SETTINGS_BYTES:,} bytes."
+            )
+    return Job(handler, validate(handler.takes, _with_path(load_json(body), call.path)), file, form)
+
+
+def _form(query: dict[str, str], handler: Handler) -> str:
+    form = query.get("format", "json").lower()
     forms = ["json", *MEDIA_TYPES] if handler.is_tabled else ["json"]
     if form not in forms:
         raise InputError(
             "/format", f"Unknown format {quoted(form)}. {choices(form, forms)}", "unknown_value"
         )
     for key in query:
-        raise InputError(
-            pointer_to(key),
-            f"{quoted(key)} does not belong in the URL; remove it.",
-            "unknown_field",
-        )
-    if call.is_upload:
-        from sojourn.api.multipart import split_upload
-        from sojourn.files.source import Upload
-
-        file, settings = split_upload(call.content_type, body)
-        if len(settings) > limits.SETTINGS_BYTES:
-            raise TooLargeError(
-                "/settings", f"Keep settings within {limits.SETTINGS_BYTES:,} bytes."
-            )
-        result = handler.function(parse(handler.takes, settings), Upload(file), catalogue)
-    else:
-        result = handler.function(parse(handler.takes, body), catalogue)
-    if form == "json":
-        return as_json(result.result() if handler.is_tabled else result)
-    from sojourn.files.writing import write
-
-    download = result.download()
-    headers = [
-        ("content-disposition", f'attachment; filename="{download.name}.{form}"'),
-        ("x-rejected-rows", str(download.rejected)),
-    ]
-    return Reply(200, MEDIA_TYPES[form], [write(download, form)], headers)
+        if key != "format":
+            detail = f"{quoted(key)} does not belong in the URL; remove it."
+            raise InputError(pointer_to(key), detail, "unknown_field")
+    return form
 
 
-def quick_quote(body: bytes, catalogue: Catalogue) -> Reply | None:
-    """The answer to a quote that needs no new tables to speak of; otherwise None."""
-    if len(body) > _QUICK_BYTES:
-        return None
+def _with_path(data: Any, path: dict[str, str]) -> Any:
+    if not isinstance(data, dict):
+        return data
+    for name, value in path.items():
+        if data.setdefault(name, value) != value:
+            raise InputError(pointer_to(name), f"The URL gives {name}; remove it here.", "conflict")
+    return data
+
+
+def execute(call: Call, body: bytes, catalogue: Catalogue) -> Reply:
     try:
-        request = parse(QuoteRequest, body)
-        product = request.product
-        if (
-            not isinstance(request.basis, str)
-            or request.adjustments
-            or request.method != "exact"
-            or isinstance(product, CustomProduct)
-            or (isinstance(product, ClaimTerms) and (product.deferred or product.max_duration))
-            or catalogue.resolve(request.basis).nbytes > _QUICK_TABLES
-        ):
-            return None
-        return as_json(quote(request, catalogue))
+        return read(call, body).run(catalogue)
     except InputError as error:
         return refusal(error.status, error.errors)
+    except Exception as error:
+        return fault(error, call.request_id)

@@ -5,16 +5,21 @@ from collections.abc import Coroutine
 from typing import Any
 from urllib.parse import parse_qsl
 
-from starlette.routing import Route
-from starlette.types import ASGIApp, Receive, Scope, Send
+from starlette.types import Receive, Scope, Send
 
-from sojourn.api.dispatch import Call, execute, quick_quote
-from sojourn.api.operations import QUOTE, Lane, Operation
+from sojourn import work
+from sojourn.api.dispatch import Call, read
 from sojourn.api.pool import FULL, Pool
 from sojourn.api.replies import Reply, busy, refusal
 from sojourn.api.settings import Settings
 from sojourn.bases.catalogue import Catalogue
-from sojourn.common.errors import Mend
+from sojourn.common.errors import InputError, Mend
+from sojourn.operations import Operation
+
+# In the units of sojourn.work. The server answers nothing else while it works on a request.
+SERVER_WORK = 50
+SHORT_WORK = 5_000
+_READ_IN_SERVER = 2**14  # bytes; parsing a larger body is itself work for a pool
 
 _GONE = Reply(499, "text/plain", [b""])  # for the log; the client has left
 _SMALL_BODY = 2**16  # never counted as held, so that uploads cannot crowd out quotes
@@ -26,18 +31,36 @@ class Service:
     def __init__(self, settings: Settings, catalogue: Catalogue) -> None:
         self.settings, self.catalogue = settings, catalogue
         bases = "\n".join(entry.basis.model_dump_json() for entry in catalogue.entries.values())
-        lanes: dict[Lane, int] = {"short": 5, "long": 19}
-        self.pools = {
-            lane: Pool(
+        self.short, self.long = (
+            Pool(
                 workers=settings.pool_workers,
                 queue=settings.pool_queue,
                 niceness=niceness,
                 bases=bases.encode(),
                 log_level=settings.log_level,
             )
-            for lane, niceness in lanes.items()
-        }
+            for niceness in (5, 19)
+        )
         self.spare_bytes = 4 * max(settings.max_file_bytes, settings.max_body_bytes)
+
+    def pool_for(self, units: float) -> Pool:
+        return self.short if units <= SHORT_WORK else self.long
+
+    async def answer(self, call: Call, chunks: list[bytes], receive: Receive) -> Reply:
+        """Measure the request's work, and run it here or in the pool that suits."""
+        size = sum(map(len, chunks))
+        if call.is_upload or size > _READ_IN_SERVER:
+            units = work.of_bytes(size, is_data=call.is_upload)
+        else:
+            try:
+                job = read(call, b"".join(chunks))
+                units = job.work(self.catalogue)
+                if units <= SERVER_WORK:
+                    return job.run(self.catalogue)
+            except InputError as error:
+                return refusal(error.status, error.errors)
+        running = self.pool_for(units).run(call, chunks)
+        return await _watch(running, receive, self.settings.deadline_seconds)
 
 
 class Endpoint:
@@ -45,24 +68,20 @@ class Endpoint:
 
     def __init__(self, operation: Operation, service: Service) -> None:
         self._operation, self._service = operation, service
-        self._pool = service.pools[operation.lane]
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         headers = dict(scope["headers"])
-        query: dict[str, str] = {}
-        if scope["query_string"]:
-            query = dict(parse_qsl(scope["query_string"].decode("latin-1"), keep_blank_values=True))
-        content_type = headers.get(b"content-type", b"").decode("latin-1")
         call = Call(
-            self._operation.id, scope["request_id"], content_type, query | scope["path_params"]
+            operation=self._operation.id,
+            request_id=scope["request_id"],
+            content_type=headers.get(b"content-type", b"").decode("latin-1"),
+            query=dict(parse_qsl(scope["query_string"].decode("latin-1"), keep_blank_values=True)),
+            path=scope["path_params"],
         )
-        if scope["method"] != "POST":
-            reply = execute(call, b"", self._service.catalogue)
-        else:
-            reply = await self._post(call, int(headers.get(b"content-length", 0)), receive)
+        reply = await self._reply(call, int(headers.get(b"content-length", 0)), receive)
         await reply.send(send)
 
-    async def _post(self, call: Call, declared: int, receive: Receive) -> Reply:
+    async def _reply(self, call: Call, declared: int, receive: Receive) -> Reply:
         service, settings = self._service, self._service.settings
         is_upload = call.is_upload
         most = (
@@ -72,7 +91,8 @@ class Endpoint:
         )
         if declared > most:
             return _too_large(most)
-        if declared > _SMALL_BODY and self._pool.is_full:
+        pool = service.pool_for(work.of_bytes(declared, is_data=is_upload))
+        if declared > _SMALL_BODY and pool.is_full:
             return busy(FULL)
         chunks: list[bytes] = []
         size = held = 0
@@ -91,29 +111,11 @@ class Endpoint:
                     service.spare_bytes, held = service.spare_bytes - (size - held), size
                     if service.spare_bytes < 0:
                         return busy(FULL)
-            if self._operation is QUOTE and not (held or call.query or is_upload):
-                reply = quick_quote(b"".join(chunks), service.catalogue)
-                if reply is not None:
-                    return reply
-            return await _watch(self._pool.run(call, chunks), receive, settings.deadline_seconds)
+            return await service.answer(call, chunks, receive)
         except TimeoutError:
             return busy("The upload stalled for a minute. Send it again.")
         finally:
             service.spare_bytes += held
-
-
-class Shortcut:
-    """Takes one route's requests past the router, which would add a tenth to a quote's time."""
-
-    def __init__(self, app: ASGIApp, route: Route) -> None:
-        self._app, self._route = app, route
-
-    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
-        if scope.get("path") == self._route.path and scope.get("method") == "POST":
-            scope["route"], scope["path_params"] = self._route, {}
-            await self._route.endpoint(scope, receive, send)
-        else:
-            await self._app(scope, receive, send)
 
 
 def _too_large(most: int) -> Reply:
@@ -121,9 +123,9 @@ def _too_large(most: int) -> Reply:
     return refusal(413, [Mend("", detail, "too_large")])
 
 
-async def _watch(work: Coroutine[Any, Any, Reply], receive: Receive, deadline: float) -> Reply:
+async def _watch(running: Coroutine[Any, Any, Reply], receive: Receive, deadline: float) -> Reply:
     """The work's reply, unless the client leaves or the deadline passes first."""
-    job, leaving = asyncio.ensure_future(work), asyncio.ensure_future(receive())
+    job, leaving = asyncio.ensure_future(running), asyncio.ensure_future(receive())
     try:
         done, _ = await asyncio.wait(
             (job, leaving), timeout=deadline, return_when="FIRST_COMPLETED"

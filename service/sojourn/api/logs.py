@@ -2,24 +2,20 @@
 
 import json
 import logging
-import time
 import traceback
-from functools import lru_cache
+from datetime import UTC, datetime
 
 
-@lru_cache(maxsize=1)
-def _second(second: int) -> str:
-    return time.strftime("%Y-%m-%dT%H:%M:%S", time.gmtime(second))
-
-
-def timestamp(now: float) -> str:
-    return f"{_second(int(now))}.{int(now % 1 * 1000):03d}Z"
+def _timestamp(now: float) -> str:
+    return (
+        datetime.fromtimestamp(now, UTC).isoformat(timespec="milliseconds").replace("+00:00", "Z")
+    )
 
 
 class JsonFormatter(logging.Formatter):
     def format(self, record: logging.LogRecord) -> str:
         line = {
-            "time": timestamp(record.created),
+            "time": _timestamp(record.created),
             "level": record.levelname.lower(),
             "event": record.getMessage().strip(),
             **getattr(record, "fields", {}),

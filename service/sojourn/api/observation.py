@@ -1,17 +1,13 @@
 """A request id, a log line and metrics for every request."""
 
-import logging
 import os
 import re
-import sys
 import time
-from typing import Any
 
 from prometheus_client import CollectorRegistry, Counter, Histogram, generate_latest, multiprocess
 from starlette.routing import Match, Route
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from sojourn.api.logs import timestamp
 from sojourn.api.replies import fault, logger
 
 _REQUEST_ID = re.compile(rb"[A-Za-z0-9._-]{1,64}")
@@ -33,18 +29,10 @@ class Metrics:
             buckets=_BUCKETS,
             registry=self._registry,
         )
-        self._series: dict[tuple[str, str, int], tuple[Any, Any]] = {}
 
     def record(self, method: str, route: str, status: int, seconds: float) -> None:
-        series = self._series.get((method, route, status))
-        if series is None:
-            series = (
-                self._requests.labels(method, route, status),
-                self._seconds.labels(method, route),
-            )
-            self._series[method, route, status] = series
-        series[0].inc()
-        series[1].observe(seconds)
+        self._requests.labels(method, route, status).inc()
+        self._seconds.labels(method, route).observe(seconds)
 
     def text(self) -> bytes:
         """The totals over every server process."""
@@ -97,12 +85,6 @@ class Observe:
         method = scope["method"] if scope["method"] in _METHODS else "OTHER"
         route = getattr(scope.get("route"), "path", "other")
         self._metrics.record(method, route, status, seconds)
-        if logger.isEnabledFor(logging.INFO):
-            # Written directly: a log record would add a tenth to a quote's time. No value here
-            # can need escaping.
-            sys.stderr.write(
-                f'{{"time": "{timestamp(time.time())}", "level": "info", "event": "request", '
-                f'"request_id": "{request_id}", "method": "{method}", "route": "{route}", '
-                f'"status": {status}, "seconds": {seconds:.6f}}}\n'
-            )
+        fields = {"request_id": request_id, "method": method, "route": route, "status": status}
+        logger.info("request", extra={"fields": fields | {"seconds": round(seconds, 6)}})
         return None

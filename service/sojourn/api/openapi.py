@@ -10,9 +10,9 @@ from pydantic.json_schema import GenerateJsonSchema, JsonSchemaMode, models_json
 
 from sojourn import __version__
 from sojourn.api.dispatch import MEDIA_TYPES
-from sojourn.api.operations import BY_TAG, OPERATIONS, Operation, load
 from sojourn.api.replies import PROBLEM
 from sojourn.common.problems import Problem
+from sojourn.operations import BY_TAG, OPERATIONS, Operation
 
 Json = dict[str, Any]
 References = dict[tuple[Any, JsonSchemaMode], Json]
@@ -52,7 +52,7 @@ def _problems(statuses: list[int], references: References) -> Json:
 def _parameters(operation: Operation, model: type[BaseModel]) -> list[Json]:
     parameters = []
     for name, schema in model.model_json_schema(schema_generator=_Generator)["properties"].items():
-        in_path = f"{{{name}}}" in operation.path
+        in_path = name in operation.path_fields
         parameters.append(
             {
                 "name": name,
@@ -65,14 +65,28 @@ def _parameters(operation: Operation, model: type[BaseModel]) -> list[Json]:
     return parameters
 
 
+def _path_parameters(operation: Operation, model: type[BaseModel]) -> list[Json]:
+    """For a POST, whose model keeps these fields out of the body with SkipJsonSchema."""
+    return [
+        {
+            "name": name,
+            "in": "path",
+            "required": True,
+            "description": model.model_fields[name].description,
+            "schema": {"type": "string"},
+        }
+        for name in operation.path_fields
+    ]
+
+
 def _body(operation: Operation, references: References, example: Json) -> Json:
     content: Json = {}
     if operation.json:
-        schema = references[load(operation.json).takes, "validation"]
+        schema = references[operation.json.takes, "validation"]
         content["application/json"] = {"schema": schema, "example": example["json"]}
     if operation.upload:
-        about = f"{load(operation.upload).function.__doc__} Try /samples/{example['file']}."
-        settings = references[load(operation.upload).takes, "validation"]
+        about = f"{operation.upload.function.__doc__} Try /samples/{example['file']}."
+        settings = references[operation.upload.takes, "validation"]
         content["multipart/form-data"] = {
             "schema": {
                 "type": "object",
@@ -89,21 +103,24 @@ def _body(operation: Operation, references: References, example: Json) -> Json:
 
 
 def _operation(operation: Operation, tag: str, references: References, examples: Json) -> Json:
-    handler = load(operation.json or operation.upload or "")
+    handler = operation.handlers[0]
     content: Json = {"application/json": {"schema": references[handler.returns, "serialization"]}}
     result: Json = {"operationId": operation.id, "summary": operation.summary, "tags": [tag]}
     if operation.method == "GET":
         result["parameters"] = _parameters(operation, handler.takes)
-        statuses = [401, 404, 422]
+        statuses = [401, 404, 422, 503]
     else:
         result["requestBody"] = _body(operation, references, examples[operation.id])
         statuses = [401, 413, 422, 503]
+        if operation.path_fields:
+            result["parameters"] = _path_parameters(operation, handler.takes)
+            statuses.insert(1, 404)
     if handler.is_tabled:
         forms = {"type": "string", "enum": ["json", *MEDIA_TYPES], "default": "json"}
         about = "The form of the result."
-        result["parameters"] = [
+        result.setdefault("parameters", []).append(
             {"name": "format", "in": "query", "description": about, "schema": forms}
-        ]
+        )
         content |= {media.partition(";")[0]: {"schema": _BINARY} for media in MEDIA_TYPES.values()}
     success = {"description": operation.summary, "content": content}
     result["responses"] = {"200": success, **_problems(statuses, references)}
@@ -146,7 +163,7 @@ def _service_paths(references: References) -> Json:
 def describe() -> Json:
     models: list[tuple[type[BaseModel], JsonSchemaMode]] = [(Problem, "serialization")]
     for operation in OPERATIONS.values():
-        for handler in map(load, filter(None, (operation.json, operation.upload))):
+        for handler in operation.handlers:
             models.append((handler.returns, "serialization"))
             if operation.method == "POST":
                 models.append((handler.takes, "validation"))

@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
 
-from sojourn import __version__
 from sojourn.common import limits
 from sojourn.common.errors import FieldError, InputError, choices, quoted
 from sojourn.common.frames import ASIDES, Row, Sheets, frame_of, row_model
+from sojourn.version import __version__
 
 if TYPE_CHECKING:
     import polars as pl

@@ -1,0 +1,842 @@
+# Written by `make openapi` from the table of operations. Do not edit.
+# fmt: off
+# ruff: noqa
+import datetime as dt
+from collections.abc import Iterable, Mapping
+from typing import Any, Literal, SupportsFloat, SupportsIndex, overload
+
+from sojourn.bases.catalogue import Catalogue as Catalogue
+from sojourn.common.errors import InputError as InputError
+from sojourn.files.source import Source
+from sojourn.bases.basis import AgeRange, Basis, Roles
+from sojourn.bases.laws import ConstantLaw, GompertzMakehamLaw, LifeTableLaw, LogitGompertzMakehamLaw, MakehamLaw, PerksLaw, PiecewiseLaw, PolynomialLaw, TableLaw
+from sojourn.bases.listing import BasisList, BasisQuery, Intensities, IntensityQuery, NoQuery
+from sojourn.calibration.exposure.counting import CensusRequest, Exposure
+from sojourn.calibration.exposure.histories import HistorySettings
+from sojourn.calibration.generator import Generator, GeneratorRequest
+from sojourn.calibration.graduation.fitting import Graduation, GraduationRequest
+from sojourn.calibration.intensities import Estimates, EstimationRequest
+from sojourn.calibration.life_table.reading import LifeTable, LifeTableSettings
+from sojourn.calibration.panel.fitting import PanelFit, PanelRequest, PanelSettings
+from sojourn.calibration.pipeline.fitting import BasisSettings, Calibration
+from sojourn.calibration.prevalence.fitting import PrevalenceFit, PrevalenceRequest
+from sojourn.calibration.select import SelectFit, SelectRequest, SelectSettings, UltimateRates
+from sojourn.policies.cashflows import Cashflows
+from sojourn.policies.contract import QuoteRequest
+from sojourn.policies.interest import Interest
+from sojourn.policies.life import Life
+from sojourn.policies.probabilities import EpvRequest, Epvs, Probabilities, ProbabilityRequest
+from sojourn.policies.products.loadings import Loadings
+from sojourn.policies.products.named import CiAccelerated, CiStandalone, CustomProduct, DisabilityIncome, Endowment, LifeAnnuity, LtcRider, LtcStandalone, TermLife, WholeLife
+from sojourn.policies.quotes import Quote
+from sojourn.policies.reserves import ReserveRequest, Reserves
+from sojourn.policies.risk.distribution import Risk, RiskRequest
+from sojourn.policies.sensitivities import Sensitivities, SensitivityRequest
+from sojourn.portfolios.batch import Batch, BatchRequest
+from sojourn.portfolios.book import PortfolioSettings
+from sojourn.portfolios.rate_tables import AgeSteps, RateTable, RateTableRequest
+from sojourn.portfolios.valuations import PortfolioValuation
+from sojourn.schemes.chains import ChainRequest, SurvivalChain
+from sojourn.schemes.experience import CountsRequest, FundExperience
+from sojourn.schemes.family import FamilyRequest
+from sojourn.schemes.projections import Projection, ProjectionRequest
+from sojourn.schemes.quotes import FamilyQuote
+from sojourn.schemes.scheme import Scheme
+from sojourn.schemes.valuations import RegisterSettings, RegisterValuation
+
+__version__: str
+
+def quote(
+    request: QuoteRequest | Mapping[str, Any] | None = None,
+    *,
+    basis: str | Basis | Mapping[str, Any] = ...,
+    adjustments: Iterable[Any] = ...,
+    method: Literal['exact', 'euler'] | str = ...,
+    life: Life | Mapping[str, Any] = ...,
+    interest: Interest | Mapping[str, Any] = ...,
+    product: LtcStandalone | Mapping[str, Any] | LtcRider | DisabilityIncome | CiStandalone | CiAccelerated | TermLife | WholeLife | Endowment | LifeAnnuity | CustomProduct = ...,
+    loadings: Loadings | Mapping[str, Any] | None = ...,
+    catalogue: Catalogue | None = None,
+) -> Quote:
+    """Quote a premium, as POST /v1/quotes does.
+
+    Args:
+        request: A dict or a model. Keywords replace its fields.
+        basis: A basis's id, or a whole basis.
+        adjustments: Multipliers on intensities.
+        method: euler takes the textbook's monthly steps, to match a spreadsheet.
+        life: The insured at issue.
+        interest: The interest assumed.
+        product: What is paid, and how premiums fall.
+        loadings: Give these for a gross premium.
+        catalogue: By default, the bundled bases and those in SOJOURN_BASES_DIR.
+    """
+
+def reserves(
+    request: ReserveRequest | Mapping[str, Any] | None = None,
+    *,
+    basis: str | Basis | Mapping[str, Any] = ...,
+    adjustments: Iterable[Any] = ...,
+    method: Literal['exact', 'euler'] | str = ...,
+    life: Life | Mapping[str, Any] = ...,
+    interest: Interest | Mapping[str, Any] = ...,
+    product: LtcStandalone | Mapping[str, Any] | LtcRider | DisabilityIncome | CiStandalone | CiAccelerated | TermLife | WholeLife | Endowment | LifeAnnuity | CustomProduct = ...,
+    loadings: Loadings | Mapping[str, Any] | None = ...,
+    times: Iterable[Any] | None = ...,
+    step: SupportsFloat | None = ...,
+    annual_premium: SupportsFloat | None = ...,
+    gross_annual_premium: SupportsFloat | None = ...,
+    catalogue: Catalogue | None = None,
+) -> Reserves:
+    """Reserves in every living state, as POST /v1/reserves does.
+
+    Args:
+        request: A dict or a model. Keywords replace its fields.
+        basis: A basis's id, or a whole basis.
+        adjustments: Multipliers on intensities.
+        method: euler takes the textbook's monthly steps, to match a spreadsheet.
+        life: The insured at issue.
+        interest: The interest assumed.
+        product: What is paid, and how premiums fall.
+        loadings: Give these for a gross premium.
+        times: Years from issue. Give this or step.
+        step: Years between times, to the term; by default, 1.
+        annual_premium: The first-year premium in net reserves; by default, the net one.
+        gross_annual_premium: The same in gross reserves; by default, the gross one before
+            levies.
+        catalogue: By default, the bundled bases and those in SOJOURN_BASES_DIR.
+    """
+
+def probabilities(
+    request: ProbabilityRequest | Mapping[str, Any] | None = None,
+    *,
+    basis: str | Basis | Mapping[str, Any] = ...,
+    adjustments: Iterable[Any] = ...,
+    method: Literal['exact', 'euler'] | str = ...,
+    life: Life | Mapping[str, Any] = ...,
+    times: Iterable[Any] = ...,
+    catalogue: Catalogue | None = None,
+) -> Probabilities:
+    """Transition probabilities, as POST /v1/probabilities does.
+
+    Args:
+        request: A dict or a model. Keywords replace its fields.
+        basis: A basis's id, or a whole basis.
+        adjustments: Multipliers on intensities.
+        method: euler takes the textbook's monthly steps, to match a spreadsheet.
+        life: The insured at issue.
+        times: Years from the life's age, in any order.
+        catalogue: By default, the bundled bases and those in SOJOURN_BASES_DIR.
+    """
+
+def epvs(
+    request: EpvRequest | Mapping[str, Any] | None = None,
+    *,
+    basis: str | Basis | Mapping[str, Any] = ...,
+    adjustments: Iterable[Any] = ...,
+    method: Literal['exact', 'euler'] | str = ...,
+    life: Life | Mapping[str, Any] = ...,
+    interest: Interest | Mapping[str, Any] = ...,
+    term: SupportsFloat | None = ...,
+    frequency: Literal['continuous', 'monthly', 'quarterly', 'half_yearly', 'annual'] | str = ...,
+    timing: Literal['arrears', 'advance'] | str = ...,
+    insurance_timing: Literal['immediate', 'end_of_year'] | str = ...,
+    catalogue: Catalogue | None = None,
+) -> Epvs:
+    """Present values of unit payments, as POST /v1/epvs does.
+
+    Args:
+        request: A dict or a model. Keywords replace its fields.
+        basis: A basis's id, or a whole basis.
+        adjustments: Multipliers on intensities.
+        method: euler takes the textbook's monthly steps, to match a spreadsheet.
+        life: The insured at issue.
+        interest: The interest assumed.
+        term: Years; by default, to the basis's last age.
+        frequency: How often the annuities are paid.
+        timing: When in each period they are paid.
+        insurance_timing: When the insurances are paid.
+        catalogue: By default, the bundled bases and those in SOJOURN_BASES_DIR.
+    """
+
+def cashflows(
+    request: QuoteRequest | Mapping[str, Any] | None = None,
+    *,
+    basis: str | Basis | Mapping[str, Any] = ...,
+    adjustments: Iterable[Any] = ...,
+    method: Literal['exact', 'euler'] | str = ...,
+    life: Life | Mapping[str, Any] = ...,
+    interest: Interest | Mapping[str, Any] = ...,
+    product: LtcStandalone | Mapping[str, Any] | LtcRider | DisabilityIncome | CiStandalone | CiAccelerated | TermLife | WholeLife | Endowment | LifeAnnuity | CustomProduct = ...,
+    loadings: Loadings | Mapping[str, Any] | None = ...,
+    catalogue: Catalogue | None = None,
+) -> Cashflows:
+    """Expected payments by year, as POST /v1/cashflows does.
+
+    Args:
+        request: A dict or a model. Keywords replace its fields.
+        basis: A basis's id, or a whole basis.
+        adjustments: Multipliers on intensities.
+        method: euler takes the textbook's monthly steps, to match a spreadsheet.
+        life: The insured at issue.
+        interest: The interest assumed.
+        product: What is paid, and how premiums fall.
+        loadings: Give these for a gross premium.
+        catalogue: By default, the bundled bases and those in SOJOURN_BASES_DIR.
+    """
+
+def sensitivities(
+    request: SensitivityRequest | Mapping[str, Any] | None = None,
+    *,
+    basis: str | Basis | Mapping[str, Any] = ...,
+    adjustments: Iterable[Any] = ...,
+    method: Literal['exact', 'euler'] | str = ...,
+    life: Life | Mapping[str, Any] = ...,
+    interest: Interest | Mapping[str, Any] = ...,
+    product: LtcStandalone | Mapping[str, Any] | LtcRider | DisabilityIncome | CiStandalone | CiAccelerated | TermLife | WholeLife | Endowment | LifeAnnuity | CustomProduct = ...,
+    loadings: Loadings | Mapping[str, Any] | None = ...,
+    scenarios: Literal['standard'] | str | Iterable[Any] = ...,
+    catalogue: Catalogue | None = None,
+) -> Sensitivities:
+    """A premium under scenarios, as POST /v1/sensitivities does.
+
+    Args:
+        request: A dict or a model. Keywords replace its fields.
+        basis: A basis's id, or a whole basis.
+        adjustments: Multipliers on intensities.
+        method: euler takes the textbook's monthly steps, to match a spreadsheet.
+        life: The insured at issue.
+        interest: The interest assumed.
+        product: What is paid, and how premiums fall.
+        loadings: Give these for a gross premium.
+        scenarios: Leung's sixteen, or your own list.
+        catalogue: By default, the bundled bases and those in SOJOURN_BASES_DIR.
+    """
+
+def risk(
+    request: RiskRequest | Mapping[str, Any] | None = None,
+    *,
+    basis: str | Basis | Mapping[str, Any] = ...,
+    adjustments: Iterable[Any] = ...,
+    method: Literal['exact', 'euler'] | str = ...,
+    life: Life | Mapping[str, Any] = ...,
+    interest: Interest | Mapping[str, Any] = ...,
+    product: LtcStandalone | Mapping[str, Any] | LtcRider | DisabilityIncome | CiStandalone | CiAccelerated | TermLife | WholeLife | Endowment | LifeAnnuity | CustomProduct = ...,
+    loadings: Loadings | Mapping[str, Any] | None = ...,
+    annual_premium: SupportsFloat | None = ...,
+    policies: SupportsIndex = ...,
+    loss_probability: SupportsFloat = ...,
+    probabilities: Iterable[Any] = ...,
+    simulations: SupportsIndex = ...,
+    seed: SupportsIndex = ...,
+    catalogue: Catalogue | None = None,
+) -> Risk:
+    """The distribution of the loss, as POST /v1/risk does.
+
+    Args:
+        request: A dict or a model. Keywords replace its fields.
+        basis: A basis's id, or a whole basis.
+        adjustments: Multipliers on intensities.
+        method: euler takes the textbook's monthly steps, to match a spreadsheet.
+        life: The insured at issue.
+        interest: The interest assumed.
+        product: What is paid, and how premiums fall.
+        loadings: Give these for a gross premium.
+        annual_premium: By default the net one or, with loadings, the gross one before levies.
+        policies: How many independent lives like this one are insured.
+        loss_probability: The chance of an overall loss to price for.
+        probabilities: The quantiles wanted.
+        simulations: How many lives to simulate.
+        seed: The same seed gives the same result.
+        catalogue: By default, the bundled bases and those in SOJOURN_BASES_DIR.
+    """
+
+def quote_batch(
+    request: BatchRequest | Mapping[str, Any] | None = None,
+    *,
+    quotes: Iterable[Any] = ...,
+    catalogue: Catalogue | None = None,
+) -> Batch:
+    """Many quotes at once, as POST /v1/quotes/batch does.
+
+    Args:
+        request: A dict or a model. Keywords replace its fields.
+        quotes: Requests as /v1/quotes takes them.
+        catalogue: By default, the bundled bases and those in SOJOURN_BASES_DIR.
+    """
+
+def rate_table(
+    request: RateTableRequest | Mapping[str, Any] | None = None,
+    *,
+    basis: str | Basis | Mapping[str, Any] = ...,
+    adjustments: Iterable[Any] = ...,
+    method: Literal['exact', 'euler'] | str = ...,
+    interest: Interest | Mapping[str, Any] = ...,
+    product: LtcStandalone | Mapping[str, Any] | LtcRider | DisabilityIncome | CiStandalone | CiAccelerated | TermLife | WholeLife | Endowment | LifeAnnuity | CustomProduct = ...,
+    loadings: Loadings | Mapping[str, Any] | None = ...,
+    ages: Iterable[Any] | AgeSteps | Mapping[str, Any] | None = ...,
+    sexes: Iterable[Any] | None = ...,
+    catalogue: Catalogue | None = None,
+) -> RateTable:
+    """Premiums by age and sex, as POST /v1/rate-tables does.
+
+    Args:
+        request: A dict or a model. Keywords replace its fields.
+        basis: A basis's id, or a whole basis.
+        adjustments: Multipliers on intensities.
+        method: euler takes the textbook's monthly steps, to match a spreadsheet.
+        interest: The interest assumed.
+        product: What is paid, and how premiums fall.
+        loadings: Give these for a gross premium.
+        ages: A list or a range; by default, every whole age that the term allows.
+        sexes: By default, the basis's.
+        catalogue: By default, the bundled bases and those in SOJOURN_BASES_DIR.
+    """
+
+def value_portfolio(
+    file: Source,
+    settings: PortfolioSettings | Mapping[str, Any] | None = None,
+    *,
+    columns: Mapping[str, Any] = ...,
+    sheet: str | None = ...,
+    encoding: str | None = ...,
+    decimal: Literal['point', 'comma'] | str | None = ...,
+    date_order: Literal['day_first', 'month_first'] | str | None = ...,
+    two_digit_years_from: SupportsIndex | None = ...,
+    basis: str | Basis | Mapping[str, Any] = ...,
+    interest: Interest | Mapping[str, Any] = ...,
+    product: LtcStandalone | Mapping[str, Any] | LtcRider | DisabilityIncome | CiStandalone | CiAccelerated | TermLife | WholeLife | Endowment | LifeAnnuity | CustomProduct = ...,
+    adjustments: Iterable[Any] = ...,
+    on: dt.date | str | None = ...,
+    catalogue: Catalogue | None = None,
+) -> PortfolioValuation:
+    """Value a file of policies, as POST /v1/portfolios/valuations does.
+
+    Args:
+        file: A path, bytes, or a polars or pandas frame. A row for each policy: policy_id, sex,
+            issue_age, duration, state, term, annual_benefit, sum_assured, annual_premium and
+            claim_duration. date_of_birth and issue_date may replace the age and duration.
+        settings: A dict or a model. Keywords replace its fields.
+        columns: Your heading for a column that is not recognised, as {"member_id": "PF No"}.
+        sheet: The worksheet to read, if several would do.
+        encoding: Needed only for text that is not UTF-8, UTF-16 or Windows-1252.
+        decimal: The decimal mark, if the numbers do not show it.
+        date_order: How 03/04/1980 reads, if the dates do not show it.
+        two_digit_years_from: With 1930, the year 30 is 1930 and 29 is 2029.
+        basis: A basis's id, or a whole basis.
+        interest: The interest assumed. A spot curve runs from each issue.
+        product: The design that all share. A row's term and amounts replace the product's, and
+            an amount that the file gives may be left out here.
+        adjustments: Multipliers on intensities.
+        on: The valuation date; needed if the file has issue dates.
+        catalogue: By default, the bundled bases and those in SOJOURN_BASES_DIR.
+    """
+
+def quote_family(
+    request: FamilyRequest | Mapping[str, Any] | None = None,
+    *,
+    scheme: Scheme | Mapping[str, Any] = ...,
+    family: Iterable[Any] = ...,
+    catalogue: Catalogue | None = None,
+) -> FamilyQuote:
+    """One family's contribution, as POST /v1/schemes/quotes does.
+
+    Args:
+        request: A dict or a model. Keywords replace its fields.
+        scheme: The scheme's rules.
+        family: One member, and any dependants.
+        catalogue: By default, the bundled bases and those in SOJOURN_BASES_DIR.
+    """
+
+def project_family(
+    request: ProjectionRequest | Mapping[str, Any] | None = None,
+    *,
+    scheme: Scheme | Mapping[str, Any] = ...,
+    family: Iterable[Any] = ...,
+    monthly_contribution: SupportsFloat | None = ...,
+    years: SupportsIndex | None = ...,
+    catalogue: Catalogue | None = None,
+) -> Projection:
+    """One family, year by year, as POST /v1/schemes/projections does.
+
+    Args:
+        request: A dict or a model. Keywords replace its fields.
+        scheme: The scheme's rules.
+        family: One member, and any dependants.
+        monthly_contribution: By default, the payable one.
+        years: By default, the scheme's.
+        catalogue: By default, the bundled bases and those in SOJOURN_BASES_DIR.
+    """
+
+def family_chain(
+    request: ChainRequest | Mapping[str, Any] | None = None,
+    *,
+    scheme: Scheme | Mapping[str, Any] = ...,
+    family: Iterable[Any] = ...,
+    steps: SupportsIndex = ...,
+    catalogue: Catalogue | None = None,
+) -> SurvivalChain:
+    """One family's survival chain, as POST /v1/schemes/chains does.
+
+    Args:
+        request: A dict or a model. Keywords replace its fields.
+        scheme: The scheme's rules.
+        family: One member, and any dependants.
+        steps: The number of years, n.
+        catalogue: By default, the bundled bases and those in SOJOURN_BASES_DIR.
+    """
+
+def scheme_experience(
+    request: CountsRequest | Mapping[str, Any] | None = None,
+    *,
+    years: Iterable[Any] = ...,
+    confidence: SupportsFloat = ...,
+    catalogue: Catalogue | None = None,
+) -> FundExperience:
+    """Rates from yearly counts, as POST /v1/schemes/experience does.
+
+    Args:
+        request: A dict or a model. Keywords replace its fields.
+        years: One entry a year.
+        confidence: The level of the intervals.
+        catalogue: By default, the bundled bases and those in SOJOURN_BASES_DIR.
+    """
+
+def value_register(
+    file: Source,
+    settings: RegisterSettings | Mapping[str, Any] | None = None,
+    *,
+    columns: Mapping[str, Any] = ...,
+    sheet: str | None = ...,
+    encoding: str | None = ...,
+    decimal: Literal['point', 'comma'] | str | None = ...,
+    date_order: Literal['day_first', 'month_first'] | str | None = ...,
+    two_digit_years_from: SupportsIndex | None = ...,
+    on: dt.date | str | None = ...,
+    relationships: Mapping[str, Any] = ...,
+    existing_members: bool = ...,
+    scheme: Scheme | Mapping[str, Any] = ...,
+    opening_fund: SupportsFloat = ...,
+    monthly_contribution: SupportsFloat | None = ...,
+    target_ruin_probability: SupportsFloat = ...,
+    simulations: SupportsIndex = ...,
+    seed: SupportsIndex = ...,
+    catalogue: Catalogue | None = None,
+) -> RegisterValuation:
+    """Value a member register, as POST /v1/schemes/valuations does.
+
+    Args:
+        file: A path, bytes, or a polars or pandas frame. A register with a row for each person:
+            member_id, role, and date_of_birth or age; also sex, name and date_joined.
+        settings: A dict or a model. Keywords replace its fields.
+        columns: Your heading for a column that is not recognised, as {"member_id": "PF No"}.
+        sheet: The worksheet to read, if several would do.
+        encoding: Needed only for text that is not UTF-8, UTF-16 or Windows-1252.
+        decimal: The decimal mark, if the numbers do not show it.
+        date_order: How 03/04/1980 reads, if the dates do not show it.
+        two_digit_years_from: With 1930, the year 30 is 1930 and 29 is 2029.
+        on: The date of the valuation; needed if the file has dates.
+        relationships: Your words for roles, as {"Ward": "child"}.
+        existing_members: Whether people with no date_joined are past their waiting period and
+            entry checks. By default they join on the valuation date.
+        scheme: The scheme's rules.
+        opening_fund: The balance on the valuation date.
+        monthly_contribution: What each member pays; by default, payable_monthly.
+        target_ruin_probability: The chance of running out to accept.
+        simulations: How many futures to simulate.
+        seed: The same seed gives the same result.
+        catalogue: By default, the bundled bases and those in SOJOURN_BASES_DIR.
+    """
+
+def calibrate_basis(
+    file: Source,
+    settings: BasisSettings | Mapping[str, Any] | None = None,
+    *,
+    columns: Mapping[str, Any] = ...,
+    sheet: str | None = ...,
+    encoding: str | None = ...,
+    decimal: Literal['point', 'comma'] | str | None = ...,
+    date_order: Literal['day_first', 'month_first'] | str | None = ...,
+    two_digit_years_from: SupportsIndex | None = ...,
+    id: str = ...,
+    title: str | None = ...,
+    laws: Literal['auto'] | str | Iterable[Any] = ...,
+    states: Iterable[Any] | None = ...,
+    roles: Roles | Mapping[str, Any] | None = ...,
+    ages: AgeRange | Mapping[str, Any] | None = ...,
+    by_sex: bool = ...,
+    catalogue: Catalogue | None = None,
+) -> Calibration:
+    """From experience to a basis, as POST /v1/calibration/basis does.
+
+    Args:
+        file: A path, bytes, or a polars or pandas frame. A row for each age, sex and
+            transition: from, to, age (last birthday), sex, events and exposure; also to_age,
+            for a band of ages.
+        settings: A dict or a model. Keywords replace its fields.
+        columns: Your heading for a column that is not recognised, as {"member_id": "PF No"}.
+        sheet: The worksheet to read, if several would do.
+        encoding: Needed only for text that is not UTF-8, UTF-16 or Windows-1252.
+        decimal: The decimal mark, if the numbers do not show it.
+        date_order: How 03/04/1980 reads, if the dates do not show it.
+        two_digit_years_from: With 1930, the year 30 is 1930 and 29 is 2029.
+        id: The new basis's id.
+        title: The new basis's title.
+        laws: Transitions not listed get the well-behaved law with the least BIC.
+        states: By default, the file's, in order of appearance.
+        roles: By default the first state is healthy, deaths are dead and the rest are claims.
+        ages: The basis's ages; by default, the data's.
+        by_sex: Set false to pool the sexes.
+        catalogue: By default, the bundled bases and those in SOJOURN_BASES_DIR.
+    """
+
+def life_table(
+    file: Source,
+    settings: LifeTableSettings | Mapping[str, Any] | None = None,
+    *,
+    columns: Mapping[str, Any] = ...,
+    sheet: str | None = ...,
+    encoding: str | None = ...,
+    decimal: Literal['point', 'comma'] | str | None = ...,
+    date_order: Literal['day_first', 'month_first'] | str | None = ...,
+    two_digit_years_from: SupportsIndex | None = ...,
+    id: str = ...,
+    title: str | None = ...,
+    kind: Literal['q', 'l'] | str | None = ...,
+    per: SupportsFloat | None = ...,
+    table: SupportsIndex | None = ...,
+    issue_age: SupportsIndex | None = ...,
+    sex: Literal['male', 'female'] | str | None = ...,
+    close: bool = ...,
+    catalogue: Catalogue | None = None,
+) -> LifeTable:
+    """From a life table to a basis, as POST /v1/calibration/life-table does.
+
+    Args:
+        file: A path, bytes, or a polars or pandas frame. XTbML, or a sheet with age and q or l;
+            also sex, or a column for each sex.
+        settings: A dict or a model. Keywords replace its fields.
+        columns: Your heading for a column that is not recognised, as {"member_id": "PF No"}.
+        sheet: The worksheet to read, if several would do.
+        encoding: Needed only for text that is not UTF-8, UTF-16 or Windows-1252.
+        decimal: The decimal mark, if the numbers do not show it.
+        date_order: How 03/04/1980 reads, if the dates do not show it.
+        two_digit_years_from: With 1930, the year 30 is 1930 and 29 is 2029.
+        id: The new basis's id.
+        title: The new basis's title.
+        kind: Chances of dying, or numbers living; needed only if the file does not show it.
+        per: 1000 if q is per thousand.
+        table: Which of an XTbML file's tables to read, from 1.
+        issue_age: Follow a select table from this age; by default, use its ultimate rates.
+        sex: Marks a table with no sexes as serving one only.
+        close: If the last q is below 1, add a year with q = 1.
+        catalogue: By default, the bundled bases and those in SOJOURN_BASES_DIR.
+    """
+
+@overload
+def exposure(
+    request: CensusRequest | Mapping[str, Any] | None = None,
+    *,
+    census: Iterable[Any] = ...,
+    catalogue: Catalogue | None = None,
+) -> Exposure:
+    """Exposure and events, as POST /v1/calibration/exposure does.
+
+    Args:
+        request: A dict or a model. Keywords replace its fields.
+        census: One entry for each group.
+        catalogue: By default, the bundled bases and those in SOJOURN_BASES_DIR.
+    """
+
+@overload
+def exposure(
+    file: Source,
+    settings: HistorySettings | Mapping[str, Any] | None = None,
+    *,
+    columns: Mapping[str, Any] = ...,
+    sheet: str | None = ...,
+    encoding: str | None = ...,
+    decimal: Literal['point', 'comma'] | str | None = ...,
+    date_order: Literal['day_first', 'month_first'] | str | None = ...,
+    two_digit_years_from: SupportsIndex | None = ...,
+    study_start: dt.date | str | None = ...,
+    study_end: dt.date | str = ...,
+    states: Iterable[Any] | None = ...,
+    absorbing: Iterable[Any] | None = ...,
+    exits: Iterable[Any] = ...,
+    catalogue: Catalogue | None = None,
+) -> Exposure:
+    """Exposure and events, as POST /v1/calibration/exposure does.
+
+    Args:
+        file: A path, bytes, or a polars or pandas frame. A row each time a life enters a state:
+            id, date_of_birth, date and state; also sex, and end_date and next_state where a
+            stay's end is not the next row.
+        settings: A dict or a model. Keywords replace its fields.
+        columns: Your heading for a column that is not recognised, as {"member_id": "PF No"}.
+        sheet: The worksheet to read, if several would do.
+        encoding: Needed only for text that is not UTF-8, UTF-16 or Windows-1252.
+        decimal: The decimal mark, if the numbers do not show it.
+        date_order: How 03/04/1980 reads, if the dates do not show it.
+        two_digit_years_from: With 1930, the year 30 is 1930 and 29 is 2029.
+        study_start: Time before this date is not counted.
+        study_end: Lives still in a state are observed up to this date.
+        states: By default, every word in the state column.
+        absorbing: States never left; by default, words for death.
+        exits: Words for leaving observation, which is not an event.
+        catalogue: By default, the bundled bases and those in SOJOURN_BASES_DIR.
+    """
+
+def estimate_intensities(
+    request: EstimationRequest | Mapping[str, Any] | None = None,
+    *,
+    experience: Iterable[Any] = ...,
+    confidence: SupportsFloat = ...,
+    catalogue: Catalogue | None = None,
+) -> Estimates:
+    """Crude rates, as POST /v1/calibration/intensities does.
+
+    Args:
+        request: A dict or a model. Keywords replace its fields.
+        experience: One estimate is made for each entry.
+        confidence: The level of the intervals.
+        catalogue: By default, the bundled bases and those in SOJOURN_BASES_DIR.
+    """
+
+@overload
+def fit_panel(
+    request: PanelRequest | Mapping[str, Any] | None = None,
+    *,
+    states: Iterable[Any] = ...,
+    transitions: Iterable[Any] = ...,
+    exact_entry: Iterable[Any] = ...,
+    confidence: SupportsFloat = ...,
+    observations: Iterable[Any] = ...,
+    catalogue: Catalogue | None = None,
+) -> PanelFit:
+    """Rates from states seen at visits, as POST /v1/calibration/panel does.
+
+    Args:
+        request: A dict or a model. Keywords replace its fields.
+        states: The states.
+        transitions: The moves to estimate.
+        exact_entry: States, such as death, whose time of entry is exact.
+        confidence: The level of the intervals.
+        observations: In any order.
+        catalogue: By default, the bundled bases and those in SOJOURN_BASES_DIR.
+    """
+
+@overload
+def fit_panel(
+    file: Source,
+    settings: PanelSettings | Mapping[str, Any] | None = None,
+    *,
+    columns: Mapping[str, Any] = ...,
+    sheet: str | None = ...,
+    encoding: str | None = ...,
+    decimal: Literal['point', 'comma'] | str | None = ...,
+    date_order: Literal['day_first', 'month_first'] | str | None = ...,
+    two_digit_years_from: SupportsIndex | None = ...,
+    states: Iterable[Any] = ...,
+    transitions: Iterable[Any] = ...,
+    exact_entry: Iterable[Any] = ...,
+    confidence: SupportsFloat = ...,
+    catalogue: Catalogue | None = None,
+) -> PanelFit:
+    """Rates from states seen at visits, as POST /v1/calibration/panel does.
+
+    Args:
+        file: A path, bytes, or a polars or pandas frame. A row for each visit: id, time (in
+            years) and state.
+        settings: A dict or a model. Keywords replace its fields.
+        columns: Your heading for a column that is not recognised, as {"member_id": "PF No"}.
+        sheet: The worksheet to read, if several would do.
+        encoding: Needed only for text that is not UTF-8, UTF-16 or Windows-1252.
+        decimal: The decimal mark, if the numbers do not show it.
+        date_order: How 03/04/1980 reads, if the dates do not show it.
+        two_digit_years_from: With 1930, the year 30 is 1930 and 29 is 2029.
+        states: The states.
+        transitions: The moves to estimate.
+        exact_entry: States, such as death, whose time of entry is exact.
+        confidence: The level of the intervals.
+        catalogue: By default, the bundled bases and those in SOJOURN_BASES_DIR.
+    """
+
+def find_generator(
+    request: GeneratorRequest | Mapping[str, Any] | None = None,
+    *,
+    states: Iterable[Any] = ...,
+    matrix: Iterable[Any] = ...,
+    years: SupportsFloat = ...,
+    method: Literal['logarithm', 'diagonal', 'weighted', 'least_squares'] | str = ...,
+    catalogue: Catalogue | None = None,
+) -> Generator:
+    """From probabilities to rates, as POST /v1/calibration/generator does.
+
+    Args:
+        request: A dict or a model. Keywords replace its fields.
+        states: The order of rows and columns.
+        matrix: As [from][to]; each row sums to 1.
+        years: The length of the period.
+        method: The plain logarithm; its negative rates zeroed at the cost of the diagonal, or
+            of the whole row; or the valid generator that comes closest.
+        catalogue: By default, the bundled bases and those in SOJOURN_BASES_DIR.
+    """
+
+def graduate(
+    request: GraduationRequest | Mapping[str, Any] | None = None,
+    *,
+    law: Literal['constant', 'gompertz', 'makeham', 'gompertz_makeham', 'logit_gompertz_makeham', 'perks', 'perks_quintic'] | str = ...,
+    r: SupportsIndex | None = ...,
+    s: SupportsIndex | None = ...,
+    blend_age: SupportsFloat | None = ...,
+    ages: Iterable[Any] = ...,
+    rates: Iterable[Any] = ...,
+    exposures: Iterable[Any] | None = ...,
+    basis_ages: AgeRange | Mapping[str, Any] | None = ...,
+    catalogue: Catalogue | None = None,
+) -> Graduation:
+    """Fit a law to crude rates, as POST /v1/calibration/graduation does.
+
+    Args:
+        request: A dict or a model. Keywords replace its fields.
+        law: perks_quintic blends Perks into a quintic.
+        r: Polynomial terms in GM(r, s); by default 1.
+        s: Exponent terms in GM(r, s); by default 2.
+        blend_age: Where the quintic takes over; by default 65.
+        ages: The exact age of each rate; for the year of age x, give x + 0.5.
+        rates: Intensities a year.
+        exposures: With these the fit is by Poisson likelihood; without, by least squares.
+        basis_ages: Where the curve must behave; by default, from the first age to 120.
+        catalogue: By default, the bundled bases and those in SOJOURN_BASES_DIR.
+    """
+
+def from_prevalence(
+    request: PrevalenceRequest | Mapping[str, Any] | None = None,
+    *,
+    id: str = ...,
+    title: str | None = ...,
+    bands: Iterable[Any] = ...,
+    model: Literal['four_state', 'three_state'] | str = ...,
+    healthy_mortality: ConstantLaw | Mapping[str, Any] | MakehamLaw | GompertzMakehamLaw | LogitGompertzMakehamLaw | PerksLaw | PolynomialLaw | TableLaw | LifeTableLaw | PiecewiseLaw | None = ...,
+    ill_mortality: ConstantLaw | Mapping[str, Any] | MakehamLaw | GompertzMakehamLaw | LogitGompertzMakehamLaw | PerksLaw | PolynomialLaw | TableLaw | LifeTableLaw | PiecewiseLaw | None = ...,
+    extra_mortality: SupportsFloat = ...,
+    approach: Literal['raw', 'spline_prevalence', 'spline_incidence', 'power', 'linear', 'gompertz'] | str = ...,
+    sex: Literal['male', 'female'] | str | None = ...,
+    catalogue: Catalogue | None = None,
+) -> PrevalenceFit:
+    """Incidence from prevalence, as POST /v1/calibration/prevalence does.
+
+    Args:
+        request: A dict or a model. Keywords replace its fields.
+        id: The new basis's id.
+        title: The new basis's title.
+        bands: In order of age, with no gaps.
+        model: four_state tells deaths from the illness apart from others.
+        healthy_mortality: Death of the healthy; by default, Gompertz through the bands' death
+            rates.
+        ill_mortality: Death of the ill: from the illness (four_state) or from any cause
+            (three_state).
+        extra_mortality: γ: the ill die of other causes (three_state: of any) at 1 + γ times the
+            rate.
+        approach: How prevalence or incidence is smoothed.
+        sex: Marks the basis as serving one sex only.
+        catalogue: By default, the bundled bases and those in SOJOURN_BASES_DIR.
+    """
+
+@overload
+def fit_select(
+    request: SelectRequest | Mapping[str, Any] | None = None,
+    *,
+    id: str = ...,
+    title: str | None = ...,
+    ages: AgeRange | Mapping[str, Any] | None = ...,
+    sex: Literal['male', 'female'] | str | None = ...,
+    select: Iterable[Any] = ...,
+    ultimate: UltimateRates | Mapping[str, Any] = ...,
+    catalogue: Catalogue | None = None,
+) -> SelectFit:
+    """Select mortality as three states, as POST /v1/calibration/select does.
+
+    Args:
+        request: A dict or a model. Keywords replace its fields.
+        id: The new basis's id.
+        title: The new basis's title.
+        ages: The basis's ages; by default, all that can be fitted.
+        sex: Marks the basis as serving one sex only.
+        select: By age at issue.
+        ultimate: By attained age.
+        catalogue: By default, the bundled bases and those in SOJOURN_BASES_DIR.
+    """
+
+@overload
+def fit_select(
+    file: Source,
+    settings: SelectSettings | Mapping[str, Any] | None = None,
+    *,
+    id: str = ...,
+    title: str | None = ...,
+    ages: AgeRange | Mapping[str, Any] | None = ...,
+    sex: Literal['male', 'female'] | str | None = ...,
+    catalogue: Catalogue | None = None,
+) -> SelectFit:
+    """Select mortality as three states, as POST /v1/calibration/select does.
+
+    Args:
+        file: A path, bytes, or a polars or pandas frame. An XTbML file with select and ultimate
+            parts.
+        settings: A dict or a model. Keywords replace its fields.
+        id: The new basis's id.
+        title: The new basis's title.
+        ages: The basis's ages; by default, all that can be fitted.
+        sex: Marks the basis as serving one sex only.
+        catalogue: By default, the bundled bases and those in SOJOURN_BASES_DIR.
+    """
+
+def list_bases(
+    request: NoQuery | Mapping[str, Any] | None = None,
+    *,
+    catalogue: Catalogue | None = None,
+) -> BasisList:
+    """List the bases, as GET /v1/bases does.
+
+    Args:
+        request: A dict or a model. Keywords replace its fields.
+        catalogue: By default, the bundled bases and those in SOJOURN_BASES_DIR.
+    """
+
+def get_basis(
+    request: str | BasisQuery | Mapping[str, Any] | None = None,
+    *,
+    id: str = ...,
+    catalogue: Catalogue | None = None,
+) -> Basis:
+    """One basis, valid as an inline basis, as GET /v1/bases/{id} does.
+
+    Args:
+        request: A dict or a model. Keywords replace its fields.
+        id: The basis's id.
+        catalogue: By default, the bundled bases and those in SOJOURN_BASES_DIR.
+    """
+
+def get_intensities(
+    request: str | IntensityQuery | Mapping[str, Any] | None = None,
+    *,
+    id: str = ...,
+    sex: Literal['male', 'female'] | str | None = ...,
+    from_age: SupportsFloat | None = ...,
+    to_age: SupportsFloat | None = ...,
+    step: SupportsFloat = ...,
+    catalogue: Catalogue | None = None,
+) -> Intensities:
+    """A basis's rates by age, as GET /v1/bases/{id}/intensities does.
+
+    Args:
+        request: A dict or a model. Keywords replace its fields.
+        id: The basis's id.
+        sex: Only this sex; by default, all.
+        from_age: By default, the basis's first age.
+        to_age: By default, the basis's last age.
+        step: Years between ages.
+        catalogue: By default, the bundled bases and those in SOJOURN_BASES_DIR.
+    """

@@ -1,0 +1,111 @@
+"""How much work each operation's request asks for, which decides where the server runs it.
+
+The unit is one plain quote on a prepared basis, about 0.2 ms. An estimate need only be right
+within a few times, but must itself be quick: it counts, and never solves anything.
+"""
+
+from contextlib import suppress
+
+from pydantic import BaseModel
+
+from sojourn.bases.catalogue import Catalogue
+from sojourn.bases.listing import BasisQuery, IntensityQuery, NoQuery
+from sojourn.common import limits
+from sojourn.common.errors import InputError
+from sojourn.common.parsing import validate
+from sojourn.policies.contract import QuoteRequest
+from sojourn.policies.probabilities import EpvRequest, ProbabilityRequest
+from sojourn.policies.reserves import ReserveRequest
+from sojourn.policies.risk import RiskRequest
+from sojourn.policies.sensitivities import SensitivityRequest
+from sojourn.policies.work import policy_work
+from sojourn.portfolios.batch import BatchRequest
+from sojourn.portfolios.rate_tables import RateTableRequest
+from sojourn.schemes.family import FamilyRequest
+
+_LIFETIME = 100  # years or ages, where a request leaves them to the basis
+
+
+def of_bytes(count: int, *, is_data: bool) -> float:
+    """For a body that is not looked into. Data to value or fit asks more a byte than JSON does."""
+    return 100 + count * (1 if is_data else 0.25)
+
+
+def by_size(request: BaseModel, catalogue: Catalogue) -> float:
+    """For a fit, whose steps cannot be foreseen, and any operation with no measure of its own."""
+    return of_bytes(len(repr(request)), is_data=True)
+
+
+def reserves(request: ReserveRequest, catalogue: Catalogue) -> float:
+    years = request.product.term or _LIFETIME
+    times = len(request.times) if request.times else min(years / (request.step or 1), limits.TIMES)
+    return policy_work(request, catalogue, valuations=10 + times / 2)
+
+
+def cashflows(request: QuoteRequest, catalogue: Catalogue) -> float:
+    return policy_work(request, catalogue, valuations=6 * (request.product.term or _LIFETIME))
+
+
+def probabilities(request: ProbabilityRequest, catalogue: Catalogue) -> float:
+    return policy_work(request, catalogue, valuations=5 + len(request.times) / 4)
+
+
+def epvs(request: EpvRequest, catalogue: Catalogue) -> float:
+    basis = request.basis
+    states = (catalogue.resolve(basis).basis if isinstance(basis, str) else basis).states
+    return policy_work(request, catalogue, valuations=len(states) ** 2)
+
+
+def sensitivities(request: SensitivityRequest, catalogue: Catalogue) -> float:
+    scenarios = request.scenarios
+    rerated = (
+        [True] * 16 if isinstance(scenarios, str) else [bool(s.adjustments) for s in scenarios]
+    )
+    return sum(policy_work(request, catalogue, rerated=each) for each in [False, *rerated])
+
+
+def risk(request: RiskRequest, catalogue: Catalogue) -> float:
+    pooling = 2000 if request.policies > 1 else 0
+    return pooling + policy_work(request, catalogue, valuations=100 + request.simulations / 30)
+
+
+def batch(request: BatchRequest, catalogue: Catalogue) -> float:
+    total = float(len(request.quotes))
+    for item in request.quotes[:100]:
+        with suppress(InputError):  # a bad quote is a result, and costs next to nothing
+            total += policy_work(validate(QuoteRequest, item), catalogue)
+    return total * max(1, len(request.quotes) / 100)
+
+
+def rate_table(request: RateTableRequest, catalogue: Catalogue) -> float:
+    ages, count = request.ages, float(_LIFETIME)
+    if isinstance(ages, list):
+        count = len(ages)
+    elif ages is not None:
+        count = min(abs(ages.max - ages.min) / ages.step + 1, limits.TIMES)
+    sexes = len(request.sexes) if request.sexes else 2
+    # The constant is for building a frame, and perhaps a workbook.
+    return 50 + sexes * policy_work(request, catalogue, valuations=2 * count)
+
+
+def family(request: FamilyRequest, catalogue: Catalogue) -> float:
+    """Each role may need a basis prepared."""
+    return 100 * len(request.scheme.roles) + 20 * len(request.family)
+
+
+def listing(query: NoQuery, catalogue: Catalogue) -> float:
+    return len(catalogue.entries) / 10
+
+
+def basis(query: BasisQuery, catalogue: Catalogue) -> float:
+    entry = catalogue.entries.get(query.id.lower())
+    return sum(each.intensity.size() for each in entry.basis.transitions) / 200 if entry else 0
+
+
+def intensities(query: IntensityQuery, catalogue: Catalogue) -> float:
+    entry = catalogue.entries.get(query.id.lower())
+    if entry is None:
+        return 0
+    span = entry.basis.ages
+    ages = min((span.max - span.min) / query.step, limits.TIMES)
+    return basis(query, catalogue) + len(entry.basis.transitions) * (0.25 + ages / 200)
