@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Annotated, NoReturn
 
 import typer
 
-from sojourn import __version__
+from sojourn.version import __version__
 
 if TYPE_CHECKING:
     from sojourn.api.settings import Settings

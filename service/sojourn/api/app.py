@@ -15,7 +15,6 @@ from starlette.middleware.cors import CORSMiddleware
 from starlette.routing import Route
 from threadpoolctl import threadpool_limits
 
-from sojourn import __version__
 from sojourn.api.access import RequireKey
 from sojourn.api.endpoints import Endpoint, Service
 from sojourn.api.logs import configure_logging
@@ -27,6 +26,7 @@ from sojourn.api.settings import Settings
 from sojourn.bases.catalogue import Catalogue
 from sojourn.common.errors import Mend
 from sojourn.operations import OPERATIONS
+from sojourn.version import __version__
 
 _MENDS = {
     404: Mend("", "There is no such route; /docs lists them.", "not_found"),

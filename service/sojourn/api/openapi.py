@@ -8,11 +8,11 @@ from typing import Any
 from pydantic import BaseModel
 from pydantic.json_schema import GenerateJsonSchema, JsonSchemaMode, models_json_schema
 
-from sojourn import __version__
 from sojourn.api.dispatch import MEDIA_TYPES
 from sojourn.api.replies import PROBLEM
 from sojourn.common.problems import Problem
 from sojourn.operations import BY_TAG, OPERATIONS, Operation
+from sojourn.version import __version__
 
 Json = dict[str, Any]
 References = dict[tuple[Any, JsonSchemaMode], Json]
