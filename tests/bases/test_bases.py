@@ -14,6 +14,7 @@ BUNDLED = [
     "ca-select-1988",
     "it-ci-2009",
     "ke-nhif-2012",
+    "ke-population-2025",
     "standard-ultimate",
     "textbook-disability",
 ]
@@ -24,7 +25,7 @@ def quote_on(model):
     return policy(model, 50, 0.03, "term_life", sex="male", term=10, sum_assured=1)
 
 
-def test_six_are_bundled_each_with_its_source_and_caveats(api):
+def test_each_bundled_basis_is_listed_with_its_source_and_caveats(api):
     listed = api.client.get("/v1/bases").json()["bases"]
     assert [each["id"] for each in listed] == BUNDLED
     assert all(each["source"] and each["caveats"] for each in listed)
