@@ -3,6 +3,7 @@
 import io
 import json
 import math
+import sys
 import tempfile
 from pathlib import Path
 
@@ -100,6 +101,39 @@ def beside_jact(catalogue):
     )
 
 
+IN_PYTHON = """
+import json, sys
+from sojourn.bases.catalogue import Catalogue
+from sojourn.portfolios.book import PortfolioSettings
+from sojourn.portfolios.valuations import value_portfolio
+settings = PortfolioSettings.model_validate(json.loads(sys.argv[2]))
+frame = value_portfolio(settings, sys.argv[1], Catalogue.load()).download().sheets["Policies"]
+assert frame["reserve"].count() == 10_000_000
+"""
+
+
+def ten_million():
+    with tempfile.TemporaryDirectory() as folder:
+        csv, parquet, output = (Path(folder, name) for name in ("a.csv", "a.parquet", "out.csv"))
+        book, settings = make_book(10_000_000), json.dumps(SETTINGS)
+        book.write_csv(csv)
+        book.write_parquet(parquet)
+        del book
+        for name, file, command in (
+            ("CSV to CSV", csv, [*SOJOURN, "value", csv, "-s", settings, "-o", output]),
+            ("Parquet to a frame", parquet, [sys.executable, "-c", IN_PYTHON, parquet, settings]),
+        ):
+            memory, size = peak_memory(command), file.stat().st_size / 1e6
+            report(
+                f"10,000,000 policies, {name}",
+                f"{memory:,.0f} MB",
+                f"The file: {size:,.0f} MB",
+                f"{memory / size:.1f} times the size",
+                "at most 2,000 MB",
+                memory <= 2000,
+            )
+
+
 def main():
     catalogue, book = Catalogue.load(), make_book(1_000_000)
     beside_jact(catalogue)
@@ -153,3 +187,4 @@ def main():
         "at most 12",
         ours <= 12 * tenth,
     )
+    ten_million()

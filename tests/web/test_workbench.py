@@ -217,6 +217,7 @@ def test_a_family_and_its_register(page, api):
     )
     assert cells(card(page, "The fund, if"))[-1][2] == f"{result['fund'][-1]['expected_fund']:,.0f}"
     assert MARKUP in cells(card(page, "Rows left out"))[0][2]
+    assert "see “Your words for people” under" in cells(card(page, "Rows left out"))[0][2]
     expect(page.locator("main img")).to_have_count(0)
     choose_file(page, "register", "member no,relationship,dob\n1,self,03/04/1980")
     page.get_by_role("button", name="Value the register").click()

@@ -15,7 +15,10 @@ _EXCEL_EPOCH = dt.date(1899, 12, 30)
 
 UNREADABLE = "is not a date. Write it as 1984-03-17 or 17/03/1984."
 ROUGH = "has no day. Write the whole date, as 1984-03-17."
-SHORT_YEAR = "has a two-digit year. Write all four digits, or set two_digit_years_from."
+SHORT_YEAR = (
+    "has a two-digit year. Write all four digits, or say when short years start "
+    "(the two_digit_years_from setting)."
+)
 
 
 class DateReading(NamedTuple):

@@ -49,8 +49,8 @@ def missing_column(wanted: Sequence[Column], header: Header) -> InputError:
     names, first = " or ".join(column.name for column in wanted), wanted[0]
     return InputError(
         "/file",
-        f"No column holds {names}. {first.hint}{' ' * bool(first.hint)}Add one, or name yours with "
-        f'the setting "columns": {{"{first.name}": "your heading"}}. '
+        f"No column holds {names}. {first.hint}{' ' * bool(first.hint)}Add one, or say which of "
+        f"your headings is {first.name} (the columns setting). "
         f"The headings found are: {header.listed}.",
         "missing_column",
     )

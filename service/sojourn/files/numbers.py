@@ -37,10 +37,6 @@ class Readings(NamedTuple):
         """Cells that only a point explains, less those that only a comma does."""
         return self.comma.null_count() - self.point.null_count()
 
-    def first_difference(self) -> int | None:
-        differs = self.point.ne_missing(self.comma)
-        return differs.arg_max() if differs.any() else None
-
 
 def _finite(values: pl.Series) -> pl.Series:
     return (

@@ -36,3 +36,4 @@ class Rejection(Result):
     row: int = Field(description="Its number in your file, as a spreadsheet shows it.")
     column: str = Field(description="The heading at fault; empty if it is the whole row.")
     detail: str = Field(description="The reason, and the mend.")
+    code: str = Field(description="The kind of fault, from the same list as a problem's codes.")

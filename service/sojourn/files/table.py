@@ -1,8 +1,8 @@
 """The one reader for users' tables: named columns of words, numbers and dates."""
 
 from collections.abc import Callable, Mapping, Sequence
-from functools import cached_property
-from typing import Any
+from functools import cache, cached_property
+from typing import Any, Literal
 
 import numpy as np
 import polars as pl
@@ -20,6 +20,7 @@ from sojourn.files.numbers import (
     read_numbers,
 )
 from sojourn.files.rows import Rows
+from sojourn.files.verdicts import Evidence
 from sojourn.markov.arrays import Floats, Indices, Mask
 
 SEX = Column("sex", "gender|m/f|sex m/f")
@@ -27,6 +28,7 @@ DATE_OF_BIRTH = Column("date_of_birth", "dob|birth date|born|birthday|birth")
 SEX_WORDS = {"male": 0, "female": 1, "m": 0, "f": 1, "man": 0, "woman": 1, "men": 0, "women": 1}
 
 NOTHING = ["", *DASHES, "n/a", "N/A", "NA", "null", "NULL"]
+_HINTED_ROWS = 10_000
 
 
 def numbered(text: pl.Series) -> tuple[list[str], Indices]:
@@ -77,17 +79,15 @@ class Table(Rows):
         codes = np.array(found, dtype=np.intp)[index]
         blank = np.array([word in NOTHING for word in values])[index]
         listed = f"Use one of: {', '.join(shown or known)}.{mend}"
-        hints = {
-            word: did_you_mean(word, known)
-            for word, code in zip(values[:500], found, strict=False)
-            if code < 0
-        }
+        hint = cache(lambda word: did_you_mean(word, known))
 
         def why(row: int) -> str:
+            # Looking for a close word is slow, so only a file's first rows get a hint.
             word = values[index[row]]
-            return f"{quoted(word)} is not a known {noun or name}. {hints.get(word, '')}{listed}"
+            close = hint(word) if self.before + row < _HINTED_ROWS else ""
+            return f"{quoted(word)} is not a known {noun or name}. {close}{listed}"
 
-        self.reject((codes < 0) & ~blank, name, why)
+        self.reject((codes < 0) & ~blank, name, why, "unknown_value")
         return np.asarray(codes)
 
     def sexes(self) -> Indices:
@@ -99,18 +99,23 @@ class Table(Rows):
         text, mark = self.text(name), "point" if name in self._numeric else self._options.decimal
         is_plain = mark == "point" or (not mark and self._delimiter == ",")
         values = plain_numbers(text) if is_plain else None
-        if values is None:
-            if kind == "money" and len(codes := currencies(text)) > 1:
-                detail = f"{quoted(self.heading(name))} mixes {' and '.join(codes[:5])}."
-                raise InputError(
-                    "/file", f"{detail} Value each currency in its own file.", "unsupported"
-                )
+        if (
+            self.verdicts.anywhere(f"{name} is written for people", values is None)
+            or values is None
+        ):
+            if kind == "money":
+                self._check_currency(name)
             readings = read_numbers(text, kind)
             mark = mark or self._decimal_mark(name, readings, whole=kind in ("whole", "count"))
             values = readings.point if mark == "point" else readings.comma
             unread = (values.is_null() & ~text.is_in(NOTHING)).to_numpy()
             example = "1234.5" if mark == "point" else "1234,5"
-            self.reject_cells(unread, name, f"is not a number. Write it in digits, as {example}.")
+            self.reject_cells(
+                unread,
+                name,
+                f"is not a number. Write it in digits, as {example}.",
+                "unreadable_value",
+            )
             if kind == "money":
                 self.warn_of(
                     text.is_in(DASHES).to_numpy(),
@@ -119,29 +124,61 @@ class Table(Rows):
                 )
         return values.fill_null(np.nan).to_numpy(writable=True)
 
+    def _check_currency(self, name: str) -> None:
+        def rule(seen: Evidence) -> bool:
+            if len(seen) > 1:
+                detail = f"{quoted(self.heading(name))} mixes {' and '.join(sorted(seen)[:5])}."
+                raise InputError(
+                    "/file", f"{detail} Value each currency in its own file.", "unsupported"
+                )
+            return True
+
+        codes = dict.fromkeys(currencies(self.text(name)), 1)
+        self.verdicts.decide(f"currency of {name}", codes, rule, True)
+
     def _decimal_mark(self, name: str, readings: Readings, *, whole: bool) -> Mark:
-        row, votes = readings.first_difference(), readings.votes()
-        if row is None:
-            return "point"
-        if not votes and whole:
-            votes = int((readings.comma % 1 != 0).sum()) - int((readings.point % 1 != 0).sum())
-        if not votes and (readings.point.is_null() == readings.comma.is_null()).all():
-            # Every doubtful cell is like 1,234: the rest of the file may show the convention.
-            others = (
-                text.head(5000)
-                for other, text in self._cells.items()
-                if other != name and other not in self._numeric and "id" not in other.split("_")
-            )
-            signs = {np.sign(read_numbers(text, "money").votes()) for text in others}
-            votes = int(sum(signs)) if signs - {0} else int(self._delimiter in (",", None))
-        if not votes:
-            raise InputError(
-                "/decimal",
-                f"{self._cite(name, row)} "
-                'could have a decimal point or a decimal comma. Set decimal to "point" or "comma".',
-                "ambiguous",
-            )
-        return "point" if votes > 0 else "comma"
+        point, comma = readings
+        example = self._example("differs", name, point.ne_missing(comma).to_numpy())
+
+        def elected(votes: int, seen: Evidence) -> Mark:
+            if not votes:
+                raise InputError(
+                    "/decimal",
+                    f"{seen.get('differs')} could have a decimal point or a decimal comma. "
+                    'Say which (the decimal setting: "point" or "comma").',
+                    "ambiguous",
+                )
+            return "point" if votes > 0 else "comma"
+
+        def by_column(seen: Evidence) -> Mark | Literal["open"]:
+            if "differs" not in seen:
+                return "point"
+            votes = seen["votes"] or seen["fractions"]
+            return elected(votes, seen) if votes or seen["one-sided"] else "open"
+
+        def by_other_columns(seen: Evidence) -> Mark:
+            signs = {np.sign(seen[other]) for other in others}
+            return elected(sum(signs) if signs - {0} else self._delimiter in (",", None), seen)
+
+        evidence = example | {
+            "votes": readings.votes(),
+            "fractions": whole and int((comma % 1 != 0).sum()) - int((point % 1 != 0).sum()),
+            "one-sided": int((point.is_null() != comma.is_null()).sum()),
+        }
+        mark: Mark | Literal["open"] = self.verdicts.decide(
+            f"mark of {name}", evidence, by_column, "point"
+        )
+        if mark != "open":
+            return mark
+        # Every doubtful cell is like 1,234: the rest of the file may show the convention.
+        others = {
+            other: read_numbers(text[self.among_first(5000)], "money").votes()
+            for other, text in self._cells.items()
+            if other != name and other not in self._numeric and "id" not in other.split("_")
+        }
+        return self.verdicts.decide(
+            f"mark beside {name}", example | others, by_other_columns, "point"
+        )
 
     @cached_property
     def _dates(self) -> dict[str, Any]:
@@ -163,13 +200,14 @@ class Table(Rows):
         )
         result = day_first if self._is_day_first(name, day_first, month_first) else month_first
         swapped = np.isnat(result) & ~(np.isnat(day_first) & np.isnat(month_first))
-        self.reject_cells(swapped, name, "has its day and month in another order than the column.")
-        if (short := faults == SHORT_YEAR).any() and np.isnat(result).all():
-            raise InputError(
-                "/two_digit_years_from",
-                f"{self._cite(name, short.argmax())} {SHORT_YEAR}",
-                "ambiguous",
-            )
+        self.reject_cells(
+            swapped,
+            name,
+            "has its day and month in another order than the column.",
+            "unreadable_value",
+        )
+        short = faults == SHORT_YEAR
+        self._check_century(name, short, result)
         if rough:
             self.warn_of(
                 faults == ROUGH,
@@ -180,7 +218,13 @@ class Table(Rows):
         else:
             result[faults == ROUGH] = np.datetime64("NaT", "D")
         unread = np.isnat(result) & np.array([value not in NOTHING for value in values])[index]
-        self.reject(unread, name, lambda row: f"{quoted(values[index[row]])} {faults[row]}")
+        self.reject_cells(short, name, SHORT_YEAR, "ambiguous")
+        self.reject(
+            unread,
+            name,
+            lambda row: f"{quoted(values[index[row]])} {faults[row]}",
+            "unreadable_value",
+        )
         self._dates[name] = result
         return result
 
@@ -188,24 +232,46 @@ class Table(Rows):
         if self._options.date_order:
             return self._options.date_order == "day_first"
         by_day, by_month = ~np.isnat(day_first), ~np.isnat(month_first)
-        days, months = int((by_day & ~by_month).sum()), int((by_month & ~by_day).sum())
-        doubtful = by_day & by_month & (day_first != month_first)
-        # A stray date in the other order is a bad row; many of them make the column unsafe.
-        if (doubtful.any() or days or months) and 5 * min(days, months) >= max(days, months):
-            row = (by_month & ~by_day if days else doubtful).argmax()
-            cause = (
-                "is month-first, but others are day-first"
-                if days
-                else "could be day-first or month-first, and so could every other date"
-            )
-            detail = (
-                f'{self._cite(name, row)} {cause}. Set date_order to "day_first" or "month_first".'
-            )
-            raise InputError("/date_order", detail, "ambiguous")
-        return days >= months
+        only_by_month = by_month & ~by_day
 
-    def _cite(self, name: str, row: Any) -> str:
-        return (
-            f"In {quoted(self.heading(name))}, row {self.rows[row]}, "
-            f"{quoted(self.text(name)[int(row)])}"
-        )
+        def rule(seen: Evidence) -> bool:
+            days, months = seen["days"], seen["months"]
+            # A stray date in the other order is a bad row; many of them make the column unsafe.
+            if ("doubtful" in seen or days or months) and 5 * min(days, months) >= max(
+                days, months
+            ):
+                cause = (
+                    f"{seen['month-first']} is month-first, but others are day-first"
+                    if days
+                    else f"{seen['doubtful']} could be day-first or month-first, and so could "
+                    "every other date"
+                )
+                mend = 'Say which (the date_order setting: "day_first" or "month_first").'
+                raise InputError("/date_order", f"{cause}. {mend}", "ambiguous")
+            return bool(days >= months)
+
+        evidence = {
+            "days": int((by_day & ~by_month).sum()),
+            "months": int(only_by_month.sum()),
+            **self._example("month-first", name, only_by_month),
+            **self._example("doubtful", name, by_day & by_month & (day_first != month_first)),
+        }
+        return self.verdicts.decide(f"order of {name}", evidence, rule, True)
+
+    def _check_century(self, name: str, short: Mask, dates: Any) -> None:
+        def rule(seen: Evidence) -> bool:
+            if "short" in seen and not seen["read"]:
+                detail = f"{seen['short']} {SHORT_YEAR}"
+                raise InputError("/two_digit_years_from", detail, "ambiguous")
+            return True
+
+        evidence = self._example("short", name, short) | {"read": int((~np.isnat(dates)).sum())}
+        self.verdicts.decide(f"century of {name}", evidence, rule, True)
+
+    def _example(self, label: str, name: str, rows: Mask) -> Evidence:
+        """The first of some cells, cited for a message; nothing if there are none."""
+        if not rows.any():
+            return {}
+        row = int(rows.argmax())
+        cell = quoted(self.text(name)[row])
+        return {label: f"In {quoted(self.heading(name))}, row {self.rows[row]}, {cell}"}

@@ -12,7 +12,7 @@ from typing import Any
 from sojourn.common import limits
 from sojourn.common.errors import InputError, TooLargeError, choices, quoted
 from sojourn.common.schema import Notice
-from sojourn.files.delimited import NOT_A_TABLE
+from sojourn.files.encodings import NOT_A_TABLE
 from sojourn.files.headings import SEARCHED_ROWS, Matcher
 from sojourn.files.sheet import Sheet, check_size, to_frame
 

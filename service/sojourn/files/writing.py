@@ -1,7 +1,8 @@
 """Results as CSV or as a workbook. Users' text never becomes a formula."""
 
 import io
-from typing import Any
+from pathlib import Path
+from typing import Any, BinaryIO
 
 import polars as pl
 from pydantic import BaseModel
@@ -10,6 +11,7 @@ from sojourn.common import limits
 from sojourn.common.errors import InputError
 from sojourn.common.schema import Report
 from sojourn.common.tabled import Download
+from sojourn.files.sheet import BATCH_ROWS
 
 _FORMULA = r"^\s*[=+\-@]|^[\t\r]"
 _COUNTS = ("row", "age", "duration", "year", "term", "lives", "families", "events", "members")
@@ -43,16 +45,17 @@ def provenance(report: Report) -> list[tuple[str, str | float]]:
     return [("Sojourn version", report.engine_version), *warnings]
 
 
-def _csv(frame: pl.DataFrame) -> bytes:
-    # Spreadsheets take a leading apostrophe to mean text; CSV has no other way to say so.
-    guarded = [
-        column.str.replace(f"({_FORMULA})", "'${1}")
-        for column in frame.select(pl.col(pl.String))
-        if column.str.contains(_FORMULA).any()
-    ]
-    output = io.BytesIO()
-    frame.with_columns(guarded).write_csv(output)
-    return output.getvalue()
+def _csv(download: Download, output: BinaryIO) -> None:
+    frame = next(iter(download.sheets.values()))
+    for start in range(0, max(len(frame), 1), BATCH_ROWS):
+        part = frame.slice(start, BATCH_ROWS)
+        # Spreadsheets take a leading apostrophe to mean text; CSV has no other way to say so.
+        guarded = [
+            column.str.replace(f"({_FORMULA})", "'${1}")
+            for column in part.select(pl.col(pl.String))
+            if column.str.contains(_FORMULA).any()
+        ]
+        part.with_columns(guarded).write_csv(output, include_header=not start)
 
 
 def _add_sheet(book: Any, title: str, frame: pl.DataFrame) -> None:
@@ -101,4 +104,17 @@ def _workbook(download: Download) -> bytes:
 
 
 def write(download: Download, form: str) -> bytes:
-    return _csv(next(iter(download.sheets.values()))) if form == "csv" else _workbook(download)
+    if form != "csv":
+        return _workbook(download)
+    output = io.BytesIO()
+    _csv(download, output)
+    return output.getvalue()
+
+
+def save(download: Download, path: Path) -> None:
+    """Write a workbook if the path ends in .xlsx; otherwise CSV, a batch of rows at a time."""
+    if path.suffix.lower() == ".xlsx":
+        path.write_bytes(_workbook(download))
+    else:
+        with path.open("wb") as output:
+            _csv(download, output)

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from pydantic import Field, model_validator
+from pydantic import Field, field_validator
 
 from sojourn.bases.basis import Adjustments, BasisChoice
 from sojourn.bases.catalogue import Entry
@@ -15,7 +15,6 @@ from sojourn.common.errors import InputError, quoted
 from sojourn.common.schema import SEXES, Date
 from sojourn.files.headings import Column
 from sojourn.files.options import FileOptions
-from sojourn.files.source import Source
 from sojourn.files.table import DATE_OF_BIRTH, SEX, Table
 from sojourn.markov.arrays import INSTANT, Floats, Indices
 from sojourn.markov.sweep import Policies
@@ -28,7 +27,7 @@ from sojourn.policies.products.streams import premiums_outlast
 AMOUNTS = ("annual_benefit", "sum_assured")
 
 _YEARLY = re.compile(r"(?i)annu|year|\bp\.?a\b")
-_COLUMNS = (
+COLUMNS = (
     Column(
         "policy_id",
         "policy|policy no|policy number|policy ref|contract no|contract id",
@@ -68,31 +67,32 @@ class PortfolioSettings(FileOptions):
         default=None, description="The valuation date; needed if the file has issue dates."
     )
 
-    @model_validator(mode="before")
+    @field_validator("product", mode="wrap")
     @classmethod
-    def _amounts_may_come_from_the_file(cls, data: Any) -> Any:
-        product = data.get("product") if isinstance(data, dict) else None
-        model = (
-            NAMED_PRODUCTS.get(str(product.get("type")).lower())
-            if isinstance(product, dict)
-            else None
-        )
-        if model is None:
-            return data
-        fields = model.model_fields
-        wanted = [name for name in AMOUNTS if name in fields and fields[name].is_required()]
-        return {**data, "product": dict.fromkeys(wanted, FROM_FILE) | data["product"]}
+    def _amounts_may_come_from_the_file(cls, given: Any, validate: Callable[[Any], Any]) -> Any:
+        """Such an amount is None in the product, and so stays open in a copy or a dump."""
+        is_dict = isinstance(given, dict)
+        model = NAMED_PRODUCTS.get(str(given.get("type")).lower()) if is_dict else None
+        fields = model.model_fields if model else {}
+        left = [
+            name
+            for name in AMOUNTS
+            if name in fields and fields[name].is_required() and given.get(name) is None
+        ]
+        if not left:
+            return validate(given)
+        return validate(given | dict.fromkeys(left, 1.0)).model_copy(update=dict.fromkeys(left))
 
-
-# Stands for an amount that the settings leave to the file; no real amount is this small.
-FROM_FILE = 5e-324
+    def left_to_file(self) -> list[str]:
+        """The product's amounts that every row must give."""
+        return [name for name in AMOUNTS if getattr(self.product, name, 0) is None]
 
 
 class Book:
-    """`term` and `premium` are NaN where the row leaves them open."""
+    """A batch of policies. `term` and `premium` are NaN where the row leaves them open."""
 
-    def __init__(self, file: Source, settings: PortfolioSettings, entry: Entry) -> None:
-        self.table = table = Table(file, _COLUMNS, settings)
+    def __init__(self, table: Table, settings: PortfolioSettings, entry: Entry) -> None:
+        self.table = table
         self._settings, self._entry = settings, entry
         self.ids = table.labels("policy_id")
         table.reject_blank((self.ids == "").to_numpy(), "policy_id")
@@ -112,12 +112,9 @@ class Book:
             "Policies with no annual_premium use the net one",
         )
         self._check_units()
-        hashes = np.sort(self.ids.hash().to_numpy()[table.ok])
-        if repeats := int((hashes[1:] == hashes[:-1]).sum()):
-            table.warn(
-                "repeated_ids",
-                f"{repeats:,} rows repeat an earlier policy_id; every row is valued.",
-            )
+        table.warn_of_repeats(
+            self.ids, "repeated_ids", "rows repeat an earlier policy_id; every row is valued."
+        )
 
     def _check_units(self) -> None:
         """Beside monthly payments, a bare "Premium" could as well be the monthly one."""
@@ -145,7 +142,10 @@ class Book:
             return np.full(len(self.table), np.nan)
         values = self.table.numbers(name, "money" if money else "years")
         self.table.reject_cells(
-            (values < 0) | (values > most), name, f"is not from 0 to {most:g}; correct it."
+            (values < 0) | (values > most),
+            name,
+            f"is not from 0 to {most:g}; correct it.",
+            "out_of_range",
         )
         return values
 
@@ -160,7 +160,10 @@ class Book:
             return given
         if sexes:
             table.reject(
-                given == 1 - SEXES.index(sexes[0]), "sex", f"The basis has {sexes[0]} rates only."
+                given == 1 - SEXES.index(sexes[0]),
+                "sex",
+                f"The basis has {sexes[0]} rates only.",
+                "outside_basis",
             )
         return np.zeros(len(table), dtype=np.intp)
 
@@ -192,7 +195,9 @@ class Book:
 
     def _or_from_dates(self, name: str, start: Callable[[], Any], end: Callable[[], Any]) -> Floats:
         values = self._number(name, limits.OLDEST_AGE)
-        if self.table.has("issue_date") and (np.isnan(values) & self.table.ok).any():
+        if self.table.has("issue_date") and self.table.verdicts.anywhere(
+            f"a row lacks {name}", (np.isnan(values) & self.table.ok).any()
+        ):
             first, last = np.broadcast_arrays(start(), end())
             rows = np.isnan(values) & ~np.isnat(first) & ~np.isnat(last)
             measure = duration_between if name == "duration" else years_between
@@ -217,44 +222,56 @@ class Book:
         time = self._or_from_dates(
             "duration", lambda: table.dates("issue_date"), lambda: np.datetime64(on or "NaT", "D")
         )
-        table.reject_cells(time < 0, "issue_date", f"is after the valuation date, {on}.")
+        table.reject_cells(
+            time < 0, "issue_date", f"is after the valuation date, {on}.", "out_of_range"
+        )
         ages = entry.basis.ages
         column = "issue_age" if table.has("issue_age") else "date_of_birth"
         table.reject(
             (age < ages.min) | (age >= ages.max - 1e-6),
             column,
             lambda row: outside(entry, age[row]),
+            "outside_basis",
         )
         return age, time
 
     def _terms(self) -> Floats:
         table, product, (age, time, _, _) = self.table, self._settings.product, self.policies
         term = self._number("term", limits.OLDEST_AGE)
-        table.reject_cells(term < 1e-6, "term", "is no term; leave it empty for cover for life.")
+        table.reject_cells(
+            term < 1e-6, "term", "is no term; leave it empty for cover for life.", "out_of_range"
+        )
         if table.has("term"):
             default = "are for life" if product.term is None else "use the product's"
             table.warn_of(np.isnan(term), "term_assumed", f"Policies with no term {default}")
         if product.term is not None:
             term[np.isnan(term)] = product.term
         longest = self._entry.basis.ages.max - age
-        table.reject(term > longest + INSTANT, "term", lambda row: too_long(self._entry, age[row]))
+        table.reject(
+            term > longest + INSTANT,
+            "term",
+            lambda row: too_long(self._entry, age[row]),
+            "outside_basis",
+        )
         self.ends = ends = np.fmin(term, longest)
         column = "duration" if table.has("duration") else "issue_date"
         table.reject(
             time > ends + INSTANT,
             column,
             lambda row: f"The policy ended after {ends[row]:.6g} years.",
+            "out_of_range",
         )
         table.reject(
             ends + INSTANT < (product.premium.term or 0),
             "term",
             lambda row: premiums_outlast(ends[row]),
+            "conflict",
         )
         return term
 
     def _has_amount(self, name: str) -> bool:
         table, given = self.table, getattr(self._settings.product, name, None)
-        if given == FROM_FILE and not self.table.has(name):
+        if name in self._settings.left_to_file() and not self.table.has(name):
             raise InputError(
                 f"/product/{name}",
                 f"Give this here, or as a column of the file named {name}.",
@@ -266,12 +283,13 @@ class Book:
                 "The file gives one amount a policy; remove these, or that column.",
                 "conflict",
             )
-        if self.table.has(name) and given is None:
+        is_used = hasattr(self._settings.product, name)
+        if self.table.has(name) and not is_used:
             table.warn(
                 "unused_columns",
                 f"This product has no {name}, so {quoted(self.table.heading(name))} was not used.",
             )
-        return self.table.has(name) and given is not None
+        return self.table.has(name) and is_used
 
     def _amounts(self, name: str) -> Floats:
         values, given = (
@@ -279,9 +297,10 @@ class Book:
             getattr(self._settings.product, name),
         )
         blank = np.isnan(values)
-        if given == FROM_FILE:
+        if given is None:
             self.table.reject_blank(blank, name)
-        elif given:
+            return values
+        if given:
             self.table.warn_of(
                 blank, "amount_assumed", f"Policies with no {name} use the product's"
             )

@@ -64,6 +64,7 @@ class RateGap(Cell):
     """A life that could not be priced."""
 
     detail: str = Field(description="Why not.")
+    code: str = Field(description="The kind of fault, from the same list as a problem's codes.")
 
 
 class RateTable(Valuation):
@@ -117,7 +118,8 @@ def rate_table(request: RateTableRequest, catalogue: Catalogue) -> Tabled[RateTa
                 quote = quote_placed(one, place(one, catalogue, entry))
             except InputError as error:
                 errors.append(error)
-                gaps.append(RateGap(age=age, sex=sex, detail=error.errors[0].detail))
+                _, detail, code = error.errors[0]
+                gaps.append(RateGap(age=age, sex=sex, detail=detail, code=code))
                 continue
             warnings |= {notice.detail: notice for notice in quote.warnings}
             gross = quote.gross

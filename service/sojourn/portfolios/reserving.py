@@ -50,13 +50,18 @@ class Reserver:
                 self._amounts[stream][name] += amount
         self._sweep = Sweep(process, self._discount)
         self._swept = all(map(self._sweep.suits, [*streams, self._product.premium]))
-        if not self._swept and len(book.table) > limits.ROW_BY_ROW_POLICIES:
+        self._counting = Sweep(process, NO_INTEREST)
+
+    def turn_to(self, book: Book) -> None:
+        """Take up a batch of the file, keeping the tables swept for earlier ones."""
+        self._book, table = book, book.table
+        many = table.before + len(table) > limits.ROW_BY_ROW_POLICIES
+        if many and table.reader.limited and not self._swept:
             raise TooLargeError(
                 "/file",
                 "This basis or spot curve is too irregular to sweep, so policies are valued one by "
                 f"one; send at most {limits.ROW_BY_ROW_POLICIES:,} at a time.",
             )
-        self._counting = Sweep(process, NO_INTEREST)
 
     def _values(self, stream: Stream, policies: Policies, stop: Floats) -> Floats:
         if self._swept:
@@ -120,6 +125,7 @@ class Reserver:
             shares > MOST_IN_FORCE,
             "term",
             lambda row: needs_term(shares[row], last, book.ends[row]),
+            "missing",
         )
 
     def add_cautions(self) -> None:
@@ -134,8 +140,12 @@ class Reserver:
             )
         if self._product.pays_monthly:
             for name, times in (("duration", book.policies.time), ("term", book.term)):
+                near = just_misses_a_month(times[table.among_first(2000)])
                 # A few of any column's values land that close by chance.
-                if just_misses_a_month(times[:2000]).mean() > 0.1:
+                excess = {"excess": 10 * int(near.sum()) - len(near)}
+                if table.verdicts.decide(
+                    f"rounded {name}", excess, lambda seen: seen["excess"] > 0, False
+                ):
                     table.warn_of(
                         just_misses_a_month(times), "rounded_months", f"A {name} {ROUNDED_MONTHS}"
                     )
@@ -148,7 +158,10 @@ class Reserver:
             benefits, annuity = self._sides(unpriced, self._at_issue(unpriced))
             never = annuity < LEAST_PREMIUM_ANNUITY
             self._book.table.reject_at(
-                unpriced[never], "annual_premium", "No premium could ever be paid; give one, or 0."
+                unpriced[never],
+                "annual_premium",
+                "No premium could ever be paid; give one, or 0.",
+                "no_solution",
             )
             premium[unpriced] = benefits / np.where(never, np.inf, annuity)
         benefits, annuity = self._sides(rows, self._book.policies.take(rows))

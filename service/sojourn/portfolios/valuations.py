@@ -6,13 +6,16 @@ import numpy as np
 import polars as pl
 from pydantic import Field
 
-from sojourn.bases.catalogue import Catalogue, Valuation
+from sojourn.bases.catalogue import Catalogue, Entry, Valuation
 from sojourn.common.schema import Result
 from sojourn.common.tabled import Download, Tabled
+from sojourn.files.batches import in_batches
+from sojourn.files.findings import problems, rejections
 from sojourn.files.options import Rejection
 from sojourn.files.source import Source
-from sojourn.files.writing import provenance
-from sojourn.portfolios.book import FROM_FILE, Book, PortfolioSettings
+from sojourn.files.table import Table
+from sojourn.files.writing import itemised, provenance
+from sojourn.portfolios.book import COLUMNS, Book, PortfolioSettings
 from sojourn.portfolios.rate_tables import assumptions
 from sojourn.portfolios.reserving import CHUNK, Reserver
 
@@ -48,6 +51,49 @@ def value_portfolio(
     return value_book(settings, file, catalogue, lambda done, total: None)
 
 
+class _Valuer:
+    """Values one batch after another."""
+
+    def __init__(
+        self,
+        settings: PortfolioSettings,
+        entry: Entry,
+        catalogue: Catalogue,
+        progress: Callable[[int, int], None],
+    ) -> None:
+        scalings = entry.scalings(settings.adjustments, "/adjustments")
+        sexes = entry.structure.sexes or (None,)
+        self._processes = [catalogue.process(entry, sex, scalings) for sex in sexes]
+        self._settings, self._entry, self._progress = settings, entry, progress
+        self._reservers: list[Reserver] = []
+
+    def read(self, table: Table) -> Book:
+        return Book(table, self._settings, self._entry)
+
+    def value(self, book: Book) -> pl.DataFrame:
+        """A row for each policy. A rejected one has only its id and row number."""
+        self._reservers = self._reservers or [
+            Reserver(self._settings, self._entry, process, book) for process in self._processes
+        ]
+        table = book.table
+        reserves, done = np.zeros(len(table)), table.before
+        for index, reserver in enumerate(self._reservers):
+            reserver.turn_to(book)
+            reserver.screen(np.flatnonzero(table.ok & (book.sex == index)))
+            rows = np.flatnonzero(table.ok & (book.sex == index))
+            for start in range(0, len(rows), CHUNK):
+                chunk = rows[start : start + CHUNK]
+                reserves[chunk] = reserver.reserves(chunk)
+                done += len(chunk)
+                self._progress(done, table.reader.sheet.rows)
+        reserver.add_cautions()
+        state = book.policies.state.astype(np.int16)
+        valued = pl.DataFrame({"state": state, "annual_premium": book.premium, "reserve": reserves})
+        if not table.ok.all():
+            valued = valued.select(pl.when(pl.Series(table.ok)).then(pl.all()).name.keep())
+        return valued.select(book.ids.alias("policy_id"), pl.all(), row=table.rows)
+
+
 def value_book(
     settings: PortfolioSettings,
     file: Source,
@@ -55,56 +101,44 @@ def value_book(
     progress: Callable[[int, int], None],
 ) -> Tabled[PortfolioValuation]:
     entry = catalogue.resolve(settings.basis)
-    scalings = entry.scalings(settings.adjustments, "/adjustments")
-    book = Book(file, settings, entry)
-    table, names = book.table, entry.structure.names
-    reserves, done, total = np.zeros(len(table)), 0, int(table.ok.sum())
-    for index, sex in enumerate(entry.structure.sexes or (None,)):
-        reserver = Reserver(settings, entry, catalogue.process(entry, sex, scalings), book)
-        reserver.screen(np.flatnonzero(table.ok & (book.sex == index)))
-        rows = np.flatnonzero(table.ok & (book.sex == index))
-        for start in range(0, len(rows), CHUNK):
-            chunk = rows[start : start + CHUNK]
-            reserves[chunk] = reserver.reserves(chunk)
-            done += len(chunk)
-            progress(done, total)
-    progress(total, total)
-    reserver.add_cautions()
-    table.insist()
-    states = book.policies.state[table.ok]
-    counts = np.bincount(states, minlength=len(names))
-    sums = np.bincount(states, reserves[table.ok], len(names))
-    summary = Valuation(basis=entry.stamp, warnings=entry.caveats + table.notices())
+    valuer, names = _Valuer(settings, entry, catalogue, progress), entry.structure.names
+    parts, warnings, faults = in_batches(file, COLUMNS, settings, valuer.read, valuer.value)
+    counts, sums = np.zeros(len(names), dtype=int), np.zeros(len(names))
+    for part in parts:
+        states, reserves = (each.to_numpy() for each in part["state", "reserve"].drop_nulls())
+        counts += np.bincount(states, minlength=len(names))
+        np.add.at(sums, states, reserves)  # in the file's order, wherever the batches fall
+    rows = sum(map(len, parts))
+    progress(rows, rows)
+    summary = Valuation(basis=entry.stamp, warnings=entry.caveats + warnings)
     totals = Totals(
-        policies=len(states),
+        policies=int(counts.sum()),
         reserve=sums.sum(),
-        rejected=len(table) - len(states),
+        rejected=len(faults),
         by_state={
             names[i]: Subtotal(policies=int(counts[i]), reserve=sums[i])
             for i in entry.structure.living
         },
     )
 
+    def finished(part: pl.DataFrame) -> pl.DataFrame:
+        rows = part["row"].to_numpy()
+        own = faults.filter(pl.col("row").is_between(rows[0], rows[-1]))
+        return part.with_columns(
+            state=pl.Series(names).gather(part["state"]), problem=problems(rows, own)
+        )
+
     def download() -> Download:
-        valued = pl.DataFrame(
-            {
-                "state": pl.Series(names).gather(book.policies.state),
-                "annual_premium": book.premium,
-                "reserve": reserves,
-            }
-        )
-        if totals.rejected:
-            valued = valued.select(pl.when(pl.Series(table.ok)).then(pl.all()).name.keep())
-        frame = valued.select(
-            book.ids.alias("policy_id"), pl.all(), row=table.rows, problem=table.problems()
-        )
+        frame = pl.concat(map(finished, parts), rechunk=False)
         by_state = pl.DataFrame(
             [{"state": name, **dict(each)} for name, each in totals.by_state.items()]
         )
-        about = assumptions(entry, settings, "interest", "product", "adjustments", "on")
-        about = [
-            (label, "From the file" if value == FROM_FILE else value) for label, value in about
+        about = assumptions(entry, settings, "interest", "product")
+        about += [
+            (f"Product {name.replace('_', ' ')}", "From the file")
+            for name in settings.left_to_file()
         ]
+        about += itemised(settings, "adjustments", "on")
         about += [("Policies valued", totals.policies), ("Total reserve", totals.reserve)]
         return Download(
             "reserves",
@@ -114,6 +148,6 @@ def value_book(
         )
 
     return Tabled(
-        lambda: PortfolioValuation(**dict(summary), totals=totals, rejected=table.rejected()),
+        lambda: PortfolioValuation(**dict(summary), totals=totals, rejected=rejections(faults)),
         download,
     )

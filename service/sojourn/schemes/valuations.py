@@ -203,7 +203,7 @@ def value_register(
         by_shape=[ShapeRate(**row) for row in shapes.iter_rows(named=True)],
         by_family=[FamilyRate(**row) for row in families.iter_rows(named=True)],
         ineligible=[
-            Rejection(row=int(table.rows[row]), column="", detail=why)
+            Rejection(row=int(table.rows[row]), column="", detail=why, code="conflict")
             for row, why in roster.reasons.items()
         ],
         rejected=table.rejected(),

@@ -104,8 +104,12 @@ class Histories:
         self._born = self._per_life(born, ~np.isnat(born), "date_of_birth")
         self._sex = self._per_life(sex, sex >= 0, "sex")
         table.reject_blank(np.isnat(self._born), "date_of_birth")
-        table.reject_cells(self._date < self._born, "date", "is before the date of birth.")
-        table.reject_cells(self._end < self._date, "end_date", "is before the row's date.")
+        table.reject_cells(
+            self._date < self._born, "date", "is before the date of birth.", "conflict"
+        )
+        table.reject_cells(
+            self._end < self._date, "end_date", "is before the row's date.", "conflict"
+        )
         table.reject_blank((self._next >= 0) & np.isnat(self._end), "end_date")
         final = [i for i, name in enumerate(self.states) if DEATH.search(name)]
         if settings.absorbing is not None:
@@ -122,7 +126,7 @@ class Histories:
         rows[self._life[given]] = np.flatnonzero(given)
         shared = values[rows[self._life]]
         self.table.reject_cells(
-            given & (values != shared), name, "differs from this life's other rows."
+            given & (values != shared), name, "differs from this life's other rows.", "conflict"
         )
         return shared
 
@@ -138,7 +142,10 @@ class Histories:
                 "conflict",
             )
         self.table.reject_at(
-            rows, "state", "This life has no earlier row; add the date on which it entered."
+            rows,
+            "state",
+            "This life has no earlier row; add the date on which it entered.",
+            "missing",
         )
 
     def _warn_of_odd_states(self, never_left: set[int]) -> None:
@@ -173,15 +180,19 @@ class Histories:
             order[1:][(follows & closed & ~repeats & (next_state != self._exit))[:-1]],
             "date",
             "This comes after a state that is never left.",
+            "conflict",
         )
         self.table.reject_at(
-            order[follows & (end > next_date)], "end_date", "This overlaps the life's next row."
+            order[follows & (end > next_date)],
+            "end_date",
+            "This overlaps the life's next row.",
+            "conflict",
         )
         # An end date the day before the next row is an inclusive one, not a gap.
         joined = follows & ~(end + _DAY < next_date)
         disagrees = joined & (after >= 0) & (after != self._exit) & (after != next_state)
         self.table.reject_at(
-            order[disagrees], "next_state", "The life's next row is in another state."
+            order[disagrees], "next_state", "The life's next row is in another state.", "conflict"
         )
         study_end = np.datetime64(self._settings.study_end)
         until = np.where(joined, next_date, np.where(np.isnat(end), study_end + _DAY, end))
@@ -190,7 +201,10 @@ class Histories:
         last = np.minimum(until, study_end)
         too_old = observed & (last - born > np.timedelta64(365 * 130, "D"))
         self.table.reject_at(
-            order[too_old], "date_of_birth", "This life would be over 130; check its dates."
+            order[too_old],
+            "date_of_birth",
+            "This life would be over 130; check its dates.",
+            "out_of_range",
         )
         spoilt = np.bincount(self._life, ~self.table.ok)[self._life] > 0
         self.table.reject(

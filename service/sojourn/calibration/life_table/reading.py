@@ -161,8 +161,8 @@ def _probabilities(
     elif q[-1] < 1:
         warn(
             "table_open",
-            f"The last q is {q[-1]:.4g}, not 1, so cover must end by age {first + end}. Set "
-            "close to change that.",
+            f"The last q is {q[-1]:.4g}, not 1, so cover must end by age {first + end}. To go "
+            "further, end the table with certain death (the close setting).",
         )
     return first, q
 
@@ -201,7 +201,7 @@ def _from_sheet(
         rows = rows & table.ok & ~np.isnan(values)
         repeated = rows.copy()
         repeated[np.flatnonzero(rows)[np.unique(ages[rows], return_index=True)[1]]] = False
-        table.reject_cells(repeated, "age", "is given twice; keep one.")
+        table.reject_cells(repeated, "age", "is given twice; keep one.", "repeated")
         tables[sex] = dict(zip(map(int, ages[rows]), values[rows].tolist(), strict=True)), kind
     table.insist(on_all=True)
     return tables, table.warnings

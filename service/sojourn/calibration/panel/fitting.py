@@ -132,7 +132,9 @@ def fit_panel_file(settings: PanelSettings, file: Source, catalogue: Catalogue) 
         "state": state < 0,
     }.items():
         table.reject_blank(blank, name)
-    table.reject_cells(np.abs(times) > _LATEST, "time", "is too large for a time in years.")
+    table.reject_cells(
+        np.abs(times) > _LATEST, "time", "is too large for a time in years.", "out_of_range"
+    )
     table.insist(on_all=True)  # a missing visit, such as a death, would bias the rates
 
     def refuse(row: int, field: str, detail: str) -> NoReturn:

@@ -63,13 +63,21 @@ class ExperienceFile:
             ("exposure", exposure, 1e12),
         ):
             table.reject_blank(np.isnan(values), name)
-            table.reject_cells((values < 0) | (values > most), name, f"is not from 0 to {most:g}.")
+            table.reject_cells(
+                (values < 0) | (values > most), name, f"is not from 0 to {most:g}.", "out_of_range"
+            )
         table.reject_cells(
-            (last < age) | (last >= limits.OLDEST_AGE), "to_age", "is not a later age."
+            (last < age) | (last >= limits.OLDEST_AGE),
+            "to_age",
+            "is not a later age.",
+            "out_of_range",
         )
         unexposed = exposure < LEAST_EXPOSURE
         table.reject(
-            unexposed & (events > 0), "exposure", "There are events but no exposure; correct one."
+            unexposed & (events > 0),
+            "exposure",
+            "There are events but no exposure; correct one.",
+            "conflict",
         )
         table.insist()
         rows = table.ok & ~unexposed
@@ -125,7 +133,9 @@ class ExperienceFile:
         )
         table.reject_blank(source < 0, "from")
         table.reject_blank(target < 0, "to")
-        table.reject(source == target, "to", "A transition must lead to a different state.")
+        table.reject(
+            source == target, "to", "A transition must lead to a different state.", "conflict"
+        )
         return source, target
 
     def label(self, series: Series) -> str:

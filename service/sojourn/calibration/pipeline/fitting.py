@@ -117,8 +117,8 @@ def _roles(settings: BasisSettings, data: ExperienceFile, warnings: list[Notice]
     first, *others = (name for name in data.states if name not in dead)
     if others:
         detail = (
-            f"Premiums will be paid in {first}, and claims in {', '.join(others)}. Set "
-            "roles to change that."
+            f"Premiums will be paid in {first}, and claims in {', '.join(others)}. "
+            "The basis's roles decide this."
         )
         warnings.append(Notice(code="roles_assumed", detail=detail))
     return Roles(healthy=[first], claim=others, dead=dead)
@@ -145,7 +145,7 @@ def _fit(form: Form, series: Series) -> tuple[Form, Law, Goodness]:
         simpler = "Try a simpler law, pool" if form.parameters > 1 else "Pool"
         raise FitError(
             f"needs {needed} events but has {events:.4g}: the data are too sparse. {simpler} the "
-            "sexes with by_sex: false, merge states, or add years of data"
+            "sexes (the by_sex setting), merge states, or add years of data"
         )
     law = fit(form, crude)
     return form, law, judge(crude, law.at(crude.ages), form.parameters)

@@ -107,7 +107,7 @@ class Roster:
     def __init__(self, file: Source, options: RosterOptions, rules: Rules) -> None:
         self.table = table = Table(file, _COLUMNS, options)
         self._options = options
-        mend = " Or say what it means with the setting relationships."
+        mend = " Or say what it means (the relationships setting)."
         role = table.words(
             "role", _role_words(rules, options), shown=rules.names, loosen=_unnumbered, mend=mend
         )
@@ -125,7 +125,10 @@ class Roster:
         everyone = People(family, role, age, table.sexes(), self._served(rules, age))
         self._reject_repeats(everyone)
         self._reject(rules.missing(everyone), np.arange(len(table)))
-        hint = " If they joined earlier, add a date_joined column or set existing_members."
+        hint = (
+            " If they joined earlier, add a date_joined column, or say that they are already in "
+            "the fund (the existing_members setting)."
+        )
         members = np.flatnonzero(self._is_member)
         self._reject(rules.barred(everyone.take(members)), members, hint)
         usable = np.flatnonzero(table.ok)
@@ -156,7 +159,10 @@ class Roster:
                 int(rows[each]): why(each) + hint for each in np.flatnonzero(faulty).tolist()
             }
             self.table.reject_at(
-                rows[faulty], self._age_column if field == "age" else field, reasons.__getitem__
+                rows[faulty],
+                self._age_column if field == "age" else field,
+                reasons.__getitem__,
+                "conflict",
             )
 
     def _member_ids(self, role: Indices) -> pl.Series:
@@ -174,7 +180,10 @@ class Roster:
             ids = ids.set(pl.Series(blank & dependant), None).forward_fill().fill_null("")
             why = "it cannot be taken from the row above"
         self.table.reject(
-            (ids == "").to_numpy() & dependant, "member_id", f"Fill in the member's number: {why}."
+            (ids == "").to_numpy() & dependant,
+            "member_id",
+            f"Fill in the member's number: {why}.",
+            "missing",
         )
         self.table.reject_blank((ids == "").to_numpy(), "member_id")
         return ids
@@ -192,7 +201,9 @@ class Roster:
                 )
             measure = years_between if name == "date_of_birth" else duration_between
             years[given] = measure(dates[given], on)
-            table.reject_cells((years < 0) & past, name, f"is after the valuation date, {on}.")
+            table.reject_cells(
+                (years < 0) & past, name, f"is after the valuation date, {on}.", "out_of_range"
+            )
         return years
 
     def _ages(self) -> Floats:
@@ -212,13 +223,18 @@ class Roster:
             )
             ages = np.where(np.isnan(ages), stated, ages)
         table.reject(
-            (ages < 0) | (ages > 125), self._age_column, "The age is not from 0 to 125; correct it."
+            (ages < 0) | (ages > 125),
+            self._age_column,
+            "The age is not from 0 to 125; correct it.",
+            "out_of_range",
         )
         return ages
 
     def _served(self, rules: Rules, ages: Floats) -> Floats:
         served = self._years_since("date_joined")
-        self.table.reject_cells(served > ages + 1, "date_joined", "is before this person's birth.")
+        self.table.reject_cells(
+            served > ages + 1, "date_joined", "is before this person's birth.", "out_of_range"
+        )
         roles = rules.scheme.roles.values()
         matters = any(
             role.waiting_months or role.min_entry_age or role.max_entry_age for role in roles
@@ -226,7 +242,8 @@ class Roster:
         if matters and np.isnan(served).any() and not self._options.existing_members:
             detail = (
                 "People with no date_joined are treated as joining now, so waiting periods and "
-                "entry ages apply. For a fund already running, set existing_members."
+                "entry ages apply. Say so if they are already in the fund "
+                "(the existing_members setting)."
             )
             self.table.warn("treated_as_new", detail)
         unknown = np.inf if self._options.existing_members else 0.0
@@ -238,13 +255,17 @@ class Roster:
         repeated = ~frame.select(pl.struct(pl.all()).is_first_distinct()).to_series() & (
             names != ""
         )
-        self.table.reject(repeated.to_numpy(), "name", "This repeats an earlier row; remove one.")
+        self.table.reject(
+            repeated.to_numpy(), "name", "This repeats an earlier row; remove one.", "repeated"
+        )
         members: Mask = self._is_member & ~repeated.to_numpy()
         shared = np.bincount(people.family, members)[people.family] > 1
-        self.table.reject(shared, "member_id", "Two members have this number; give each their own.")
+        self.table.reject(
+            shared, "member_id", "Two members have this number; give each their own.", "repeated"
+        )
         crowded = np.bincount(people.family)[people.family] > limits.FAMILY
         self.table.reject(
-            crowded, "member_id", f"A family may have at most {limits.FAMILY} people."
+            crowded, "member_id", f"A family may have at most {limits.FAMILY} people.", "too_large"
         )
 
     def _reject_orphans(self, family: Indices) -> None:
@@ -253,5 +274,8 @@ class Roster:
             "has no usable member's row, and cover depends on the member. Add or mend that row."
         )
         self.table.reject(
-            ~headed, "member_id", lambda row: f"The number {quoted(self.ids[row])} {detail}"
+            ~headed,
+            "member_id",
+            lambda row: f"The number {quoted(self.ids[row])} {detail}",
+            "missing",
         )

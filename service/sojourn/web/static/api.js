@@ -5,7 +5,7 @@ export const key = {
   set: (value) => sessionStorage.setItem("sojourn-key", value),
 };
 
-/** A problem response, or a fault found before sending. Each error is {pointer, detail}. */
+/** A problem response, or a fault found before sending. Each error is {pointer, detail}, and the service's have a code. */
 export class Refusal extends Error {
   constructor(errors) {
     super(errors[0].detail);

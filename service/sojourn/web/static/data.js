@@ -63,11 +63,11 @@ async function calibrate(signal, display) {
   display(
     wide(card("",
       headline(["Your basis", basis.id], ["States", basis.states.join(", ")], ["Ages", `${basis.ages.min} to ${basis.ages.max}`]),
-      notices(warnings),
+      notices(warnings, form),
       html("div", { class: "actions" },
         action("Quote on this basis", () => quoteOn(basis)),
         action("Download the basis", () => save(new Blob([JSON.stringify(basis, null, 2)], { type: "application/json" }), `${basis.id}.json`))))),
-    rowsLeftOut("Rows left out of the fit", rejected),
+    rowsLeftOut("Rows left out of the fit", rejected, form),
     isTable ? await tableCard(basis, signal) : fitCards(report));
 }
 

@@ -22,16 +22,15 @@ export const sentence = (name) => name[0].toUpperCase() + name.slice(1).replaceA
 
 export const counted = (count, one, many) => `${whole(count)} ${count === 1 ? one : many}`;
 
-/** The API's messages name its settings; here those are fields with labels. */
-export const inPageTerms = (detail) => detail
-  .replace(/with the setting "columns": \{"(\w+)": "your heading"\}/, "under “Trouble reading the file?”, as $1 = your heading")
-  .replace("with the setting relationships", "under “Trouble reading the file?”")
-  .replace(/Set (date_order|decimal) to .*/, "Choose which.")
-  .replace("or set two_digit_years_from", "or say when short years start")
-  .replace("set existing_members", "tick that these people are already in the fund")
-  .replace(" with by_sex: false", "")
-  .replace(" Set roles to change that.", "")
-  .replace("Set close to change that", "Tick “End the table with certain death” to change that");
+/** A fault's, warning's or rejected row's words, and then the control whose data-mends lists its code. */
+export function explained({ detail, code }, form) {
+  const control = [...form?.querySelectorAll("label:not([hidden]) [data-mends]") ?? []]
+    .find((each) => each.dataset.mends.split(" ").includes(code));
+  if (!control) return detail;
+  const label = control.closest("label").querySelector("span").firstChild.textContent.trim();
+  const section = control.closest("details")?.querySelector("summary").textContent;
+  return `${detail} On this page, see “${label}”${section ? ` under “${section}”` : "."}`;
+}
 
 export const card = (title, ...children) => html("section", { class: "card" }, title && html("h2", {}, title), children);
 export const hint = (text) => html("p", { class: "hint" }, text);
@@ -46,8 +45,8 @@ export const headline = (...figures) =>
   html("dl", { class: "headline", role: "status" },
     figures.filter(Boolean).map(([label, text]) => html("div", {}, html("dt", {}, label), html("dd", {}, text))));
 
-export const notices = (warnings) =>
-  warnings.length > 0 && html("ul", { class: "notice" }, warnings.map((warning) => html("li", {}, inPageTerms(warning.detail))));
+export const notices = (warnings, form) =>
+  warnings.length > 0 && html("ul", { class: "notice" }, warnings.map((warning) => html("li", {}, explained(warning, form))));
 
 /** A heading that starts with # is over numbers. One that starts with ~ is dropped on a phone. */
 export function table(headings, rows, { tall = false } = {}) {
@@ -58,10 +57,10 @@ export function table(headings, rows, { tall = false } = {}) {
       html("tbody", {}, rows.map((row) => html("tr", {}, row.map((cell, at) => html("td", { class: kind(at) }, cell)))))));
 }
 
-export function rowsLeftOut(title, rows) {
+export function rowsLeftOut(title, rows, form) {
   const shown = rows.slice(0, 500);
   return rows.length > 0 && wide(card(`${title}: ${whole(rows.length)}`,
-    table(["Row", "~Column", "Why"], shown.map((row) => [row.row, row.column, inPageTerms(row.detail)]), { tall: rows.length > 20 }),
+    table(["Row", "~Column", "Why"], shown.map((row) => [row.row, row.column, explained(row, form)]), { tall: rows.length > 20 }),
     rows.length > shown.length && hint(`The first ${shown.length} are shown.`)));
 }
 

@@ -1,7 +1,7 @@
 // Reading fields, and running a form's request so that only its latest answer is shown.
 
 import { Refusal, refuse } from "./api.js";
-import { html, inPageTerms } from "./dom.js";
+import { explained, html } from "./dom.js";
 
 const pointers = (field) => field.dataset.pointer.split(" ").filter(Boolean);
 
@@ -41,8 +41,10 @@ function showErrors(form, others, errors) {
     .flatMap((field) => pointers(field).map((pointer) => ({ field, pointer })))
     .sort((a, b) => b.pointer.length - a.pointer.length);
   const general = form.querySelector(":scope > .error");
-  for (const { pointer, detail: sent } of errors.slice(0, 5)) {
-    const detail = inPageTerms(sent);
+  for (const error of errors.slice(0, 5)) {
+    const { pointer } = error;
+    // A fault in a setting appears beside its own control, so only the file's need directions.
+    const detail = pointer === "/file" ? explained(error, form) : error.detail;
     const field = candidates.find((each) => `${pointer}/`.startsWith(`${each.pointer}/`))?.field;
     if (field && (field.form === form || !field.ariaInvalid)) {
       field.ariaInvalid = "true";

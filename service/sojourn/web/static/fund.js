@@ -112,10 +112,10 @@ async function valueRegister(signal, display) {
         [`Chance of running out at ${money(result.monthly_contribution)}`, risk],
         ["Rate for a 1 in 20 chance", result.safe_monthly_contribution ? money(result.safe_monthly_contribution) : "Met by the fund itself"]),
       hint(`${counted(result.families, "family", "families")} and ${counted(result.lives, "life", "lives")}, over ${counted(result.fund.length, "year", "years")} with no new members. The last two figures come from simulation, and are good to about ${percent(2 * result.ruin_probability_standard_error)} and ${money(2 * result.safe_monthly_contribution_standard_error)} either way.`),
-      notices(result.warnings),
+      notices(result.warnings, registerForm),
       html("div", { class: "actions" }, action("Download as Excel", async () =>
         save(await (await send("schemes/valuations?format=xlsx", { body, file })).blob(), "register.xlsx"))))),
-    rowsLeftOut("Rows left out of these figures", result.rejected),
+    rowsLeftOut("Rows left out of these figures", result.rejected, registerForm),
     pathCard(result, body.opening_fund ?? 0),
     wide(card("Who supports whom at the flat rate",
       table(["Family", "#How many", "#Own cost", "#Gives (+) or gets (−)"], result.by_shape.map((each) =>

@@ -1,0 +1,61 @@
+"""A file's warnings and rejected rows, in a form that adds up from batch to batch."""
+
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+import polars as pl
+
+from sojourn.common.errors import InputError, Mend
+from sojourn.common.schema import Notice
+from sojourn.files.options import Rejection
+
+FAULTS = {"row": pl.Int64, "column": pl.String, "detail": pl.String, "code": pl.String}
+FAULTS_IN_A_REFUSAL = 20
+
+
+class Note(NamedTuple):
+    """A possible warning. `word` gets the whole file's count and sample; "" means no warning."""
+
+    code: str
+    word: Callable[[int, Any], str]
+    found: int = 0
+    sample: Any = ()
+
+
+def worded(batches: Iterable[Sequence[Note]]) -> list[Notice]:
+    """The warnings of batches that each made the same checks, in the same order."""
+    notices = []
+    for parts in zip(*batches, strict=True):
+        sample = np.concatenate([part.sample for part in parts])
+        if detail := parts[0].word(sum(part.found for part in parts), sample):
+            notices.append(Notice(code=parts[0].code, detail=detail))
+    return notices
+
+
+def left_out(count: int, rows: int) -> list[Notice]:
+    detail = f"The results leave out {count:,} of {rows:,} rows, each listed with its reason."
+    return [Notice(code="rows_rejected", detail=detail)] if count else []
+
+
+def rejections(faults: pl.DataFrame) -> list[Rejection]:
+    return [Rejection(**fault) for fault in faults.iter_rows(named=True)]
+
+
+def refusal(faults: pl.DataFrame) -> InputError:
+    return InputError.of(
+        [
+            Mend("/file", f"Row {row}{f', {column}' if column else ''}: {why}", code)
+            for row, column, why, code in faults.head(FAULTS_IN_A_REFUSAL).iter_rows()
+        ]
+    )
+
+
+def problems(rows: Any, faults: pl.DataFrame) -> pl.Series:
+    """For a download: the reason for each of the ascending row numbers `rows`, or null."""
+    column = pl.repeat(None, len(rows), dtype=pl.String, eager=True)
+    if faults.is_empty():
+        return column
+    heading = pl.when(pl.col("column") != "").then(pl.col("column") + ": ").otherwise(pl.lit(""))
+    reasons = faults.select(pl.format("Left out. {}{}", heading, "detail")).to_series()
+    return column.scatter(np.searchsorted(rows, faults["row"].to_numpy()), reasons)
