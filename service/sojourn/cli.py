@@ -141,7 +141,7 @@ def value(
 
     from sojourn.bases.catalogue import Catalogue
     from sojourn.common.parsing import parse
-    from sojourn.files.writing import write
+    from sojourn.files.writing import save
     from sojourn.portfolios.book import PortfolioSettings
     from sojourn.portfolios.valuations import value_book
 
@@ -156,10 +156,10 @@ def value(
         request, task = parse(PortfolioSettings, text), bar.add_task("Valuing", total=None)
         valued = value_book(
             request,
-            _read(file),
+            _read(file) if str(file) == "-" else file,
             Catalogue.load(_settings().bases_dir),
             lambda done, total: bar.update(task, completed=done, total=total),
         )
         if output:
-            output.write_bytes(write(valued.download(), output.suffix.lower()[1:]))
+            save(valued.download(), output)
     print(valued.result().model_dump_json(indent=2))
