@@ -106,11 +106,13 @@ def _with_newlines(data: bytes) -> bytes:
 def _whole_lines(blocks: Iterable[bytes]) -> Iterator[bytes]:
     rest = b""
     for block in blocks:
-        data = rest + block
-        sure = len(data.rstrip(b"\r"))  # a last \r may be half of \r\n
-        cut = max(data.rfind(b"\n"), data.rfind(b"\r", 0, sure)) + 1
-        rest = data[cut:]
-        yield _with_newlines(data[:cut])
+        sure = len(block.rstrip(b"\r"))  # a last \r may be half of \r\n
+        cut = block.rfind(b"\n") + 1
+        cut = max(cut, block.rfind(b"\r", cut, sure) + 1)
+        if cut:
+            yield _with_newlines(rest + memoryview(block)[:cut])
+            rest = b""
+        rest += block[cut:]
     yield _with_newlines(rest.rstrip(b"\x00\x1a"))
 
 
