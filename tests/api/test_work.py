@@ -1,7 +1,10 @@
 """A request's work, and nothing else, decides where it runs."""
 
 import json
+import math
+import random
 import sys
+from contextlib import suppress
 from pathlib import Path
 
 import pytest
@@ -12,10 +15,13 @@ from sojourn.api import openapi
 from sojourn.api.dispatch import Call, execute, read
 from sojourn.api.endpoints import SERVER_WORK, SHORT_WORK
 from sojourn.bases.catalogue import Catalogue
+from sojourn.common.errors import InputError
 from sojourn.common.schema import Model, Result
 from sojourn.operations import OPERATIONS, Operation, on_request
 from sojourn.python.functions import function_for
-from tests.support.api import Api, example
+from tests.support.api import Api, example, policy
+from tests.support.models import FAST_RECOVERY
+from tests.support.mutation import SEEDS, mutated
 from tests.support.server import Server, children
 
 QUOTE = example("quote-long-term-care")
@@ -40,6 +46,11 @@ def catalogue():
         ("quote", example("quote-disability-income"), "short"),
         ("quote", example("quote-own-basis"), "short"),
         ("reserves", QUOTE, "short"),
+        (
+            "reserves",
+            policy(FAST_RECOVERY, 30, 0.04, "disability_income", annual_benefit=1, deferred=0.25),
+            "long",
+        ),
         ("reserves", QUOTE | {"step": 0.05, "method": "euler"}, "long"),
         ("rate_table", TABLE, "short"),
         ("rate_table", FINE_TABLE, "long"),
@@ -60,6 +71,17 @@ def test_where_a_request_runs(catalogue, operation, body, place):
     query = body if OPERATIONS[operation].method == "GET" else {}
     work = read(Call(operation, "test", "", query, {}), json.dumps(body).encode()).work(catalogue)
     assert ("server" if work <= SERVER_WORK else "short" if work <= SHORT_WORK else "long") == place
+
+
+def test_extreme_values_get_an_estimate_or_a_refusal(catalogue):
+    chance, estimates = random.Random(0), []
+    for operation, body, file in SEEDS * 60:
+        if file is None:
+            with suppress(InputError):
+                content = json.dumps(mutated(body, chance)).encode()
+                estimates.append(read(Call(operation, "test", "", {}, {}), content).work(catalogue))
+    assert len(estimates) > 300
+    assert all(0 <= each < math.inf for each in estimates)
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="finds workers through /proc")

@@ -2,30 +2,33 @@
 
 import json
 import logging
+import sys
 import traceback
 from datetime import UTC, datetime
 
+from sojourn.api.replies import logger
 
-def _timestamp(now: float) -> str:
-    return (
-        datetime.fromtimestamp(now, UTC).isoformat(timespec="milliseconds").replace("+00:00", "Z")
-    )
+
+def _line(level: str, event: str, fields: dict[str, object]) -> str:
+    now = datetime.now(UTC).isoformat(timespec="milliseconds").replace("+00:00", "Z")
+    return json.dumps({"time": now, "level": level, "event": event, **fields})
+
+
+def log_request(**fields: object) -> None:
+    """Written directly, since a log record would add a tenth to a quote's time."""
+    if logger.isEnabledFor(logging.INFO):
+        sys.stderr.write(_line("info", "request", fields) + "\n")
 
 
 class JsonFormatter(logging.Formatter):
     def format(self, record: logging.LogRecord) -> str:
-        line = {
-            "time": _timestamp(record.created),
-            "level": record.levelname.lower(),
-            "event": record.getMessage().strip(),
-            **getattr(record, "fields", {}),
-        }
+        fields = dict(getattr(record, "fields", {}))
         if record.exc_info and (error := record.exc_info[1]):
             # An exception's message may quote the request, so only its type and place are kept.
             frames = traceback.extract_tb(error.__traceback__)
-            line["error"] = type(error).__name__
-            line["trace"] = [f"{frame.filename}:{frame.lineno} {frame.name}" for frame in frames]
-        return json.dumps(line)
+            fields["error"] = type(error).__name__
+            fields["trace"] = [f"{frame.filename}:{frame.lineno} {frame.name}" for frame in frames]
+        return _line(record.levelname.lower(), record.getMessage().strip(), fields)
 
 
 def configure_logging(level: str) -> None:

@@ -8,7 +8,8 @@ from prometheus_client import CollectorRegistry, Counter, Histogram, generate_la
 from starlette.routing import Match, Route
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from sojourn.api.replies import fault, logger
+from sojourn.api.logs import log_request
+from sojourn.api.replies import fault
 
 _REQUEST_ID = re.compile(rb"[A-Za-z0-9._-]{1,64}")
 _METHODS = frozenset(("GET", "HEAD", "POST", "PUT", "PATCH", "DELETE", "OPTIONS"))
@@ -85,6 +86,11 @@ class Observe:
         method = scope["method"] if scope["method"] in _METHODS else "OTHER"
         route = getattr(scope.get("route"), "path", "other")
         self._metrics.record(method, route, status, seconds)
-        fields = {"request_id": request_id, "method": method, "route": route, "status": status}
-        logger.info("request", extra={"fields": fields | {"seconds": round(seconds, 6)}})
+        log_request(
+            request_id=request_id,
+            method=method,
+            route=route,
+            status=status,
+            seconds=round(seconds, 6),
+        )
         return None

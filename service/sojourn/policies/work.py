@@ -1,6 +1,10 @@
 """How much work a policy asks for. The unit is one plain quote on a prepared basis."""
 
+import numpy as np
+
+from sojourn.bases.basis import Basis
 from sojourn.bases.catalogue import Catalogue
+from sojourn.common import limits
 from sojourn.policies.life import BasisRequest
 
 
@@ -12,10 +16,7 @@ def policy_work(
     `rerated` means that the caller will change the intensities.
     """
     basis = request.basis
-    if isinstance(basis, str):
-        megabytes = catalogue.resolve(basis).nbytes / 1e6
-    else:  # its tables are not made yet: suppose a cell a year
-        megabytes = len(basis.states) ** 2 * abs(basis.ages.max - basis.ages.min) / 600
+    megabytes = (catalogue.resolve(basis).nbytes if isinstance(basis, str) else _bytes(basis)) / 1e6
     product = getattr(request, "product", None)
     benefits = getattr(product, "benefits", [product])
     claim_conditions = sum(
@@ -26,3 +27,12 @@ def policy_work(
     tables = solutions * (50 + 15 * megabytes) + len(benefits) * 4 * megabytes
     valuation = (len(benefits) + claim_conditions) * max(1, megabytes / 6)
     return tables + valuations * valuation * (60 if request.method == "euler" else 1)
+
+
+def _bytes(basis: Basis) -> float:
+    """The size of tables not yet made: a cell a year, or for each exit where moves are quicker."""
+    ages = np.linspace(basis.ages.min, basis.ages.max, 8, endpoint=False)
+    rates = np.array([np.ones(8), *(each.intensity.at(ages) for each in basis.transitions)])
+    quickest = np.where(rates <= limits.INTENSITY, rates, 0).max(axis=0)
+    cells = abs(basis.ages.max - basis.ages.min) * float(quickest.mean())
+    return 1600 * cells * (len(basis.states) ** 2 + 16)  # a cell has a fixed cost as well
