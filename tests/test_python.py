@@ -205,10 +205,10 @@ assert not {"numpy", "polars", "pydantic"} & set(sys.modules)
 
 import scipy.linalg, threadpoolctl
 threadpoolctl.threadpool_limits(2)
-blas = threadpoolctl.threadpool_info()
 sojourn.quote(basis=sojourn.life_table(sys.argv[1]).basis, life={"age": 40, "sex": "F"},
               interest={"effective": 0.04}, product={"type": "whole_life", "sum_assured": 1})
-assert (state(), threadpoolctl.threadpool_info()) == (before, blas)
+assert state() == before
+assert {pool["num_threads"] for pool in threadpoolctl.threadpool_info()} == {2}
 assert "OPENBLAS_NUM_THREADS" not in os.environ
 assert not {"fastapi", "pandas"} & set(sys.modules)
 """
