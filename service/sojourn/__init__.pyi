@@ -8,7 +8,7 @@ from typing import Any, Literal, SupportsFloat, SupportsIndex, overload
 from sojourn.bases.catalogue import Catalogue as Catalogue
 from sojourn.common.errors import InputError as InputError
 from sojourn.files.source import Source
-from sojourn.bases.basis import AgeRange, Basis, Roles
+from sojourn.bases.basis import AgeRange, Basis, Lapses, Roles
 from sojourn.bases.laws import ConstantLaw, GompertzMakehamLaw, LifeTableLaw, LogitGompertzMakehamLaw, MakehamLaw, PerksLaw, PiecewiseLaw, PolynomialLaw, TableLaw
 from sojourn.bases.listing import BasisList, BasisQuery, Intensities, IntensityQuery, NoQuery
 from sojourn.calibration.exposure.counting import CensusRequest, Exposure
@@ -24,7 +24,7 @@ from sojourn.calibration.select import SelectFit, SelectRequest, SelectSettings,
 from sojourn.policies.cashflows import Cashflows
 from sojourn.policies.contract import QuoteRequest
 from sojourn.policies.interest import Interest
-from sojourn.policies.life import Life
+from sojourn.policies.life import Life, SecondLife
 from sojourn.policies.probabilities import EpvRequest, Epvs, Probabilities, ProbabilityRequest
 from sojourn.policies.products.loadings import Loadings
 from sojourn.policies.products.named import CiAccelerated, CiStandalone, CustomProduct, DisabilityIncome, Endowment, LifeAnnuity, LtcRider, LtcStandalone, TermLife, WholeLife
@@ -51,6 +51,8 @@ def quote(
     *,
     basis: str | Basis | Mapping[str, Any] = ...,
     adjustments: Iterable[Any] = ...,
+    lapses: Lapses | Mapping[str, Any] | None = ...,
+    second_life: SecondLife | Mapping[str, Any] | None = ...,
     method: Literal['exact', 'euler'] | str = ...,
     life: Life | Mapping[str, Any] = ...,
     interest: Interest | Mapping[str, Any] = ...,
@@ -63,7 +65,9 @@ def quote(
     Args:
         request: A dict or a model. Keywords replace its fields.
         basis: A basis's id, or a whole basis.
-        adjustments: Multipliers on intensities.
+        adjustments: Ratings: changes to the basis's intensities.
+        lapses: Policies given up before their term.
+        second_life: For cover on two lives.
         method: euler takes the textbook's monthly steps, to match a spreadsheet.
         life: The insured at issue.
         interest: The interest assumed.
@@ -77,6 +81,8 @@ def reserves(
     *,
     basis: str | Basis | Mapping[str, Any] = ...,
     adjustments: Iterable[Any] = ...,
+    lapses: Lapses | Mapping[str, Any] | None = ...,
+    second_life: SecondLife | Mapping[str, Any] | None = ...,
     method: Literal['exact', 'euler'] | str = ...,
     life: Life | Mapping[str, Any] = ...,
     interest: Interest | Mapping[str, Any] = ...,
@@ -93,7 +99,9 @@ def reserves(
     Args:
         request: A dict or a model. Keywords replace its fields.
         basis: A basis's id, or a whole basis.
-        adjustments: Multipliers on intensities.
+        adjustments: Ratings: changes to the basis's intensities.
+        lapses: Policies given up before their term.
+        second_life: For cover on two lives.
         method: euler takes the textbook's monthly steps, to match a spreadsheet.
         life: The insured at issue.
         interest: The interest assumed.
@@ -112,6 +120,8 @@ def probabilities(
     *,
     basis: str | Basis | Mapping[str, Any] = ...,
     adjustments: Iterable[Any] = ...,
+    lapses: Lapses | Mapping[str, Any] | None = ...,
+    second_life: SecondLife | Mapping[str, Any] | None = ...,
     method: Literal['exact', 'euler'] | str = ...,
     life: Life | Mapping[str, Any] = ...,
     times: Iterable[Any] = ...,
@@ -122,7 +132,9 @@ def probabilities(
     Args:
         request: A dict or a model. Keywords replace its fields.
         basis: A basis's id, or a whole basis.
-        adjustments: Multipliers on intensities.
+        adjustments: Ratings: changes to the basis's intensities.
+        lapses: Policies given up before their term.
+        second_life: For cover on two lives.
         method: euler takes the textbook's monthly steps, to match a spreadsheet.
         life: The insured at issue.
         times: Years from the life's age, in any order.
@@ -134,6 +146,8 @@ def epvs(
     *,
     basis: str | Basis | Mapping[str, Any] = ...,
     adjustments: Iterable[Any] = ...,
+    lapses: Lapses | Mapping[str, Any] | None = ...,
+    second_life: SecondLife | Mapping[str, Any] | None = ...,
     method: Literal['exact', 'euler'] | str = ...,
     life: Life | Mapping[str, Any] = ...,
     interest: Interest | Mapping[str, Any] = ...,
@@ -148,7 +162,9 @@ def epvs(
     Args:
         request: A dict or a model. Keywords replace its fields.
         basis: A basis's id, or a whole basis.
-        adjustments: Multipliers on intensities.
+        adjustments: Ratings: changes to the basis's intensities.
+        lapses: Policies given up before their term.
+        second_life: For cover on two lives.
         method: euler takes the textbook's monthly steps, to match a spreadsheet.
         life: The insured at issue.
         interest: The interest assumed.
@@ -164,6 +180,8 @@ def cashflows(
     *,
     basis: str | Basis | Mapping[str, Any] = ...,
     adjustments: Iterable[Any] = ...,
+    lapses: Lapses | Mapping[str, Any] | None = ...,
+    second_life: SecondLife | Mapping[str, Any] | None = ...,
     method: Literal['exact', 'euler'] | str = ...,
     life: Life | Mapping[str, Any] = ...,
     interest: Interest | Mapping[str, Any] = ...,
@@ -176,7 +194,9 @@ def cashflows(
     Args:
         request: A dict or a model. Keywords replace its fields.
         basis: A basis's id, or a whole basis.
-        adjustments: Multipliers on intensities.
+        adjustments: Ratings: changes to the basis's intensities.
+        lapses: Policies given up before their term.
+        second_life: For cover on two lives.
         method: euler takes the textbook's monthly steps, to match a spreadsheet.
         life: The insured at issue.
         interest: The interest assumed.
@@ -190,6 +210,8 @@ def sensitivities(
     *,
     basis: str | Basis | Mapping[str, Any] = ...,
     adjustments: Iterable[Any] = ...,
+    lapses: Lapses | Mapping[str, Any] | None = ...,
+    second_life: SecondLife | Mapping[str, Any] | None = ...,
     method: Literal['exact', 'euler'] | str = ...,
     life: Life | Mapping[str, Any] = ...,
     interest: Interest | Mapping[str, Any] = ...,
@@ -203,7 +225,9 @@ def sensitivities(
     Args:
         request: A dict or a model. Keywords replace its fields.
         basis: A basis's id, or a whole basis.
-        adjustments: Multipliers on intensities.
+        adjustments: Ratings: changes to the basis's intensities.
+        lapses: Policies given up before their term.
+        second_life: For cover on two lives.
         method: euler takes the textbook's monthly steps, to match a spreadsheet.
         life: The insured at issue.
         interest: The interest assumed.
@@ -218,6 +242,8 @@ def risk(
     *,
     basis: str | Basis | Mapping[str, Any] = ...,
     adjustments: Iterable[Any] = ...,
+    lapses: Lapses | Mapping[str, Any] | None = ...,
+    second_life: SecondLife | Mapping[str, Any] | None = ...,
     method: Literal['exact', 'euler'] | str = ...,
     life: Life | Mapping[str, Any] = ...,
     interest: Interest | Mapping[str, Any] = ...,
@@ -236,7 +262,9 @@ def risk(
     Args:
         request: A dict or a model. Keywords replace its fields.
         basis: A basis's id, or a whole basis.
-        adjustments: Multipliers on intensities.
+        adjustments: Ratings: changes to the basis's intensities.
+        lapses: Policies given up before their term.
+        second_life: For cover on two lives.
         method: euler takes the textbook's monthly steps, to match a spreadsheet.
         life: The insured at issue.
         interest: The interest assumed.
@@ -270,12 +298,15 @@ def rate_table(
     *,
     basis: str | Basis | Mapping[str, Any] = ...,
     adjustments: Iterable[Any] = ...,
+    lapses: Lapses | Mapping[str, Any] | None = ...,
+    second_life: SecondLife | Mapping[str, Any] | None = ...,
     method: Literal['exact', 'euler'] | str = ...,
     interest: Interest | Mapping[str, Any] = ...,
     product: LtcStandalone | Mapping[str, Any] | LtcRider | DisabilityIncome | CiStandalone | CiAccelerated | TermLife | WholeLife | Endowment | LifeAnnuity | CustomProduct = ...,
     loadings: Loadings | Mapping[str, Any] | None = ...,
     ages: Iterable[Any] | AgeSteps | Mapping[str, Any] | None = ...,
     sexes: Iterable[Any] | None = ...,
+    on: dt.date | str | None = ...,
     catalogue: Catalogue | None = None,
 ) -> RateTable:
     """Premiums by age and sex, as POST /v1/rate-tables does.
@@ -283,13 +314,16 @@ def rate_table(
     Args:
         request: A dict or a model. Keywords replace its fields.
         basis: A basis's id, or a whole basis.
-        adjustments: Multipliers on intensities.
+        adjustments: Ratings: changes to the basis's intensities.
+        lapses: Policies given up before their term.
+        second_life: For cover on two lives.
         method: euler takes the textbook's monthly steps, to match a spreadsheet.
         interest: The interest assumed.
         product: What is paid, and how premiums fall.
         loadings: Give these for a gross premium.
         ages: A list or a range; by default, every whole age that the term allows.
         sexes: By default, the basis's.
+        on: The date of issue; needed if the basis has improvement.
         catalogue: By default, the bundled bases and those in SOJOURN_BASES_DIR.
     """
 
@@ -307,6 +341,7 @@ def value_portfolio(
     interest: Interest | Mapping[str, Any] = ...,
     product: LtcStandalone | Mapping[str, Any] | LtcRider | DisabilityIncome | CiStandalone | CiAccelerated | TermLife | WholeLife | Endowment | LifeAnnuity | CustomProduct = ...,
     adjustments: Iterable[Any] = ...,
+    lapses: Lapses | Mapping[str, Any] | None = ...,
     on: dt.date | str | None = ...,
     catalogue: Catalogue | None = None,
 ) -> PortfolioValuation:
@@ -314,8 +349,9 @@ def value_portfolio(
 
     Args:
         file: A path, bytes, or a polars or pandas frame. A row for each policy: policy_id, sex,
-            issue_age, duration, state, term, annual_benefit, sum_assured, annual_premium and
-            claim_duration. date_of_birth and issue_date may replace the age and duration.
+            issue_age, duration, state, term, annual_benefit, sum_assured, annual_premium,
+            claim_duration and loan_rate. date_of_birth and issue_date may replace the age and
+            duration.
         settings: A dict or a model. Keywords replace its fields.
         columns: Your heading for a column that is not recognised, as {"member_id": "PF No"}.
         sheet: The worksheet to read, if several would do.
@@ -327,7 +363,8 @@ def value_portfolio(
         interest: The interest assumed. A spot curve runs from each issue.
         product: The design that all share. A row's term and amounts replace the product's, and
             an amount that the file gives may be left out here.
-        adjustments: Multipliers on intensities.
+        adjustments: Changes to the basis's intensities.
+        lapses: Policies given up before their term.
         on: The valuation date; needed if the file has issue dates.
         catalogue: By default, the bundled bases and those in SOJOURN_BASES_DIR.
     """

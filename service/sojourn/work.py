@@ -85,7 +85,7 @@ def rate_table(request: RateTableRequest, catalogue: Catalogue) -> float:
         count = min(abs(ages.max - ages.min) / ages.step + 1, limits.TIMES)
     sexes = len(request.sexes) if request.sexes else 2
     # The constant is for building a frame, and perhaps a workbook.
-    return 50 + sexes * policy_work(request, catalogue, valuations=2 * count)
+    return 50 + sexes * policy_work(request, catalogue, valuations=2, lives=count)
 
 
 def family(request: FamilyRequest, catalogue: Catalogue) -> float:

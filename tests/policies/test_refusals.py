@@ -28,7 +28,7 @@ def changed(path, value):
         ("life/age", float("nan"), None, "finite"),
         ("life/age", "40", None, "without quotes"),
         ("life/age", True, None, "Give a number"),
-        ("life/on", "2020-01-01", "life", "either age"),
+        ("life/date_of_birth", "1980-01-01", "life", "either age"),
         ("life/date_of_birth", "03/04/1980", None, "year-month-day"),
         ("life/state", "sever", None, "Did you mean 'severe'?"),
         ("life/state", "dead", None, "living"),

@@ -6,15 +6,32 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Discriminator, Field, Tag, field_validator
 
-from sojourn.bases.laws import Law
+from sojourn.bases.clocks import Improvement, SelectTableLaw
+from sojourn.bases.laws import AgeLaw
 from sojourn.common import limits
 from sojourn.common.errors import FieldError
-from sojourn.common.schema import Factor, Model, Name, Sex, Text, Years, absent
+from sojourn.common.schema import (
+    AnyCase,
+    ByYear,
+    Factor,
+    Model,
+    Name,
+    Number,
+    Sex,
+    Share,
+    Text,
+    Years,
+    absent,
+    tag_in_any_case,
+)
 
 FORMAT_VERSION = 1
 
 StateNames = Annotated[list[Name], Field(min_length=1, max_length=limits.STATES)]
 BasisId = Annotated[str, Field(pattern=r"^[A-Za-z0-9][A-Za-z0-9._-]*$", max_length=80)]
+TransitionLaw = Annotated[
+    AgeLaw | SelectTableLaw, Field(discriminator="law"), tag_in_any_case("law")
+]
 
 
 class AgeRange(Model):
@@ -34,6 +51,12 @@ class Roles(Model):
     dead: list[Name] = Field(
         default=[], max_length=limits.STATES, description="Entering one is a death."
     )
+    exited: list[Name] = Field(
+        default=[],
+        max_length=limits.STATES,
+        exclude_if=lambda names: not names,
+        description="The life has left the policy alive, so named products pay nothing there.",
+    )
 
 
 class Route(Model):
@@ -49,7 +72,10 @@ class Transition(Route):
     sex: Sex | None = Field(
         default=None, exclude_if=absent, description="Leave out if the law serves both sexes."
     )
-    intensity: Law = Field(description="The intensity by age, a year.")
+    intensity: TransitionLaw = Field(description="The intensity by age, a year.")
+    improvement: Improvement | None = Field(
+        default=None, exclude_if=absent, description="How it falls with the calendar year."
+    )
 
 
 class Basis(Model):
@@ -95,12 +121,36 @@ BasisChoice = Annotated[
 
 
 class Adjustment(Model):
-    """Multiplies some intensities, for a rated life or a scenario."""
+    """Changes some intensities to μ × factor + add, for a rated life or a scenario."""
 
     sources: StateNames = Field(alias="from", description="The states that the moves leave.")
     targets: StateNames = Field(alias="to", description="The states that they enter.")
-    factor: Factor = Field(description="The multiplier: 1.5 adds half.")
+    factor: ByYear[Factor] = Field(
+        default=1.0, description="The multiplier, where 1.5 adds half; or one for each policy year."
+    )
+    add: ByYear[Annotated[Number, Field(ge=0, le=1000)]] = Field(
+        default=0.0, description="An extra intensity, where 0.002 is 2 per 1,000; or one a year."
+    )
+    of: Annotated[Literal["intensity", "q"], AnyCase] = Field(
+        default="intensity",
+        description="With q, factor multiplies the move's one-year probability, up to 1.",
+    )
     from_age: Years = Field(default=0.0, description="The age from which it applies.")
 
 
 Adjustments = Annotated[list[Adjustment], Field(max_length=limits.ADJUSTMENTS)]
+
+
+class Lapses(Model):
+    """Policies given up. This adds the exited state lapsed, after the others."""
+
+    q: ByYear[Share] = Field(
+        description="The independent chance of lapsing in each policy year; the last holds onward."
+    )
+    sources: StateNames | None = Field(
+        default=None, alias="from", description="Only from these; by default, the healthy states."
+    )
+    timing: Annotated[Literal["continuous", "year_end"], AnyCase] = Field(
+        default="continuous",
+        description="At a constant force in each year, or at each anniversary before the term.",
+    )

@@ -1,18 +1,20 @@
 """The bases that requests can name, and a bounded cache of those prepared on demand."""
 
 from collections import OrderedDict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from functools import cached_property
 from pathlib import Path
 
 from pydantic import Field
 
-from sojourn.bases.basis import Adjustment, Basis
-from sojourn.bases.structure import Structure
-from sojourn.bases.tabulation import Laws, Scaling
+from sojourn.bases.basis import Basis
+from sojourn.bases.rated import Rated
+from sojourn.bases.structure import BasisStructure
+from sojourn.bases.survey import Laws
+from sojourn.bases.tabulation import Decrements
 from sojourn.common.errors import InputError, choices, inside, quoted
 from sojourn.common.parsing import load_json, validate
-from sojourn.common.schema import Notice, Report, Result, SexName
+from sojourn.common.schema import Notice, Report, Result, SexName, absent
 from sojourn.markov.process import Process
 
 BUNDLED = Path(__file__).parent / "bundled"
@@ -28,6 +30,9 @@ class BasisStamp(Result):
 
 class Valuation(Report):
     basis: BasisStamp = Field(description="The basis used.")
+    second_basis: BasisStamp | None = Field(
+        default=None, exclude_if=absent, description="That of the second life, if there is one."
+    )
 
 
 class BasisFileError(Exception):
@@ -40,21 +45,23 @@ class Entry:
     def __init__(self, basis: Basis, pointer: str = "/basis") -> None:
         self.basis, self._pointer = basis, pointer
         with inside(pointer):
-            self.structure = Structure(basis)
+            self.structure = BasisStructure(basis)
         self.stamp = BasisStamp(id=basis.id, fingerprint=basis.fingerprint())
         self.caveats = [Notice(code="basis_caveat", detail=caveat) for caveat in basis.caveats]
+        self.caveats += self.structure.warnings + _doubtful_trends(basis)
         self.processes: dict[SexName | None, Process] = {}
         self.nbytes = 0  # of the largest, as prepared
 
     @cached_property
-    def laws(self) -> Laws:
-        return Laws(self.basis, self.structure, self._pointer)
+    def laws(self) -> dict[SexName | None, Laws]:
+        sexes: tuple[SexName | None, ...] = self.structure.sexes or (None,)
+        return {sex: Laws(self.basis, self.structure, sex, self._pointer) for sex in sexes}
 
     def prepare(self) -> None:
         """Solve the unadjusted basis for each sex, and keep the tables for good."""
-        for sex in self.structure.sexes or (None,):
+        for sex, laws in self.laws.items():
             if sex not in self.processes:
-                self.processes[sex] = Process(self.laws.rates(sex, ()))
+                self.processes[sex] = Process(Decrements((Rated(laws),)).by_age())
                 self.nbytes = max(self.nbytes, self.processes[sex].nbytes)
 
     def sex(self, sex: SexName | None, pointer: str) -> SexName | None:
@@ -72,19 +79,14 @@ class Entry:
             pointer, f"{self.basis.id} has {sexes[0]} rates only; use another basis.", "unsupported"
         )
 
-    def scalings(self, adjustments: Sequence[Adjustment], pointer: str) -> tuple[Scaling, ...]:
-        structure, result = self.structure, []
-        for index, each in enumerate(adjustments):
-            sources = structure.find_all(each.sources, f"{pointer}/{index}/from")
-            targets = structure.find_all(each.targets, f"{pointer}/{index}/to")
-            if not any(i in sources and j in targets for i, j in structure.moves):
-                known = ", ".join(dict.fromkeys(map(structure.label, structure.moves)))
-                detail = (
-                    f"The basis has no such transition, so nothing would change. It has: {known}."
-                )
-                raise InputError(f"{pointer}/{index}", detail, "unknown_value")
-            result.append(Scaling(sources, targets, each.factor, each.from_age))
-        return tuple(result)
+
+def _doubtful_trends(basis: Basis) -> list[Notice]:
+    trends = [each.improvement.rates for each in basis.transitions if each.improvement]
+    rates = [rate for each in trends for rate in getattr(each, "rates", [each])]
+    if max(rates, default=0.0) < 0.1:
+        return []
+    detail = f"An improvement rate of {max(rates):g} cuts the rate by {max(rates):.0%} every year."
+    return [Notice(code="fast_improvement", detail=f"{detail} For 0.5%, give 0.005.")]
 
 
 def read_basis(path: Path) -> Entry:
@@ -144,13 +146,13 @@ class Catalogue:
             )
         return entry
 
-    def process(
-        self, entry: Entry, sex: SexName | None, scalings: tuple[Scaling, ...] = ()
-    ) -> Process:
-        if not scalings and sex in entry.processes:
+    def process(self, entry: Entry, sex: SexName | None, decrements: Decrements) -> Process:
+        """The solution at every age, for decrements that depend on age alone."""
+        changes = decrements.lives[0].ratings, decrements.lapsing
+        if not any(changes) and sex in entry.processes:
             return entry.processes[sex]
-        key = entry.stamp.fingerprint, sex, scalings
-        process = self._cache.pop(key, None) or Process(entry.laws.rates(sex, scalings))
+        key = entry.stamp.fingerprint, sex, changes
+        process = self._cache.pop(key, None) or Process(decrements.by_age())
         # Processes grow as designs are valued on them, so their sizes are summed afresh.
         held = process.nbytes + sum(each.nbytes for each in self._cache.values())
         while self._cache and (held > _CACHE_BYTES or len(self._cache) >= 256):

@@ -1,4 +1,4 @@
-"""The nine intensity laws: μ at age x."""
+"""The laws that give an intensity by age: μ at x."""
 
 from collections.abc import Iterator
 from typing import Annotated, Literal, Self
@@ -23,6 +23,17 @@ from sojourn.markov.arrays import Floats
 
 Coefficients = Annotated[list[Number], Field(max_length=12)]
 Base = Annotated[Number, Field(gt=0)]
+Probabilities = Annotated[list[Share], Field(min_length=1, max_length=limits.OLDEST_AGE + 1)]
+
+# Uniform deaths with q = 1 have a force that grows without bound. The lives left for the year's
+# last eight minutes go at once, which changes a value by under 1e-9.
+_LAST_MOMENT = 2.0**-16
+
+
+def force_of(q: Floats) -> Floats:
+    """The constant force that gives a one-year probability, which is taken as at most 1."""
+    with np.errstate(divide="ignore"):
+        return np.asarray(-np.log1p(-np.minimum(q, 1.0)))
 
 
 class BaseLaw(Model):
@@ -69,6 +80,17 @@ class BaseLaw(Model):
     def span(self) -> tuple[float, float]:
         """The ages that the law can speak for."""
         return -np.inf, np.inf
+
+    def missing_ages(self, low: float, high: float) -> str | None:
+        """Why the law cannot serve from `low` to `high`, if it cannot."""
+        first, last = self.span()
+        if first > low + 1e-9:
+            return f"starts at age {first:g} but is needed from {low:g}"
+        return f"ends at age {last:g} but is needed to {high:g}" if last < high - 1e-9 else None
+
+    def ceiling(self) -> float:
+        """The greatest finite value that is taken as meant, rather than as an overflow."""
+        return limits.INTENSITY
 
     def depth(self) -> int:
         return 1
@@ -202,24 +224,46 @@ class TableLaw(BaseLaw):
 
 
 class LifeTableLaw(BaseLaw):
-    """One-year probabilities, as a constant force in each year. q = 1 empties the state."""
+    """One-year probabilities. q = 1 empties the state."""
 
     law: Literal["life_table"] = Field(description="Names this law.")
     first_age: Years = Field(description="The age of the first probability.")
-    q: list[Share] = Field(
-        min_length=1, max_length=limits.OLDEST_AGE + 1, description="One for each year of age."
+    q: Probabilities = Field(description="One for each year of age.")
+    within_year: Annotated[Literal["constant_force", "udd"], AnyCase] = Field(
+        default="constant_force",
+        exclude_if=lambda value: value == "constant_force",
+        description="With udd, a year's moves are spread evenly over it.",
     )
 
     def _unfloored(self, ages: Floats) -> Floats:
-        with np.errstate(divide="ignore"):
-            forces = -np.log1p(-np.array(self.q))
-        return np.asarray(forces.take(np.floor(ages - self.first_age).astype(np.intp), mode="clip"))
+        return self.forces(ages, 1.0)
+
+    def forces(self, ages: Floats, factors: Floats | float) -> Floats:
+        """μₓ, without the floor, once q is multiplied by `factors`."""
+        years = np.floor(ages - self.first_age).astype(np.intp).clip(0, len(self.q) - 1)
+        q = np.minimum(np.array(self.q)[years] * factors, 1.0)
+        if self.within_year == "constant_force":
+            return force_of(q)
+        elapsed = ages - self.first_age - years
+        emptied = (q > 1 - 1e-7) & (elapsed >= 1 - _LAST_MOMENT)
+        remaining = 1 - np.where(emptied | (elapsed >= 1), 0.0, elapsed) * q
+        return np.where(emptied, np.inf, q / remaining)
 
     def joins(self, low: float, high: float) -> list[float]:
-        return [self.first_age + year for year in range(len(self.q))]
+        return [self.first_age + year for year in range(len(self.q) + 1)] + self.last_moments(1.0)
+
+    def last_moments(self, factor: float) -> list[float]:
+        """Ages at which uniform deaths may run out of lives, if q is multiplied up to `factor`."""
+        if self.within_year != "udd":
+            return []
+        years = [year for year, q in enumerate(self.q) if q * factor > 1 - 1e-7]
+        return [self.first_age + year + 1 - _LAST_MOMENT for year in years]
 
     def span(self) -> tuple[float, float]:
         return self.first_age, np.inf if self.q[-1] == 1 else self.first_age + len(self.q)
+
+    def ceiling(self) -> float:
+        return np.inf if self.within_year == "udd" else limits.INTENSITY
 
     def size(self) -> int:
         return 20 + len(self.q)
@@ -276,6 +320,13 @@ class PiecewiseLaw(BaseLaw):
         ranges = self.ranges(low, high)
         return [age for law, start, end in ranges for age in (start, *law.breaks(start, end))]
 
+    def missing_ages(self, low: float, high: float) -> str | None:
+        reasons = (law.missing_ages(start, end) for law, start, end in self.ranges(low, high))
+        return next(filter(None, reasons), None)
+
+    def ceiling(self) -> float:
+        return max(piece.intensity.ceiling() for piece in self.pieces)
+
     def depth(self) -> int:
         return 1 + max(piece.intensity.depth() for piece in self.pieces)
 
@@ -283,7 +334,7 @@ class PiecewiseLaw(BaseLaw):
         return sum(piece.intensity.size() for piece in self.pieces)
 
 
-Law = Annotated[
+AgeLaw = (
     ConstantLaw
     | MakehamLaw
     | GompertzMakehamLaw
@@ -292,17 +343,6 @@ Law = Annotated[
     | PolynomialLaw
     | TableLaw
     | LifeTableLaw
-    | PiecewiseLaw,
-    Field(discriminator="law"),
-    tag_in_any_case("law"),
-]
-
-
-def missing_ages(law: Law, low: float, high: float) -> str | None:
-    """Why the law cannot serve from `low` to `high`, if it cannot."""
-    if isinstance(law, PiecewiseLaw):
-        return next(filter(None, (missing_ages(*part) for part in law.ranges(low, high))), None)
-    first, last = law.span()
-    if first > low + 1e-9:
-        return f"starts at age {first:g} but is needed from {low:g}"
-    return f"ends at age {last:g} but is needed to {high:g}" if last < high - 1e-9 else None
+    | PiecewiseLaw
+)
+Law = Annotated[AgeLaw, Field(discriminator="law"), tag_in_any_case("law")]

@@ -10,7 +10,7 @@ from sojourn.bases.catalogue import Catalogue, Entry, Valuation
 from sojourn.common import limits
 from sojourn.common.errors import InputError, NotFoundError
 from sojourn.common.frames import Row
-from sojourn.common.schema import Model, Result, Sex, SexName
+from sojourn.common.schema import Model, Notice, Result, Sex, SexName
 
 
 class BasisSummary(Result):
@@ -129,6 +129,10 @@ def get_intensities(query: IntensityQuery, catalogue: Catalogue) -> Intensities:
         for each in entry.basis.transitions
         if sex is None or each.sex in (None, sex)
     ]
-    return Intensities(
-        basis=entry.stamp, warnings=entry.caveats, ages=ages.tolist(), transitions=curves
-    )
+    warnings = list(entry.caveats)
+    if any(
+        each.improvement or each.intensity.law == "select_table" for each in entry.basis.transitions
+    ):
+        detail = "These are ultimate rates before any improvement; a policy meets others."
+        warnings.append(Notice(code="rates_by_age_only", detail=detail))
+    return Intensities(basis=entry.stamp, warnings=warnings, ages=ages.tolist(), transitions=curves)

@@ -1,13 +1,17 @@
 """A basis's states and transitions, checked and turned from names into positions."""
 
+import re
 from collections.abc import Sequence
 
 from sojourn.bases.basis import Basis
 from sojourn.common import limits
 from sojourn.common.errors import InputError, choices, quoted
-from sojourn.common.schema import SEXES, SexName
+from sojourn.common.schema import SEXES, Notice, SexName
 from sojourn.markov.rates import Move
 from sojourn.markov.streams import States
+
+LAPSED = "lapsed"
+_LEAVING = re.compile(r"(?i)lapse|surrender|withdr|cancel|exit|resign|terminat")
 
 
 class StateList:
@@ -51,12 +55,42 @@ class StateList:
     def besides(self, states: States) -> States:
         return tuple(state for state in range(len(self.names)) if state not in states)
 
-    def entering(self, states: States) -> tuple[States, States]:
-        """Every move into `states` from outside them."""
-        return self.besides(states), states
-
 
 class Structure(StateList):
+    """States, the role of each, and the moves between them.
+
+    In `living` states someone is alive. Those `in_force` are neither `dead` nor `exited`.
+    """
+
+    first_healthy: int
+    moves: list[Move]
+
+    def _assign(self, *, healthy: States, claim: States, dead: States, exited: States) -> None:
+        self.healthy, self.claim, self.dead, self.exited = healthy, claim, dead, exited
+        self.living, self.in_force = self.besides(dead), self.besides(dead + exited)
+
+    def entering(self, states: States) -> tuple[States, States]:
+        """Every move into `states` from outside them, by a life that has not exited."""
+        return self.besides(states + self.exited), states
+
+    def label(self, move: Move) -> str:
+        return f"{self.names[move[0]]} → {self.names[move[1]]}"
+
+
+class WithLapses(Structure):
+    """Another structure, and one more state that `sources` may lapse into."""
+
+    def __init__(self, other: Structure, sources: States) -> None:
+        super().__init__([*other.names, LAPSED])
+        lapsed = len(other.names)
+        self.first_healthy = other.first_healthy
+        self.moves = other.moves + [(state, lapsed) for state in sources]
+        exited = (*other.exited, lapsed)
+        self._assign(healthy=other.healthy, claim=other.claim, dead=other.dead, exited=exited)
+        self.living = (*other.living, lapsed)
+
+
+class BasisStructure(Structure):
     """Pointers in its refusals are relative to the basis."""
 
     def __init__(self, basis: Basis) -> None:
@@ -70,22 +104,39 @@ class Structure(StateList):
                 "too_large",
             )
         roles = basis.roles
-        self.healthy = self.find_all(roles.healthy, "/roles/healthy")
-        self.claim = self.find_all(roles.claim, "/roles/claim")
-        self.dead = self.find_all(roles.dead, "/roles/dead")
-        self.living = self.besides(self.dead)
+        given = {role: self.find_all(names, f"/roles/{role}") for role, names in roles}
         self.first_healthy = self.find(roles.healthy[0], "/roles/healthy/0")
-        given = [*self.healthy, *self.claim, *self.dead]
-        for state in given:
-            if given.count(state) > 1:
-                raise InputError(
-                    "/roles", f"Give {quoted(self.names[state])} only one role.", "conflict"
-                )
+        with_roles = tuple(state for states in given.values() for state in states)
+        for state in with_roles:
+            if with_roles.count(state) > 1:
+                detail = f"Give {quoted(self.names[state])} only one role."
+                raise InputError("/roles", detail, "conflict")
         self.moves = [
             self.find_move(each.source, each.target, f"/transitions/{index}")
             for index, each in enumerate(basis.transitions)
         ]
+        left = {source for source, _ in self.moves}
+        dead_ends = tuple(state for state in self.besides(with_roles) if state not in left)
+        self._assign(**given | {"exited": tuple(sorted(given["exited"] + dead_ends))})
         self.sexes = self._check_transitions(basis)
+        self.warnings = self._doubtful_roles(dead_ends)
+
+    def _doubtful_roles(self, dead_ends: States) -> list[Notice]:
+        warnings = []
+        for state in dead_ends:
+            detail = (
+                f"{quoted(self.names[state])} has no role and no way out, so lives there are taken "
+                "to have left the policy. List it in roles.exited, or give it another role."
+            )
+            warnings.append(Notice(code="exit_assumed", detail=detail))
+        for state in self.besides(self.exited):
+            if _LEAVING.search(self.names[state]):
+                detail = (
+                    f"{quoted(self.names[state])} is not an exited state, so benefits are paid "
+                    "there or on entering it. If its lives have left, list it in roles.exited."
+                )
+                warnings.append(Notice(code="exit_not_declared", detail=detail))
+        return warnings
 
     def _check_transitions(self, basis: Basis) -> tuple[SexName, ...]:
         """The sexes that the basis gives rates for; none if it does not tell them apart."""
@@ -113,6 +164,3 @@ class Structure(StateList):
                         "missing",
                     )
         return sexes
-
-    def label(self, move: Move) -> str:
-        return f"{self.names[move[0]]} → {self.names[move[1]]}"

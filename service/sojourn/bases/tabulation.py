@@ -1,118 +1,202 @@
-"""From a basis's laws to the core's tables, refusing any law that cannot be an intensity."""
+"""Tabulating the intensities that a policy meets, for the core.
 
+Age, policy year and calendar year are one clock once the life is known. So whatever a basis and a
+request make of the rates, they reach the core as one table, along one of three axes: every age,
+one policy's lifetime, or one policy year of many cohorts.
+"""
+
+import math
+from collections.abc import Callable
+from itertools import accumulate
 from typing import NamedTuple
 
 import numpy as np
 
-from sojourn.bases.basis import Basis
-from sojourn.bases.laws import Law, missing_ages
-from sojourn.bases.structure import Structure
+from sojourn.bases.clocks import Clock
+from sojourn.bases.rated import Rated
+from sojourn.bases.ratings import Lapsing
 from sojourn.common import limits
 from sojourn.common.errors import InputError
-from sojourn.common.schema import SexName
-from sojourn.markov.arrays import Floats
-from sojourn.markov.rates import EmptyingError, Rates, TooFineError, tabulate
-from sojourn.markov.streams import States
+from sojourn.markov.arrays import INSTANT, Floats, Indices, ranges
+from sojourn.markov.grid import Grid, distinct
+from sojourn.markov.rates import MOST_EXITS, EmptyingError, Rates, TooFineError, tabulate
+
+_LAPSES_IN_A_CELL = 0.5
+# Of a year of age, before and after those that a cohort can reach in a policy year.
+_MARGIN = 1 / 8
+
+# For cells with these middles, and each life: what to add to reach its age, and its clock.
+Axis = Callable[[Floats], list[tuple[Floats | float, Clock | None]]]
 
 
-class Scaling(NamedTuple):
-    """An adjustment, by position."""
+class Issue(NamedTuple):
+    """A life's exact age at issue, and the calendar year."""
 
-    sources: States
-    targets: States
-    factor: float
-    from_age: float
+    age: float
+    year: int = 0
 
-
-def checked(law: Law, ages: Floats, label: str, pointer: str) -> Floats:
-    """The law at `ages`, if it is an intensity at all of them."""
-    values = law.at(ages)
-    bad = ~((values >= -1e-14) & (values <= limits.INTENSITY) | (values == np.inf))
-    if not bad.any():
-        return np.maximum(values, 0.0)
-    first = np.flatnonzero(bad)[ages[bad].argmin()]
-    place = f"at age {ages[first]:.2f}"
-    if values[first] < 0:
-        detail = f'is negative {place}. Correct the law, or set "floor": 0 on it.'
-    else:
-        detail = (
-            f"overflows {place}, passing {limits.INTENSITY:,} a year. Check the law's parameters, "
-            "or end the basis at a younger age."
-        )
-    raise InputError(pointer, f"The intensity of {label} {detail}", "unusable_basis")
+    @property
+    def last_birthday(self) -> int:
+        return math.floor(self.age + INSTANT)
 
 
-def survey(law: Law, low: float, high: float, label: str, pointer: str) -> list[float]:
-    """Check a law over a range of ages, and return its breaks."""
-    if reason := missing_ages(law, low, high):
-        detail = f"The table for {label} {reason}. Extend it, or narrow the ages."
-        raise InputError(pointer, detail, "unusable_basis")
-    breaks = law.breaks(low, high)
-    scan = np.concatenate([np.linspace(low, high - 1e-9, 1000), breaks, np.array(breaks) - 1e-9])
-    checked(law, scan, label, pointer)
-    return breaks
+class Decrements(NamedTuple):
+    """All that moves a policy from state to state: one life or two, and perhaps lapses."""
 
+    lives: tuple[Rated, ...]
+    lapsing: Lapsing | None = None
 
-class Laws:
-    """A basis's checked laws. `pointer` is where the basis sits in the request."""
+    @property
+    def by_age_alone(self) -> bool:
+        return len(self.lives) == 1 and not self.changing_states()
 
-    def __init__(self, basis: Basis, structure: Structure, pointer: str) -> None:
-        self._basis, self._structure, self._pointer = basis, structure, pointer
-        self._breaks = [
-            survey(each.intensity, basis.ages.min, basis.ages.max, *self._naming(index))
-            for index, each in enumerate(basis.transitions)
+    def changing_states(self) -> set[int]:
+        """For one life, the states whose exits depend on more than age."""
+        lapsing = self.lapsing
+        lapses = () if lapsing is None or lapsing.is_level else lapsing.sources
+        return self.lives[0].changing_states().union(lapses)
+
+    def by_age(self) -> Rates:
+        """At every age of the basis."""
+        laws = self.lives[0].laws
+        birthdays = np.arange(math.ceil(laws.low), laws.high)
+        marks = np.concatenate([self._breaks(0), birthdays])
+        return self._tabulate(_between(laws.low, laws.high, marks), lambda _: [(0.0, None)])
+
+    def for_policy(self, issues: tuple[Issue, ...], term: float) -> Rates:
+        """From issue to the term, along the first life's age."""
+        start = issues[0].age
+        anniversaries = np.arange(1, math.ceil(term - INSTANT))
+        marks = [self._breaks(life) + (start - each.age) for life, each in enumerate(issues)]
+        edges = _between(start, start + term, np.concatenate([start + anniversaries, *marks]))
+
+        def axis(middles: Floats) -> list[tuple[Floats | float, Clock | None]]:
+            years = (middles - start).astype(np.intp)
+            return [
+                (each.age - start, Clock(years, each.last_birthday, each.year)) for each in issues
+            ]
+
+        rates = self._tabulate(edges, axis)
+        if not (self.lapsing and self.lapsing.at_year_end and len(anniversaries)):
+            return rates
+        ages = start + anniversaries
+        hazards = np.zeros((len(ages), rates.states, rates.states))
+        hazards[..., -1] = self.lapsing.hazards(ages - INSTANT, anniversaries - 1)
+        return rates.with_closing_moves(ages, hazards)
+
+    def for_cohorts(
+        self, year: int, issue_ages: Indices, issue_years: Indices, ahead: float
+    ) -> tuple[Rates, Floats]:
+        """One policy year of cohorts of one life, laid end to end, without year-end lapses.
+
+        A cohort shares a whole issue age and a calendar year. Its stretch covers the two years of
+        age that its lives can reach, and `ahead` years more. Also returns what to add to each
+        cohort's ages to reach its stretch.
+        """
+        length = math.ceil(2 + ahead + 2 * _MARGIN)
+        starts, youngest = length * np.arange(len(issue_ages) + 1.0) - _MARGIN, issue_ages + year
+        shifts = starts[:-1] + _MARGIN - youngest
+        marks = distinct(np.append(self._breaks(0), np.arange(youngest.max() + length)))
+        low, high = marks.searchsorted([youngest - _MARGIN, youngest - _MARGIN + length])
+        cohort, place = ranges(high - low)
+        edges = distinct(np.append(starts, marks[low[cohort] + place] + shifts[cohort]))
+
+        def axis(middles: Floats) -> list[tuple[Floats | float, Clock | None]]:
+            own = starts.searchsorted(middles) - 1
+            clock = Clock(np.full(len(own), year), issue_ages[own], issue_years[own])
+            return [(-shifts[own, None], clock)]
+
+        return self._tabulate(edges, axis, most_cells=limits.CELLS), shifts
+
+    def _breaks(self, life: int) -> Floats:
+        ratings = self.lapsing.ratings if self.lapsing and life == 0 else ()
+        return np.append(self.lives[life].breaks(), [each.from_age for each in ratings])
+
+    def _lapse_forces(self, grid: Grid, axis: Axis) -> Floats | None:
+        """Those of continuous lapses, shaped (cell, state)."""
+        if self.lapsing is None or self.lapsing.at_year_end:
+            return None
+        shift, clock = axis(grid.middles)[0]
+        years = np.zeros(grid.size, dtype=np.intp) if clock is None else clock.year
+        return self.lapsing.hazards(grid.middles + np.ravel(shift), years)
+
+    def _tabulate(self, edges: Floats, axis: Axis, most_cells: int = 0) -> Rates:
+        """Two lives are tabulated side by side, as if one model's states, and then combined."""
+        lives = self.lives
+        sizes = [len(life.laws.structure.names) for life in lives]
+        offsets = [0, *accumulate(sizes)]
+        moves = [
+            (offset + i, offset + j)
+            for life, offset in zip(lives, offsets, strict=False)
+            for i, j in life.laws.moves
         ]
 
-    def _naming(self, index: int) -> tuple[str, str]:
-        sex = self._basis.transitions[index].sex
-        label = self._structure.label(self._structure.moves[index]) + (f" ({sex})" if sex else "")
-        return label, f"{self._pointer}/transitions/{index}/intensity"
+        def intensities(nodes: Floats) -> Floats:
+            places = axis((nodes[:, 0] + nodes[:, -1]) / 2)
+            parts = [
+                life.at((nodes + shift).clip(life.laws.low, life.laws.high - INSTANT), clock)
+                for life, (shift, clock) in zip(lives, places, strict=True)
+            ]
+            return parts[0] if len(parts) == 1 else np.concatenate(parts, axis=-1)
 
-    def rates(self, sex: SexName | None, scalings: tuple[Scaling, ...]) -> Rates:
-        basis, structure = self._basis, self._structure
-        chosen = [i for i, each in enumerate(basis.transitions) if each.sex in (None, sex)]
-        moves = [structure.moves[index] for index in chosen]
-        scaled = [[i in each.sources and j in each.targets for i, j in moves] for each in scalings]
-
-        def intensities(ages: Floats) -> Floats:
-            values, factors = np.empty((len(ages), len(chosen))), np.ones((len(ages), len(chosen)))
-            for column, index in enumerate(chosen):
-                law = basis.transitions[index].intensity
-                values[:, column] = checked(law, ages, *self._naming(index))
-            for scaling, columns in zip(scalings, scaled, strict=True):
-                factors[np.ix_(ages >= scaling.from_age, np.flatnonzero(columns))] *= scaling.factor
-            return np.asarray(np.where(factors > 0, values, 0.0) * factors)
-
-        low, high = basis.ages.min, basis.ages.max
-        breaks = [age for index in chosen for age in self._breaks[index]]
-        breaks += [each.from_age for each in scalings]
-        size = len(structure.names)
+        # A policy's anniversaries may double the cells of a basis that was just within its limit.
+        room = 1 if len(lives) == 1 and axis(edges[:1])[0][1] is None else 2
+        most_cells = most_cells or room * min(
+            limits.CELLS, limits.BASIS_WORK // math.prod(sizes) ** 2
+        )
         try:
-            return tabulate(
+            rates = tabulate(
                 intensities,
                 moves,
-                states=size,
-                breaks=np.array([low, high, *(age for age in breaks if low < age < high - 1e-8)]),
-                most_cells=min(limits.CELLS, limits.BASIS_WORK // size**2),
+                states=sum(sizes),
+                edges=self._with_room_for_lapses(edges, axis),
+                most_cells=most_cells,
+                most_exits=MOST_EXITS if len(lives) == 1 else 1.0,
             )
-        except TooFineError as error:
-            raise self._too_fine(error, chosen, adjusted=bool(scalings)) from None
-        except EmptyingError as error:
-            raise InputError(
-                f"{self._pointer}/transitions",
-                f"At age {error.age:g}, q = 1 sends every life in '{structure.names[error.state]}' "
-                "to more than one state, or in a circle. Keep q = 1 on one transition only.",
-                "unusable_basis",
-            ) from None
+        except (TooFineError, EmptyingError) as error:
+            raise self._explain(error, axis, offsets, moves) from None
+        rates = rates.combined(*sizes) if len(lives) == 2 else rates
+        return rates.with_exit(self._lapse_forces(rates.grid, axis)) if self.lapsing else rates
 
-    def _too_fine(self, error: TooFineError, chosen: list[int], *, adjusted: bool) -> InputError:
-        if not error.rate:
-            detail = "This many states cannot have so many table ages; use fewer of either."
-            return InputError(f"{self._pointer}/transitions", detail, "too_large")
-        label, pointer = self._naming(chosen[error.move])
+    def _with_room_for_lapses(self, edges: Floats, axis: Axis) -> Floats:
+        """Cells are fitted to the lives' own moves, so those with many lapses are cut first."""
+        lapsing = self.lapsing
+        if lapsing is None or (not lapsing.ratings and max(lapsing.q) < 0.3):
+            return edges
+        grid = Grid(edges)
+        forces = self._lapse_forces(grid, axis)
+        if forces is None:
+            return edges
+        lapses = forces.max(axis=1) * 2 * grid.half_widths / _LAPSES_IN_A_CELL
+        parts = 2 ** np.ceil(np.log2(np.maximum(lapses, 1))).astype(np.intp)
+        cell, place = ranges(parts)
+        return np.append(grid.age_at(cell, 2 * place / parts[cell] - 1), edges[-1])
+
+    def _explain(
+        self,
+        error: TooFineError | EmptyingError,
+        axis: Axis,
+        offsets: list[int],
+        moves: list[tuple[int, int]],
+    ) -> InputError:
+        state = error.state if isinstance(error, EmptyingError) else moves[error.move][0]
+        which = int(state >= offsets[1])
+        life, (shift, _) = self.lives[which], axis(np.array([error.age + INSTANT]))[which]
+        laws, age = life.laws, error.age + float(np.ravel(shift)[0])
+        if isinstance(error, TooFineError):
+            column = error.move - which * len(self.lives[0].laws.moves)
+            return laws.too_fine(column, age, error.rate, life.pointer if life.ratings else "")
+        name = laws.structure.names[state - offsets[which]]
+        rated = any(each.of_q for each in life.ratings)
         return InputError(
-            "/adjustments" if adjusted else pointer,
-            f"The intensity of {label} reaches {error.rate:.3g} a year near age {error.age:.0f}, "
-            "which is more work than one basis may take. Lower it, or narrow the basis's ages.",
-            "too_large",
+            life.pointer if rated else f"{laws.pointer}/transitions",
+            f"At age {age:g}, q = 1 sends every life in '{name}' "
+            "to more than one state, or in a circle. Keep q = 1 on one transition only.",
+            "unusable_basis",
         )
+
+
+def _between(low: float, high: float, marks: Floats) -> Floats:
+    """Edges from `low` to `high`, with the marks that lie clearly between."""
+    inner = marks[(marks > low + 2 * INSTANT) & (marks < high - 1e-8)]
+    return np.concatenate([[low], distinct(inner), [high]])

@@ -19,6 +19,7 @@ BENEFITS = 30
 PAYMENTS = 100  # an annuity with an amount for each state counts once for each
 PRODUCT_WORK = 4_000_000  # cells × states² × tables that the product needs
 ADJUSTMENTS = 100
+SCHEDULE_FACTORS = 1_800  # monthly, for the longest term
 SPOT_TERMS = 200
 TIMES = 2_500
 MATRIX_ENTRIES = 1_000_000
@@ -34,7 +35,7 @@ FILE_COLUMNS = 200
 FILE_CELLS = 30_000_000
 WORKBOOK_BYTES = 150_000_000  # unpacked
 WORKBOOK_ROWS = 300_000  # in a workbook that the service writes
-ROW_BY_ROW_POLICIES = 20_000
+ROW_BY_ROW_POLICIES = 10_000
 
 FAMILY = 200
 SCHEME_YEARS = 100

@@ -4,9 +4,17 @@ import datetime as dt
 import re
 from collections.abc import Callable, Sequence
 from itertools import pairwise
-from typing import TYPE_CHECKING, Annotated, Any, Literal
+from typing import TYPE_CHECKING, Annotated, Any, Literal, TypeVar
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Discriminator,
+    Field,
+    Tag,
+)
 
 from sojourn.common import limits
 from sojourn.common.errors import FieldError, InputError, choices, quoted
@@ -129,6 +137,23 @@ Date = Annotated[dt.date, BeforeValidator(_iso_date)]
 SexName = Literal["male", "female"]
 Sex = Annotated[SexName, BeforeValidator(_spell_out_sex)]
 SEXES: tuple[SexName, ...] = ("male", "female")
+
+_Item = TypeVar("_Item")
+# One value for every policy year, or a list from year 0 whose last item holds onward.
+ByYear = Annotated[
+    Annotated[_Item, Tag("<one>")]
+    | Annotated[list[_Item], Field(min_length=1, max_length=limits.OLDEST_AGE), Tag("<each>")],
+    Discriminator(lambda value: "<each>" if isinstance(value, list) else "<one>"),
+]
+
+
+def as_tuple(values: float | list[float]) -> tuple[float, ...]:
+    """Values by year, without repeats of the last."""
+    items = values if isinstance(values, list) else [values]
+    count = len(items)
+    while count > 1 and items[count - 2] == items[-1]:
+        count -= 1
+    return tuple(items[:count])
 
 
 class Notice(Result):

@@ -27,3 +27,11 @@ def ranges(counts: Indices) -> tuple[Indices, Indices]:
     """Flatten `range(count)` for each count: which range each item is in, and its place there."""
     owner = np.repeat(np.arange(len(counts)), counts)
     return owner, np.arange(len(owner)) - (np.cumsum(counts) - counts)[owner]
+
+
+def closure(possible: Mask) -> Mask:
+    """Whether one state can be reached from another by any number of `possible` moves."""
+    reach = possible | np.eye(len(possible), dtype=bool)
+    for _ in range(len(possible).bit_length()):
+        reach = reach @ reach
+    return np.asarray(reach)

@@ -7,6 +7,7 @@ from sojourn.markov.arrays import INSTANT, Floats, apply
 from sojourn.markov.discount import Discount
 from sojourn.markov.grid import distinct
 from sojourn.markov.process import Leg
+from sojourn.markov.recurrence import Recurrence
 from sojourn.markov.streams import Schedule, Timing
 
 
@@ -31,15 +32,18 @@ def values_at(
         worth = schedule.worth(paid, within, discount) * pieces.scale[:, None]
         earned = polynomials.integrate(pieces.evaluate(leg.reward.coefficients) * worth[..., None])
     else:
-        dates, amounts = schedule.dates(float(cuts[0]), schedule.stop)
-        nudge = -INSTANT if schedule.timing is Timing.ARREARS else INSTANT
-        span = np.clip(cuts[:-1].searchsorted(dates + nudge) - 1, 0, None)
-        cells, z = grid.locate(origin + dates)
+        dates, amounts = schedule.dates(0.0, schedule.stop)
+        cells, z = grid.locate(origin + dates, schedule.side)
+        # A reserve is taken after payments in arrears, and after any that precede closing moves.
+        past = (schedule.timing is Timing.ARREARS) | (cells < grid.locate(origin + dates)[0])
+        span = cuts[:-1].searchsorted(dates + np.where(past, -INSTANT, INSTANT)) - 1
+        worth, later = discount(dates) * amounts, span >= 0
+        span, cells, z, worth = span[later], cells[later], z[later], worth[later]
         piece = pieces.first[span] + cells - pieces.cell[pieces.first[span]]
         expected = polynomials.evaluate(leg.reward.coefficients, cells, z)
         earned = np.zeros((len(pieces.cell), chain.states))
-        np.add.at(earned, piece, expected * (discount(dates) * amounts)[:, None])
-    anchored = chain.across(pieces).backward(earned)
+        np.add.at(earned, piece, expected * worth[:, None])
+    anchored = Recurrence(chain.steps_across(pieces)).backward(earned)
     piece = pieces.first[cuts[:-1].searchsorted(opens, side="right") - 1]
     result[live] = apply(chain.inverse(pieces.cell[piece], pieces.low[piece]), anchored[piece])
     return result

@@ -12,7 +12,7 @@ import numpy as np
 from sojourn.markov.arrays import INSTANT, Floats, Indices
 from sojourn.markov.chain import generator
 from sojourn.markov.discount import Discount
-from sojourn.markov.grid import distinct
+from sojourn.markov.grid import AFTER, distinct
 from sojourn.markov.process import Process, indicator, payment_rate
 from sojourn.markov.recurrence import Recurrence
 from sojourn.markov.streams import Moves, Stream, Timing
@@ -52,7 +52,7 @@ class Steps:
         self._process, self._age = process, age
         self.times = np.append(np.arange(math.ceil((term - INSTANT) / STEP)) * STEP, term)
         rates = process.rates
-        cells, _ = rates.grid.locate(age + self.times[:-1], after=True)
+        cells, _ = rates.grid.locate(age + self.times[:-1], AFTER)
         unstable = (rates.emptied[cells] >= 0).any(axis=1)
         if not unstable.any():
             self.intensities = self.intensities_at(self.times, after=True)

@@ -28,8 +28,11 @@ class Walk:
         self._first, z = self._grid.locate_one(age)
         self._last, self._last_z = self._grid.locate_one(last_age)
         self._powers = polynomials.powers_of(z)
-        start = self._powers[:-1].dot(chain.inverse_rows[self._first, state])
-        self._anchored = chain.onward(start, self._first, self._last)
+        if self._first == 0 and z == -1:  # a life's own rates begin here, and need no inverse
+            start = np.eye(chain.states)[state]
+        else:
+            start = self._powers[:-1].dot(chain.inverse_rows[self._first, state])
+        self._anchored = chain.recurrence.forward(start, self._first, self._last)
         self._window: tuple[float, float, float] | None = None
         self._level: _Level
 
@@ -43,6 +46,7 @@ class Walk:
         return np.asarray(polynomials.powers_of(self._last_z)[:-1].dot(table))
 
     def _weigh(self, low: float, high: float, force: float) -> _Level:
+        """What every level payment between two ages shares."""
         grid, first, opening = self._grid, self._first, self._powers
         if low != self._age:
             first, z = grid.locate_one(low)
@@ -79,15 +83,10 @@ class Walk:
         """Coefficients of the expected reward in each cell from the first, shaped (cell, power)."""
         return np.asarray(np.vecmat(self._anchored, reward.by_state[self._first : self._last + 1]))
 
-    def at(self, reward: Reward, ages: Floats) -> Floats:
+    def at(self, reward: Reward, ages: Floats, side: int) -> Floats:
         """The expected reward at rising `ages`."""
-        counts, z = self._grid.sort_into(ages, self._first, self._last)
-        terms = self.curve(reward).T.repeat(counts, axis=1)
-        total = terms[-1]
-        for term in terms[-2::-1]:
-            total *= z
-            total += term
-        return np.asarray(total)
+        counts, z = self._grid.sort_into(ages, side, self._first, self._last)
+        return polynomials.horner(self.curve(reward).T.repeat(counts, axis=1), z)
 
     def value(
         self,
@@ -109,7 +108,8 @@ class Walk:
             times, amounts = schedule.dates(low, high)
             if not len(times):
                 return 0.0
-            return float(self.at(leg.reward, origin + times).dot(discount(times) * amounts))
+            expected = self.at(leg.reward, origin + times, schedule.side)
+            return float(expected.dot(discount(times) * amounts))
         if high - low <= INSTANT:
             return 0.0
         cuts = schedule.cuts(low, high, discount)

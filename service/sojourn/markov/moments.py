@@ -8,8 +8,9 @@ import numpy as np
 from sojourn.markov import polynomials
 from sojourn.markov.arrays import INSTANT, Floats, apply
 from sojourn.markov.discount import Discount
-from sojourn.markov.grid import distinct
+from sojourn.markov.grid import AT, BEFORE, distinct
 from sojourn.markov.process import Process, indicator, move_mask
+from sojourn.markov.recurrence import Recurrence
 from sojourn.markov.streams import Stream
 from sojourn.markov.valuer import Start
 
@@ -36,16 +37,21 @@ class Moments:
                 schedule.dates(0, schedule.stop)[0] if dated else schedule.cuts(0, term, discount)
             )
         cuts = distinct(np.concatenate(marks))
+        # Where moves close a year, a span of no length holds them, after payments in arrears.
+        cuts = np.sort(
+            np.append(cuts, cuts[chain.grid.closing[chain.grid.locate(start.age + cuts)[0]]])
+        )
+        sides = np.append(np.where(cuts[1:] == cuts[:-1], BEFORE, AT), [AT, AT])
         self._cuts = cuts = np.append(cuts, cuts[-1])
-        self._pieces = pieces = chain.grid.pieces(start.age + cuts)
+        self._pieces = pieces = chain.grid.pieces(start.age + cuts, sides)
         self._times = chain.grid.age_at(pieces.cell[:, None], pieces.z) - start.age
-        self._within = ((cuts[:-1] + cuts[1:]) / 2)[pieces.span, None]
+        self._within = ((cuts[:-1] + cuts[1:]) / 2 + 2 * INSTANT * sides[:-1])[pieces.span, None]
         self._intensities = pieces.evaluate(chain.rates.coefficients)
         self._forward = pieces.evaluate(chain.coefficients)
         self._inverse = np.linalg.inv(self._forward)
         self._opening = polynomials.evaluate(chain.coefficients, pieces.cell, pieces.low)
         self._opening_inverse = np.linalg.inv(self._opening)
-        self._recurrence = chain.across(pieces)
+        self._recurrence = Recurrence(chain.steps_across(pieces))
 
     def _payments(self, amounts: Sequence[float]) -> tuple[Floats, Floats, Floats]:
         """Discounted annuity rates and lump sums at the nodes, and sums due as pieces open."""
@@ -57,7 +63,10 @@ class Moments:
             inside = indicator(trigger.states, size)
             if not schedule.accrues:
                 dates, sizes = schedule.dates(0, schedule.stop)
-                piece = pieces.first[self._cuts[:-1].searchsorted(dates + INSTANT) - 1]
+                if schedule.side == BEFORE:
+                    piece = pieces.first[self._cuts[:-1].searchsorted(dates - INSTANT)]
+                else:
+                    piece = pieces.first[self._cuts[:-1].searchsorted(dates + INSTANT) - 1]
                 due[piece] += np.outer(amount * sizes * self._discount(dates), inside)
                 continue
             worth = amount * schedule.worth(self._times, self._within, self._discount)
@@ -69,7 +78,12 @@ class Moments:
         return rates, lumps, due
 
     def raw(self, amounts: Sequence[float]) -> list[float]:
-        """E[X], E[X²] and E[X³], where X is the sum of `amounts` times the streams."""
+        """E[X], E[X²] and E[X³], where X is the sum of `amounts` times the streams.
+
+        Each moment obeys Thiele's equation, with payments made from the lower moments by the
+        binomial theorem. `at_nodes[k]`, shaped (piece, node, state), is moment k of what is still
+        to come; `after_due[k]` is the same just after the sums due as each piece opens.
+        """
         rates, lumps, due = self._payments(amounts)
         scale = self._pieces.scale[:, None, None]
         at_nodes, after_due = [np.ones(rates.shape)], [np.ones(due.shape)]

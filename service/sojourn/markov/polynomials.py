@@ -87,3 +87,20 @@ def evaluate(coefficients: Floats, cells: Indices, z: Floats) -> Floats:
         basis = np.ascontiguousarray(powers(z[rows], count).T)
         np.matmul(basis[:, None, :], flat.take(cells[rows], axis=0), out=result[rows])
     return result.reshape(len(cells), *coefficients.shape[2:])
+
+
+def evaluate_each(coefficients: Floats, cells: Indices, z: Floats) -> Floats:
+    """The polynomial of each of `cells` at its own row of `z`, shaped (cell, point, ...)."""
+    count = coefficients.shape[1]
+    basis = np.ascontiguousarray(powers(z, count).transpose(1, 2, 0))
+    flat = basis @ coefficients.reshape(len(coefficients), count, -1).take(cells, axis=0)
+    return np.asarray(flat).reshape(*z.shape, *coefficients.shape[2:])
+
+
+def horner(coefficients: Floats, z: Floats) -> Floats:
+    """Polynomials shaped (power, point), each at its own z, which may be shaped (..., point)."""
+    total = coefficients[-1] * z
+    for coefficient in coefficients[-2:0:-1]:
+        total += coefficient
+        total *= z
+    return np.asarray(total + coefficients[0])

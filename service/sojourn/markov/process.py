@@ -8,12 +8,19 @@ from typing import Any, NamedTuple, Protocol, TypeVar
 import numpy as np
 
 from sojourn.markov import polynomials
-from sojourn.markov.arrays import Floats, Mask, apply
-from sojourn.markov.chain import Chain, Leaps
+from sojourn.markov.arrays import Floats, Mask, apply, closure
+from sojourn.markov.chain import Chain, FinerChain
 from sojourn.markov.rates import Rates
+from sojourn.markov.spells import lasting
 from sojourn.markov.streams import Moves, States, Stream, Trigger
 
 _SPARE_BYTES = 24_000_000
+# The Gauss weights times the terms of exp(−z), shaped (node, power).
+_DISCOUNT_SERIES = (
+    polynomials.WEIGHTS[:, None]
+    * np.vander(-polynomials.NODES, polynomials.ORDER + 1, increasing=True)
+    / [math.factorial(power) for power in range(polynomials.ORDER + 1)]
+)
 
 
 class Sized(Protocol):
@@ -44,13 +51,19 @@ def payment_rate(trigger: Trigger, intensities: Floats) -> Floats:
 
 
 class Reward:
-    """The expected payment at each node to a life in each state at the cell's start."""
+    """The expected payment at each node to a life in each state at the cell's start.
+
+    `payments` is what each state earns there, and the tables are shaped (cell, node, state).
+    """
 
     def __init__(self, chain: Chain, payments: Floats) -> None:
         self.chain = chain
         self.at_nodes = apply(chain.at_nodes, payments)
-        self.coefficients = polynomials.fit(self.at_nodes)
         self.nbytes: int = 5 * self.at_nodes.nbytes
+
+    @cached_property
+    def coefficients(self) -> Floats:
+        return polynomials.fit(self.at_nodes)
 
     @cached_property
     def by_state(self) -> Floats:
@@ -67,10 +80,11 @@ class Reward:
 
         Shaped (cell, state, power). With |δ| up to 1, the terms left out are below 1e-14.
         """
-        grid, orders = self.chain.grid, np.arange(polynomials.ORDER + 1)
-        steps = (grid.middles[:, None] - grid.nodes)[..., None] / np.maximum(orders, 1)
-        steps[..., 0] = 1.0
-        return np.asarray(self.weighted.swapaxes(1, 2) @ steps.cumprod(axis=-1))
+        half_widths = self.chain.grid.half_widths
+        moments = self.at_nodes.swapaxes(1, 2) @ _DISCOUNT_SERIES
+        return np.asarray(
+            moments * polynomials.powers(half_widths, polynomials.ORDER + 1).T[:, None]
+        )
 
 
 class Leg(NamedTuple):
@@ -118,61 +132,67 @@ class Process:
 
     def reachable(self, stops: Moves = ()) -> Mask:
         """Whether a life in one state can ever be in another without making one of `stops`."""
-
-        def closure() -> Mask:
-            reach = self.rates.possible & self.kept(stops) | np.eye(self.states, dtype=bool)
-            return np.asarray(np.linalg.matrix_power(reach, self.states))
-
-        return self._keep(("reachable", stops), closure)
+        return self._keep(
+            ("reachable", stops), lambda: closure(self.rates.possible & self.kept(stops))
+        )
 
     def chain(self, stops: Moves) -> Chain:
         if not stops:
             return self.whole
         return self._keep(("chain", stops), lambda: Chain(self.rates, self.kept(stops)))
 
+    def confined(self, trigger: Trigger) -> Chain:
+        """The chain of lives that stay within a trigger's spell."""
+        spell = indicator(trigger.spell, self.states)
+        return self._keep(
+            ("confined", trigger.stops, trigger.spell),
+            lambda: Chain(self.rates, self.kept(trigger.stops) & np.outer(spell, spell), spell),
+        )
+
     def legs(self, stream: Stream) -> tuple[Leg, ...]:
         key = (stream.trigger, stream.schedule.accrues)
-        legs: Legs | None = self._tables.get(key)
-        return (legs or self._keep(key, lambda: self._build_legs(*key))).items
+        return self._keep(key, lambda: self._build_legs(*key)).items
 
     def _build_legs(self, trigger: Trigger, accrues: bool) -> Legs:
         chain = self.chain(trigger.stops)
         inside = indicator(trigger.states, self.states) * 1.0
 
-        def reward(on: Chain, payments: Floats) -> Reward:
-            shape = (on.grid.size, polynomials.ORDER, self.states)
-            years = on.grid.half_widths[:, None, None] if accrues else 1.0
-            return Reward(on, np.broadcast_to(payments, shape) * years)
+        def annuity(on: Chain, payments: Floats) -> Reward:
+            return Reward(
+                on, payments * on.grid.half_widths[:, None, None] if accrues else payments
+            )
 
-        if trigger.targets:
+        if trigger.targets and trigger.spell:
+            legs = [Leg(1.0, self._surviving(chain, trigger))]
+        elif trigger.targets:
             legs = [Leg(1.0, Reward(chain, payment_rate(trigger, self.rates.values)))]
         elif not trigger.spell:
-            legs = [Leg(1.0, reward(chain, inside))]
+            legs = [Leg(1.0, annuity(chain, inside))]
         else:
             # Paid at a duration from d to d + limit: all past d, less all past d + limit.
-            within = chain.kept & move_mask(((trigger.spell, trigger.spell),), self.states)
-            confined = Chain(self.rates, within)
-            under_way, leaps, legs = reward(confined, inside), Leaps(confined), []
+            confined, legs = self.confined(trigger), []
+            under_way = annuity(confined, inside)
             span = self.rates.grid.edges[-1] - self.rates.grid.edges[0]
             for sign, wait in ((1.0, trigger.deferred), (-1.0, trigger.deferred + trigger.limit)):
                 if wait == 0:
-                    legs.append(Leg(sign, reward(chain, inside)))
+                    legs.append(Leg(sign, annuity(chain, inside)))
                 elif wait < math.inf:
                     legs.append(Leg(sign, under_way, horizon=wait))
                     if wait <= span:
-                        finer = Chain(self.rates.refined(self.rates.grid.edges - wait), chain.kept)
-                        lasting = _lasts(confined, leaps, trigger, finer.grid.nodes, wait)
-                        legs.append(Leg(sign, reward(finer, lasting), lag=wait))
-        own = {leg.reward.chain for leg in legs} - {self.whole, chain}
-        nbytes = sum(leg.reward.nbytes for leg in legs) + sum(each.nbytes for each in own)
+                        finer, lasts = lasting(chain, confined, trigger.spell, inside, wait)
+                        legs.append(Leg(sign, annuity(finer, lasts), lag=wait))
+        finer_chains = {
+            leg.reward.chain for leg in legs if isinstance(leg.reward.chain, FinerChain)
+        }
+        nbytes = sum(leg.reward.nbytes for leg in legs) + sum(each.nbytes for each in finer_chains)
         return Legs(tuple(legs), nbytes)
 
-
-def _lasts(confined: Chain, leaps: Leaps, trigger: Trigger, nodes: Floats, wait: float) -> Floats:
-    """The chance, from each state at `nodes`, of an unbroken spell ending in a paying state."""
-    grid, ages = confined.grid, nodes.ravel()
-    start, start_z = grid.locate(ages)
-    end, end_z = grid.locate(np.minimum(ages + wait, grid.edges[-1]))
-    paying = confined.coefficients[..., list(trigger.states)].sum(axis=-1)
-    arrival = leaps.pull(polynomials.evaluate(paying, end, end_z), start, end)
-    return apply(confined.inverse(start, start_z), arrival).reshape(*nodes.shape, -1)
+    def _surviving(self, chain: Chain, trigger: Trigger) -> Reward:
+        """Each move counts by the chance that the spell that it begins will last."""
+        spell = indicator(trigger.spell, self.states) * 1.0
+        finer, lasts = lasting(
+            chain, self.confined(trigger), trigger.spell, spell, trigger.deferred
+        )
+        paying = move_mask(((trigger.states, trigger.targets),), self.states)
+        rates = finer.pieces.evaluate(self.rates.coefficients) * paying
+        return Reward(finer, apply(rates, lasts) * finer.pieces.scale[:, None, None])

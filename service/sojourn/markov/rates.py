@@ -7,7 +7,7 @@ import numpy as np
 
 from sojourn.markov import polynomials
 from sojourn.markov.arrays import INSTANT, Floats, Indices, Mask, ranges
-from sojourn.markov.grid import Grid, distinct
+from sojourn.markov.grid import AFTER, AT, Grid
 
 Move = tuple[int, int]
 
@@ -41,7 +41,12 @@ class Rates:
     def __init__(self, grid: Grid, values: Floats, emptied: Indices) -> None:
         self.grid, self.values, self.emptied = grid, values, emptied
         self.states: int = values.shape[-1]
-        self.possible: Mask = np.asarray(values.any(axis=(0, 1)))
+        self.empties = bool(emptied.max() >= 0)
+
+    @cached_property
+    def possible(self) -> Mask:
+        """Whether each move is ever made."""
+        return np.asarray(np.einsum("cqij->ij", self.values) > 0)
 
     @cached_property
     def coefficients(self) -> Floats:
@@ -62,20 +67,59 @@ class Rates:
 
     def per_year(self, ages: Floats, *, after: bool) -> Floats:
         """μⁱʲ at `ages`; at a jump, the value after it or before it."""
-        cells, z = self.grid.locate(ages, after=after)
+        cells, z = self.grid.locate(ages, AFTER if after else AT)
         values = polynomials.evaluate(self.coefficients, cells, z)
         return np.asarray(values / self.grid.half_widths[cells, None, None])
 
-    def refined(self, ages: Floats) -> "Rates":
-        """The same intensities on a grid that also has edges at `ages`."""
-        edges = self.grid.edges
-        inside = ages[(ages > edges[0]) & (ages < edges[-1])]
-        above = edges.searchsorted(inside)
-        new = inside[np.minimum(edges[above] - inside, inside - edges[above - 1]) > 2 * INSTANT]
-        pieces = self.grid.pieces(np.concatenate([edges[:1], distinct(new), edges[-1:]]))
-        starts = self.grid.age_at(pieces.cell, pieces.low)
-        values = pieces.evaluate(self.coefficients) * pieces.scale[:, None, None, None]
-        return Rates(Grid(np.append(starts, edges[-1])), values, self.emptied[pieces.cell])
+    def with_exit(self, forces: Floats | None) -> "Rates":
+        """With one more state, which is entered at `forces` shaped (cell, from) and never left."""
+        size = self.states
+        values = np.zeros((self.grid.size, polynomials.ORDER, size + 1, size + 1))
+        values[..., :size, :size] = self.values
+        if forces is not None:
+            values[..., size] = (forces * self.grid.half_widths[:, None])[:, None]
+        emptied = np.hstack([self.emptied, np.full((self.grid.size, 1), -1)])
+        return Rates(self.grid, values, emptied)
+
+    def with_closing_moves(self, ages: Floats, hazards: Floats) -> "Rates":
+        """With moves that take no time as `ages`, which are edges, close.
+
+        `hazards`, shaped (age, from, to), is −log of the chance of not making each move.
+        """
+        grid, hazards = self.grid, np.minimum(hazards, _EMPTYING_CELLS * MOST_EXITS)
+        counts = np.ceil(hazards.sum(axis=-1).max(axis=-1) / MOST_EXITS).astype(np.intp)
+        owner, place = ranges(counts + (counts > 0))
+        values = hazards[owner] * ((place < counts[owner]) / (2 * counts[owner]))[:, None, None]
+        places = grid.edges.searchsorted(ages - INSTANT)[owner]
+        return Rates(
+            Grid(
+                np.insert(grid.edges, places, grid.edges[places]),
+                np.insert(grid.closing, places, True),
+            ),
+            np.insert(self.values, places, values[:, None], axis=0),
+            np.insert(self.emptied, places, self.emptied[places - 1], axis=0),
+        )
+
+    def combined(self, size: int, other_size: int) -> "Rates":
+        """Two independent lives as one, from rates whose first `size` states are one life's and
+        whose next `other_size` are the other's. The pair (i, j) is state i × `other_size` + j.
+        """
+        one, other = slice(size), slice(size, size + other_size)
+        values = np.zeros((self.grid.size, polynomials.ORDER, size, other_size, size, other_size))
+        for state in range(other_size):
+            values[:, :, :, state, :, state] = self.values[..., one, one]
+        for state in range(size):
+            values[:, :, state, :, state, :] += self.values[..., other, other]
+        resting = np.where(self.emptied < 0, np.arange(self.states), self.emptied)
+        pairs = (resting[:, one, None] * other_size + resting[:, None, other] - size).reshape(
+            self.grid.size, -1
+        )
+        states = size * other_size
+        return Rates(
+            self.grid,
+            values.reshape(*values.shape[:2], states, states),
+            np.where(pairs == np.arange(states), -1, pairs),
+        )
 
 
 def tabulate(
@@ -83,39 +127,48 @@ def tabulate(
     moves: Sequence[Move],
     *,
     states: int,
-    breaks: Floats,
+    edges: Floats,
     most_cells: int,
+    most_exits: float = MOST_EXITS,
 ) -> Rates:
-    """Tabulate `intensities(ages)[age, move]`, which are smooth between `breaks`.
+    """Tabulate intensities that are smooth between `edges`, which are at most a year apart.
 
-    An infinite intensity empties its state at once.
+    `intensities` takes ages shaped (cell, node), and adds an axis for `moves`. An infinite
+    intensity empties its state at once.
     """
-    low, high = breaks.min(), breaks.max()
-    edges = distinct(np.concatenate([breaks, np.arange(np.ceil(low), high)]))
     sources, targets = np.array(moves, dtype=np.intp).reshape(-1, 2).T
-    grid, values = _subdivide(intensities, np.eye(states)[sources], edges, most_cells)
-    matrices = np.zeros((grid.size, polynomials.ORDER, states, states))
-    matrices[:, :, sources, targets] = values * grid.half_widths[:, None, None]
+    loads = np.eye(states)[sources] / most_exits
+    grid, values = subdivide(intensities, loads, edges, most_cells)
+    flat = np.zeros((grid.size, polynomials.ORDER, states * states))
+    flat[..., sources * states + targets] = values * grid.half_widths[:, None, None]
+    matrices = flat.reshape(grid.size, polynomials.ORDER, states, states)
+    if values.max(initial=0.0) < np.inf:
+        return Rates(grid, matrices, np.full((grid.size, states), -1, dtype=np.intp))
     return _empty_states(grid, matrices, most_cells)
 
 
-def _subdivide(
-    intensities: Callable[[Floats], Floats], leaves: Floats, edges: Floats, most_cells: int
+def subdivide(
+    intensities: Callable[[Floats], Floats], loads: Floats, edges: Floats, most_cells: int
 ) -> tuple[Grid, Floats]:
-    starts, widths = edges[:-1], np.diff(edges)
+    """Halve cells until polynomials fit, and no column of width × peaks @ `loads` exceeds 1.
+
+    Returns the grid, and the intensities shaped (cell, node, move).
+    """
+    starts, widths = edges[:-1], edges[1:] - edges[:-1]
     kept_starts, kept_values = [], []
     count = len(starts)
     if count > most_cells:
         raise TooFineError(0, float(edges[0]), 0.0)
     while len(starts):
-        nodes = starts[:, None] + widths[:, None] * (polynomials.NODES + 1) / 2
-        values = intensities(nodes.ravel()).reshape(*nodes.shape, len(leaves))
-        finite = np.where(np.isinf(values), 0.0, values)
-        peaks = finite.max(axis=1)
-        exits = (peaks @ leaves).max(axis=1) * widths
+        values = intensities(starts[:, None] + widths[:, None] * ((polynomials.NODES + 1) / 2))
+        finite, peaks = values, values.max(axis=1)
+        if peaks.max(initial=0.0) == np.inf:
+            finite = np.where(np.isinf(values), 0.0, values)
+            peaks = finite.max(axis=1)
+        load = (peaks @ loads).max(axis=1) * widths
         rough = polynomials.roughness(finite) * widths[:, None] > 1e-11 * peaks + 1e-17
         # Halving keeps edges on few distinct days of the year, which dated sweeps rely on.
-        halvings = np.ceil(np.log2(np.maximum(exits / MOST_EXITS, 1.0)))
+        halvings = np.ceil(np.log2(np.maximum(load, 1.0)))
         halvings = np.maximum(halvings, rough.any(axis=1) & (widths > _NARROWEST))
         parts = (2 ** np.minimum(halvings, 3)).astype(np.intp)
         count += int((parts - 1).sum())
@@ -125,6 +178,8 @@ def _subdivide(
         done = parts == 1
         kept_starts.append(starts[done])
         kept_values.append(values[done])
+        if done.all():
+            break
         parent, place = ranges(parts[~done])
         widths = (widths / parts)[~done][parent]
         starts = starts[~done][parent] + place * widths

@@ -4,11 +4,12 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import exprel
 
 from sojourn.markov import polynomials
 from sojourn.markov.arrays import INSTANT, Floats, Indices
+from sojourn.markov.certain import Certain
 from sojourn.markov.discount import Discount
+from sojourn.markov.grid import AFTER, BEFORE
 from sojourn.markov.process import Process, indicator, move_mask
 from sojourn.markov.rates import Rates
 from sojourn.markov.streams import Stream
@@ -34,6 +35,8 @@ def stays(
     hazards = np.ascontiguousarray(within.swapaxes(1, 2)).reshape(grid.size * size, -1)
     exits = np.ascontiguousarray(rates.coefficients.swapaxes(1, 2)).reshape(len(hazards), -1, size)
     opening, closing = rates.integrated(np.array([start.age, start.age + term]))
+    # Moves that take no time are put just to their own side of any payment at that age.
+    nudges = 2 * INSTANT * np.where(grid.closing, BEFORE, AFTER * (grid.half_widths == 0))
     life, state = np.arange(lives), np.full(lives, start.state)
     entered, spent = np.zeros(lives), np.full(lives, opening[start.state])
     while len(life):
@@ -47,7 +50,7 @@ def stays(
         chances = np.maximum(polynomials.evaluate(exits, cell * size + mover, z), 0).cumsum(axis=1)
         chosen = (chances > random.random((len(mover), 1)) * chances[:, -1:]).argmax(axis=1)
         left, target = np.full(len(life), term), np.full(len(life), -1)
-        left[moves] = np.clip(grid.age_at(cell, z) - start.age, entered[moves], term)
+        left[moves] = np.clip(grid.age_at(cell, z) - start.age + nudges[cell], entered[moves], term)
         target[moves] = chosen
         yield Stays(life, state, entered, left, target)
         life, state, entered = life[moves], chosen, left[moves]
@@ -90,50 +93,44 @@ class _Account:
         self._stops = np.pad(move_mask(trigger.stops, size), ((0, 0), (0, 1)))
         self._open = np.ones(lives, dtype=bool)
         self._spell_began = np.full(lives, -start.spell)
-        if schedule.accrues:
-            self._marks = schedule.cuts(0.0, schedule.stop, discount)
-            sums = self._accrued(np.arange(len(self._marks) - 1), self._marks[1:])
-        else:
-            self._marks, amounts = schedule.dates(0.0, schedule.stop)
-            sums = discount(self._marks) * amounts
-        self._totals = np.append(0.0, np.cumsum(sums))
-
-    def _accrued(self, span: Indices, until: Floats) -> Floats:
-        opens, within = self._marks[span], (self._marks[span] + self._marks[span + 1]) / 2
-        decay = exprel(-self._discount.force_at(within) * (until - opens))
-        return np.asarray(
-            self._schedule.worth(opens, within, self._discount) * (until - opens) * decay
-        )
-
-    def _total(self, until: Floats) -> Floats:
-        until = np.clip(until, 0.0, self._schedule.stop)
-        span = self._marks[1:-1].searchsorted(until)
-        return np.asarray(self._totals[span] + self._accrued(span, until))
+        self._owed = np.zeros(lives)  # lump sums that wait for their spell to last
+        self._certain = Certain(schedule, discount)
 
     def _annuity(self, stay: Stays, *, first: bool) -> Floats:
-        trigger, schedule = self._trigger, self._schedule
+        trigger, schedule, certain = self._trigger, self._schedule, self._certain
         opens = self._spell_began[stay.life] + trigger.deferred
         closes = np.minimum(opens + trigger.limit, schedule.stop + 1)
         if schedule.accrues:
             low = np.maximum(stay.entered, opens) if trigger.spell else stay.entered
             high = np.minimum(stay.left, closes) if trigger.spell else stay.left
-            return np.asarray(self._total(np.maximum(high, low)) - self._total(low))
-        # A date sees the state just before any move at that instant.
-        begin = self._marks.searchsorted(stay.entered + (-INSTANT if first else INSTANT))
-        end = self._marks.searchsorted(stay.left + INSTANT)
+            return np.asarray(certain.accrued_by(np.maximum(high, low)) - certain.accrued_by(low))
+        # A date sees the state before any move at that instant, except as `stays` nudges it.
+        nudge, dates = INSTANT * (1 - 2 * schedule.side), certain.marks
+        begin = dates.searchsorted(stay.entered + (-INSTANT if first else nudge))
+        end = dates.searchsorted(stay.left + nudge)
         if trigger.spell:
-            offset = schedule.next_date(np.zeros(1))
-            begin = np.clip(schedule.next_date(opens) - offset, begin, len(self._marks))
+            offset = schedule.next_date(np.array([schedule.start]))
+            begin = np.clip(schedule.next_date(opens) - offset, begin, len(dates))
             end = np.minimum(schedule.next_date(closes) - offset, end)
-        return np.asarray(self._totals[np.maximum(end, begin)] - self._totals[begin])
+        return np.asarray(certain.totals[np.maximum(end, begin)] - certain.totals[begin])
+
+    def _once_lasted(self, stay: Stays, earned: Floats) -> Floats:
+        """Pay what was owed if its spell has now lasted, and owe what has just been earned."""
+        owed = self._owed[stay.life] * self._in_spell[stay.state]
+        lasted = stay.left >= self._spell_began[stay.life] + self._trigger.deferred
+        self._owed[stay.life] = earned + owed * ~(lasted | self._stops[stay.state, stay.target])
+        return np.asarray(owed * lasted)
 
     def pay(self, stay: Stays, *, first: bool) -> Floats:
-        if self._trigger.targets:
+        trigger = self._trigger
+        if trigger.targets:
             paid = self._schedule.worth(stay.left, stay.left, self._discount)
             paid = paid * self._targets[stay.target]
         else:
             paid = self._annuity(stay, first=first)
         paid = paid * (self._inside[stay.state] & self._open[stay.life])
+        if trigger.targets and trigger.spell:
+            paid = self._once_lasted(stay, paid)
         self._open[stay.life[self._stops[stay.state, stay.target]]] = False
         outside = ~self._in_spell[stay.state]
         self._spell_began[stay.life[outside]] = stay.left[outside]

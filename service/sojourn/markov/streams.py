@@ -2,13 +2,14 @@
 
 import math
 from enum import Enum
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from sojourn.markov.arrays import INSTANT, Floats, Indices
 from sojourn.markov.discount import Discount
-from sojourn.markov.grid import distinct
+from sojourn.markov.grid import AT, BEFORE, distinct
+from sojourn.markov.weights import Moment, Weight
 
 States = tuple[int, ...]
 Moves = tuple[tuple[States, States], ...]  # each pair: from any of these, to any of those
@@ -23,27 +24,34 @@ class Timing(Enum):
 
 
 class Trigger(NamedTuple):
-    """Being in `states` or, if there are `targets`, moving from `states` to one of them."""
+    """Being in `states` or, if there are `targets`, moving from `states` to one of them.
+
+    With a `spell`, being there counts only while the unbroken time in the spell's states is past
+    `deferred`, by no more than `limit`. A move counts only if such a spell then lasts `deferred`.
+    """
 
     states: States
     targets: States = ()
     stops: Moves = ()  # nothing is paid after one of these
-    spell: States = ()  # if given, paid only while the unbroken time in these states is
-    deferred: float = 0.0  # past this
-    limit: float = math.inf  # by no more than this
+    spell: States = ()
+    deferred: float = 0.0
+    limit: float = math.inf
 
 
 class Schedule(NamedTuple):
-    """When payments fall, in years from issue.
+    """When payments fall, in years from issue, and what they are multiplied by.
 
     A window from `low` to `high` holds payments in advance at `low` and in arrears at `high`.
+    In a book, `stop` may be an array with one for each payment.
     """
 
     timing: Timing
-    stop: float
+    stop: Any
     per_year: int = 1
     escalation: float = 0.0
     start: float = 0.0
+    weights: tuple[Weight, ...] = ()
+    delay: float = 0.0  # from an event to its payment, which must fall by `stop`
 
     @property
     def accrues(self) -> bool:
@@ -52,11 +60,19 @@ class Schedule(NamedTuple):
     @property
     def is_level(self) -> bool:
         """Whether it is paid continuously, at one rate."""
-        return self.timing is Timing.CONTINUOUS and not self.escalation
+        return self.timing is Timing.CONTINUOUS and not (
+            self.escalation or self.weights or self.delay
+        )
 
     @property
-    def steps_yearly(self) -> bool:
-        return self.escalation != 0 or self.timing is Timing.YEAR_END
+    def periods(self) -> int:
+        """How many times a year it pays, or its amount may jump."""
+        return max(self.per_year, *(each.per_year for each in self.weights), 0)
+
+    @property
+    def side(self) -> int:
+        """Whether its dates see lives before the moves that close a year."""
+        return BEFORE if self.timing in (Timing.ARREARS, Timing.MATURITY) else AT
 
     def next_date(self, times: Floats) -> Indices:
         """The number of the first date in a window that opens at each of `times`."""
@@ -66,34 +82,49 @@ class Schedule(NamedTuple):
 
     def dates(self, low: float, high: float) -> tuple[Floats, Floats | float]:
         """The dates in a window, and the payment on each."""
+        low, high, count = max(low, self.start), min(high, self.stop), self.per_year
         if self.timing is Timing.MATURITY:
-            due = low - INSTANT <= self.stop <= high + INSTANT
-            years = max(math.ceil(self.stop - INSTANT) - 1, 0)
-            return np.full(int(due), self.stop), (1 + self.escalation) ** years
-        count, late = self.per_year, self.timing is Timing.ARREARS
-        if late:
+            dates = np.full(int(low + INSTANT < self.stop <= high + INSTANT), self.stop)
+        elif self.timing is Timing.ARREARS:
             first, end = (math.floor((time + INSTANT) * count) + 1 for time in (low, high))
+            dates = np.arange(first, end, dtype=float) / count
         else:
-            first, end = math.ceil((low - INSTANT) * count), math.ceil((high - INSTANT) * count)
-        numbers = np.arange(first, end, dtype=float)
-        if not self.escalation:
-            return numbers / count, 1 / count
-        return numbers / count, (1 + self.escalation) ** ((numbers - late) // count) / count
+            first, end = (math.ceil((time - INSTANT) * count) for time in (low, high))
+            dates = np.arange(first, end, dtype=float) / count
+        return dates, self.due(dates)
+
+    def due(self, dates: Floats) -> Floats | float:
+        """The payment on each date. One in arrears belongs to the period that it closes."""
+        if not (self.escalation or self.weights):
+            return 1 / self.per_year
+        within = dates + (2 * INSTANT if self.side == AT else -2 * INSTANT)
+        return self._amount(Moment(dates, within, dates, self.stop)) / self.per_year
+
+    def _amount(self, moment: Moment) -> Floats:
+        amount: Floats = (1 + self.escalation) ** moment.period(1)
+        for weight in self.weights:
+            amount = amount * weight.at(moment)
+        return amount
 
     def cuts(self, low: float, high: float, discount: Discount) -> Floats:
         """`low`, `high` and the times between at which an accrual's worth is not smooth."""
-        years = np.arange(math.ceil(low), high) if self.steps_yearly else np.empty(0)
-        inner = np.concatenate([years, discount.terms, [self.start, self.stop]])
+        marks = [np.subtract(discount.terms, self.delay), [self.start, self.stop - self.delay]]
+        if self.timing is Timing.YEAR_END:
+            marks.append(np.arange(math.ceil(low), high + self.delay) - self.delay)
+        counts = {each.per_year for each in self.weights} | ({1} if self.escalation else set())
+        marks += [np.arange(math.ceil(low * count), high * count) / count for count in counts]
+        inner = np.concatenate(marks)
         inner = distinct(inner[(inner > low + INSTANT) & (inner < high - INSTANT)])
         return np.concatenate([[low], inner, [high]])
 
     def worth(self, times: Floats, within: Floats, discount: Discount) -> Floats:
         """The value at issue of 1 accrued at `times`, which share their cuts with `within`."""
-        years = np.floor(within + INSTANT / 4)
+        paid = times + self.delay
         if self.timing is Timing.YEAR_END:
-            times = np.broadcast_to(np.minimum(years + 1, self.stop), times.shape)
-        payable = (within >= self.start - INSTANT / 4) & (within < self.stop)
-        return np.asarray(discount(times) * ((1 + self.escalation) ** years * payable))
+            paid = np.minimum(np.floor(within + self.delay + INSTANT / 4) + 1, self.stop)
+        payable = (within >= self.start - INSTANT / 4) & (within < self.stop - self.delay)
+        amount = self._amount(Moment(times, within, paid, self.stop)) * payable
+        return np.broadcast_to(discount(paid) * amount, times.shape)
 
 
 class Stream(NamedTuple):

@@ -5,7 +5,7 @@ window is one tail less another, and escalation or a spot curve is a sum of such
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -13,27 +13,18 @@ import numpy as np
 
 from sojourn.markov import polynomials
 from sojourn.markov.arrays import INSTANT, Floats, Indices
-from sojourn.markov.chain import Chain, Leaps
+from sojourn.markov.chain import Chain
 from sojourn.markov.discount import Discount
 from sojourn.markov.grid import Grid, distinct
+from sojourn.markov.leaps import Leaps
+from sojourn.markov.policies import Policies
 from sojourn.markov.process import Leg, Process, Reward
 from sojourn.markov.recurrence import Recurrence
 from sojourn.markov.streams import Schedule, Stream, Timing
 
+_CHUNK = 16_384  # small enough for its columns to stay in the processor's cache
 _LARGEST_TAILS = 24_000_000  # numbers in the tables of one leg
 _LOWEST_FORCE = -0.06  # below it, tails grow so large that their differences lose digits
-
-
-class Policies(NamedTuple):
-    """Policies as columns, each valued `time` years after issue and `spell` years into a claim."""
-
-    age: Floats
-    time: Floats
-    state: Indices
-    spell: Floats
-
-    def take(self, rows: Indices) -> "Policies":
-        return Policies(self.age[rows], self.time[rows], self.state[rows], self.spell[rows])
 
 
 class Tail(NamedTuple):
@@ -45,6 +36,7 @@ class Tail(NamedTuple):
 
 
 def _accruing_tail(reward: Reward, force: float) -> Tail:
+    """The tail of a continuous payment: the rest of each cell, plus all the later cells."""
     chain, grid = reward.chain, reward.chain.grid
     density = reward.at_nodes * np.exp(-force * (grid.nodes - grid.edges[:-1, None]))[..., None]
     steps = chain.steps * np.exp(-2 * force * grid.half_widths)[:, None, None]
@@ -79,8 +71,8 @@ def _dated_tail(reward: Reward, force: float, per_year: int, leaps: Leaps) -> Ta
     ]
     count, size = len(phases), chain.states
     here, there = cells[:-count], cells[count:]
-    rows = [leaps.carry(np.tile(row, (len(here), 1)), here, there) for row in np.eye(size)]
-    steps = np.stack(rows, axis=2) * np.exp(-force * (edges[there] - edges[here]))[:, None, None]
+    steps = leaps.carry(np.eye(size)[None], here, there).swapaxes(1, 2)
+    steps = steps * np.exp(-force * (edges[there] - edges[here]))[:, None, None]
     for start in range(len(here) - count, -1, -count):
         now = slice(start, start + count)
         values[now] += values[start + count : start + 2 * count] @ steps[now]
@@ -107,7 +99,8 @@ class _Lives:
         return self._last[1:]
 
     def _carry(self, cells: Indices) -> Floats:
-        return self._leaps.carry(self._anchored, self._cells, np.maximum(cells, self._cells))
+        later = np.maximum(cells, self._cells)
+        return self._leaps.carry(self._anchored[:, None], self._cells, later)[:, 0]
 
     def expect(self, reward: Reward, ages: Floats) -> Floats:
         cells, z, anchored = self._reach(ages)
@@ -142,8 +135,10 @@ class Sweep:
         return self._legs[stream]
 
     def suits(self, stream: Stream) -> bool:
-        """Whether the stream's tables are small enough to keep, and exact."""
+        """Whether the stream is level within each year, and its tables small enough and exact."""
         schedule, forces = stream.schedule, self._discount.forces
+        if schedule.weights or schedule.delay:
+            return False
         for leg in self._legs_of(stream):
             grid = leg.reward.chain.grid
             pieces = float(grid.size)
@@ -156,7 +151,7 @@ class Sweep:
 
     def _leaps_of(self, chain: Chain) -> Leaps:
         if chain not in self._leaps:
-            self._leaps[chain] = Leaps(chain)
+            self._leaps[chain] = Leaps(chain.steps)
         return self._leaps[chain]
 
     def _lives(self, chain: Chain, policies: Policies) -> _Lives:
@@ -183,16 +178,27 @@ class Sweep:
         cuts = schedule._replace(stop=math.inf, start=0.0).cuts(0.0, high + 1, self._discount)
         return ((a, b) for a, b in pairwise(cuts.tolist()) if b > low and a < high)
 
-    def values(self, stream: Stream, policies: Policies, stop: Floats) -> Floats:
-        """Each policy's value of the payments to come, which end at its own `stop`."""
+    def values(self, streams: Sequence[Stream], policies: Policies) -> Floats:
+        """The value of the payments to come, shaped (stream, policy)."""
+        values = np.empty((len(streams), len(policies.age)))
+        for begin in range(0, len(policies.age), _CHUNK):
+            rows = slice(begin, begin + _CHUNK)
+            chunk = policies.take(rows)
+            values[:, rows] = [self._values(stream, chunk) for stream in streams]
+        return values
+
+    def _values(self, stream: Stream, policies: Policies) -> Floats:
         schedule, now = stream.schedule, policies.time
+        stop = np.minimum(policies.term, schedule.stop)
         total = np.zeros(len(now))
         for leg in self._legs_of(stream):
             if schedule.timing is Timing.MATURITY:
                 lives = self._lives(leg.reward.chain, policies)
                 years = np.maximum(np.ceil(stop - INSTANT) - 1, 0)
                 worth = self._discount(stop) * (1 + schedule.escalation) ** years
-                total += worth * lives.expect(leg.reward, policies.age + stop)
+                total += (
+                    worth * (now <= stop + INSTANT) * lives.expect(leg.reward, policies.age + stop)
+                )
                 continue
             low = np.maximum(now + leg.opens(policies.spell), schedule.start)
             high = np.minimum(now + leg.horizon, stop)

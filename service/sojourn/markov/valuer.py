@@ -6,7 +6,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from sojourn.markov import backward
-from sojourn.markov.arrays import Floats
+from sojourn.markov.arrays import INSTANT, Floats, Mask
 from sojourn.markov.chain import Chain
 from sojourn.markov.discount import Discount
 from sojourn.markov.forward import Walk
@@ -70,3 +70,42 @@ class ExactValuer:
                     walk = Walk(leg.reward.chain, state, age + time, age + max(window[1], time))
                     total[row, state] += leg.sign * walk.value(leg, schedule, discount, age, window)
         return np.asarray(np.maximum(total, 0.0) / discount(times)[:, None])
+
+    def reserves(self, stream: Stream, times: Floats, is_open: Mask) -> Floats:
+        """`values_at` in the states whose cover `is_open`, with what a life is already owed."""
+        values = self.values_at(stream, times) * is_open
+        if stream.schedule.delay:
+            values += self._pending_at(stream, times)
+        if self._process.rates.empties:
+            self._pass_through_emptied(stream, times, values)
+        return values
+
+    def _pending_at(self, stream: Stream, times: Floats) -> Floats:
+        """The value of a lump sum whose event has happened, but whose spell has yet to last.
+
+        As in `values_at`, the spell is taken to have the start's length at each of `times`.
+        """
+        (trigger, schedule), (age, _, spell) = stream, self._start
+        values, wait = np.zeros((len(times), self._process.states)), trigger.deferred - spell
+        if wait < INSTANT:
+            return values
+        events = times - spell
+        worth = schedule.worth(events, events, self._discount) / self._discount(times)
+        for row in np.flatnonzero(worth * (times > 0)):
+            now = age + times[row]
+            for state in trigger.spell:
+                lasts = Walk(self._process.confined(trigger), state, now, now + wait).final().sum()
+                values[row, state] = worth[row] * lasts
+        return values
+
+    def _pass_through_emptied(self, stream: Stream, times: Floats, values: Floats) -> None:
+        """Mend `values` for states that q = 1 has emptied, which a life would leave at once."""
+        (trigger, schedule), rates = stream, self._process.rates
+        emptied = rates.emptied[rates.grid.locate(self._start.age + times)[0]]
+        for row, state in np.argwhere((emptied >= 0) & (times < self._term)[:, None]).tolist():
+            target, now = emptied[row, state], times[row : row + 1]
+            kept = self._process.kept(trigger.stops)[state, target]
+            values[row, state] = values[row, target] * kept
+            if state in trigger.states and target in trigger.targets and not trigger.spell:
+                worth = schedule.worth(now, now, self._discount) / self._discount(now)
+                values[row, state] += worth[0]

@@ -10,10 +10,11 @@ from sojourn.common.schema import Result
 from sojourn.markov import euler
 from sojourn.markov.arrays import INSTANT, Floats
 from sojourn.markov.discount import NO_INTEREST
+from sojourn.markov.streams import Stream
 from sojourn.policies.contract import Contract, QuoteRequest, make_valuer
-from sojourn.policies.life import place
-from sojourn.policies.products.loadings import Expenses, Loadings
-from sojourn.policies.quotes import fair_premium
+from sojourn.policies.equivalence import Expenses, fair_premium
+from sojourn.policies.products.loadings import Loadings
+from sojourn.policies.products.payouts import scaled
 
 
 class Flows(Result):
@@ -42,29 +43,39 @@ class Cashflows(Valuation):
 
 
 def _state_shares(contract: Contract, times: Floats) -> Floats:
-    _, process, start = contract.placement
+    process, start = contract.process, contract.start
     if contract.method == "euler":
         return euler.Steps(process, start.age, contract.term).occupancy(start.state, (), times)
     return np.asarray(process.whole.occupancy(start.age, times)[0][:, start.state].clip(0, 1))
 
 
+def _earned_for(year: tuple[int, float], stream: Stream) -> tuple[float, float]:
+    """When what a year pays was earned: earlier, if payment follows a survival period."""
+    return year[0] - stream.schedule.delay, year[1] - stream.schedule.delay
+
+
 def cashflows(request: QuoteRequest, catalogue: Catalogue) -> Cashflows:
-    contract = Contract(request, place(request, catalogue))
-    entry, streams, term = contract.placement.entry, contract.streams, contract.term
-    premium, loadings = fair_premium(request, contract), request.loadings or Loadings()
+    contract = Contract.of(request, catalogue)
+    streams, term = contract.streams, contract.term
+    premium = fair_premium(request.loadings, contract, contract.value)
+    loadings = request.loadings or Loadings()
     kinds = [
-        [(premium, streams.premium)],
-        streams.payments,
-        Expenses.of(loadings, streams).at(premium),
+        scaled(streams.premiums, premium),
+        streams.outgo(premium),
+        Expenses.of(loadings, contract).at(premium),
     ]
     ends = np.append(np.arange(1, math.ceil(term - INSTANT)), term)
-    valuers = make_valuer(contract.placement, request.method, term, NO_INTEREST), contract.valuer
+    valuers = (
+        make_valuer(contract.process, contract.start, term, NO_INTEREST, request.method),
+        contract.valuer,
+    )
     flows = np.zeros((len(ends), 2, len(kinds)))  # year, plain or discounted, kind
     flows[0, :, 2] = loadings.initial
     for kind, payments in enumerate(kinds):
         for amount, stream in payments:
             values = [
-                [each.value(stream, *year) for each in valuers] for year in enumerate(ends.tolist())
+                [each.value(stream, *_earned_for(year, stream)) for each in valuers]
+                for year in enumerate(ends.tolist())
             ]
             flows[:, :, kind] += amount * np.array(values)
 
@@ -77,13 +88,12 @@ def cashflows(request: QuoteRequest, catalogue: Catalogue) -> Cashflows:
             end=ends[index],
             **named(flows[index, 0]),
             present_values=Flows(**named(flows[index, 1])),
-            state_shares=dict(zip(entry.basis.states, shares.tolist(), strict=True)),
+            state_shares=dict(zip(streams.structure.names, shares.tolist(), strict=True)),
         )
         for index, shares in enumerate(_state_shares(contract, ends))
     ]
     return Cashflows(
-        basis=entry.stamp,
-        warnings=contract.warnings,
+        **contract.placement.heading(),
         annual_premium=premium,
         rows=rows,
         present_values=Flows(**named(flows[:, 1].sum(axis=0))),

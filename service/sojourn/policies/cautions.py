@@ -1,15 +1,23 @@
 """Warnings about requests that are valid, but may not mean what their sender thinks."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
 from sojourn.common.dates import just_misses_a_month
 from sojourn.common.schema import Notice
+from sojourn.markov.arrays import INSTANT
+from sojourn.policies.products.loadings import Loadings
+from sojourn.policies.products.named import BaseProduct, NamedProduct, WholeLife
+from sojourn.policies.products.schedules import PER_YEAR
 from sojourn.policies.products.streams import ProductStreams
+from sojourn.policies.products.terms import AnnuityTerms, Scheduled
 
 ROUNDED_MONTHS = (
     "is close to a whole number of months but not on it, which can add or drop a whole monthly "
     "payment. For whole months, give ten decimal places or more, as in 0.6666666667"
 )
+_LONGEST_USUAL_WAIT = 2  # years; a larger number is more often weeks, months or days
+_LIKE_A_PERCENTAGE = 20
+LIKE_A_MONTHLY_RATE = 0.025
 
 
 def rounded_months(streams: ProductStreams, times: Iterable[float | None]) -> list[Notice]:
@@ -26,3 +34,107 @@ def not_paying(state: str) -> Notice:
         "the premium that balances the policy is very high. To value a policy already in force, "
         "ask /v1/reserves with its annual_premium.",
     )
+
+
+def about_product(
+    product: BaseProduct, streams: ProductStreams, loadings: Loadings | None = None
+) -> list[Notice]:
+    """Those that hold whoever the product is sold to."""
+    found = [*_about_premiums(product, streams, loadings)]
+    times = [product.term, product.premium.term, product.premium.waiver_after]
+    for terms in product.benefit_terms().values():
+        given = {name: getattr(terms, name) for name in terms.model_fields_set & _TIMES}
+        times += given.values()
+        if given or terms.schedule:
+            found += _about_benefit(terms, product, streams)
+    if isinstance(product, WholeLife) and not product.is_for_life:
+        detail = (
+            "whole_life with a term pays nothing on a later death. Remove it for cover for life."
+        )
+        found.append(("whole_life_with_term", detail))
+    notices = [Notice(code=code, detail=detail) for code, detail in dict(found).items()]
+    return notices + rounded_months(streams, times)
+
+
+_TIMES = frozenset(("deferred", "max_duration", "starts", "ends", "survival", "waiting"))
+
+
+def _in_years(name: str, years: float) -> tuple[str, str]:
+    return (
+        "long_period",
+        f"{name} is in years, so {years:g} is {years:g} years. For {years:g} weeks give "
+        f"{years / 52:.10g}, for months {years / 12:.10g}, and for days {years / 365:.10g}.",
+    )
+
+
+def _like_percentages(factors: list[float] | None) -> Iterator[tuple[str, str]]:
+    if factors and factors[0] >= _LIKE_A_PERCENTAGE:
+        detail = (
+            f"A schedule's factor of {factors[0]:g} multiplies the amount {factors[0]:g} times."
+        )
+        yield "large_factor", f"{detail} For {factors[0]:g}% of it, give {factors[0] / 100:g}."
+
+
+def _about_premiums(
+    product: BaseProduct, streams: ProductStreams, loadings: Loadings | None
+) -> Iterator[tuple[str, str]]:
+    premium, stop = product.premium, streams.premium_schedule.stop
+    is_single = premium.frequency == "single"
+    for payout in streams.payouts if not (is_single or premium.term or premium.states) else ():
+        trigger = payout.payments[0][1].trigger
+        if payout.type == "annuity" and not set(trigger.states).isdisjoint(streams.paying.states):
+            yield (
+                "premiums_during_annuity",
+                "Premiums run for as long as the annuity does, so its reserve is almost nothing. "
+                'For a pension that is bought outright, give the premium "frequency": "single"; '
+                "for a deferred one, give a premium term.",
+            )
+    last = max(payout.payments[0][1].schedule.stop for payout in streams.payouts)
+    if not is_single and stop > last + INSTANT:
+        detail = f"Every benefit has stopped after {last:g} years, but premiums go on."
+        yield "premiums_outlast_benefits", f"{detail} Give a premium term, or a shorter term."
+    paid_up = last > (1 if is_single else stop) + INSTANT
+    if paid_up and loadings and loadings.renewal and "maintenance" not in loadings.model_fields_set:
+        yield (
+            "expenses_stop_with_premiums",
+            "renewal stops with the premiums, and this policy outlasts them. For an expense in "
+            "every year in force, give maintenance.",
+        )
+    if loadings and loadings.expense_inflation and not (loadings.renewal or loadings.maintenance):
+        yield "inflation_unused", "expense_inflation acts only on renewal and maintenance."
+    if premium.waiver_after and len(streams.premiums) == 1:
+        yield "waiver_unused", "Premiums are due in every state in force, so none is ever waived."
+    if premium.waiver_after > _LONGEST_USUAL_WAIT:
+        yield _in_years("waiver_after", premium.waiver_after)
+    if premium.schedule:
+        yield from _like_percentages(premium.schedule.factors)
+
+
+def _about_benefit(
+    terms: Scheduled, product: BaseProduct, streams: ProductStreams
+) -> Iterator[tuple[str, str]]:
+    waits = {"survival": getattr(terms, "survival", 0.0)}
+    if streams.has_claim_conditions:  # otherwise it defers a pension
+        waits["deferred"] = getattr(terms, "deferred", 0.0)
+    if isinstance(terms, NamedProduct):  # a custom product may use it to step its cover
+        waits["waiting"] = getattr(terms, "waiting", 0.0)
+    yield from (_in_years(*each) for each in waits.items() if each[1] > _LONGEST_USUAL_WAIT)
+    if isinstance(terms, AnnuityTerms) and terms.starts >= 1 and terms.escalation:
+        first = (1 + terms.escalation) ** int(terms.starts)
+        detail = (
+            f"escalation runs from issue, so the annuity starts at {first:.4g} times its amount."
+        )
+        yield "escalation_from_issue", f"{detail} Divide the amount by that to start it level."
+    if terms.schedule is None:
+        return
+    yield from _like_percentages(terms.schedule.factors)
+    if (loan := terms.schedule.loan) is None:
+        return
+    if loan.repayment == "level" and 0 < (loan.rate or 0) <= LIKE_A_MONTHLY_RATE:
+        rate = loan.rate or 0.0
+        detail = f"A loan's rate is yearly. For {rate:.4g} a month, give {12 * rate:.4g}."
+        yield "low_loan_rate", detail
+    periods = min(terms.ends or streams.term, streams.term) * PER_YEAR[loan.every]
+    if abs(periods - round(periods)) > 1e-6:
+        detail = f"The term is {periods:.6g} repayments, so the loan has {int(periods) + 1}."
+        yield "loan_term_rounded", detail

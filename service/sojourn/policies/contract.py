@@ -1,27 +1,28 @@
-"""One policy, ready to value. Every valuation route starts here."""
+"""A product sold to a life: the request for it, and its streams on that life's rates."""
 
-import math
-
-import numpy as np
 from pydantic import Field
 
+from sojourn.bases.catalogue import Catalogue
 from sojourn.common.errors import InputError
 from sojourn.common.schema import Model, Notice
-from sojourn.markov.arrays import Floats
+from sojourn.markov.arrays import INSTANT, Floats
 from sojourn.markov.discount import Discount
 from sojourn.markov.euler import EulerValuer, UnstableError
-from sojourn.markov.forward import Walk
+from sojourn.markov.process import Process
 from sojourn.markov.streams import Stream
-from sojourn.markov.valuer import ExactValuer, Valuer
-from sojourn.policies.cautions import not_paying, rounded_months
+from sojourn.markov.valuer import ExactValuer, Start, Valuer
+from sojourn.policies.cautions import about_product, not_paying, rounded_months
 from sojourn.policies.interest import Interest
-from sojourn.policies.life import LifeRequest, Placement, unstable
+from sojourn.policies.life import LifeRequest
+from sojourn.policies.placement import Placement, unstable
 from sojourn.policies.products.loadings import Loadings
-from sojourn.policies.products.named import CriticalIllness, Product
+from sojourn.policies.products.named import BaseProduct, CriticalIllness, NamedProduct, Product
 from sojourn.policies.products.payouts import Payments
 from sojourn.policies.products.streams import MOST_IN_FORCE, ProductStreams, needs_term, still_open
+from sojourn.policies.products.terms import Scope
 
 LEAST_PREMIUM_ANNUITY = 1e-12
+NEEDS_A_RATE = "Level repayments need the loan's yearly rate, such as 0.14."
 
 
 class Pricing(Model):
@@ -34,79 +35,134 @@ class QuoteRequest(Pricing, LifeRequest):
     """A policy to price."""
 
 
-def make_valuer(placement: Placement, method: str, term: float, discount: Discount) -> Valuer:
+def make_valuer(
+    process: Process, start: Start, term: float, discount: Discount, method: str
+) -> Valuer:
     if method == "exact":
-        return ExactValuer(placement.process, placement.start, term, discount)
+        return ExactValuer(process, start, term, discount)
     try:
-        return EulerValuer(placement.process, placement.start, term, discount)
+        return EulerValuer(process, start, term, discount)
     except UnstableError as error:
         raise unstable(error) from None
 
 
+def starts_too_late(name: str, term: float) -> str:
+    return f"Cover ends after {term:.10g} years, so nothing could be paid. Give an earlier {name}."
+
+
+def scope_of(product: BaseProduct, placement: Placement) -> Scope:
+    """What the product is sold on, if it can be sold to this life."""
+    structure, (age, state, duration) = placement.structure, placement.start
+    term = product.term or placement.limiting.longest_term
+    if product.to_age is not None:
+        term = product.to_age - age
+        if term < 1e-6:
+            detail = f"The life is already {age:g}; give a later age."
+            raise InputError("/product/to_age", detail, "conflict")
+    placement.check_term(term, "/product/term" if product.to_age is None else "/product/to_age")
+    for pointer, terms in product.benefit_terms().items():
+        if getattr(terms, "starts", 0.0) >= term - INSTANT:
+            raise InputError(f"{pointer}/starts", starts_too_late("starts", term), "conflict")
+        if loan := terms.schedule and terms.schedule.loan:
+            if loan.rate is None and loan.repayment == "level":
+                raise InputError(f"{pointer}/schedule/loan/rate", NEEDS_A_RATE, "missing")
+            if product.is_for_life and terms.ends is None:
+                raise InputError(
+                    "/product/term", "Give the years over which the loan is repaid.", "missing"
+                )
+    if product.joint == "last" and len(placement.lives) == 1:
+        detail = "joint is for two lives. Add second_life, or remove this."
+        raise InputError("/product/joint", detail, "conflict")
+    if state in structure.claim and isinstance(product, CriticalIllness):
+        raise InputError(
+            "/life/state",
+            "This product pays on first illness, so the life must be well at issue. For a "
+            "policy in claim, give the state at issue and read the claim state's reserve.",
+            "unsupported",
+        )
+    if state in structure.exited and isinstance(product, NamedProduct):
+        detail = (
+            f"A life that is '{structure.names[state]}' has left the policy; give a state in force."
+        )
+        raise InputError("/life/state", detail, "conflict")
+    return Scope(structure, term, duration)
+
+
 class Contract:
-    def __init__(self, request: QuoteRequest, placement: Placement) -> None:
-        product, (entry, process, start) = request.product, placement
-        self.placement, self.method = placement, request.method
-        self.term = product.term or placement.longest_term
-        placement.check_term(self.term, "/product/term")
-        if start.state in entry.structure.claim and isinstance(product, CriticalIllness):
-            raise InputError(
-                "/life/state",
-                "This product pays on first illness, so the life must be well at issue. For a "
-                "policy in claim, give the state at issue and read the claim state's reserve.",
-                "unsupported",
-            )
-        self.streams = streams = ProductStreams(product, entry.structure, self.term)
-        if len(streams.payments) > 2 or streams.has_claim_conditions:
-            streams.check_method(request.method)
-            streams.check_work(process)
-        self.discount = request.interest.discount()
-        exact = ExactValuer(process, start, self.term, self.discount)
-        if product.term is None:
-            walk = exact.walk(process.chain(streams.stops))
-            self._check_runs_out(walk, may_pay_the_dead=product.type == "custom")
-        self.valuer: Valuer = exact
+    """Values payments at issue or later. Its warnings are added to the placement's."""
+
+    def __init__(
+        self, request: QuoteRequest, placement: Placement, streams: ProductStreams
+    ) -> None:
+        self.placement, self.streams, self.method = placement, streams, request.method
+        self.start, self.term, self.warnings = placement.start, streams.term, placement.warnings
+        self.process, self.discount = placement.solve(self.term), request.interest.discount()
+        streams.check_method(request.method)
+        if len(streams.all) > 3 or streams.has_claim_conditions:
+            streams.check_work(self.process)
+        self._exact = ExactValuer(self.process, self.start, self.term, self.discount)
+        self._at_issue: dict[Stream, float] = {}
+        if request.product.is_for_life:
+            self._check_runs_out(may_pay_the_dead=not isinstance(request.product, NamedProduct))
+        self.valuer: Valuer = self._exact
         if request.method != "exact":
-            self.valuer = make_valuer(placement, request.method, self.term, self.discount)
-        self.warnings = list(entry.caveats)
-        if product.term or product.premium.term or streams.has_claim_conditions:
-            spans = [product.term, product.premium.term, start.spell]
-            for trigger in streams.triggers():
-                spans += trigger.deferred, trigger.limit if trigger.limit < self.term else None
-            self.warnings += rounded_months(streams, spans)
-        if start.spell and not streams.has_claim_conditions:
-            detail = (
-                "life.duration is time in a claim; it matters only with deferred or max_duration."
+            self.valuer = make_valuer(
+                self.process, self.start, self.term, self.discount, self.method
             )
+        self.warnings += about_product(request.product, streams, request.loadings)
+        if self.start.spell:
+            self._doubt_duration(request.product)
+
+    @classmethod
+    def of(cls, request: QuoteRequest, catalogue: Catalogue) -> "Contract":
+        placement = Placement(request, catalogue, last=request.product.joint == "last")
+        return cls(
+            request,
+            placement,
+            ProductStreams(request.product, scope_of(request.product, placement)),
+        )
+
+    def _doubt_duration(self, product: BaseProduct) -> None:
+        conditions = (
+            getattr(terms, name, None)
+            for terms in product.benefit_terms().values()
+            for name in ("deferred", "max_duration")
+        )
+        if self.streams.has_claim_conditions or any(conditions):
+            self.warnings += rounded_months(self.streams, [self.start.spell])
+        else:
+            detail = "life.duration is time in a claim; it matters only with claim conditions."
             self.warnings.append(Notice(code="duration_unused", detail=detail))
 
-    def _check_runs_out(self, walk: Walk, *, may_pay_the_dead: bool) -> None:
-        entry, process, _ = self.placement
-        shares, living = walk.late().tolist(), entry.structure.living
-        doubtful = may_pay_the_dead or sum(map(shares.__getitem__, living)) > MOST_IN_FORCE
+    def _check_runs_out(self, *, may_pay_the_dead: bool) -> None:
+        walk = self._exact.walk(self.process.chain(self.streams.stops))
+        shares = walk.late().tolist()
         if (
-            doubtful
-            and (share := float(walk.final() @ self.streams.in_force(process))) > MOST_IN_FORCE
+            may_pay_the_dead
+            or sum(shares[i] for i in self.streams.structure.in_force) > MOST_IN_FORCE
         ):
-            raise InputError(
-                "/product/term", needs_term(share, entry.basis.ages.max, self.term), "outside_basis"
-            )
+            share = float(walk.final() @ self.streams.in_force(self.process))
+            if share > MOST_IN_FORCE:
+                detail = needs_term(share, self.placement.limiting.entry.basis.ages.max, self.term)
+                raise InputError("/product/term", detail, "outside_basis")
 
-    def value(self, payments: Payments, low: float = 0.0, high: float = math.inf) -> float:
+    def value(self, payments: Payments) -> float:
+        """At issue."""
         total = 0.0
         for amount, stream in payments:
-            total += amount * self.valuer.value(stream, low, high)
+            value = self._at_issue.get(stream)
+            if value is None:
+                value = self._at_issue[stream] = self.valuer.value(stream)
+            total += amount * value
         return total
-
-    def premium_annuity(self) -> float:
-        annuity = self.valuer.value(self.streams.premium)
-        self.check_premiums(annuity)
-        return annuity
 
     def check_premiums(self, annuity: float) -> None:
         """For whatever solves for a premium, given the value of premiums of 1."""
-        entry, _, start = self.placement
-        state = entry.structure.names[start.state]
+        state = self.streams.structure.names[self.start.state]
+        is_paying = self.start.state in self.streams.paying.states
+        if annuity < LEAST_PREMIUM_ANNUITY and is_paying:
+            detail = "No premium falls due with a factor above 0; correct the factors."
+            raise InputError("/product/premium/schedule", detail, "no_solution")
         if annuity < LEAST_PREMIUM_ANNUITY:
             raise InputError(
                 "/product/premium/states",
@@ -115,30 +171,12 @@ class Contract:
                 "annual_premium 0.",
                 "no_solution",
             )
-        if (
-            start.state not in self.streams.premium.trigger.states
-            and not_paying(state) not in self.warnings
-        ):
+        if not is_paying and not_paying(state) not in self.warnings:
             self.warnings.append(not_paying(state))
 
     def values_at(self, stream: Stream, times: Floats) -> Floats:
         """The value of a stream's payments to come, shaped (time, state)."""
-        _, process, start = self.placement
-        values = self.valuer.values_at(stream, times) * still_open(
-            process, stream.trigger, start.state
-        )
-        self._pass_through_emptied(stream, times, values)
-        return values
-
-    def _pass_through_emptied(self, stream: Stream, times: Floats, values: Floats) -> None:
-        """A life in a state that q = 1 has emptied would leave it at once."""
-        _, process, start = self.placement
-        trigger, schedule = stream
-        emptied = process.rates.emptied[process.rates.grid.locate(start.age + times)[0]]
-        for row, state in np.argwhere((emptied >= 0) & (times < self.term)[:, None]).tolist():
-            target, now = emptied[row, state], times[row : row + 1]
-            values[row, state] = values[row, target] * process.kept(trigger.stops)[state, target]
-            if state in trigger.states and target in trigger.targets:
-                values[row, state] += (
-                    schedule.worth(now, now, self.discount) / self.discount(now)
-                )[0]
+        is_open = still_open(self.process, stream.trigger, self.start.state)
+        if self.valuer is self._exact:
+            return self._exact.reserves(stream, times, is_open)
+        return self.valuer.values_at(stream, times) * is_open

@@ -1,5 +1,7 @@
 """Transition probabilities, and present values of unit payments, from every state."""
 
+import math
+
 import numpy as np
 from pydantic import Field
 
@@ -9,18 +11,19 @@ from sojourn.common.errors import InputError
 from sojourn.common.frames import Row, by_move
 from sojourn.common.schema import Term
 from sojourn.markov import euler
-from sojourn.markov.streams import Stream, Trigger
+from sojourn.markov.streams import Schedule, Stream, Trigger
 from sojourn.policies.contract import make_valuer
 from sojourn.policies.interest import Interest
-from sojourn.policies.life import LifeRequest, Placement, place, unstable
-from sojourn.policies.products.benefits import (
+from sojourn.policies.life import LifeRequest
+from sojourn.policies.placement import Placement, unstable
+from sojourn.policies.products.streams import MOST_IN_FORCE, needs_term
+from sojourn.policies.products.terms import (
+    TIMINGS,
     AnnuityTiming,
     Frequency,
     LumpSumTiming,
-    on_event,
     regular,
 )
-from sojourn.policies.products.streams import MOST_IN_FORCE, needs_term
 from sojourn.policies.reserves import Times
 
 
@@ -83,22 +86,12 @@ class Epvs(Valuation):
         return by_move(self.states, {"annuity": self.annuities, "insurance": self.insurances})
 
 
-def _check_no_state_is_emptied(placement: Placement) -> None:
-    """Rows are given for every state, so each must be one that a life could be in."""
-    entry, process, start = placement
-    emptied = process.rates.emptied[process.rates.grid.locate_one(start.age)[0]] >= 0
-    if emptied.any():
-        detail = (
-            f"q = 1 has emptied '{entry.structure.names[emptied.argmax()]}' by age {start.age:g}."
-        )
-        raise InputError("/life/age", f"{detail} Give a younger age.", "outside_basis")
-
-
 def probabilities(request: ProbabilityRequest, catalogue: Catalogue) -> Probabilities:
-    entry, process, start = placement = place(request, catalogue)
-    _check_no_state_is_emptied(placement)
-    times = np.array(request.times)
+    placement, times = Placement(request, catalogue), np.array(request.times)
     placement.check_term(float(times.max()), f"/times/{times.argmax()}")
+    # A year more, so that lapses at the last time count whichever other times are asked for.
+    horizon = min(math.floor(times.max()) + 2, placement.limiting.longest_term)
+    process, start = placement.solve(horizon, every_state=True), placement.start
     if len(times) > (most := limits.MATRIX_ENTRIES // process.states**2):
         raise InputError(
             "/times", f"With this many states, ask for at most {most} times at once.", "too_large"
@@ -114,9 +107,8 @@ def probabilities(request: ProbabilityRequest, catalogue: Catalogue) -> Probabil
         stay = np.exp(hazard[0] - hazard[1:])
     # Only rounding, in the fourteenth decimal place, can stray outside these bounds.
     return Probabilities(
-        basis=entry.stamp,
-        warnings=entry.caveats,
-        states=entry.basis.states,
+        **placement.heading(),
+        states=placement.structure.names,
         times=request.times,
         matrices=matrices.clip(0, 1).tolist(),
         stay=stay.clip(0, 1).tolist(),
@@ -125,33 +117,33 @@ def probabilities(request: ProbabilityRequest, catalogue: Catalogue) -> Probabil
 
 
 def epvs(request: EpvRequest, catalogue: Catalogue) -> Epvs:
-    entry, process, start = placement = place(request, catalogue)
-    _check_no_state_is_emptied(placement)
-    structure, term = entry.structure, request.term or placement.longest_term
+    placement = Placement(request, catalogue)
+    structure, start = placement.structure, placement.start
+    term = request.term or placement.limiting.longest_term
     placement.check_term(term, "/term")
+    process = placement.solve(term, every_state=True)
     if request.term is None:
         [final], _ = process.whole.occupancy(start.age, np.array([term]))
-        share = float(final[start.state, list(structure.living)].sum())
+        share = float(final[start.state, list(set(structure.living) - set(structure.exited))].sum())
         if share > MOST_IN_FORCE:
-            raise InputError(
-                "/term", needs_term(share, entry.basis.ages.max, term), "outside_basis"
-            )
+            detail = needs_term(share, placement.limiting.entry.basis.ages.max, term)
+            raise InputError("/term", detail, "outside_basis")
     states, discount = range(process.states), request.interest.discount()
-    annuity = regular(request.frequency, request.timing, term)
-    insurance = on_event(request.insurance_timing, term)
+    timing, per_year = regular(request.frequency, request.timing)
+    annuity, insurance = (
+        Schedule(timing, term, per_year),
+        Schedule(TIMINGS[request.insurance_timing], term, 0),
+    )
     streams = [Stream(Trigger((j,)), annuity) for j in states]
     streams += [Stream(Trigger(tuple(states), (j,)), insurance) for j in states]
     valuers = [
-        make_valuer(
-            placement._replace(start=start._replace(state=i)), request.method, term, discount
-        )
+        make_valuer(process, start._replace(state=i), term, discount, request.method)
         for i in states
     ]
     values = np.array([[valuer.value(stream) for valuer in valuers] for stream in streams]).T
     return Epvs(
-        basis=entry.stamp,
-        warnings=entry.caveats,
-        states=entry.basis.states,
+        **placement.heading(),
+        states=placement.structure.names,
         term=term,
         annuities=values[:, : len(states)].tolist(),
         insurances=values[:, len(states) :].tolist(),

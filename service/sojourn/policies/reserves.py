@@ -14,9 +14,8 @@ from sojourn.markov.arrays import INSTANT, Floats
 from sojourn.markov.streams import Stream
 from sojourn.policies.cautions import rounded_months
 from sojourn.policies.contract import Contract, QuoteRequest
-from sojourn.policies.life import place
-from sojourn.policies.products.loadings import Expenses, equivalence
-from sojourn.policies.products.payouts import Payments
+from sojourn.policies.equivalence import Expenses, fair_premium, net_premium
+from sojourn.policies.products.payouts import Payments, scaled
 from sojourn.policies.products.streams import still_open
 
 Times = Annotated[list[Years], Field(min_length=1, max_length=limits.TIMES)]
@@ -121,8 +120,8 @@ def _cautions(request: ReserveRequest, contract: Contract) -> list[Notice]:
 
 
 def reserves(request: ReserveRequest, catalogue: Catalogue) -> Reserves:
-    contract = Contract(request, place(request, catalogue))
-    (entry, process, start), streams = contract.placement, contract.streams
+    contract = Contract.of(request, catalogue)
+    process, start, streams = contract.process, contract.start, contract.streams
     times = _times(request, contract.term)
     curves: dict[Stream, Floats] = {}
 
@@ -137,20 +136,20 @@ def reserves(request: ReserveRequest, catalogue: Catalogue) -> Reserves:
 
     def at_issue(payments: Payments) -> float:
         # From the same sweep, so that the reserve at issue is zero by either method.
-        contract.check_premiums(float(curve([(1.0, streams.premium)])[0, start.state]))
         return float(curve(payments)[0, start.state])
 
     def by_state(values: Floats, *, balanced: bool) -> dict[str, list[float]]:
         if balanced:  # zero by construction; what is left there is rounding
             values[times == 0, start.state] = 0.0
-        return {entry.structure.names[i]: values[:, i].tolist() for i in entry.structure.living}
+        structure = streams.structure
+        return {structure.names[i]: values[:, i].tolist() for i in structure.living}
 
     premium = request.annual_premium
     if premium is None:
-        premium = at_issue(streams.payments) / at_issue([(1.0, streams.premium)])
-    net = curve([*streams.payments, (-premium, streams.premium)])[1:]
+        premium = net_premium(contract, at_issue)
+    net = curve(streams.outgo(premium) + scaled(streams.premiums, -premium))[1:]
     result = Reserves(
-        basis=entry.stamp,
+        **contract.placement.heading(),
         times=times.tolist(),
         annual_premium=premium,
         reserves=by_state(net, balanced=request.annual_premium is None),
@@ -158,12 +157,14 @@ def reserves(request: ReserveRequest, catalogue: Catalogue) -> Reserves:
     if loadings := request.loadings:
         gross = request.gross_annual_premium
         if gross is None:
-            gross = sum(equivalence(loadings, streams, at_issue).values())
-        income = (-gross * (1 - loadings.profit_share), streams.premium)
-        values = curve([*streams.payments, *Expenses.of(loadings, streams).at(gross), income])[1:]
-        values[times == 0] += loadings.initial * still_open(
-            process, streams.premium.trigger, start.state
-        )
+            gross = fair_premium(loadings, contract, at_issue)
+        income = scaled(streams.premiums, -gross * (1 - loadings.profit_share))
+        values = curve(streams.outgo(gross) + Expenses.of(loadings, contract).at(gross) + income)[
+            1:
+        ]
+        issued = still_open(process, streams.paying, start.state)
+        issued[list(streams.structure.exited + streams.structure.dead)] = False
+        values[times == 0] += loadings.initial * issued
         result.gross_annual_premium = gross
         result.gross_reserves = by_state(values, balanced=request.gross_annual_premium is None)
     result.warnings = contract.warnings + _cautions(request, contract)

@@ -1,20 +1,20 @@
 """How a premium moves when intensities or interest do."""
 
-from typing import Annotated, Literal, NamedTuple
+from typing import Annotated, Any, Literal, NamedTuple
 
 from pydantic import Discriminator, Field, Tag
 
-from sojourn.bases.basis import Adjustments
+from sojourn.bases.basis import Adjustment, Adjustments
 from sojourn.bases.catalogue import Catalogue, Valuation
-from sojourn.bases.structure import Structure
-from sojourn.bases.tabulation import Scaling
+from sojourn.bases.ratings import read_rating
+from sojourn.bases.structure import LAPSED, Structure
 from sojourn.common import limits
 from sojourn.common.errors import InputError
 from sojourn.common.schema import AnyCase, Model, Name, Result
 from sojourn.policies.contract import QuoteRequest
 from sojourn.policies.interest import Interest
-from sojourn.policies.life import place
-from sojourn.policies.quotes import Quote, quote_placed
+from sojourn.policies.placement import Placement
+from sojourn.policies.quotes import Quote, quote
 
 # Leung's scenarios: the name at all ages, the name from 65, and percentage changes.
 _STANDARD = [
@@ -67,63 +67,101 @@ class Sensitivities(Valuation):
     scenarios: list[ScenarioResult] = Field(description="Each scenario, in order.")
 
 
+def _standard(structure: Structure) -> list[tuple[str, list[Adjustment], str]]:
+    """Each standard scenario's name, its adjustments for these states, and its words."""
+    claim, names, moves = structure.claim, structure.names, sorted(set(structure.moves))
+    kinds = {
+        "incidence": [(i, j) for i, j in moves if j in claim and i < j],
+        "recovery": [(i, j) for i, j in moves if i in claim and j < i and j in structure.in_force],
+        "mortality": [(i, j) for i, j in moves if i in claim and j in structure.dead],
+    }
+    scenarios = []
+    for everywhere, late, percentages in _STANDARD:
+        words = ", ".join(f"{kind} {percent:+d}%" for kind, percent in percentages.items())
+        for name, age, when in ((everywhere, 0.0, ""), (late, 65.0, " from age 65")):
+            adjustments = [
+                Adjustment.model_validate(
+                    {
+                        "from": [names[i]],
+                        "to": [names[j]],
+                        "factor": 1 + percent / 100,
+                        "from_age": age,
+                    }
+                )
+                for kind, percent in percentages.items()
+                for i, j in kinds[kind]
+            ]
+            scenarios.append((name, adjustments, words.capitalize() + when))
+    return sorted(scenarios, key=lambda each: each[0])
+
+
 class _Change(NamedTuple):
     name: str
     description: str | None
-    scalings: tuple[Scaling, ...]
+    adjustments: list[list[Adjustment]]  # for each life
     interest: Interest | None = None
 
 
-def _standard(structure: Structure) -> list[_Change]:
-    claim, dead = structure.claim, structure.dead
-    if not claim:
+def _shared_out(scenario: Scenario, placement: Placement, pointer: str) -> list[list[Adjustment]]:
+    """A scenario's adjustments apply to each life whose basis has their moves."""
+    shares: list[list[Adjustment]] = [[] for _ in placement.lives]
+    for index, each in enumerate(scenario.adjustments):
+        structures: list[Structure] = [life.entry.structure for life in placement.lives]
+        if placement.decrements.lapsing and LAPSED in map(str.lower, each.targets):
+            structures = [placement.structure]
+        errors = []
+        for share, structure in zip(shares, structures, strict=False):
+            try:
+                read_rating(each, structure, f"{pointer}/adjustments/{index}")
+                share.append(each)
+            except InputError as error:
+                errors.append(error)
+        if len(errors) == len(structures):
+            raise errors[0]
+    return shares
+
+
+def _changes(request: SensitivityRequest, placement: Placement) -> list[_Change]:
+    if not isinstance(request.scenarios, str):
+        return [
+            _Change(each.name, None, _shared_out(each, placement, f"/scenarios/{i}"), each.interest)
+            for i, each in enumerate(request.scenarios)
+        ]
+    structures = [life.entry.structure for life in placement.lives]
+    if not any(structure.claim for structure in structures):
         detail = "The standard scenarios change moves into and out of claim states, and this basis"
         raise InputError(
             "/scenarios", f"{detail} has none. List your own scenarios.", "unsupported"
         )
-    moves = sorted(set(structure.moves))
-    kinds = {
-        "incidence": [(i, j) for i, j in moves if j in claim and i < j],
-        "recovery": [(i, j) for i, j in moves if i in claim and j < i and j not in dead],
-        "mortality": [(i, j) for i, j in moves if i in claim and j in dead],
+    return [
+        _Change(lives[0][0], lives[0][2], [adjustments for _, adjustments, _ in lives])
+        for lives in zip(*map(_standard, structures), strict=True)
+    ]
+
+
+def _changed(request: SensitivityRequest, change: _Change) -> QuoteRequest:
+    fields: dict[str, Any] = {
+        "interest": change.interest or request.interest,
+        "adjustments": request.adjustments + change.adjustments[0],
     }
-    changes = []
-    for everywhere, late, percentages in _STANDARD:
-        words = ", ".join(f"{kind} {percent:+d}%" for kind, percent in percentages.items())
-        for name, age, when in ((everywhere, 0.0, ""), (late, 65.0, " from age 65")):
-            scalings = tuple(
-                Scaling((i,), (j,), 1 + percent / 100, age)
-                for kind, percent in percentages.items()
-                for i, j in kinds[kind]
-            )
-            changes.append(_Change(name, words.capitalize() + when, scalings))
-    return sorted(changes, key=lambda change: change.name)
+    if second := request.second_life:
+        adjustments = second.adjustments + change.adjustments[1]
+        fields["second_life"] = second.model_copy(update={"adjustments": adjustments})
+    return request.model_copy(update=fields)
 
 
 def sensitivities(request: SensitivityRequest, catalogue: Catalogue) -> Sensitivities:
-    placement = place(request, catalogue)
-    entry, base = placement.entry, quote_placed(request, placement)
-    if isinstance(request.scenarios, str):
-        changes = _standard(entry.structure)
-    else:
-        changes = [
-            _Change(
-                each.name,
-                None,
-                entry.scalings(each.adjustments, f"/scenarios/{i}/adjustments"),
-                each.interest,
-            )
-            for i, each in enumerate(request.scenarios)
-        ]
-    results = []
-    for index, change in enumerate(changes):
-        changed = request.model_copy(update={"interest": change.interest or request.interest})
+    placement = Placement(request, catalogue, last=request.product.joint == "last")
+    base, results = quote(request, catalogue, placement.entry), []
+    warnings = placement.warnings = list(base.warnings)
+    for index, change in enumerate(_changes(request, placement)):
         try:
-            priced = quote_placed(changed, place(changed, catalogue, entry, change.scalings))
+            priced = quote(_changed(request, change), catalogue, placement.entry)
         except InputError as error:
             pointer = "/scenarios" if isinstance(request.scenarios, str) else f"/scenarios/{index}"
             detail = f"In scenario '{change.name}', {error}"
             raise InputError(pointer, detail, error.errors[0].code) from None
+        warnings += [each for each in priced.warnings if each not in warnings]
         before, after = base.net_annual_premium, priced.net_annual_premium
         results.append(
             ScenarioResult(
@@ -135,4 +173,4 @@ def sensitivities(request: SensitivityRequest, catalogue: Catalogue) -> Sensitiv
                 change=after / before - 1 if before > 1e-200 else None,
             )
         )
-    return Sensitivities(basis=entry.stamp, warnings=base.warnings, base=base, scenarios=results)
+    return Sensitivities(**placement.heading(), base=base, scenarios=results)

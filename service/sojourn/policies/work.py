@@ -1,38 +1,60 @@
 """How much work a policy asks for. The unit is one plain quote on a prepared basis."""
 
-import numpy as np
+import math
 
-from sojourn.bases.basis import Basis
+from sojourn.bases.basis import Basis, Transition
 from sojourn.bases.catalogue import Catalogue
-from sojourn.common import limits
+from sojourn.common.schema import as_tuple
 from sojourn.policies.life import BasisRequest
+
+_CLAIM_CONDITIONS = ("deferred", "max_duration", "survival")
+_MOST_MEGABYTES = 600  # a larger table is refused
 
 
 def policy_work(
-    request: BasisRequest, catalogue: Catalogue, *, valuations: float = 1, rerated: bool = False
+    request: BasisRequest,
+    catalogue: Catalogue,
+    *,
+    valuations: float = 1,
+    rerated: bool = False,
+    lives: float = 1,
 ) -> float:
     """The work of making a policy's tables, as if none were kept, and of valuing it on them.
 
-    `rerated` means that the caller will change the intensities.
+    `rerated` means that the caller will change the intensities. `lives` counts the policies of
+    this design, each of which needs tables of its own unless the basis is used as it stands.
     """
-    basis = request.basis
-    megabytes = (catalogue.resolve(basis).nbytes if isinstance(basis, str) else _bytes(basis)) / 1e6
-    product = getattr(request, "product", None)
-    benefits = getattr(product, "benefits", [product])
-    claim_conditions = sum(
-        bool(getattr(each, "deferred", 0) or getattr(each, "max_duration", 0)) for each in benefits
+    basis, second = request.basis, request.second_life
+    megabytes, states, transitions = _size(basis, catalogue)
+    if second is not None:
+        more, other_states, _ = _size(second.basis or basis, catalogue)
+        megabytes = megabytes * other_states**2 + more * states**2
+    is_own = bool(rerated or request.adjustments or request.lapses or second) or any(
+        each.improvement or each.intensity.law == "select_table" for each in transitions
     )
-    new_rates = rerated or bool(request.adjustments) or not isinstance(basis, str)
-    solutions = new_rates + 2 * claim_conditions  # of Kolmogorov's equations, on every cell
-    tables = solutions * (50 + 15 * megabytes) + len(benefits) * 4 * megabytes
-    valuation = (len(benefits) + claim_conditions) * max(1, megabytes / 6)
-    return tables + valuations * valuation * (60 if request.method == "euler" else 1)
+    if is_own:  # high rates need more cells
+        ratings = request.adjustments + (second.adjustments if second else [])
+        rise = math.prod(max(1.0, *as_tuple(each.factor)) for each in ratings)
+        rise += sum(max(as_tuple(each.add)) for each in ratings)
+        megabytes = min(megabytes * max(1.0, rise / 2), _MOST_MEGABYTES)
+    product = getattr(request, "product", None)
+    benefits = list(product.benefit_terms().values()) if product else [None]
+    conditions = sum(
+        bool(getattr(each, name, 0)) for each in benefits for name in _CLAIM_CONDITIONS
+    ) + bool(product and product.premium.waiver_after)
+    solutions = is_own + conditions + 3 * (not isinstance(basis, str))
+    tables = solutions * (4 + 3 * megabytes) + len(benefits) * megabytes
+    valuation = (len(benefits) + conditions) * max(1, megabytes / 6)
+    if request.method == "euler":
+        valuation *= 60
+    return tables * (lives if is_own else 1) + lives * valuations * valuation
 
 
-def _bytes(basis: Basis) -> float:
-    """The size of tables not yet made: a cell a year, or for each exit where moves are quicker."""
-    ages = np.linspace(basis.ages.min, basis.ages.max, 8, endpoint=False)
-    rates = np.array([np.ones(8), *(each.intensity.at(ages) for each in basis.transitions)])
-    quickest = np.where(rates <= limits.INTENSITY, rates, 0).max(axis=0)
-    cells = abs(basis.ages.max - basis.ages.min) * float(quickest.mean())
-    return 1600 * cells * (len(basis.states) ** 2 + 16)  # a cell has a fixed cost as well
+def _size(basis: str | Basis, catalogue: Catalogue) -> tuple[float, int, list[Transition]]:
+    """The megabytes in a basis's tables, its number of states, and its transitions."""
+    if isinstance(basis, str):
+        entry = catalogue.resolve(basis)
+        return entry.nbytes / 1e6, len(entry.basis.states), entry.basis.transitions
+    # Its tables are not made yet, and its rates may be high.
+    megabytes = len(basis.states) ** 2 * abs(basis.ages.max - basis.ages.min) / 200
+    return megabytes, len(basis.states), basis.transitions

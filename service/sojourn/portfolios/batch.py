@@ -10,8 +10,7 @@ from sojourn.common.parsing import validate
 from sojourn.common.problems import Problem, problem
 from sojourn.common.schema import Model, Notice, Report
 from sojourn.policies.contract import QuoteRequest
-from sojourn.policies.life import place
-from sojourn.policies.quotes import Quote, quote_placed
+from sojourn.policies.quotes import Quote, quote
 
 
 class BatchRequest(Model):
@@ -47,7 +46,7 @@ def quote_batch(batch: BatchRequest, catalogue: Catalogue) -> Batch:
                 request = validate(QuoteRequest, item)
                 if entry is None or isinstance(request.basis, str) or request.basis != entry.basis:
                     entry = catalogue.resolve(request.basis)
-                results.append(quote_placed(request, place(request, catalogue, entry)))
+                results.append(quote(request, catalogue, entry))
         except InputError as error:
             results.append(problem(error.status, error.errors))
     failed = sum(isinstance(result, Problem) for result in results)

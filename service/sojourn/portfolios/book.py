@@ -5,24 +5,27 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from pydantic import Field, field_validator
+from pydantic import Field, field_validator, model_validator
 
-from sojourn.bases.basis import Adjustments, BasisChoice
+from sojourn.bases.basis import Adjustments, BasisChoice, Lapses
 from sojourn.bases.catalogue import Entry
+from sojourn.bases.structure import Structure
 from sojourn.common import limits
 from sojourn.common.dates import duration_between, years_between
-from sojourn.common.errors import InputError, quoted
+from sojourn.common.errors import FieldError, InputError, quoted
 from sojourn.common.schema import SEXES, Date
 from sojourn.files.headings import Column
 from sojourn.files.options import FileOptions
 from sojourn.files.table import DATE_OF_BIRTH, SEX, Table
 from sojourn.markov.arrays import INSTANT, Floats, Indices
-from sojourn.markov.sweep import Policies
+from sojourn.markov.policies import Policies
+from sojourn.policies.cautions import LIKE_A_MONTHLY_RATE
+from sojourn.policies.contract import NEEDS_A_RATE, starts_too_late
 from sojourn.policies.interest import Interest
-from sojourn.policies.life import outside, too_long
-from sojourn.policies.products.benefits import PER_YEAR
-from sojourn.policies.products.named import NAMED_PRODUCTS, Product
-from sojourn.policies.products.streams import premiums_outlast
+from sojourn.policies.placement import NEEDS_A_DATE, outside, too_long
+from sojourn.policies.products.named import NAMED_PRODUCTS, NamedProduct, Product
+from sojourn.policies.products.premiums import premiums_outlast
+from sojourn.policies.products.schedules import PER_YEAR
 
 AMOUNTS = ("annual_benefit", "sum_assured")
 
@@ -42,9 +45,10 @@ COLUMNS = (
     ),
     Column("state", "status|health state|current state"),
     Column("claim_duration", "duration of claim|years in claim|time in claim"),
-    Column("term", "policy term|term years"),
+    Column("term", "policy term|term years|loan term|loan period|repayment period"),
     Column("annual_benefit", "benefit|yearly benefit|benefit pa|benefit per year"),
-    Column("sum_assured", "sum insured|face amount|death benefit"),
+    Column("sum_assured", "sum insured|face amount|death benefit|loan amount|amount disbursed"),
+    Column("loan_rate", "loan interest|loan interest rate|interest rate"),
     Column(
         "annual_premium", "premium|yearly premium|premium pa|premium per year|annualised premium"
     ),
@@ -62,10 +66,21 @@ class PortfolioSettings(FileOptions):
         description="The design that all share. A row's term and amounts replace the product's, "
         "and an amount that the file gives may be left out here."
     )
-    adjustments: Adjustments = Field(default=[], description="Multipliers on intensities.")
+    adjustments: Adjustments = Field(default=[], description="Changes to the basis's intensities.")
+    lapses: Lapses | None = Field(default=None, description="Policies given up before their term.")
     on: Date | None = Field(
         default=None, description="The valuation date; needed if the file has issue dates."
     )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _has_one_life(cls, data: Any) -> Any:
+        if isinstance(data, dict) and "second_life" in data:
+            detail = (
+                "A file holds one life a policy, so second_life cannot be used; ask /v1/reserves."
+            )
+            raise FieldError(detail, "unsupported")
+        return data
 
     @field_validator("product", mode="wrap")
     @classmethod
@@ -91,19 +106,28 @@ class PortfolioSettings(FileOptions):
 class Book:
     """A batch of policies. `term` and `premium` are NaN where the row leaves them open."""
 
-    def __init__(self, table: Table, settings: PortfolioSettings, entry: Entry) -> None:
-        self.table = table
-        self._settings, self._entry = settings, entry
+    def __init__(
+        self, table: Table, settings: PortfolioSettings, entry: Entry, structure: Structure
+    ) -> None:
+        self.table, self.settings, self.product = table, settings, settings.product
+        self._entry, self._structure = entry, structure
+        self.age_column = "issue_age" if table.has("issue_age") else "date_of_birth"
+        if self.product.joint == "last":
+            raise InputError(
+                "/product/joint", "A file holds one life a policy; remove this.", "unsupported"
+            )
         self.ids = table.labels("policy_id")
         table.reject_blank((self.ids == "").to_numpy(), "policy_id")
         self.sex = self._sexes()
         age, time = self._age_and_duration()
         spell = self._number("claim_duration", limits.OLDEST_AGE)
         self.spell_unknown = np.isnan(spell)
+        states = self._states()
+        self.term, ends = self._terms(age, time)
+        spell[self.spell_unknown] = 0.0
         self.policies = Policies(
-            age, time, self._states(), np.where(self.spell_unknown, 0.0, spell)
+            age, time, states, spell, ends, self._issue_years(time), self._loan_rates()
         )
-        self.term = self._terms()
         self.amounts = {name: self._amounts(name) for name in AMOUNTS if self._has_amount(name)}
         self.premium = self._number("annual_premium", limits.AMOUNT, money=True)
         table.warn_of(
@@ -118,7 +142,7 @@ class Book:
 
     def _check_units(self) -> None:
         """Beside monthly payments, a bare "Premium" could as well be the monthly one."""
-        product, table = self._settings.product, self.table
+        product, table = self.settings.product, self.table
         frequencies = {
             "annual_premium": product.premium.frequency,
             "annual_benefit": getattr(product, "frequency", "annual"),
@@ -126,7 +150,7 @@ class Book:
         for name, frequency in frequencies.items():
             heading, mapped = (
                 table.heading(name),
-                {*self._settings.columns, *self._settings.columns.values()},
+                {*self.settings.columns, *self.settings.columns.values()},
             )
             if PER_YEAR[frequency] > 1 and name not in mapped and not _YEARLY.search(heading):
                 raise InputError(
@@ -168,7 +192,7 @@ class Book:
         return np.zeros(len(table), dtype=np.intp)
 
     def _states(self) -> Indices:
-        table, structure = self.table, self._entry.structure
+        table, structure = self.table, self._structure
         if not table.has("state"):
             table.warn(
                 "state_assumed",
@@ -177,12 +201,12 @@ class Book:
             )
             return np.full(len(table), structure.first_healthy)
         words = {name: index for index, name in enumerate(structure.names)}
-        if len(structure.living) == 1:
+        if len(structure.in_force) == 1:
             words = dict.fromkeys(("in force", "active"), structure.first_healthy) | words
         states = table.words(
             "state",
             words,
-            shown=[structure.names[i] for i in structure.living],
+            shown=[structure.names[i] for i in structure.in_force],
             mend=" Remove policies that are not in force.",
         )
         table.reject_blank(states < 0, "state")
@@ -191,6 +215,12 @@ class Book:
             "state",
             "is a dead state, so the policy is not in force.",
         )
+        if isinstance(self.product, NamedProduct):
+            table.warn_of(
+                np.isin(states, structure.exited),
+                "exited_policies",
+                "Policies that have left are counted under their own state, with no benefits due",
+            )
         return states
 
     def _or_from_dates(self, name: str, start: Callable[[], Any], end: Callable[[], Any]) -> Floats:
@@ -206,7 +236,7 @@ class Book:
         return values
 
     def _age_and_duration(self) -> tuple[Floats, Floats]:
-        table, entry, on = self.table, self._entry, self._settings.on
+        table, entry, on = self.table, self._entry, self.settings.on
         table.require_any("issue_age", "date_of_birth")
         table.require_any("issue_age", "issue_date")
         table.require_any("duration", "issue_date")
@@ -226,26 +256,30 @@ class Book:
             time < 0, "issue_date", f"is after the valuation date, {on}.", "out_of_range"
         )
         ages = entry.basis.ages
-        column = "issue_age" if table.has("issue_age") else "date_of_birth"
         table.reject(
             (age < ages.min) | (age >= ages.max - 1e-6),
-            column,
+            self.age_column,
             lambda row: outside(entry, age[row]),
             "outside_basis",
         )
         return age, time
 
-    def _terms(self) -> Floats:
-        table, product, (age, time, _, _) = self.table, self._settings.product, self.policies
+    def _terms(self, age: Floats, time: Floats) -> tuple[Floats, Floats]:
+        """Each policy's term, and the same with cover for life running to the basis's last age."""
+        table, product = self.table, self.product
         term = self._number("term", limits.OLDEST_AGE)
         table.reject_cells(
             term < 1e-6, "term", "is no term; leave it empty for cover for life.", "out_of_range"
         )
         if table.has("term"):
-            default = "are for life" if product.term is None else "use the product's"
+            default = "are for life" if product.is_for_life else "use the product's"
             table.warn_of(np.isnan(term), "term_assumed", f"Policies with no term {default}")
         if product.term is not None:
             term[np.isnan(term)] = product.term
+        if product.to_age is not None:
+            term = np.where(np.isnan(term), product.to_age - age, term)
+            detail = f"The life was already {product.to_age:g} at issue, so it has no cover."
+            table.reject(term < 1e-6, self.age_column, detail, "conflict")
         longest = self._entry.basis.ages.max - age
         table.reject(
             term > longest + INSTANT,
@@ -253,7 +287,7 @@ class Book:
             lambda row: too_long(self._entry, age[row]),
             "outside_basis",
         )
-        self.ends = ends = np.fmin(term, longest)
+        ends = np.fmin(term, longest)
         column = "duration" if table.has("duration") else "issue_date"
         table.reject(
             time > ends + INSTANT,
@@ -267,11 +301,88 @@ class Book:
             lambda row: premiums_outlast(ends[row]),
             "conflict",
         )
-        return term
+        starts = max(getattr(each, "starts", 0.0) for each in product.benefit_terms().values())
+        table.reject(
+            ends <= starts + INSTANT,
+            "term",
+            lambda row: starts_too_late("starts", ends[row]),
+            "conflict",
+        )
+        return term, ends
+
+    def _issue_years(self, time: Floats) -> Indices:
+        """Calendar years of issue, if the basis has a trend."""
+        table, on = self.table, self.settings.on
+        years = np.zeros(len(table), dtype=np.intp)
+        if not any(laws.trends for laws in self._entry.laws.values()):
+            return years
+        if on is None and not table.has("issue_date"):
+            detail = "The basis improves with the calendar year. Give the date to value on, as"
+            raise InputError("/on", f"{detail} 2026-12-31, or a column issue_date.", "missing")
+        issued = table.dates("issue_date")
+        unknown = np.isnat(issued)
+        years[~unknown] = issued[~unknown].astype("datetime64[Y]").astype(np.intp) + 1970
+        if on is None:
+            table.reject(unknown, "issue_date", NEEDS_A_DATE, "missing")
+            return years
+        since_new_year = duration_between(on.replace(month=1, day=1), on)
+        rows = unknown & table.ok
+        years[rows] = on.year + np.floor(since_new_year - time[rows] + 1e-3)
+        table.warn_of(
+            rows, "issue_year_assumed", "With no issue_date, the year of issue is from the duration"
+        )
+        return years
+
+    def _loan_rates(self) -> Floats:
+        """Each row's rate. The product is left without one, so that its streams take the row's."""
+        table, rates = self.table, np.zeros(len(self.table))
+        loans = {
+            pointer: (terms, terms.schedule.loan)
+            for pointer, terms in self.product.benefit_terms().items()
+            if terms.schedule and terms.schedule.loan
+        }
+        if any(terms.ends is None for terms, _ in loans.values()):
+            table.reject(
+                np.isnan(self.term),
+                "term",
+                "Give the years over which the loan is repaid.",
+                "missing",
+            )
+        given = {
+            pointer: loan.rate for pointer, (_, loan) in loans.items() if loan.repayment == "level"
+        }
+        if not table.has("loan_rate"):
+            for pointer in (pointer for pointer, rate in given.items() if rate is None):
+                detail = f"{NEEDS_A_RATE} Give it here, or as a column named loan_rate."
+                raise InputError(f"{pointer}/schedule/loan/rate", detail, "missing")
+            return rates
+        if not given:
+            detail = f"No loan has level repayments, so {quoted(table.heading('loan_rate'))}"
+            table.warn("unused_columns", f"{detail} was not used.")
+            return rates
+        rates, defaults = table.numbers("loan_rate", "rate"), set(given.values())
+        detail = "is not a yearly rate from 0 to below 1. Write 14% as 0.14 or 14%."
+        table.reject_cells((rates < 0) | (rates >= 1), "loan_rate", detail, "out_of_range")
+        default = defaults.pop() if len(defaults) == 1 else None
+        if default is None:
+            table.reject_blank(np.isnan(rates), "loan_rate")
+        table.warn_of(
+            np.isnan(rates), "loan_rate_assumed", "Loans with no loan_rate use the product's"
+        )
+        table.warn_of(
+            (rates > 0) & (rates <= LIKE_A_MONTHLY_RATE),
+            "low_loan_rate",
+            "A loan_rate is yearly, and these look monthly",
+        )
+        self.product = self.product.model_copy(deep=True)
+        for terms in self.product.benefit_terms().values():
+            if terms.schedule and terms.schedule.loan:
+                terms.schedule.loan.rate = None
+        return np.nan_to_num(rates, nan=default or 0.0)
 
     def _has_amount(self, name: str) -> bool:
-        table, given = self.table, getattr(self._settings.product, name, None)
-        if name in self._settings.left_to_file() and not self.table.has(name):
+        table, given = self.table, getattr(self.settings.product, name, None)
+        if name in self.settings.left_to_file() and not self.table.has(name):
             raise InputError(
                 f"/product/{name}",
                 f"Give this here, or as a column of the file named {name}.",
@@ -283,7 +394,7 @@ class Book:
                 "The file gives one amount a policy; remove these, or that column.",
                 "conflict",
             )
-        is_used = hasattr(self._settings.product, name)
+        is_used = hasattr(self.settings.product, name)
         if self.table.has(name) and not is_used:
             table.warn(
                 "unused_columns",
@@ -294,7 +405,7 @@ class Book:
     def _amounts(self, name: str) -> Floats:
         values, given = (
             self._number(name, limits.AMOUNT, money=True),
-            getattr(self._settings.product, name),
+            getattr(self.settings.product, name),
         )
         blank = np.isnan(values)
         if given is None:

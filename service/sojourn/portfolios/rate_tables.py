@@ -10,12 +10,12 @@ from sojourn.bases.basis import AgeRange
 from sojourn.bases.catalogue import Catalogue, Entry, Valuation
 from sojourn.common import limits
 from sojourn.common.errors import InputError
-from sojourn.common.schema import Model, Notice, Result, Sex, SexName, Term, Years
+from sojourn.common.schema import Date, Model, Notice, Result, Sex, SexName, Term, Years
 from sojourn.common.tabled import Download, Tabled
 from sojourn.files.writing import itemised, provenance
 from sojourn.policies.contract import Pricing, QuoteRequest
-from sojourn.policies.life import BasisRequest, Life, place
-from sojourn.policies.quotes import quote_placed
+from sojourn.policies.life import BasisRequest, Life
+from sojourn.policies.quotes import quote
 
 
 class AgeSteps(AgeRange):
@@ -41,6 +41,9 @@ class RateTableRequest(Pricing, BasisRequest):
     )
     sexes: list[Sex] | None = Field(
         default=None, min_length=1, max_length=2, description="By default, the basis's."
+    )
+    on: Date | None = Field(
+        default=None, description="The date of issue; needed if the basis has improvement."
     )
 
 
@@ -79,8 +82,11 @@ def _ages(request: RateTableRequest, entry: Entry) -> list[float]:
     if isinstance(ages, list):
         return ages
     if ages is None:
-        last = math.floor(span.max - (product.term or product.premium.term or 1e-3) + 1e-9)
-        return [float(age) for age in range(math.ceil(span.min), last + 1)] or [span.min]
+        end = min(span.max, product.to_age or math.inf)
+        last = math.floor(end - (product.term or product.premium.term or 1e-3) + 1e-9)
+        selects = [law.issue_ages for laws in entry.laws.values() for law in laws.selects]
+        allowed = range(math.ceil(span.min), last + 1)
+        return [float(age) for age in allowed if all(age in each for each in selects)] or [span.min]
     count = math.floor((ages.max - ages.min) / ages.step + 1e-9) + 1
     if not 1 <= count <= limits.TIMES:
         raise InputError(
@@ -105,37 +111,40 @@ def assumptions(entry: Entry, request: Model, *fields: str) -> list[tuple[str, s
 def rate_table(request: RateTableRequest, catalogue: Catalogue) -> Tabled[RateTable]:
     entry = catalogue.resolve(request.basis)
     shared = {name: value for name, value in request if name in QuoteRequest.model_fields}
-    rows, gaps, errors = [], [], []
+    rows: list[RateRow] = []
+    gaps, errors = [], []
     warnings = {notice.detail: notice for notice in entry.caveats}
     sexes: list[SexName | None] = [*(request.sexes or entry.structure.sexes)]
     for sex in dict.fromkeys(sexes or [None]):
-        catalogue.process(
-            entry, entry.sex(sex, "/sexes"), entry.scalings(request.adjustments, "/adjustments")
-        )
+        entry.sex(sex, "/sexes")
         for age in _ages(request, entry):
-            one = QuoteRequest.model_construct(**shared, life=Life(age=age, sex=sex))
+            one = QuoteRequest.model_construct(**shared, life=Life(age=age, sex=sex, on=request.on))
             try:
-                quote = quote_placed(one, place(one, catalogue, entry))
+                priced = quote(one, catalogue, entry)
             except InputError as error:
+                if error.errors[0].code == "too_large" and not rows:
+                    raise  # or each age would take as long to fail
                 errors.append(error)
                 _, detail, code = error.errors[0]
                 gaps.append(RateGap(age=age, sex=sex, detail=detail, code=code))
                 continue
-            warnings |= {notice.detail: notice for notice in quote.warnings}
-            gross = quote.gross
+            warnings |= {notice.detail: notice for notice in priced.warnings}
+            gross = priced.gross
             rows.append(
                 RateRow(
                     age=age,
                     sex=sex,
-                    net_annual_premium=quote.net_annual_premium,
-                    net_single_premium=quote.net_single_premium,
+                    net_annual_premium=priced.net_annual_premium,
+                    net_single_premium=priced.net_single_premium,
                     gross_annual_premium=gross.annual_premium if gross else None,
                     gross_instalment=gross.instalment if gross else None,
                 )
             )
     if not rows:
         pointer, detail, code = errors[0].errors[0]
-        raise InputError("/ages" if pointer.startswith("/life") else pointer, detail, code)
+        if pointer.startswith("/life"):
+            pointer = "/on" if pointer == "/life/on" else "/ages"
+        raise InputError(pointer, detail, code)
     notices = list(warnings.values())
     if gaps:
         notices.append(
@@ -143,7 +152,13 @@ def rate_table(request: RateTableRequest, catalogue: Catalogue) -> Tabled[RateTa
                 code="rows_rejected", detail=f"{len(gaps)} lives have no rate; rejected says why."
             )
         )
-    table = RateTable(basis=entry.stamp, warnings=notices, rows=rows, rejected=gaps)
+    table = RateTable(
+        basis=entry.stamp,
+        second_basis=priced.second_basis,
+        warnings=notices,
+        rows=rows,
+        rejected=gaps,
+    )
 
     def download() -> Download:
         records = [row.model_dump(exclude_none=True) | {"sex": row.sex} for row in rows]
@@ -152,7 +167,16 @@ def rate_table(request: RateTableRequest, catalogue: Catalogue) -> Tabled[RateTa
             infer_schema_length=None,
         )
         about = assumptions(
-            entry, request, "interest", "product", "loadings", "adjustments", "method"
+            entry,
+            request,
+            "interest",
+            "product",
+            "loadings",
+            "adjustments",
+            "lapses",
+            "second_life",
+            "on",
+            "method",
         )
         sheet = frame.select("age", pl.col("sex").cast(pl.String), pl.exclude("age", "sex"))
         return Download("rate-table", {"Rates": sheet}, about + provenance(table), len(gaps))

@@ -1,132 +1,115 @@
-"""Reserves for the rows of a book, a chunk at a time."""
+"""Reserves for the rows of a book."""
 
-import math
+from collections import defaultdict
 
 import numpy as np
 
-from sojourn.bases.catalogue import Entry
+from sojourn.bases.structure import Structure
 from sojourn.common import limits
 from sojourn.common.dates import just_misses_a_month
 from sojourn.common.errors import TooLargeError
-from sojourn.markov.arrays import Floats, Indices
+from sojourn.common.schema import Notice
+from sojourn.markov.arrays import INSTANT, Floats, Indices, Mask
 from sojourn.markov.discount import NO_INTEREST
-from sojourn.markov.process import Process
+from sojourn.markov.policies import Policies
 from sojourn.markov.streams import Schedule, Stream, Timing, Trigger
-from sojourn.markov.sweep import Policies, Sweep
-from sojourn.markov.valuer import ExactValuer, Start
-from sojourn.policies.cautions import ROUNDED_MONTHS
+from sojourn.policies.cautions import ROUNDED_MONTHS, about_product
 from sojourn.policies.contract import LEAST_PREMIUM_ANNUITY
-from sojourn.policies.products.streams import MOST_IN_FORCE, ProductStreams, needs_term, still_open
-from sojourn.portfolios.book import Book, PortfolioSettings
-
-CHUNK = 16_384  # small enough for a chunk's columns to stay in the processor's cache
+from sojourn.policies.equivalence import LEAST_KEPT, refunds_too_dear
+from sojourn.policies.placement import not_select
+from sojourn.policies.products.payouts import Payments
+from sojourn.policies.products.streams import MOST_IN_FORCE, ProductStreams, needs_term
+from sojourn.policies.products.terms import Scope
+from sojourn.portfolios.book import Book
+from sojourn.portfolios.valuers import BookRates, BookValuer
 
 
 class Reserver:
     """Values the policies of one sex. Benefits are linear in each amount, so each is swept once."""
 
-    def __init__(
-        self, settings: PortfolioSettings, entry: Entry, process: Process, book: Book
-    ) -> None:
-        self._entry, self._process, self._book = entry, process, book
-        self._discount, self._premium_term = (
-            settings.interest.discount(),
-            settings.product.premium.term,
-        )
+    def __init__(self, book: Book, structure: Structure, rates: BookRates) -> None:
+        self._book, self._rates, product = book, rates, book.product
+        scope = Scope(structure, limits.OLDEST_AGE)
 
-        def product(**amounts: float) -> ProductStreams:
-            return ProductStreams(
-                settings.product.model_copy(update=amounts), entry.structure, limits.OLDEST_AGE
-            )
+        def with_amounts(**amounts: float) -> ProductStreams:
+            return ProductStreams(product.model_copy(update=amounts), scope)
 
-        self._product = product(**dict.fromkeys(book.amounts, 1.0))
-        self._product.check_work(process)
-        streams = [stream for _, stream in self._product.payments]
+        self._product = with_amounts(**dict.fromkeys(book.amounts, 1.0))
+        self._product.check_work(rates.by_age)
+        self._streams = list(dict.fromkeys(self._product.all))
         # For each stream: its amount that is the same for all, and its multiple of each column.
-        self._amounts = {stream: dict.fromkeys(("", *book.amounts), 0.0) for stream in streams}
-        for name in ("", *book.amounts):
-            units = {each: float(each == name) for each in book.amounts}
-            for amount, stream in product(**units).payments:
-                self._amounts[stream][name] += amount
-        self._sweep = Sweep(process, self._discount)
-        self._swept = all(map(self._sweep.suits, [*streams, self._product.premium]))
-        self._counting = Sweep(process, NO_INTEREST)
+        zeros = dict.fromkeys(book.amounts, 0.0)
+        self._fixed = self._amounts(with_amounts(**zeros).benefits)
+        self._multiples = {
+            name: self._amounts(with_amounts(**zeros | {name: 1.0}).benefits) - self._fixed
+            for name in book.amounts
+        }
+        self._valuer = BookValuer(rates, book.settings.interest.discount(), self._streams)
+        states = tuple(np.flatnonzero(self._product.in_force(rates.by_age)).tolist())
+        at_the_end = Schedule(Timing.MATURITY, limits.OLDEST_AGE)
+        remaining = Stream(Trigger(states, (), self._product.stops), at_the_end)
+        self._counter = BookValuer(rates, NO_INTEREST, [remaining])
+
+    def _amounts(self, payments: Payments) -> Floats:
+        totals: defaultdict[Stream, float] = defaultdict(float)
+        for amount, stream in payments:
+            totals[stream] += amount
+        return np.array([totals[stream] for stream in self._streams])
 
     def turn_to(self, book: Book) -> None:
         """Take up a batch of the file, keeping the tables swept for earlier ones."""
         self._book, table = book, book.table
         many = table.before + len(table) > limits.ROW_BY_ROW_POLICIES
-        if many and table.reader.limited and not self._swept:
+        if many and table.reader.limited and self._valuer.goes_singly:
             raise TooLargeError(
                 "/file",
-                "This basis or spot curve is too irregular to sweep, so policies are valued one by "
-                f"one; send at most {limits.ROW_BY_ROW_POLICIES:,} at a time.",
+                "The rates in a claim change with the policy year, so with claim conditions "
+                f"policies are valued one by one; send at most {limits.ROW_BY_ROW_POLICIES:,}.",
             )
 
-    def _values(self, stream: Stream, policies: Policies, stop: Floats) -> Floats:
-        if self._swept:
-            values = self._sweep.values(stream, policies, stop)
-        else:
-            values = np.array(
-                [self._one(stream, *row) for row in zip(*policies, stop, strict=True)]
-            )
-        if stream.trigger.stops:
-            values *= still_open(
-                self._process, stream.trigger, self._entry.structure.first_healthy
-            )[policies.state]
-        return values
-
-    def _one(
-        self, stream: Stream, age: float, time: float, state: int, spell: float, stop: float
-    ) -> float:
-        if time > stop:
-            return 0.0
-        valuer = ExactValuer(self._process, Start(age, state, spell), stop, self._discount)
-        ending = stream._replace(schedule=stream.schedule._replace(stop=stop))
-        return float(valuer.values_at(ending, np.array([time]))[0, state])
-
-    def _sides(self, rows: Indices, policies: Policies) -> tuple[Floats, Floats]:
-        """The value of the benefits, and of premiums of 1 a year."""
-        ends, benefits = self._book.ends[rows], np.zeros(len(rows))
-        for stream, amounts in self._amounts.items():
-            fixed = amounts[""]
-            parts = (
-                (amounts[name] - fixed) * column[rows]
-                for name, column in self._book.amounts.items()
-                if amounts[name] != fixed
-            )
-            benefits += sum(parts, fixed) * self._values(stream, policies, ends)
-        stop = np.minimum(ends, self._premium_term or math.inf)
-        return benefits, self._values(self._product.premium, policies, stop)
+    def _sides(self, rows: Indices, policies: Policies) -> tuple[Floats, Floats, Floats]:
+        """The value of the benefits, and of the premiums and refunds for a premium of 1."""
+        values = self._valuer.values(policies)
+        benefits = self._fixed @ values
+        for name, multiples in self._multiples.items():
+            benefits += multiples @ values * self._book.amounts[name][rows]
+        premiums, refunds = map(self._amounts, (self._product.premiums, self._product.refunds))
+        return benefits, premiums @ values, refunds @ values
 
     def _at_issue(self, rows: Indices) -> Policies:
-        zeros = np.zeros(len(rows))
-        healthy = np.full(len(rows), self._entry.structure.first_healthy)
-        return Policies(self._book.policies.age[rows], zeros, healthy, zeros)
+        zeros, healthy = np.zeros(len(rows)), np.full(len(rows), self._rates.first_healthy)
+        return self._book.policies.take(rows)._replace(time=zeros, state=healthy, spell=zeros)
 
-    def screen(self, rows: Indices) -> None:
+    def screen(self, mine: Mask) -> None:
         """Reject the rows that the single-policy route would refuse on this basis."""
-        rates, book, last = self._process.rates, self._book, self._entry.basis.ages.max
-        if (rates.emptied >= 0).any():
+        book, table, laws = self._book, self._book.table, self._rates.decrements.lives[0].laws
+        ages = np.floor(np.where(table.ok, book.policies.age, 0) + INSTANT).astype(np.intp)
+        if laws.selects:
+            reasons = [not_select(laws, age) or "" for age in range(limits.OLDEST_AGE + 1)]
+            unlisted = np.array([bool(each) for each in reasons])[ages] & mine
+            table.reject(unlisted, book.age_column, lambda row: reasons[ages[row]], "outside_basis")
+        rows, rates = np.flatnonzero(table.ok & mine), self._rates.by_age.rates
+        if rates.empties and not (laws.selects or laws.trends):
             for policies in (self._at_issue(rows), book.policies.take(rows)):
                 cells, _ = rates.grid.locate(policies.age + policies.time)
                 detail = "The basis has q = 1 before this age, so no such life is in force."
-                book.table.reject_at(
-                    rows[rates.emptied[cells, policies.state] >= 0], "duration", detail
-                )
-        for_life = rows[np.isnan(book.term[rows])]
-        states = tuple(np.flatnonzero(self._product.in_force(self._process)).tolist())
-        remaining = Stream(Trigger(states, (), self._product.stops), Schedule(Timing.MATURITY, 0.0))
-        shares = np.zeros(len(book.table))
-        for start in range(0, len(for_life), CHUNK):
-            part = for_life[start : start + CHUNK]
-            shares[part] = self._counting.values(remaining, self._at_issue(part), book.ends[part])
-        book.table.reject(
+                gone = rows[rates.emptied[cells, policies.state] >= 0]
+                table.reject_at(gone, "duration", detail, "outside_basis")
+        for_life, shares = (
+            np.flatnonzero(table.ok & mine & np.isnan(book.term)),
+            np.zeros(len(table)),
+        )
+        if len(for_life):
+            [shares[for_life]] = self._counter.values(self._at_issue(for_life))
+        table.reject(
             shares > MOST_IN_FORCE,
             "term",
-            lambda row: needs_term(shares[row], last, book.ends[row]),
-            "missing",
+            lambda row: needs_term(shares[row], laws.high, book.policies.term[row]),
+            "outside_basis",
         )
+
+    def product_cautions(self) -> list[Notice]:
+        return about_product(self._book.product, self._product)
 
     def add_cautions(self) -> None:
         book, table = self._book, self._book.table
@@ -152,17 +135,21 @@ class Reserver:
 
     def reserves(self, rows: Indices) -> Floats:
         """The rows' reserves. Premiums that they leave open are filled in with the net one."""
-        premium = self._book.premium
+        premium, table = self._book.premium, self._book.table
         unpriced = rows[np.isnan(premium[rows])]
         if len(unpriced):
-            benefits, annuity = self._sides(unpriced, self._at_issue(unpriced))
+            benefits, annuity, refunds = self._sides(unpriced, self._at_issue(unpriced))
             never = annuity < LEAST_PREMIUM_ANNUITY
-            self._book.table.reject_at(
-                unpriced[never],
-                "annual_premium",
-                "No premium could ever be paid; give one, or 0.",
-                "no_solution",
+            detail = "No premium could ever be paid; give one, or 0."
+            table.reject_at(unpriced[never], "annual_premium", detail, "no_solution")
+            taken = np.zeros(len(premium))
+            taken[unpriced] = refunds / np.where(never, np.inf, annuity)
+            dear = taken > 1 - LEAST_KEPT
+            table.reject(
+                dear, "annual_premium", lambda row: refunds_too_dear(taken[row]), "no_solution"
             )
-            premium[unpriced] = benefits / np.where(never, np.inf, annuity)
-        benefits, annuity = self._sides(rows, self._book.policies.take(rows))
-        return np.asarray(benefits - premium[rows] * annuity)
+            premium[unpriced] = benefits / np.where(
+                never | dear[unpriced], np.inf, annuity - refunds
+            )
+        benefits, annuity, refunds = self._sides(rows, self._book.policies.take(rows))
+        return np.asarray(benefits - premium[rows] * (annuity - refunds))

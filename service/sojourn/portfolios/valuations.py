@@ -7,6 +7,9 @@ import polars as pl
 from pydantic import Field
 
 from sojourn.bases.catalogue import Catalogue, Entry, Valuation
+from sojourn.bases.rated import Rated
+from sojourn.bases.ratings import doubts_about
+from sojourn.bases.tabulation import Decrements
 from sojourn.common.schema import Result
 from sojourn.common.tabled import Download, Tabled
 from sojourn.files.batches import in_batches
@@ -15,9 +18,11 @@ from sojourn.files.options import Rejection
 from sojourn.files.source import Source
 from sojourn.files.table import Table
 from sojourn.files.writing import itemised, provenance
+from sojourn.policies.placement import with_lapses
 from sojourn.portfolios.book import COLUMNS, Book, PortfolioSettings
 from sojourn.portfolios.rate_tables import assumptions
-from sojourn.portfolios.reserving import CHUNK, Reserver
+from sojourn.portfolios.reserving import Reserver
+from sojourn.portfolios.valuers import BookRates
 
 
 class Subtotal(Result):
@@ -45,8 +50,8 @@ def value_portfolio(
     settings: PortfolioSettings, file: Source, catalogue: Catalogue
 ) -> Tabled[PortfolioValuation]:
     """A row for each policy: policy_id, sex, issue_age, duration, state, term, annual_benefit,
-    sum_assured, annual_premium and claim_duration. date_of_birth and issue_date may replace the
-    age and duration.
+    sum_assured, annual_premium, claim_duration and loan_rate. date_of_birth and issue_date may
+    replace the age and duration.
     """
     return value_book(settings, file, catalogue, lambda done, total: None)
 
@@ -61,31 +66,34 @@ class _Valuer:
         catalogue: Catalogue,
         progress: Callable[[int, int], None],
     ) -> None:
-        scalings = entry.scalings(settings.adjustments, "/adjustments")
-        sexes = entry.structure.sexes or (None,)
-        self._processes = [catalogue.process(entry, sex, scalings) for sex in sexes]
+        self.structure, ratings, lapsing = with_lapses(
+            entry.structure, entry.structure, settings.adjustments, settings.lapses
+        )
+        self._rates = [
+            BookRates(entry, sex, Decrements((Rated(laws, ratings),), lapsing), catalogue)
+            for sex, laws in entry.laws.items()
+        ]
+        self.warnings = entry.caveats + doubts_about(settings.adjustments)
         self._settings, self._entry, self._progress = settings, entry, progress
         self._reservers: list[Reserver] = []
 
     def read(self, table: Table) -> Book:
-        return Book(table, self._settings, self._entry)
+        return Book(table, self._settings, self._entry, self.structure)
 
     def value(self, book: Book) -> pl.DataFrame:
         """A row for each policy. A rejected one has only its id and row number."""
-        self._reservers = self._reservers or [
-            Reserver(self._settings, self._entry, process, book) for process in self._processes
-        ]
+        if not self._reservers:
+            self._reservers = [Reserver(book, self.structure, rates) for rates in self._rates]
+            self.warnings += self._reservers[0].product_cautions()
         table = book.table
         reserves, done = np.zeros(len(table)), table.before
         for index, reserver in enumerate(self._reservers):
             reserver.turn_to(book)
-            reserver.screen(np.flatnonzero(table.ok & (book.sex == index)))
+            reserver.screen(book.sex == index)
             rows = np.flatnonzero(table.ok & (book.sex == index))
-            for start in range(0, len(rows), CHUNK):
-                chunk = rows[start : start + CHUNK]
-                reserves[chunk] = reserver.reserves(chunk)
-                done += len(chunk)
-                self._progress(done, table.reader.sheet.rows)
+            reserves[rows] = reserver.reserves(rows)
+            done += len(rows)
+            self._progress(done, table.reader.sheet.rows)
         reserver.add_cautions()
         state = book.policies.state.astype(np.int16)
         valued = pl.DataFrame({"state": state, "annual_premium": book.premium, "reserve": reserves})
@@ -101,7 +109,8 @@ def value_book(
     progress: Callable[[int, int], None],
 ) -> Tabled[PortfolioValuation]:
     entry = catalogue.resolve(settings.basis)
-    valuer, names = _Valuer(settings, entry, catalogue, progress), entry.structure.names
+    valuer = _Valuer(settings, entry, catalogue, progress)
+    names = valuer.structure.names
     parts, warnings, faults = in_batches(file, COLUMNS, settings, valuer.read, valuer.value)
     counts, sums = np.zeros(len(names), dtype=int), np.zeros(len(names))
     for part in parts:
@@ -110,14 +119,14 @@ def value_book(
         np.add.at(sums, states, reserves)  # in the file's order, wherever the batches fall
     rows = sum(map(len, parts))
     progress(rows, rows)
-    summary = Valuation(basis=entry.stamp, warnings=entry.caveats + warnings)
+    summary = Valuation(basis=entry.stamp, warnings=valuer.warnings + warnings)
     totals = Totals(
         policies=int(counts.sum()),
         reserve=sums.sum(),
         rejected=len(faults),
         by_state={
             names[i]: Subtotal(policies=int(counts[i]), reserve=sums[i])
-            for i in entry.structure.living
+            for i in valuer.structure.living
         },
     )
 
@@ -138,7 +147,7 @@ def value_book(
             (f"Product {name.replace('_', ' ')}", "From the file")
             for name in settings.left_to_file()
         ]
-        about += itemised(settings, "adjustments", "on")
+        about += itemised(settings, "adjustments", "lapses", "on")
         about += [("Policies valued", totals.policies), ("Total reserve", totals.reserve)]
         return Download(
             "reserves",

@@ -5,7 +5,9 @@ import math
 import numpy as np
 
 from sojourn.bases.catalogue import Catalogue, Entry
-from sojourn.bases.tabulation import Scaling
+from sojourn.bases.rated import Rated
+from sojourn.bases.ratings import Rating
+from sojourn.bases.tabulation import Decrements
 from sojourn.common import limits
 from sojourn.common.errors import InputError, pointer_to
 from sojourn.common.schema import SEXES, Notice
@@ -21,7 +23,7 @@ class Curve:
 
     def __init__(self, chain: Chain, entry: Entry | None) -> None:
         self.chain, self.entry = chain, entry
-        self.living = list(entry.structure.living) if entry else [0]
+        self.living = list(entry.structure.in_force) if entry else [0]
         self.start = entry.structure.first_healthy if entry else 0
         self.first_age = float(chain.grid.edges[0])
         # A table that ends with q = 1 speaks for every later age too.
@@ -37,10 +39,10 @@ class Curve:
 
 def _flat(probability: float, years: int) -> Curve:
     rates = tabulate(
-        lambda ages: np.full((len(ages), 1), -math.log1p(-probability)),
+        lambda ages: np.full((*ages.shape, 1), -math.log1p(-probability)),
         [(0, 1)],
         states=2,
-        breaks=np.array([0.0, years]),
+        edges=np.arange(years + 1.0),
         most_cells=limits.CELLS,
     )
     return Curve(Chain(rates, np.ones((2, 2), dtype=bool)), None)
@@ -65,6 +67,12 @@ class Mortality:
                 self.curves.append(_flat(role.mortality, years))
         self._stack()
         self.caveats = [caveat for entry in self.entries.values() for caveat in entry.caveats]
+        if any(entry.structure.exited for entry in self.entries.values()):
+            detail = (
+                "Only a basis's deaths are used here, not its exits. Give the share of members "
+                "who leave in a year as the scheme's exit_rate."
+            )
+            self.caveats.append(Notice(code="basis_exits_unused", detail=detail))
         for name, role in scheme.roles.items():
             if isinstance(role.mortality, float) and role.benefit and role.mortality < 5e-5:
                 detail = (
@@ -85,10 +93,17 @@ class Mortality:
                 "This basis has no dead state; set roles.dead, or use another.",
                 "unsupported",
             )
-        scaling = Scaling(structure.living, structure.dead, mortality.factor, 0.0)
-        for sex in structure.sexes or (None,):
+        ratings: tuple[Rating, ...] = ()
+        if mortality.factor != 1:
+            ratings += (Rating(structure.living, structure.dead, (mortality.factor,)),)
+        if structure.exited:  # members leave a fund at the scheme's own exit_rate
+            ratings += (Rating(structure.in_force, structure.exited, (0.0,)),)
+        for sex, laws in entry.laws.items():
+            if laws.selects or laws.trends:
+                detail = "A scheme follows age alone; use a basis with no select rates or trend."
+                raise InputError(pointer, detail, "unsupported")
             try:
-                process = catalogue.process(entry, sex, (scaling,) if mortality.factor != 1 else ())
+                process = catalogue.process(entry, sex, Decrements((Rated(laws, ratings),)))
             except InputError as error:
                 raise InputError(pointer, error.errors[0].detail, "unusable_basis") from None
             self.index[row, SEXES.index(sex) if sex else slice(None)] = len(self.curves)

@@ -10,7 +10,9 @@ from scipy.optimize import least_squares
 from sojourn.bases.basis import Basis
 from sojourn.bases.catalogue import Catalogue, Entry
 from sojourn.bases.laws import Law
-from sojourn.bases.tabulation import survey
+from sojourn.bases.rated import Rated
+from sojourn.bases.survey import survey
+from sojourn.bases.tabulation import Decrements
 from sojourn.calibration.building import Naming, build_basis, step_table, transition
 from sojourn.calibration.graduation.curves import Form, fit
 from sojourn.calibration.graduation.solver import Crude, FitError
@@ -295,9 +297,8 @@ def from_prevalence(request: PrevalenceRequest, catalogue: Catalogue) -> Prevale
         ill_rates if request.model == "four_state" else ill_rates + other_rates,
     )
     # A basis with no illness yet gives the mortality, on cells that end where the bands do.
-    deaths = Entry(_basis(request, healthy, ill, step_table(edges[:-1], 0 * shares))).laws.rates(
-        request.sex, ()
-    )
+    entry = Entry(_basis(request, healthy, ill, step_table(edges[:-1], 0 * shares)))
+    deaths = Decrements((Rated(entry.laws[request.sex]),)).by_age()
     warnings: list[Notice] = []
     try:
         basis = _basis(request, healthy, ill, _incidence(request, deaths, edges, shares, warnings))

@@ -1,113 +1,39 @@
-"""The three kinds of benefit as a request gives them, and the terms that products share."""
+"""The four kinds of benefit that a custom product lists."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Literal, Self
 
-from pydantic import Discriminator, Field, Tag
+from pydantic import Field, model_validator
 
 from sojourn.bases.basis import StateNames
 from sojourn.bases.structure import Structure
-from sojourn.common import limits
-from sojourn.common.errors import InputError, pointer_to, quoted
-from sojourn.common.schema import (
-    Amount,
-    AnyCase,
-    Flag,
-    Model,
-    Name,
-    Number,
-    Term,
-    Years,
-    fraction,
-    tag_in_any_case,
+from sojourn.common.errors import FieldError, InputError
+from sojourn.common.schema import Amount, Flag, Model, Name, Number, Rate, fraction, tag_in_any_case
+from sojourn.markov.certain import PremiumsDue
+from sojourn.markov.streams import Moves, Schedule, States, Stream, Timing, Trigger
+from sojourn.policies.products.payouts import Payout
+from sojourn.policies.products.terms import (
+    TIMINGS,
+    AmountByState,
+    ClaimTerms,
+    Escalating,
+    LumpSumTerms,
+    LumpSumTiming,
+    Scheduled,
+    Scope,
+    amount_by_position,
 )
-from sojourn.markov.streams import Moves, Schedule, States, Timing
-from sojourn.policies.products.payouts import Payout, annuity, endowment, lump_sum
-
-Frequency = Annotated[
-    Literal["continuous", "monthly", "quarterly", "half_yearly", "annual"], AnyCase
-]
-AnnuityTiming = Annotated[Literal["arrears", "advance"], AnyCase]
-LumpSumTiming = Annotated[Literal["immediate", "end_of_year"], AnyCase]
-Escalation = Annotated[Number, fraction(-0.5, 1, below=True)]
-AmountByState = Annotated[
-    Annotated[Amount, Tag("<one>")]
-    | Annotated[dict[Name, Amount], Field(min_length=1, max_length=limits.STATES), Tag("<each>")],
-    Discriminator(lambda value: "<each>" if isinstance(value, dict) else "<one>"),
-]
-
-PER_YEAR = {"continuous": 0, "monthly": 12, "quarterly": 4, "half_yearly": 2, "annual": 1}
-_TIMINGS = {
-    "arrears": Timing.ARREARS,
-    "advance": Timing.ADVANCE,
-    "immediate": Timing.CONTINUOUS,
-    "end_of_year": Timing.YEAR_END,
-}
 
 
-def regular(frequency: str, timing: str, term: float, escalation: float = 0.0) -> Schedule:
-    per_year = PER_YEAR[frequency]
-    return Schedule(_TIMINGS[timing] if per_year else Timing.CONTINUOUS, term, per_year, escalation)
-
-
-def on_event(timing: str, term: float, escalation: float = 0.0, waiting: float = 0.0) -> Schedule:
-    return Schedule(_TIMINGS[timing], term, 0, escalation, waiting)
-
-
-def amount_by_position(
-    amount: float | dict[str, float], states: States, structure: Structure, pointer: str
-) -> float | dict[int, float]:
-    """One amount for all of `states`, or one for each: a missing one would silently pay nothing."""
-    if not isinstance(amount, dict):
-        return amount
-    found = {
-        structure.find(name, pointer + pointer_to(name)): each for name, each in amount.items()
-    }
-    if len(found) < len(amount) or set(found) != set(states):
-        wanted = ", ".join(quoted(structure.names[state]) for state in states)
-        raise InputError(
-            pointer, f"Give one amount (which may be 0) for each of: {wanted}.", "missing"
-        )
-    return found
-
-
-class Escalating(Model):
-    escalation: Escalation = Field(
-        default=0.0, description="Policy year k, from 0, pays (1 + escalation)ᵏ times the amount."
-    )
-
-
-class AnnuityTerms(Escalating):
-    frequency: Frequency = Field(default="continuous", description="How often it is paid.")
-    timing: AnnuityTiming = Field(
-        default="arrears", description="At the end of each period, or its start."
-    )
-
-
-class ClaimTerms(AnnuityTerms):
-    deferred: Years = Field(
-        default=0.0, description="Years of unbroken claim before payment begins."
-    )
-    max_duration: Term | None = Field(
-        default=None, description="The most years of payment in one spell."
-    )
-
-    def _annuity(
-        self, name: str | None, states: States, amount: float | dict[int, float], term: float
-    ) -> Payout:
-        schedule = regular(self.frequency, self.timing, term, self.escalation)
-        return annuity(name, states, amount, schedule, self.deferred, self.max_duration)
-
-
-class Waiting(Escalating):
-    waiting: Years = Field(
-        default=0.0, description="Events this many years after issue or less pay nothing."
-    )
-
-
-class LumpSumTerms(Waiting):
-    timing: LumpSumTiming = Field(
-        default="immediate", description="At the event, or as the policy year ends."
-    )
+def _move(
+    sources: list[str] | None, targets: list[str], structure: Structure, pointer: str
+) -> tuple[States, States]:
+    entered = structure.find_all(targets, pointer + "/to")
+    if sources is not None:
+        return structure.find_all(sources, pointer + "/from"), entered
+    if len(entered) == len(structure.names):
+        detail = "No state lies outside to, so list the states left."
+        raise InputError(pointer + "/from", detail, "missing")
+    return structure.entering(entered)
 
 
 class BaseBenefit(Model):
@@ -123,10 +49,10 @@ class AnnuityBenefit(ClaimTerms, BaseBenefit):
     )
     amount: AmountByState = Field(description="A year: one number, or one for each state.")
 
-    def payout(self, structure: Structure, term: float, pointer: str) -> Payout:
-        states = structure.find_all(self.states, pointer + "/states")
-        amount = amount_by_position(self.amount, states, structure, pointer + "/amount")
-        return self._annuity(self.name, states, amount, term)
+    def payout(self, scope: Scope, premiums: Schedule, pointer: str) -> Payout:
+        states = scope.structure.find_all(self.states, pointer + "/states")
+        amounts = amount_by_position(self.amount, states, scope.structure, pointer + "/amount")
+        return self._annuity(self.name, amounts, scope)
 
 
 class LumpSumBenefit(LumpSumTerms, BaseBenefit):
@@ -137,7 +63,7 @@ class LumpSumBenefit(LumpSumTerms, BaseBenefit):
     sources: StateNames | None = Field(
         default=None,
         alias="from",
-        description="Only from these; by default, every state outside to.",
+        description="Only from these; by default, every state outside to that is not exited.",
     )
     amount: Amount = Field(description="The sum paid.")
     ends_cover: Flag = Field(
@@ -149,45 +75,88 @@ class LumpSumBenefit(LumpSumTerms, BaseBenefit):
         description="This benefit alone ends once the life enters one of these states.",
     )
 
-    def _move(self, structure: Structure, pointer: str) -> tuple[States, States]:
-        targets = structure.find_all(self.targets, pointer + "/to")
-        if self.sources is not None:
-            return structure.find_all(self.sources, pointer + "/from"), targets
-        if len(targets) == len(structure.names):
-            raise InputError(
-                pointer + "/from", "No state lies outside to, so list the states left.", "missing"
-            )
-        return structure.entering(targets)
-
-    def payout(self, structure: Structure, term: float, pointer: str) -> Payout:
-        move = self._move(structure, pointer)
+    def payout(self, scope: Scope, premiums: Schedule, pointer: str) -> Payout:
+        structure = scope.structure
+        move = _move(self.sources, self.targets, structure, pointer)
+        if self.survival and not set(move[0]).isdisjoint(move[1]):
+            detail = "A survival period starts on entering to, so list no state in both."
+            raise InputError(pointer + "/from", detail, "conflict")
         ends_on: Moves = ()
         if self.ends_on:
             ends_on = (structure.entering(structure.find_all(self.ends_on, pointer + "/ends_on")),)
-        return lump_sum(
+        return self._lump_sum(
             self.name,
             move,
             self.amount,
-            on_event(self.timing, term, self.escalation, self.waiting),
+            scope,
+            timing=self.timing,
             ends_cover=self.ends_cover,
             ends_on=ends_on,
         )
 
 
 class EndowmentBenefit(Escalating, BaseBenefit):
-    """Paid at the end of the term."""
+    """Paid at the end of the term or, if that is sooner, when this benefit ends."""
 
     type: Literal["endowment"] = Field(description="Names this kind of benefit.")
     states: StateNames = Field(description="Paid if the life is then in one of these.")
     amount: Amount = Field(description="The sum paid.")
 
-    def payout(self, structure: Structure, term: float, pointer: str) -> Payout:
-        states = structure.find_all(self.states, pointer + "/states")
-        return endowment(self.name, states, self.amount, term, self.escalation)
+    def payout(self, scope: Scope, premiums: Schedule, pointer: str) -> Payout:
+        states = scope.structure.find_all(self.states, pointer + "/states")
+        return self._endowment(self.name, states, self.amount, self._stop(scope))
+
+
+class RefundBenefit(Scheduled, BaseBenefit):
+    """Returns the premiums due so far, as if none had been waived. Give to or states."""
+
+    type: Literal["refund"] = Field(description="Names this kind of benefit.")
+    targets: StateNames | None = Field(
+        default=None, alias="to", description="Paid on entering one of these."
+    )
+    sources: StateNames | None = Field(
+        default=None, alias="from", description="Only from these, as for a lump sum."
+    )
+    states: StateNames | None = Field(
+        default=None, description="Paid at the term, if the life is then in one of these."
+    )
+    share: Annotated[Number, fraction(0, 5)] = Field(
+        default=1.0, description="The part returned: 0.5 is half."
+    )
+    interest: Rate = Field(
+        default=0.0, description="The effective yearly rate added, until the refund is paid."
+    )
+    timing: LumpSumTiming = Field(
+        default="immediate", description="At the event, or as the policy year ends."
+    )
+
+    @model_validator(mode="after")
+    def _has_one_trigger(self) -> Self:
+        if (self.targets is None) == (self.states is None):
+            raise FieldError(
+                "Give to for a refund on an event, or states for one at the term.", "conflict"
+            )
+        if self.states and (self.sources or self.timing != "immediate"):
+            raise FieldError(
+                "from and timing belong to a refund on an event; remove them.", "conflict"
+            )
+        return self
+
+    def payout(self, scope: Scope, premiums: Schedule, pointer: str) -> Payout:
+        if self.targets is None:
+            states = scope.structure.find_all(self.states or [], pointer + "/states")
+            trigger, timing, per_year = Trigger(states), Timing.MATURITY, 1
+        else:
+            trigger = Trigger(*_move(self.sources, self.targets, scope.structure, pointer))
+            timing, per_year = TIMINGS[self.timing], 0
+        own = (self.schedule.weight(),) if self.schedule else ()
+        weights = PremiumsDue(premiums, self.interest), *own
+        schedule = Schedule(timing, self._stop(scope), per_year, weights=weights)
+        return Payout("refund", self.name, [(self.share, Stream(trigger, schedule))])
 
 
 Benefit = Annotated[
-    AnnuityBenefit | LumpSumBenefit | EndowmentBenefit,
+    AnnuityBenefit | LumpSumBenefit | EndowmentBenefit | RefundBenefit,
     Field(discriminator="type"),
     tag_in_any_case("type"),
 ]

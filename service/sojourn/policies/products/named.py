@@ -1,27 +1,27 @@
 """Named products. Each only expands into the benefits that a custom product could list."""
 
-from typing import Annotated, Literal, get_args
+from typing import Annotated, Literal, Self, get_args
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
-from sojourn.bases.structure import Structure
 from sojourn.common import limits
-from sojourn.common.errors import InputError
-from sojourn.common.schema import Amount, Model, Share, Term, tag_in_any_case
-from sojourn.markov.streams import Moves, Schedule, States
-from sojourn.policies.products.benefits import (
+from sojourn.common.errors import FieldError, InputError
+from sojourn.common.schema import Amount, AnyCase, Model, Share, Term, tag_in_any_case
+from sojourn.markov.streams import Moves, Schedule, States, Stream, Timing, Trigger
+from sojourn.policies.products.benefits import Benefit
+from sojourn.policies.products.payouts import Payout
+from sojourn.policies.products.premiums import Premium
+from sojourn.policies.products.terms import (
     AmountByState,
     AnnuityTerms,
-    Benefit,
     ClaimTerms,
+    Escalating,
+    EventTerms,
     LumpSumTerms,
-    Waiting,
+    Scheduled,
+    Scope,
     amount_by_position,
-    on_event,
-    regular,
 )
-from sojourn.policies.products.payouts import Payout, annuity, endowment, lump_sum
-from sojourn.policies.products.premiums import Premium
 
 
 def _needed(states: States, role: str) -> States:
@@ -33,29 +33,62 @@ def _needed(states: States, role: str) -> States:
     return states
 
 
-def _on_death(structure: Structure, amount: float, schedule: Schedule) -> Payout:
-    return lump_sum("death", structure.entering(_needed(structure.dead, "dead")), amount, schedule)
+def _dying(scope: Scope) -> tuple[States, States]:
+    return scope.structure.entering(_needed(scope.structure.dead, "dead"))
 
 
 class BaseProduct(Model):
     term: Term | None = Field(
         default=None, description="Years of cover; by default, to the basis's last age."
     )
+    to_age: Term | None = Field(
+        default=None, description="Instead of term: the (first) life's age when cover ends."
+    )
     premium: Premium = Field(default_factory=Premium, description="How premiums are paid.")
+    joint: Annotated[Literal["first", "last"], AnyCase] = Field(
+        default="first",
+        description="With a second life: whether it acts on the first event or the last. Premiums "
+        "run while both are healthy, or either.",
+    )
 
-    def expand(self, structure: Structure, term: float) -> list[Payout]:
+    @model_validator(mode="after")
+    def _has_one_end(self) -> Self:
+        if self.term is not None and self.to_age is not None:
+            raise FieldError("Give term or to_age, not both.", "conflict")
+        return self
+
+    @property
+    def is_for_life(self) -> bool:
+        return self.term is None and self.to_age is None
+
+    def benefit_terms(self) -> dict[str, Scheduled]:
+        """The terms of each benefit, by their place in the request."""
+        raise NotImplementedError
+
+    def payouts(self, scope: Scope, premiums: Schedule) -> list[Payout]:
         raise NotImplementedError
 
 
-class _Care(ClaimTerms, BaseProduct):
+class NamedProduct(Escalating, BaseProduct):
+    """It has the terms of its main benefit. Its escalation and schedule apply to the others too."""
+
+    def benefit_terms(self) -> dict[str, Scheduled]:
+        return {"/product": self}
+
+    def _also_pays(
+        self, name: str, move: tuple[States, States], amount: float, scope: Scope, stops: Moves = ()
+    ) -> Payout:
+        stream = Stream(Trigger(*move, stops), self._timed(Timing.CONTINUOUS, 0, scope.term))
+        return Payout("lump_sum", name, [(amount, stream)])
+
+
+class _Care(ClaimTerms, NamedProduct):
     annual_benefit: AmountByState = Field(description="A year: one number, or one per claim state.")
 
-    def expand(self, structure: Structure, term: float) -> list[Payout]:
-        states = _needed(structure.claim, "claim")
-        amount = amount_by_position(
-            self.annual_benefit, states, structure, "/product/annual_benefit"
-        )
-        return [self._annuity("claim", states, amount, term)]
+    def payouts(self, scope: Scope, premiums: Schedule) -> list[Payout]:
+        states, pointer = _needed(scope.structure.claim, "claim"), "/product/annual_benefit"
+        amounts = amount_by_position(self.annual_benefit, states, scope.structure, pointer)
+        return [self._annuity("claim", amounts, scope)]
 
 
 class LtcStandalone(_Care):
@@ -65,14 +98,14 @@ class LtcStandalone(_Care):
 
 
 class LtcRider(_Care):
-    """Pays while the life is in a claim state, and on death from any state."""
+    """Pays while the life is in a claim state, and on death."""
 
     type: Literal["ltc_rider"] = Field(description="Names this product.")
     sum_assured: Amount = Field(description="Paid on death.")
 
-    def expand(self, structure: Structure, term: float) -> list[Payout]:
-        death = _on_death(structure, self.sum_assured, on_event("immediate", term, self.escalation))
-        return [*super().expand(structure, term), death]
+    def payouts(self, scope: Scope, premiums: Schedule) -> list[Payout]:
+        death = self._also_pays("death", _dying(scope), self.sum_assured, scope)
+        return [*super().payouts(scope, premiums), death]
 
 
 class DisabilityIncome(_Care):
@@ -81,24 +114,21 @@ class DisabilityIncome(_Care):
     type: Literal["disability_income"] = Field(description="Names this product.")
     sum_assured: Amount = Field(default=0.0, description="Paid on death.")
 
-    def expand(self, structure: Structure, term: float) -> list[Payout]:
-        payouts = super().expand(structure, term)
+    def payouts(self, scope: Scope, premiums: Schedule) -> list[Payout]:
+        payouts = super().payouts(scope, premiums)
         if self.sum_assured:
-            at_once = on_event("immediate", term, self.escalation)
-            payouts.append(_on_death(structure, self.sum_assured, at_once))
+            payouts.append(self._also_pays("death", _dying(scope), self.sum_assured, scope))
         return payouts
 
 
-class CriticalIllness(Waiting, BaseProduct):
+class CriticalIllness(EventTerms, NamedProduct):
     sum_assured: Amount = Field(description="The sum paid.")
 
-    def _after_waiting(self, term: float) -> Schedule:
-        return on_event("immediate", term, self.escalation, self.waiting)
-
-    def _final_illness(self, structure: Structure, term: float) -> Payout:
-        move = structure.entering(_needed(structure.claim, "claim"))
-        schedule = self._after_waiting(term)
-        return lump_sum("illness", move, self.sum_assured, schedule, ends_cover=True)
+    def _final_illness(self, scope: Scope) -> Payout:
+        structure = scope.structure
+        ill = _needed(structure.claim, "claim")
+        well = tuple(state for state in structure.in_force if state not in ill)
+        return self._lump_sum("illness", (well, ill), self.sum_assured, scope, ends_cover=True)
 
 
 class CiStandalone(CriticalIllness):
@@ -106,8 +136,8 @@ class CiStandalone(CriticalIllness):
 
     type: Literal["ci_standalone"] = Field(description="Names this product.")
 
-    def expand(self, structure: Structure, term: float) -> list[Payout]:
-        return [self._final_illness(structure, term)]
+    def payouts(self, scope: Scope, premiums: Schedule) -> list[Payout]:
+        return [self._final_illness(scope)]
 
 
 class CiAccelerated(CriticalIllness):
@@ -116,32 +146,41 @@ class CiAccelerated(CriticalIllness):
     type: Literal["ci_accelerated"] = Field(description="Names this product.")
     acceleration: Share = Field(default=1.0, description="The share paid on first illness.")
 
-    def expand(self, structure: Structure, term: float) -> list[Payout]:
-        dead, at_once = (
-            _needed(structure.dead, "dead"),
-            on_event("immediate", term, self.escalation),
-        )
+    @model_validator(mode="after")
+    def _pays_every_illness(self) -> Self:
+        # Either would leave an illness unpaid, yet still take it off the death benefit.
+        if self.survival or self.ends:
+            raise FieldError(
+                "An accelerated benefit cannot have survival or ends. Remove it, or quote "
+                "ci_standalone and term_life.",
+                "unsupported",
+            )
+        return self
+
+    def payouts(self, scope: Scope, premiums: Schedule) -> list[Payout]:
+        structure, dying = scope.structure, _dying(scope)
         if self.acceleration == 1:
-            death = _on_death(structure, self.sum_assured, at_once)
-            return [self._final_illness(structure, term), death]
+            return [
+                self._final_illness(scope),
+                self._also_pays("death", dying, self.sum_assured, scope),
+            ]
         ill, early = _needed(structure.claim, "claim"), self.sum_assured * self.acceleration
-        well = structure.besides(ill + dead)
+        well = tuple(state for state in structure.in_force if state not in ill)
         once: Moves = ()
         if any(i in ill and j in well for i, j in structure.moves):
             once = (structure.entering(ill),)
         return [
-            lump_sum("illness", (well, ill), early, self._after_waiting(term), ends_on=once),
-            lump_sum("death_before_illness", (well, dead), early, at_once, ends_on=once),
-            _on_death(structure, self.sum_assured - early, at_once),
+            self._lump_sum("illness", (well, ill), early, scope, ends_on=once),
+            self._also_pays("death_before_illness", (well, structure.dead), early, scope, once),
+            self._also_pays("death", dying, self.sum_assured - early, scope),
         ]
 
 
-class _Assurance(LumpSumTerms, BaseProduct):
+class _Assurance(LumpSumTerms, NamedProduct):
     sum_assured: Amount = Field(description="The sum paid.")
 
-    def expand(self, structure: Structure, term: float) -> list[Payout]:
-        schedule = on_event(self.timing, term, self.escalation, self.waiting)
-        return [_on_death(structure, self.sum_assured, schedule)]
+    def payouts(self, scope: Scope, premiums: Schedule) -> list[Payout]:
+        return [self._lump_sum("death", _dying(scope), self.sum_assured, scope, timing=self.timing)]
 
 
 class TermLife(_Assurance):
@@ -161,20 +200,21 @@ class Endowment(_Assurance):
 
     type: Literal["endowment"] = Field(description="Names this product.")
 
-    def expand(self, structure: Structure, term: float) -> list[Payout]:
-        maturity = endowment("maturity", structure.living, self.sum_assured, term, self.escalation)
-        return [*super().expand(structure, term), maturity]
+    def payouts(self, scope: Scope, premiums: Schedule) -> list[Payout]:
+        maturity = self._endowment(
+            "maturity", scope.structure.in_force, self.sum_assured, scope.term
+        )
+        return [*super().payouts(scope, premiums), maturity]
 
 
-class LifeAnnuity(AnnuityTerms, BaseProduct):
-    """Pays while the life is alive."""
+class LifeAnnuity(AnnuityTerms, NamedProduct):
+    """Pays while the life is alive, and has not left."""
 
     type: Literal["life_annuity"] = Field(description="Names this product.")
     annual_benefit: Amount = Field(description="The amount a year.")
 
-    def expand(self, structure: Structure, term: float) -> list[Payout]:
-        schedule = regular(self.frequency, self.timing, term, self.escalation)
-        return [annuity("annuity", structure.living, self.annual_benefit, schedule)]
+    def payouts(self, scope: Scope, premiums: Schedule) -> list[Payout]:
+        return [self._annuity("annuity", {scope.structure.in_force: self.annual_benefit}, scope)]
 
 
 class CustomProduct(BaseProduct):
@@ -185,9 +225,12 @@ class CustomProduct(BaseProduct):
         min_length=1, max_length=limits.BENEFITS, description="What it pays."
     )
 
-    def expand(self, structure: Structure, term: float) -> list[Payout]:
+    def benefit_terms(self) -> dict[str, Scheduled]:
+        return {f"/product/benefits/{index}": each for index, each in enumerate(self.benefits)}
+
+    def payouts(self, scope: Scope, premiums: Schedule) -> list[Payout]:
         return [
-            benefit.payout(structure, term, f"/product/benefits/{index}")
+            benefit.payout(scope, premiums, f"/product/benefits/{index}")
             for index, benefit in enumerate(self.benefits)
         ]
 

@@ -1,71 +1,93 @@
-"""A product on a basis, as streams of payments for the core."""
+"""A whole product as streams of payments for the core."""
 
 from collections.abc import Iterator
 
 import numpy as np
 
-from sojourn.bases.structure import Structure
 from sojourn.common import limits
 from sojourn.common.errors import InputError
 from sojourn.markov.arrays import INSTANT, Mask
 from sojourn.markov.process import Process, indicator
-from sojourn.markov.streams import Moves, Stream, Trigger
-from sojourn.policies.products.benefits import regular
+from sojourn.markov.streams import Moves, Trigger
 from sojourn.policies.products.named import BaseProduct
-from sojourn.policies.products.payouts import Payments
+from sojourn.policies.products.payouts import Payments, scaled, stopped_by
+from sojourn.policies.products.terms import Scope
 
 MOST_IN_FORCE = 0.01  # at the basis's last age, for cover with no term
 
 
 class ProductStreams:
-    def __init__(self, product: BaseProduct, structure: Structure, term: float) -> None:
-        self.payouts = product.expand(structure, term)
+    """`benefits` are fixed amounts. `premiums` and `refunds` are for an annual premium of 1.
+
+    `stops` are the moves that end the whole policy.
+    """
+
+    def __init__(self, product: BaseProduct, scope: Scope) -> None:
+        self.structure, self.term = scope.structure, scope.term
+        self.premiums = product.premium.payments(scope)
+        self.premium_schedule = self.premiums[0][1].schedule
+        self.payouts = product.payouts(scope, self.premium_schedule)
         self.stops: Moves = ()
         for payout in self.payouts:
-            self.stops += payout.ends
+            self.stops += payout.ends_policy
         if self.stops:
-            self.payouts = [payout.stopped_by(self.stops) for payout in self.payouts]
-        self.payments: Payments = []
-        self.has_claim_conditions = False
+            self.premiums = stopped_by(self.premiums, self.stops)
+            self.payouts = [
+                each._replace(payments=stopped_by(each.payments, self.stops))
+                for each in self.payouts
+            ]
+        self.benefits: Payments = []
+        self.refunds: Payments = []
         for payout in self.payouts:
-            self.payments += payout.payments
-            self.has_claim_conditions |= bool(payout.payments[0][1].trigger.spell)
-        premium, paying = product.premium, structure.healthy
-        if premium.states is not None:
-            paying = structure.find_all(premium.states, "/product/premium/states")
-            if not set(paying).isdisjoint(structure.dead):
-                raise InputError("/product/premium/states", "List living states only.", "conflict")
-        if premium.term is not None and premium.term > term + INSTANT:
-            raise InputError("/product/premium/term", premiums_outlast(term), "conflict")
-        schedule = regular(premium.frequency, "advance", premium.term or term, premium.escalation)
-        self.premium = Stream(Trigger(paying, (), self.stops), schedule)
+            (self.refunds if payout.type == "refund" else self.benefits).extend(payout.payments)
+        self.all = [stream for _, stream in self.premiums + self.benefits + self.refunds]
+        self.has_claim_conditions = any(stream.trigger.spell for stream in self.all)
+        if self.stops:
+            self._check_stops_last(product)
+
+    def _check_stops_last(self, product: BaseProduct) -> None:
+        """A move ends the policy at every time or at none, so it cannot stop doing so."""
+        last = max(stream.schedule.stop for stream in self.all)
+        for pointer, payout in zip(product.benefit_terms(), self.payouts, strict=False):
+            if payout.ends_policy and payout.payments[0][1].schedule.stop < last - INSTANT:
+                raise InputError(
+                    f"{pointer}/ends",
+                    "A benefit that ends the cover cannot stop before the premiums or the other "
+                    "benefits do. Remove ends, or shorten the term instead.",
+                    "unsupported",
+                )
+
+    @property
+    def paying(self) -> Trigger:
+        """Being in a premium state."""
+        return self.premiums[0][1].trigger
+
+    def outgo(self, annual_premium: float) -> Payments:
+        return self.benefits + scaled(self.refunds, annual_premium)
 
     def triggers(self) -> Iterator[Trigger]:
-        yield self.premium.trigger
-        for _, stream in self.payments:
-            yield stream.trigger
+        return (stream.trigger for stream in self.all)
 
     @property
     def pays_monthly(self) -> bool:
-        return any(
-            stream.schedule.per_year == 12 for _, stream in [*self.payments, (1, self.premium)]
-        )
+        return any(stream.schedule.periods == 12 for stream in self.all)
 
     def check_method(self, method: str) -> None:
         if method == "euler" and self.has_claim_conditions:
-            detail = "Monthly steps cannot follow a claim's duration."
             raise InputError(
-                "/method", f"{detail} Use exact with deferred or max_duration.", "unsupported"
+                "/method",
+                "Monthly steps cannot follow a claim's duration. Use exact with deferred, "
+                "max_duration, survival or waiver_after.",
+                "unsupported",
             )
+        if method == "euler" and any(stream.schedule.weights for stream in self.all):
+            raise InputError("/method", "Use exact with a schedule or a refund.", "unsupported")
 
     def check_work(self, process: Process) -> None:
         """Each claim condition or way of ending needs tables of its own."""
-        if len(self.payments) > limits.PAYMENTS:
-            raise InputError(
-                "/product",
-                f"Give at most {limits.PAYMENTS} amounts in all the benefits.",
-                "too_large",
-            )
+        if len(self.benefits) > limits.PAYMENTS:
+            detail = f"Give at most {limits.PAYMENTS} amounts in all the benefits."
+            raise InputError("/product", detail, "too_large")
         triggers = set(self.triggers())
         tables = len({each.stops for each in triggers}) + 5 * sum(bool(t.spell) for t in triggers)
         if tables * process.rates.grid.size * process.states**2 > limits.PRODUCT_WORK:
@@ -80,16 +102,13 @@ class ProductStreams:
             if trigger.targets:
                 states &= possible[:, list(trigger.targets)].any(axis=1)
             active |= states
-        return np.asarray(process.reachable(self.stops) @ active)
+        exited = indicator(self.structure.exited, process.states)
+        return np.asarray((process.reachable(self.stops) @ active) & ~exited | active)
 
 
 def still_open(process: Process, trigger: Trigger, state: int) -> Mask:
     """False for states that a life starting in `state` reaches only by ending the payments."""
     return np.asarray(process.reachable(trigger.stops)[state] | ~process.reachable()[state])
-
-
-def premiums_outlast(term: float) -> str:
-    return f"Premiums cannot outlast the cover; give a premium term of at most {term:.10g} years."
 
 
 def needs_term(share: float, last_age: float, longest: float) -> str:

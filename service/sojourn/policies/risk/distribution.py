@@ -12,8 +12,7 @@ from sojourn.common.errors import InputError
 from sojourn.common.sampling import quantile
 from sojourn.common.schema import Amount, Chance, Notice, Result, Seed, Whole
 from sojourn.policies.contract import Contract, QuoteRequest
-from sojourn.policies.life import place
-from sojourn.policies.quotes import fair_premium
+from sojourn.policies.equivalence import fair_premium
 from sojourn.policies.risk.loss import Loss, sample_cumulants, shape
 from sojourn.policies.risk.pooling import PooledRisk, pooled_risk
 
@@ -84,10 +83,10 @@ def risk(request: RiskRequest, catalogue: Catalogue) -> Risk:
         raise InputError(
             "/method", "Monthly steps give expected values only; use exact.", "unsupported"
         )
-    contract = Contract(request, place(request, catalogue))
+    contract = Contract.of(request, catalogue)
     premium = request.annual_premium
     if premium is None:
-        premium = fair_premium(request, contract)
+        premium = fair_premium(request.loadings, contract, contract.value)
     random = np.random.default_rng(request.seed)
     loss = Loss(contract, request.loadings, request.simulations, random)
     sample = np.sort(loss.outgo - premium * loss.income)
@@ -105,8 +104,7 @@ def risk(request: RiskRequest, catalogue: Catalogue) -> Risk:
         loss, premium, request.policies, request.loss_probability, random, contract.warnings
     )
     return Risk(
-        basis=contract.placement.entry.stamp,
-        warnings=contract.warnings,
+        **contract.placement.heading(),
         annual_premium=premium,
         moments="exact" if loss.is_exact else "simulated",
         mean=mean,

@@ -13,7 +13,9 @@ from sojourn.markov.simulation import simulate
 from sojourn.markov.streams import Schedule, Stream, Timing, Trigger
 from sojourn.markov.valuer import ExactValuer
 from sojourn.policies.contract import Contract
-from sojourn.policies.products.loadings import Expenses, Loadings, scaled
+from sojourn.policies.equivalence import Expenses
+from sojourn.policies.products.loadings import Loadings
+from sojourn.policies.products.payouts import scaled
 
 
 def sample_cumulants(sample: Floats) -> tuple[float, float, float]:
@@ -32,9 +34,9 @@ def shape(variance: float, third: float) -> tuple[float, float | None]:
 
 
 def _check_work(contract: Contract, lives: int, streams: list[Stream]) -> None:
-    _, process, start = contract.placement
+    process, start = contract.process, contract.start
     first, last = process.rates.grid.locate(np.array([start.age, start.age + contract.term]))[0]
-    dates = contract.term * max(1, *(stream.schedule.per_year for stream in streams))
+    dates = contract.term * max(1, *(stream.schedule.periods for stream in streams))
     if (last - first + dates) * process.states**2 > limits.MOMENT_WORK:
         raise InputError(
             "/product/term",
@@ -53,16 +55,16 @@ def _check_work(contract: Contract, lives: int, streams: list[Stream]) -> None:
 
 
 class Loss:
-    """`outgo` and `income` are simulated; income is for a premium of 1, net of commission."""
+    """`outgo` and `income` are simulated. Income is a premium of 1, less what goes with it."""
 
     def __init__(
         self, contract: Contract, loadings: Loadings | None, lives: int, random: np.random.Generator
     ) -> None:
-        (_, process, start), product = contract.placement, contract.streams
+        process, start, product = contract.process, contract.start, contract.streams
         loadings = loadings or Loadings()
-        expenses = Expenses.of(loadings, product)
-        outgo = product.payments + expenses.claims + expenses.renewal
-        income = [(1.0, product.premium), *scaled(expenses.commission, -1.0)]
+        expenses = Expenses.of(loadings, contract)
+        outgo = product.benefits + expenses.fixed
+        income = product.premiums + scaled(expenses.by_premium + product.refunds, -1.0)
         streams = list(dict.fromkeys(stream for _, stream in outgo + income))
         self._amounts = np.zeros((2, len(streams)))
         for row, payments in enumerate((outgo, income)):

@@ -1,0 +1,116 @@
+"""Rates that follow the policy year or the calendar, as well as age."""
+
+from typing import Annotated, Literal, NamedTuple, Self
+
+import numpy as np
+from pydantic import Discriminator, Field, Tag, model_validator
+
+from sojourn.bases.laws import BaseLaw, Probabilities, force_of
+from sojourn.common import limits
+from sojourn.common.errors import FieldError
+from sojourn.common.schema import Model, Number, Whole, fraction
+from sojourn.markov.arrays import Floats, Indices
+
+WholeAge = Annotated[Whole, Field(ge=0, le=limits.OLDEST_AGE)]
+YearlyFall = Annotated[Number, fraction(-0.1, 1, below=True)]
+
+
+class Clock(NamedTuple):
+    """For each cell: the policy year from 0, and the age last birthday and the year at issue."""
+
+    year: Indices
+    issue_age: Indices | int
+    issue_year: Indices | int
+
+
+class UltimateTable(Model):
+    """The rates that follow the select period."""
+
+    first_age: WholeAge = Field(description="The age of the first probability.")
+    q: Probabilities = Field(description="One for each age.")
+
+    def at(self, ages: Indices) -> Floats:
+        return np.array(self.q).take(ages - self.first_age, mode="clip")
+
+
+class SelectTableLaw(BaseLaw):
+    """One-year probabilities by age at issue and policy year, each as a constant force."""
+
+    law: Literal["select_table"] = Field(description="Names this law.")
+    first_age: WholeAge = Field(description="The issue age of the first row.")
+    select: list[Probabilities] = Field(
+        min_length=1,
+        max_length=limits.OLDEST_AGE + 1,
+        description="A row for each issue age last birthday, x, with a q for each policy year.",
+    )
+    ultimate: UltimateTable = Field(description="After its row ends, year k takes the q at x + k.")
+
+    @model_validator(mode="after")
+    def _rows_meet_the_ultimate_rates(self) -> Self:
+        for age, row in enumerate(self.select, self.first_age):
+            if age + len(row) < self.ultimate.first_age and row[-1] < 1:
+                raise FieldError(
+                    f"The row for issue age {age} ends at age {age + len(row)}, before the "
+                    f"ultimate rates begin at {self.ultimate.first_age}. Extend one of them.",
+                    "missing",
+                )
+        return self
+
+    @property
+    def issue_ages(self) -> range:
+        return range(self.first_age, self.first_age + len(self.select))
+
+    def forces(self, clock: Clock, factors: Floats) -> Floats:
+        """μ in each cell, without the floor, once q is multiplied by `factors`."""
+        issue_age = np.broadcast_to(clock.issue_age, clock.year.shape)
+        q = self.ultimate.at(issue_age + clock.year)
+        for age in range(int(issue_age.min()), int(issue_age.max()) + 1):
+            row = np.array(self.select[age - self.first_age])
+            cells = (issue_age == age) & (clock.year < len(row))
+            q[cells] = row[clock.year[cells]]
+        return force_of(q * factors)
+
+    def _unfloored(self, ages: Floats) -> Floats:
+        """By age alone, this is the ultimate table."""
+        return force_of(self.ultimate.at(np.floor(ages).astype(np.intp)))
+
+    def joins(self, low: float, high: float) -> list[float]:
+        return [float(age) for age in range(int(low), int(high) + 1)]
+
+    def span(self) -> tuple[float, float]:
+        first, q = self.ultimate.first_age, self.ultimate.q
+        return -np.inf, np.inf if q[-1] == 1 else first + len(q)
+
+    def size(self) -> int:
+        return 20 + sum(map(len, self.select)) + len(self.ultimate.q)
+
+
+class ImprovementByAge(Model):
+    """Yearly falls by age. The first and last hold beyond their ages."""
+
+    first_age: WholeAge = Field(description="The age of the first rate.")
+    rates: list[YearlyFall] = Field(
+        min_length=1, max_length=limits.OLDEST_AGE + 1, description="One for each age."
+    )
+
+
+class Improvement(Model):
+    """A trend: the rate in calendar year y is multiplied by (1 − r)^(y − from_year)."""
+
+    from_year: Annotated[Whole, Field(ge=1800, le=2300)] = Field(
+        description="The year whose rates the law gives."
+    )
+    rates: Annotated[
+        Annotated[YearlyFall, Tag("<one>")] | Annotated[ImprovementByAge, Tag("<each>")],
+        Discriminator(lambda value: "<each>" if isinstance(value, dict | Model) else "<one>"),
+    ] = Field(description="r, the yearly fall: one number such as 0.015, or one for each age.")
+
+    def factors(self, ages: Indices, clock: Clock) -> Floats:
+        rates = self.rates
+        if isinstance(rates, ImprovementByAge):
+            kept = 1 - np.array(rates.rates).take(ages - rates.first_age, mode="clip")
+        else:
+            kept = np.array(1 - rates)
+        with np.errstate(over="ignore"):
+            factors = kept ** (clock.issue_year + clock.year - self.from_year)
+        return np.asarray(np.minimum(factors, 1e100))

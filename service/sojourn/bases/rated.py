@@ -1,0 +1,80 @@
+"""The intensities that a life meets: its basis's laws, then their trends, then its ratings."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from sojourn.bases.clocks import Clock, ImprovementByAge, SelectTableLaw
+from sojourn.bases.laws import LifeTableLaw, force_of
+from sojourn.bases.ratings import Changes, Rating, rescale
+from sojourn.bases.survey import Laws
+from sojourn.markov.arrays import Floats
+
+
+class Rated(NamedTuple):
+    """`pointer` is where the ratings sit in the request."""
+
+    laws: Laws
+    ratings: tuple[Rating, ...] = ()
+    pointer: str = "/adjustments"
+
+    def changing_states(self) -> set[int]:
+        """The states whose exits depend on more than age."""
+        laws = self.laws
+        selects = (i for i, law in laws.tables.items() if isinstance(law, SelectTableLaw))
+        states = {laws.moves[column][0] for column in (*selects, *laws.trends)}
+        return states.union(*(each.sources for each in self.ratings if not each.is_level))
+
+    def breaks(self) -> Floats:
+        """The ages at which an intensity may jump or kink, beside the policy's anniversaries."""
+        laws, ages = self.laws, [each.from_age for each in self.ratings]
+        of_q = [max(*each.factors, 1.0) for each in self.ratings if each.of_q]
+        by_age = [
+            column
+            for column, trend in laws.trends.items()
+            if isinstance(trend.rates, ImprovementByAge)
+            and not isinstance(laws.tables.get(column), SelectTableLaw)
+        ]
+        if of_q or by_age:
+            ages += range(math.ceil(laws.low), math.ceil(laws.high))
+        for column, law in laws.tables.items():
+            if isinstance(law, LifeTableLaw):
+                # A trend raises q in the years before its own, though not tenfold.
+                ages += law.last_moments(math.prod(of_q) * (10 if column in laws.trends else 1))
+        return np.append(laws.breaks, ages)
+
+    def at(self, ages: Floats, clock: Clock | None) -> Floats:
+        """μ at ages shaped (cell, node), with an axis added for the moves.
+
+        With no clock, these are the ultimate rates with no trend, and the first year's ratings.
+        """
+        laws, middles = self.laws, (ages[:, 0] + ages[:, -1]) / 2
+        values, whole_ages = laws.formulas(ages), middles.astype(np.intp)
+        years = np.zeros_like(whole_ages) if clock is None else clock.year
+        of_q, factor, add = Changes.of(self.ratings, laws.moves, middles, years)
+        trend = np.ones(of_q.shape)
+        if clock is not None:
+            for column, improvement in laws.trends.items():
+                is_select = isinstance(laws.tables.get(column), SelectTableLaw)
+                age = clock.issue_age + years if is_select else whole_ages
+                trend[:, column] = improvement.factors(age, clock)
+        for column, law in laws.tables.items():
+            scale = trend[:, column] * of_q[:, column]
+            if isinstance(law, LifeTableLaw):
+                forces = law.forces(ages, scale[:, None])
+            else:
+                forces = law.at(ages) if clock is None else law.forces(clock, scale)[:, None]
+            values[..., column] = np.maximum(forces, law.floor or 0.0)
+            trend[:, column] = of_q[:, column] = 1.0
+        if (of_q != 1).any():
+            # A formula keeps its shape within each year of age, and is scaled to give the new q.
+            before = laws.yearly_hazards[whole_ages] * trend
+            after = force_of(-np.expm1(-before) * of_q)
+            emptied = (of_q != 1) & np.isinf(after)
+            scalable = (of_q != 1) & (before > 0) & np.isfinite(before) & ~emptied
+            trend *= np.divide(after, before, out=(of_q > 0) * 1.0, where=scalable)
+            values = np.where(emptied[:, None], np.inf, values)
+        if self.ratings or laws.trends:
+            values = rescale(values, (trend * factor)[:, None])
+        return np.asarray(values + add[:, None]) if add.any() else values

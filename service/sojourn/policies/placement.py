@@ -1,0 +1,238 @@
+"""Placing a request's lives on their bases."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from sojourn.bases.basis import Adjustment, Lapses
+from sojourn.bases.catalogue import Catalogue, Entry
+from sojourn.bases.clocks import Clock
+from sojourn.bases.pairs import Pair
+from sojourn.bases.rated import Rated
+from sojourn.bases.ratings import (
+    Lapsing,
+    Rating,
+    doubts_about,
+    read_lapses,
+    read_rating,
+    read_ratings,
+)
+from sojourn.bases.structure import LAPSED, Structure, WithLapses
+from sojourn.bases.survey import Laws
+from sojourn.bases.tabulation import Decrements, Issue
+from sojourn.common import limits
+from sojourn.common.errors import InputError, quoted
+from sojourn.common.schema import Notice, SexName
+from sojourn.markov.arrays import INSTANT
+from sojourn.markov.euler import UnstableError
+from sojourn.markov.process import Process
+from sojourn.markov.valuer import Start
+from sojourn.policies.life import Life, LifeRequest
+
+NEEDS_A_DATE = (
+    "The basis improves with the calendar year, so give the date of issue, as 2026-12-31."
+)
+
+
+def too_long(entry: Entry, age: float) -> str:
+    last = entry.basis.ages.max
+    return f"{entry.basis.id} ends at age {last:g}, so the longest term is {last - age:.10g} years."
+
+
+def outside(entry: Entry, age: float) -> str:
+    ages = entry.basis.ages
+    return (
+        f"Age {age:g} is outside {entry.basis.id}. Give an age from {ages.min:g} to below "
+        f"{ages.max:g}, or use another basis."
+    )
+
+
+def unstable(error: UnstableError) -> InputError:
+    return InputError(
+        "/method",
+        f"At age {error.age:.1f} a monthly step would empty a state more than once over. "
+        "Use the exact method, or a term that ends before that age.",
+        "unsupported",
+    )
+
+
+def not_select(laws: Laws, age: int) -> str | None:
+    """Why a life of this age last birthday has no select rates, if it has none."""
+    for law in laws.selects:
+        if age not in (ages := law.issue_ages):
+            return (
+                f"The select table has no row for issue age {age}. Give an age last birthday "
+                f"from {ages[0]} to {ages[-1]}, or add the row."
+            )
+    return None
+
+
+class Insured(NamedTuple):
+    """One life on its basis. `pointer` is where the life sits in the request."""
+
+    entry: Entry
+    sex: SexName | None
+    issue: Issue
+    state: int
+    pointer: str
+
+    @classmethod
+    def of(cls, life: Life, entry: Entry, pointer: str) -> "Insured":
+        structure, ages = entry.structure, entry.basis.ages
+        issue = Issue(life.exact_age(), life.on.year if life.on else 0)
+        age_field = f"{pointer}/{'date_of_birth' if life.age is None else 'age'}"
+        if not ages.min <= issue.age < ages.max - 1e-6:
+            raise InputError(age_field, outside(entry, issue.age), "outside_basis")
+        state = structure.first_healthy
+        if life.state is not None:
+            state = structure.find(life.state, f"{pointer}/state")
+            if state in structure.dead:
+                detail = f"{quoted(life.state)} is a dead state; give a living one."
+                raise InputError(f"{pointer}/state", detail, "conflict")
+        sex = entry.sex(life.sex, f"{pointer}/sex")
+        if reason := not_select(entry.laws[sex], issue.last_birthday):
+            raise InputError(age_field, reason, "outside_basis")
+        if entry.laws[sex].trends and life.on is None:
+            raise InputError("/life/on", NEEDS_A_DATE, "missing")
+        return cls(entry, sex, issue, state, pointer)
+
+    @property
+    def longest_term(self) -> float:
+        return self.entry.basis.ages.max - self.issue.age
+
+
+def with_lapses(
+    own: Structure, joint: Structure, adjustments: Sequence[Adjustment], lapses: Lapses | None
+) -> tuple[Structure, tuple[Rating, ...], Lapsing | None]:
+    """The policy's structure, the first life's ratings, and the lapses with theirs."""
+    if lapses is None:
+        return joint, read_ratings(adjustments, own, "/adjustments"), None
+    lapsing = read_lapses(lapses, joint)
+    structure, ratings, on_lapses = WithLapses(joint, lapsing.sources), [], []
+    for index, each in enumerate(adjustments):
+        pointer = f"/adjustments/{index}"
+        to_lapsed = LAPSED in map(str.lower, each.targets)
+        rating = read_rating(each, structure if to_lapsed else own, pointer)
+        if to_lapsed:
+            on_lapses.append(rating)
+        if len(rating.targets) > to_lapsed:
+            if to_lapsed and own is not joint:
+                detail = "With two lives, adjust lapses in an adjustment of their own."
+                raise InputError(f"{pointer}/to", detail, "conflict")
+            ratings.append(rating)
+    return structure, tuple(ratings), lapsing._replace(ratings=tuple(on_lapses))
+
+
+class Placement:
+    """A request's lives: the policy's states, where it starts, and what will move it.
+
+    With two lives, `last` gives the states the roles of cover on the last event, not the first.
+    `entry` saves resolving the basis again.
+    """
+
+    def __init__(
+        self,
+        request: LifeRequest,
+        catalogue: Catalogue,
+        entry: Entry | None = None,
+        *,
+        last: bool = False,
+    ) -> None:
+        self._catalogue = catalogue
+        self.entry = entry = entry or catalogue.resolve(request.basis)
+        first = Insured.of(request.life, entry, "/life")
+        self.lives, state, spell = [first], first.state, request.life.duration
+        self.warnings = entry.caveats + doubts_about(request.adjustments)
+        joint: Structure = entry.structure
+        others: tuple[Rated, ...] = ()
+        if request.second_life is not None:
+            others = (self._add_second_life(request),)
+            joint = Pair(entry.structure, self.lives[1].entry.structure, last=last)
+            state = joint.position(state, self.lives[1].state)
+            spell = max(spell, request.second_life.duration)
+        self.structure, ratings, lapsing = with_lapses(
+            entry.structure, joint, request.adjustments, request.lapses
+        )
+        self.decrements = Decrements((Rated(entry.laws[first.sex], ratings), *others), lapsing)
+        self.start = Start(first.issue.age, state, spell)
+        self.limiting = min(self.lives, key=lambda life: life.longest_term)
+        if request.method == "euler":
+            self._check_euler()
+
+    def _add_second_life(self, request: LifeRequest) -> Rated:
+        life, on, entry = request.second_life, request.life.on, self.entry
+        assert life is not None
+        if life.basis is not None:
+            entry = self._catalogue.resolve(life.basis, "/second_life/basis")
+        if life.on and on and life.on != on:
+            detail = "Both lives are insured on one date; give it once, as life.on."
+            raise InputError("/second_life/on", detail, "conflict")
+        if life.date_of_birth and not (life.on or on):
+            detail = "Give the date on which the second life's age is taken."
+            raise InputError("/life/on", detail, "missing")
+        states = len(self.entry.structure.names) * len(entry.structure.names)
+        if states > limits.STATES:
+            detail = f"The two lives have {states} pairs of states; use at most {limits.STATES}."
+            raise InputError("/second_life/basis", detail, "too_large")
+        second = Insured.of(life.model_copy(update={"on": life.on or on}), entry, "/second_life")
+        self.lives.append(second)
+        more = entry.caveats + doubts_about(life.adjustments)
+        self.warnings += [each for each in more if each not in self.warnings]
+        if request.adjustments and "adjustments" not in life.model_fields_set:
+            detail = "adjustments rate the first life only; second_life takes its own, or []."
+            self.warnings.append(Notice(code="second_life_unrated", detail=detail))
+        pointer = "/second_life/adjustments"
+        ratings = read_ratings(life.adjustments, entry.structure, pointer)
+        return Rated(entry.laws[second.sex], ratings, pointer)
+
+    def _check_euler(self) -> None:
+        lapsing = self.decrements.lapsing
+        if len(self.structure.names) > limits.EULER_STATES:
+            detail = f"Monthly steps take at most {limits.EULER_STATES} states; use exact."
+            raise InputError("/method", detail, "unsupported")
+        if lapsing and lapsing.at_year_end:
+            detail = "Monthly steps cannot take year_end lapses; use exact."
+            raise InputError("/method", detail, "unsupported")
+
+    def heading(self) -> dict[str, Any]:
+        """The fields that every valuation has."""
+        second = self.lives[1].entry.stamp if len(self.lives) > 1 else None
+        return {"basis": self.entry.stamp, "second_basis": second, "warnings": self.warnings}
+
+    def check_term(self, term: float, pointer: str) -> None:
+        if term > self.limiting.longest_term + INSTANT:
+            detail = too_long(self.limiting.entry, self.limiting.issue.age)
+            raise InputError(pointer, detail, "outside_basis")
+
+    def solve(self, term: float, *, every_state: bool = False) -> Process:
+        """Transition probabilities from issue to `term`.
+
+        A basis as it stands is solved once for all ages. Anything else is solved for this policy.
+        """
+        decrements, first = self.decrements, self.lives[0]
+        if decrements.by_age_alone and not (decrements.lapsing or decrements.lives[0].ratings):
+            process = self._catalogue.process(first.entry, first.sex, decrements)
+        else:
+            issues = tuple(life.issue for life in self.lives)
+            process = Process(decrements.for_policy(issues, term))
+        if process.rates.empties:
+            for life, rated in zip(self.lives, decrements.lives, strict=True):
+                _check_not_emptied(life, rated, every_state=every_state)
+        return process
+
+
+def _check_not_emptied(life: Insured, rated: Rated, *, every_state: bool) -> None:
+    """No life can be in a state that q = 1 has already emptied."""
+    issue, before = life.issue, life.issue.age - 2 * INSTANT
+    if before < rated.laws.low:
+        return
+    clock = Clock(np.zeros(1, dtype=np.intp), issue.last_birthday, issue.year)
+    forces = rated.at(np.array([[before]]), clock)[0, 0]
+    for (state, _), force in zip(rated.laws.moves, forces.tolist(), strict=True):
+        if force == np.inf and (every_state or state == life.state):
+            name = life.entry.structure.names[state]
+            detail = f"No life is '{name}' at age {issue.age:g}, where the table has q = 1."
+            raise InputError(
+                f"{life.pointer}/age", f"{detail} Give a younger age.", "outside_basis"
+            )

@@ -1,0 +1,187 @@
+"""The terms on which a benefit is paid. Custom benefits and named products share them."""
+
+import math
+from typing import Annotated, Literal, NamedTuple, Self
+
+from pydantic import Discriminator, Field, Tag, model_validator
+
+from sojourn.bases.structure import Structure
+from sojourn.common import limits
+from sojourn.common.errors import FieldError, InputError, pointer_to, quoted
+from sojourn.common.schema import Amount, AnyCase, Model, Name, Number, Term, Years, fraction
+from sojourn.markov.arrays import INSTANT
+from sojourn.markov.streams import Moves, Schedule, States, Stream, Timing, Trigger
+from sojourn.policies.products.payouts import Payout
+from sojourn.policies.products.schedules import PER_YEAR, AmountSchedule
+
+Frequency = Annotated[
+    Literal["continuous", "monthly", "quarterly", "half_yearly", "annual"], AnyCase
+]
+AnnuityTiming = Annotated[Literal["arrears", "advance"], AnyCase]
+LumpSumTiming = Annotated[Literal["immediate", "end_of_year"], AnyCase]
+Escalation = Annotated[Number, fraction(-0.5, 1, below=True)]
+AmountByState = Annotated[
+    Annotated[Amount, Tag("<one>")]
+    | Annotated[dict[Name, Amount], Field(min_length=1, max_length=limits.STATES), Tag("<each>")],
+    Discriminator(lambda value: "<each>" if isinstance(value, dict) else "<one>"),
+]
+
+TIMINGS = {
+    "arrears": Timing.ARREARS,
+    "advance": Timing.ADVANCE,
+    "immediate": Timing.CONTINUOUS,
+    "end_of_year": Timing.YEAR_END,
+}
+
+
+class Scope(NamedTuple):
+    """What a product is sold on: the states, the years of cover, and life.duration."""
+
+    structure: Structure
+    term: float
+    duration: float = 0.0
+
+
+def regular(frequency: str, timing: str) -> tuple[Timing, int]:
+    """The timing of an annuity, and its payments a year."""
+    per_year = PER_YEAR[frequency]
+    return TIMINGS[timing] if per_year else Timing.CONTINUOUS, per_year
+
+
+def amount_by_position(
+    amount: float | dict[str, float], states: States, structure: Structure, pointer: str
+) -> dict[States, float]:
+    """One amount for all of `states`, or one for each: a missing one would silently pay nothing."""
+    if not isinstance(amount, dict):
+        return {states: amount}
+    found = {
+        structure.find(name, pointer + pointer_to(name)): each for name, each in amount.items()
+    }
+    if len(found) < len(amount) or set(found) != set(states):
+        wanted = ", ".join(quoted(structure.names[state]) for state in states)
+        raise InputError(
+            pointer, f"Give one amount (which may be 0) for each of: {wanted}.", "missing"
+        )
+    return {(state,): each for state, each in found.items()}
+
+
+class Scheduled(Model):
+    """The terms of every benefit."""
+
+    schedule: AmountSchedule | None = Field(
+        default=None, description="Multiplies the amount in each period."
+    )
+    ends: Term | None = Field(
+        default=None, description="Years from issue after which this benefit stops."
+    )
+
+    def _stop(self, scope: Scope) -> float:
+        return min(scope.term, self.ends or math.inf)
+
+    def _check_ends_after(self, name: str, years: float) -> None:
+        if self.ends is not None and self.ends <= years + INSTANT:
+            detail = f"Nothing could be paid. Give an ends later than {name}, which is {years:g}."
+            raise FieldError(detail, "conflict")
+
+
+class Escalating(Scheduled):
+    escalation: Escalation = Field(
+        default=0.0, description="Policy year k, from 0, pays (1 + escalation)ᵏ times the amount."
+    )
+
+    def _timed(
+        self, timing: Timing, per_year: int, stop: float, start: float = 0.0, delay: float = 0.0
+    ) -> Schedule:
+        weights = (self.schedule.weight(),) if self.schedule else ()
+        return Schedule(timing, stop, per_year, self.escalation, start, weights, delay)
+
+    def _endowment(self, name: str | None, states: States, amount: float, stop: float) -> Payout:
+        stream = Stream(Trigger(states), self._timed(Timing.MATURITY, 1, stop))
+        return Payout("endowment", name, [(amount, stream)])
+
+
+class AnnuityTerms(Escalating):
+    frequency: Frequency = Field(default="continuous", description="How often it is paid.")
+    timing: AnnuityTiming = Field(
+        default="arrears", description="At the end of each period, or its start."
+    )
+    starts: Years = Field(default=0.0, description="Years from issue before which nothing is paid.")
+
+    @model_validator(mode="after")
+    def _starts_before_it_ends(self) -> Self:
+        self._check_ends_after("starts", self.starts)
+        return self
+
+    def _conditions(self, states: States, scope: Scope) -> tuple[Trigger, float, float]:
+        """What triggers a payment, and when payments may start and must stop."""
+        return Trigger(states), self.starts, self._stop(scope)
+
+    def _annuity(self, name: str | None, amounts: dict[States, float], scope: Scope) -> Payout:
+        states = tuple(sorted(state for some in amounts for state in some))
+        trigger, start, stop = self._conditions(states, scope)
+        schedule = self._timed(*regular(self.frequency, self.timing), stop, start)
+        payments = [
+            (amount, Stream(Trigger(some, *trigger[1:]), schedule))
+            for some, amount in amounts.items()
+        ]
+        return Payout("annuity", name, payments)
+
+
+class ClaimTerms(AnnuityTerms):
+    deferred: Years = Field(
+        default=0.0, description="Years of unbroken claim before payment begins."
+    )
+    max_duration: Term | None = Field(
+        default=None, description="The most years of payment in one spell."
+    )
+
+    def _conditions(self, states: States, scope: Scope) -> tuple[Trigger, float, float]:
+        trigger, start, stop = super()._conditions(states, scope)
+        if not (self.deferred or self.max_duration):
+            return trigger, start, stop
+        structure, limit = scope.structure, self.max_duration or math.inf
+        entered = any(i not in states and j in states for i, j in structure.moves)
+        if entered or not set(states).isdisjoint(structure.claim):
+            return Trigger(states, spell=states, deferred=self.deferred, limit=limit), start, stop
+        # The only spell in these states is the one under way at issue, so its length is known.
+        opens = self.deferred - scope.duration
+        return trigger, max(start, opens), max(min(stop, opens + limit), 0.0)
+
+
+class EventTerms(Escalating):
+    waiting: Years = Field(
+        default=0.0, description="Events this many years after issue or less pay nothing."
+    )
+    survival: Years = Field(
+        default=0.0,
+        description="Paid this many years after the event, if the life has stayed in the states "
+        "that it entered.",
+    )
+
+    @model_validator(mode="after")
+    def _waits_less_than_it_lasts(self) -> Self:
+        self._check_ends_after("waiting", self.waiting)
+        return self
+
+    def _lump_sum(
+        self,
+        name: str | None,
+        move: tuple[States, States],
+        amount: float,
+        scope: Scope,
+        *,
+        timing: str = "immediate",
+        ends_cover: bool = False,
+        ends_on: Moves = (),
+    ) -> Payout:
+        spell = move[1] if self.survival else ()
+        trigger = Trigger(*move, ends_on, spell, self.survival)
+        schedule = self._timed(TIMINGS[timing], 0, self._stop(scope), self.waiting, self.survival)
+        payments = [(amount, Stream(trigger, schedule))]
+        return Payout("lump_sum", name, payments, (move,) if ends_cover else ())
+
+
+class LumpSumTerms(EventTerms):
+    timing: LumpSumTiming = Field(
+        default="immediate", description="At the event, or as the policy year ends."
+    )

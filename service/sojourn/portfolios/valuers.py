@@ -1,0 +1,126 @@
+"""Choosing how to value streams on a book: by sweep, by march, or a policy at a time."""
+
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+
+from sojourn.bases.catalogue import Catalogue, Entry
+from sojourn.bases.tabulation import Decrements, Issue
+from sojourn.common.schema import SexName
+from sojourn.markov.arrays import Floats, Indices, Mask
+from sojourn.markov.discount import Discount
+from sojourn.markov.march import March
+from sojourn.markov.policies import Policies
+from sojourn.markov.process import Process
+from sojourn.markov.streams import Stream
+from sojourn.markov.sweep import Sweep
+from sojourn.markov.valuer import ExactValuer, Start
+from sojourn.policies.products.streams import still_open
+
+_COHORT_CELLS = 20_000
+_COHORT_ENTRIES = 150_000  # cells × states², in the rates of one policy year
+
+
+class BookRates:
+    """The rates of one sex's policies, year by year.
+
+    `by_age` is the solution at every age. Where rates depend on more than age, it leaves that out,
+    and serves only to say which moves can happen.
+    """
+
+    def __init__(
+        self, entry: Entry, sex: SexName | None, decrements: Decrements, catalogue: Catalogue
+    ) -> None:
+        self.decrements, self.first_healthy = decrements, entry.structure.first_healthy
+        (life,), lapsing = decrements
+        if not decrements.by_age_alone:
+            life = life._replace(ratings=tuple(each for each in life.ratings if each.is_level))
+            lapsing = lapsing and lapsing._replace(q=(0.1,), at_year_end=False, ratings=())
+        self.by_age = catalogue.process(entry, sex, Decrements((life,), lapsing))
+        self.states = self.by_age.states
+        self.cells_a_year = int(np.bincount(self.by_age.rates.grid.middles.astype(int)).mean() + 1)
+
+    def most_cohorts(self, ahead: float) -> int:
+        if self.decrements.by_age_alone:
+            return 10**9
+        cells = min(_COHORT_CELLS, _COHORT_ENTRIES // self.states**2)
+        return max(1, int(cells / (self.cells_a_year * (3 + ahead))))
+
+    def process(
+        self, year: int, issue_ages: Indices, issue_years: Indices, ahead: float
+    ) -> tuple[Process, Floats]:
+        if self.decrements.by_age_alone:
+            return self.by_age, np.zeros(len(issue_ages))
+        rates, shifts = self.decrements.for_cohorts(year, issue_ages, issue_years, ahead)
+        return Process(rates), shifts
+
+    def lapse_chances(self, year: int, ages: Floats) -> Floats | None:
+        lapsing = self.decrements.lapsing
+        if lapsing is None or not lapsing.at_year_end:
+            return None
+        return np.asarray(-np.expm1(-lapsing.hazards(ages, np.full(len(ages), year))))
+
+    def for_policy(self, age: float, year: int, term: float) -> Process:
+        if self.decrements.by_age_alone:
+            return self.by_age
+        return Process(self.decrements.for_policy((Issue(age, year),), term))
+
+
+class BookValuer:
+    """Values `streams`, each the quickest way that is exact. Tables are kept between calls."""
+
+    def __init__(self, rates: BookRates, discount: Discount, streams: Sequence[Stream]) -> None:
+        self._rates, self._discount, self._streams = rates, discount, list(streams)
+        self._sweep = Sweep(rates.by_age, discount)
+        changing = rates.decrements.changing_states()
+        if changing and rates.decrements.lapsing:
+            changing.add(rates.decrements.lapsing.target)
+        self.goes_singly = any(not changing.isdisjoint(each.trigger.spell) for each in streams)
+
+    @cached_property
+    def _swept(self) -> Mask:
+        by_age = self._rates.decrements.by_age_alone
+        return np.array([by_age and self._sweep.suits(stream) for stream in self._streams])
+
+    def values(self, policies: Policies) -> Floats:
+        """The value of the payments to come, shaped (stream, policy)."""
+        rates, values = self._rates, np.zeros((len(self._streams), len(policies.age)))
+        if self.goes_singly:
+            singly = np.ones(len(policies.age), dtype=bool)
+        else:
+            singly = self._awaiting_survival(policies)
+            for chosen, valuer in (
+                (self._swept, self._sweep),
+                (~self._swept, March(rates, self._discount)),
+            ):
+                if chosen.any():
+                    streams = [self._streams[index] for index in np.flatnonzero(chosen)]
+                    values[chosen] = valuer.values(streams, policies)
+        for row, stream in zip(values, self._streams, strict=True):
+            if stream.trigger.stops:
+                row *= self._open(stream)[policies.state]
+        for index in np.flatnonzero(singly).tolist():
+            values[:, index] = self._one(policies, index)
+        return values
+
+    def _open(self, stream: Stream) -> Mask:
+        return still_open(self._rates.by_age, stream.trigger, self._rates.first_healthy)
+
+    def _awaiting_survival(self, policies: Policies) -> Mask:
+        waiting = np.zeros(len(policies.age), dtype=bool)
+        for trigger, schedule in self._streams:
+            if schedule.delay:
+                waiting |= np.isin(policies.state, trigger.spell) & (
+                    policies.spell < schedule.delay
+                )
+        return waiting & (policies.time > 0)
+
+    def _one(self, policies: Policies, index: int) -> list[float]:
+        age, time, state, spell, term, year, _ = (column[index].item() for column in policies)
+        process, times = self._rates.for_policy(age, year, term), np.array([time])
+        valuer, values = ExactValuer(process, Start(age, state, spell), term, self._discount), []
+        for stream in self._streams:
+            own = Stream(stream.trigger, policies.own(stream.schedule, index))
+            values.append(valuer.reserves(own, times, self._open(stream))[0, state])
+        return values
