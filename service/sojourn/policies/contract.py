@@ -53,7 +53,10 @@ def starts_too_late(name: str, term: float) -> str:
 def scope_of(product: BaseProduct, placement: Placement) -> Scope:
     """What the product is sold on, if it can be sold to this life."""
     structure, (age, state, duration) = placement.structure, placement.start
-    term = product.term or placement.limiting.longest_term
+    ends_with_either = isinstance(product, NamedProduct) and product.joint == "first"
+    term = (
+        product.term or (placement.elder if ends_with_either else placement.limiting).longest_term
+    )
     if product.to_age is not None:
         term = product.to_age - age
         if term < 1e-6:

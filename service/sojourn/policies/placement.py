@@ -26,9 +26,11 @@ from sojourn.common.errors import InputError, quoted
 from sojourn.common.schema import Notice, SexName
 from sojourn.markov.arrays import INSTANT
 from sojourn.markov.euler import UnstableError
+from sojourn.markov.forward import Walk
 from sojourn.markov.process import Process
 from sojourn.markov.valuer import Start
 from sojourn.policies.life import Life, LifeRequest
+from sojourn.policies.products.streams import MOST_IN_FORCE
 
 NEEDS_A_DATE = (
     "The basis improves with the calendar year, so give the date of issue, as 2026-12-31."
@@ -156,7 +158,10 @@ class Placement:
         )
         self.decrements = Decrements((Rated(entry.laws[first.sex], ratings), *others), lapsing)
         self.start = Start(first.issue.age, state, spell)
-        self.limiting = min(self.lives, key=lambda life: life.longest_term)
+        # The life whose basis ends first, and the one whose basis sets the longest term.
+        self.elder = self.limiting = first
+        if others:
+            self.elder, self.limiting = sorted(self.lives, key=lambda life: life.longest_term)
         if request.method == "euler":
             self._check_euler()
 
@@ -216,10 +221,22 @@ class Placement:
         else:
             issues = tuple(life.issue for life in self.lives)
             process = Process(decrements.for_policy(issues, term))
+        if term > self.elder.longest_term + INSTANT:
+            self._check_elder_has_gone(process)
         if process.rates.empties:
             for life, rated in zip(self.lives, decrements.lives, strict=True):
                 _check_not_emptied(life, rated, every_state=every_state)
         return process
+
+    def _check_elder_has_gone(self, process: Process) -> None:
+        """One life may outlast the other's basis, whose last rates then hold for the few left."""
+        elder, sizes = self.elder, [len(life.entry.structure.names) for life in self.lives]
+        age, state, _ = self.start
+        shares = Walk(process.whole, state, age, age + elder.longest_term).final()
+        own = shares[: sizes[0] * sizes[1]].reshape(sizes).sum(axis=int(elder is self.lives[0]))
+        if own[list(elder.entry.structure.in_force)].sum() > MOST_IN_FORCE:
+            detail = too_long(elder.entry, elder.issue.age)
+            raise InputError(f"{elder.pointer}/age", detail, "outside_basis")
 
 
 def _check_not_emptied(life: Insured, rated: Rated, *, every_state: bool) -> None:

@@ -11,6 +11,7 @@ from sojourn.common.errors import InputError
 from sojourn.common.frames import Row, by_move
 from sojourn.common.schema import Term
 from sojourn.markov import euler
+from sojourn.markov.arrays import INSTANT
 from sojourn.markov.streams import Schedule, Stream, Trigger
 from sojourn.policies.contract import make_valuer
 from sojourn.policies.interest import Interest
@@ -91,6 +92,8 @@ def probabilities(request: ProbabilityRequest, catalogue: Catalogue) -> Probabil
     placement.check_term(float(times.max()), f"/times/{times.argmax()}")
     # A year more, so that lapses at the last time count whichever other times are asked for.
     horizon = min(math.floor(times.max()) + 2, placement.limiting.longest_term)
+    if times.max() <= placement.elder.longest_term + INSTANT:
+        horizon = min(horizon, placement.elder.longest_term)
     process, start = placement.solve(horizon, every_state=True), placement.start
     if len(times) > (most := limits.MATRIX_ENTRIES // process.states**2):
         raise InputError(
