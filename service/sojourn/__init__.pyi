@@ -16,7 +16,8 @@ from sojourn.calibration.exposure.histories import HistorySettings
 from sojourn.calibration.generator import Generator, GeneratorRequest
 from sojourn.calibration.graduation.fitting import Graduation, GraduationRequest
 from sojourn.calibration.intensities import Estimates, EstimationRequest
-from sojourn.calibration.life_table.reading import LifeTable, LifeTableSettings
+from sojourn.calibration.life_table.reading import LifeTable
+from sojourn.calibration.life_table.settings import LifeTableSettings
 from sojourn.calibration.panel.fitting import PanelFit, PanelRequest, PanelSettings
 from sojourn.calibration.pipeline.fitting import BasisSettings, Calibration
 from sojourn.calibration.prevalence.fitting import PrevalenceFit, PrevalenceRequest
@@ -521,7 +522,8 @@ def calibrate_basis(
         title: The new basis's title.
         laws: Transitions not listed get the well-behaved law with the least BIC.
         states: By default, the file's, in order of appearance.
-        roles: By default the first state is healthy, deaths are dead and the rest are claims.
+        roles: By default deaths are dead, lapses and the like are exited, the first other state
+            is healthy and the rest are claims.
         ages: The basis's ages; by default, the data's.
         by_sex: Set false to pool the sexes.
         catalogue: By default, the bundled bases and those in SOJOURN_BASES_DIR.
@@ -543,6 +545,9 @@ def life_table(
     per: SupportsFloat | None = ...,
     table: SupportsIndex | None = ...,
     issue_age: SupportsIndex | None = ...,
+    select: bool = ...,
+    select_layout: Literal['issue_age', 'attained_age'] | str | None = ...,
+    within_year: Literal['constant_force', 'udd'] | str = ...,
     sex: Literal['male', 'female'] | str | None = ...,
     close: bool = ...,
     catalogue: Catalogue | None = None,
@@ -551,7 +556,7 @@ def life_table(
 
     Args:
         file: A path, bytes, or a polars or pandas frame. XTbML, or a sheet with age and q or l;
-            also sex, or a column for each sex.
+            also sex, or a column for each sex. A sheet may be abridged, with nqx or lx.
         settings: A dict or a model. Keywords replace its fields.
         columns: Your heading for a column that is not recognised, as {"member_id": "PF No"}.
         sheet: The worksheet to read, if several would do.
@@ -565,6 +570,10 @@ def life_table(
         per: 1000 if q is per thousand.
         table: Which of an XTbML file's tables to read, from 1.
         issue_age: Follow a select table from this age; by default, use its ultimate rates.
+        select: Keep the select rates for every issue age, as a select_table.
+        select_layout: What the ages of a select table's rows are; by default, as the file
+            shows.
+        within_year: How deaths fall within each year of age.
         sex: Marks a table with no sexes as serving one only.
         close: If the last q is below 1, add a year with q = 1.
         catalogue: By default, the bundled bases and those in SOJOURN_BASES_DIR.
@@ -815,6 +824,7 @@ def fit_select(
     title: str | None = ...,
     ages: AgeRange | Mapping[str, Any] | None = ...,
     sex: Literal['male', 'female'] | str | None = ...,
+    select_layout: Literal['issue_age', 'attained_age'] | str | None = ...,
     catalogue: Catalogue | None = None,
 ) -> SelectFit:
     """Select mortality as three states, as POST /v1/calibration/select does.
@@ -827,6 +837,8 @@ def fit_select(
         title: The new basis's title.
         ages: The basis's ages; by default, all that can be fitted.
         sex: Marks the basis as serving one sex only.
+        select_layout: What the ages of a select table's rows are; by default, as the file
+            shows.
         catalogue: By default, the bundled bases and those in SOJOURN_BASES_DIR.
     """
 

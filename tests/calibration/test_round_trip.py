@@ -99,7 +99,7 @@ def test_bands_of_ages_are_fitted_at_their_middles(api):
             {"roles": {"healthy": ["healthy"], "dead": ["dead", "gone"]}},
             "For sick → gone (male), even a constant rate needs 5 events but has 2",
         ),
-        ("sick,lapsed,male,30,9,9", {}, "no moves out of 'lapsed'"),
+        ("sick,retired,male,30,9,9", {}, "no moves out of 'retired'"),
         ("", {"laws": [{"from": "dead", "to": "sick", "law": "gompertz"}]}, "/laws/0: "),
     ],
 )

@@ -163,10 +163,8 @@ def test_jones_fit_recovers_the_forces_that_made_a_table(api):
     assert [list(row.values())[:4] for row in result["forces"]] == [
         approx([age, a, b, c], rel=1e-6) for age in range(45, 50)
     ]
-    assert (
-        api("calibration/select", {}, xtbml(part(select), part(by_age(ultimate, 45), (45, 54))))
-        == result
-    )
+    filed = api("calibration/select", {}, xtbml(part(select), part(by_age(ultimate, 45), (45, 54))))
+    assert (filed | {"warnings": []}, codes(filed)) == (result, ["select_layout"])
     request = {"basis": result["basis"], "life": {"age": 45}, "times": [1, 2, 3, 4, 5]}
     gaps = [
         abs(1 - matrix[0][2] - math.prod(1 - q for q in select[45][:years]))

@@ -10,7 +10,8 @@ from scipy.special import exprel
 from sojourn.bases.basis import AgeRange, Basis
 from sojourn.bases.catalogue import Catalogue
 from sojourn.calibration.building import Naming, build_basis, step_table, transition
-from sojourn.calibration.life_table.xtbml_parts import ByAge, mortality_in
+from sojourn.calibration.life_table.select_layout import ByAge, LayoutSetting
+from sojourn.calibration.life_table.xtbml_parts import mortality_in
 from sojourn.common import limits
 from sojourn.common.errors import InputError
 from sojourn.common.schema import Model, Notice, Report, Result, Sex, Share, Whole
@@ -37,7 +38,7 @@ class UltimateRates(Model):
     q: Probabilities = Field(description="One for each year of age.")
 
 
-class SelectSettings(Naming):
+class _Scope(Naming):
     """Which part of a select table to fit."""
 
     ages: AgeRange | None = Field(
@@ -46,7 +47,13 @@ class SelectSettings(Naming):
     sex: Sex | None = Field(default=None, description="Marks the basis as serving one sex only.")
 
 
-class SelectRequest(SelectSettings):
+class SelectSettings(_Scope):
+    """How to read a select table, and which part of it to fit."""
+
+    select_layout: LayoutSetting = None
+
+
+class SelectRequest(_Scope):
     """A select-and-ultimate table."""
 
     select: list[SelectRow] = Field(
@@ -133,7 +140,7 @@ def _survival_error(forces: list[tuple[float, float, float]], table: list[float]
 
 
 def _fit(
-    settings: SelectSettings, select: dict[int, list[float]], ultimate: ByAge, pointer: str
+    settings: _Scope, select: dict[int, list[float]], ultimate: ByAge, pointer: str
 ) -> SelectFit:
     period = max(map(len, select.values()))
     if period < 2:
@@ -223,7 +230,9 @@ def fit_select(request: SelectRequest, catalogue: Catalogue) -> SelectFit:
 def fit_select_file(settings: SelectSettings, file: Source, catalogue: Catalogue) -> SelectFit:
     """An XTbML file with select and ultimate parts."""
     try:
-        ultimate, select, warnings = mortality_in(read_xtbml(contents(file)), None, scaled=False)
+        ultimate, select, warnings, layout = mortality_in(
+            read_xtbml(contents(file)), None, scaled=False, layout=settings.select_layout
+        )
     except InputError as error:
         if error.errors[0].pointer == "/file":
             raise
@@ -239,5 +248,5 @@ def fit_select_file(settings: SelectSettings, file: Source, catalogue: Catalogue
             "unsupported",
         )
     result = _fit(settings, select, ultimate, "/file")
-    result.warnings += warnings
+    result.warnings += warnings + layout
     return result

@@ -3,6 +3,7 @@
 import re
 from typing import NamedTuple
 
+from sojourn.calibration.life_table.select_layout import ByAge, Cells, Layout, Rows, by_issue_age
 from sojourn.common.errors import InputError, quoted
 from sojourn.common.schema import Notice
 from sojourn.files.xtbml import Document, Part
@@ -11,15 +12,13 @@ _MORTALITY = re.compile(r"(?i)mortality|life|cso|adb|^$")
 _NOT_RATES = re.compile(
     r"(?i)\b(factors?|improvement (rates|scale)|adjustment|ratios?|remarriage)\b"
 )
-_ATTAINED = "q[x-t]+t"  # how British tables say that their select rows are by attained age
-
-ByAge = dict[int, float]
 
 
 class Mortality(NamedTuple):
     ultimate: ByAge
-    select: dict[int, list[float]]  # by issue age, from the first year
+    select: Rows
     warnings: list[Notice]
+    select_warnings: list[Notice]  # these matter only if the select rates are used
 
 
 def _by_age(part: Part) -> ByAge | None:
@@ -33,26 +32,19 @@ def _by_age(part: Part) -> ByAge | None:
     return {key[0]: value for key, value in part.cells.items()}
 
 
-def _select(part: Part) -> dict[int, list[float]] | None:
+def _select(part: Part) -> Cells | None:
     if len(part.axes) != 2 or part.axes[0] != "age" or not part.axes[1].startswith("du"):
         return None
     cells = {
         key if len(key) == 2 else (*key, 1)[:2]: value for key, value in part.cells.items() if key
     }
-    first, shift = (
-        min((key[1] for key in cells), default=0),
-        _ATTAINED in part.description.replace(" ", ""),
-    )
-    rows: dict[int, list[float]] = {}
-    for age, duration in cells:
-        if duration == first:
-            row = rows.setdefault(age, [])
-            while (key := (age + shift * len(row), first + len(row))) in cells:
-                row.append(cells[key])
-    return rows
+    first = min((key[1] for key in cells), default=0)
+    return {(key[0], key[1] - first): value for key, value in cells.items()}
 
 
-def mortality_in(document: Document, chosen: int | None, *, scaled: bool) -> Mortality:
+def mortality_in(
+    document: Document, chosen: int | None, *, scaled: bool, layout: Layout | None = None
+) -> Mortality:
     """`chosen` counts the file's tables from 1. `scaled` says that the caller gave the scale."""
     parts = document.parts
     if not _MORTALITY.search(document.content):
@@ -107,9 +99,9 @@ def mortality_in(document: Document, chosen: int | None, *, scaled: bool) -> Mor
             f"{max(ultimate)} were read."
         )
         warnings.append(Notice(code="declared_ages_differ", detail=detail))
-    select = (
-        {age: row for rows in selects if rows for age, row in rows.items()}
-        if is_select and not chosen
-        else {}
-    )
-    return Mortality(ultimate, select, warnings)
+    if chosen or not is_select:
+        return Mortality(ultimate, {}, warnings, [])
+    cells = {key: value for each in selects if each for key, value in each.items()}
+    description = " ".join(each.description for each in parts[:-1])
+    select, notices = by_issue_age(cells, ultimate, description, layout)
+    return Mortality(ultimate, select, warnings, notices)

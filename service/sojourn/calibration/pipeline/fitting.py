@@ -11,13 +11,14 @@ from sojourn.bases.basis import AgeRange, Basis, Roles, Route, StateNames
 from sojourn.bases.catalogue import Catalogue
 from sojourn.bases.laws import Law
 from sojourn.bases.structure import StateList
-from sojourn.calibration.building import DEATH, Naming, build_basis, transition
+from sojourn.calibration.building import Naming, build_basis, transition
 from sojourn.calibration.graduation.curves import Form, fit
 from sojourn.calibration.graduation.goodness import Goodness, judge, misbehaviour, poor_fit
 from sojourn.calibration.graduation.solver import FitError
 from sojourn.calibration.pipeline.experience_file import ExperienceFile, Series
+from sojourn.calibration.pipeline.roles import roles_for
 from sojourn.common import limits
-from sojourn.common.errors import InputError, Mend, quoted
+from sojourn.common.errors import InputError, Mend
 from sojourn.common.intervals import poisson_interval
 from sojourn.common.schema import AnyCase, Flag, Notice, Report, SexName
 from sojourn.files.options import FileOptions, Rejection
@@ -56,8 +57,8 @@ class BasisSettings(Naming, FileOptions):
     )
     roles: Roles | None = Field(
         default=None,
-        description="By default the first state is healthy, deaths are dead and the "
-        "rest are claims.",
+        description="By default deaths are dead, lapses and the like are exited, the first other "
+        "state is healthy and the rest are claims.",
     )
     ages: AgeRange | None = Field(
         default=None, description="The basis's ages; by default, the data's."
@@ -89,39 +90,6 @@ class Calibration(Report):
     )
     report: list[TransitionFit] = Field(description="One entry for each transition and sex.")
     rejected: list[Rejection] = Field(description="Rows that could not be used.")
-
-
-def _roles(settings: BasisSettings, data: ExperienceFile, warnings: list[Notice]) -> Roles:
-    left = {series.move[0] for series in data.series}
-    if settings.roles:
-        known = StateList(data.states)
-        for role in Roles.model_fields:
-            for state in known.find_all(getattr(settings.roles, role), f"/roles/{role}"):
-                if role != "dead" and state not in left:
-                    detail = (
-                        f"The file has no moves out of {quoted(data.states[state])}, so "
-                        "no one there would ever die."
-                    )
-                    raise InputError(
-                        f"/roles/{role}", f"{detail} Add its experience.", "unknown_value"
-                    )
-        return settings.roles
-    dead = [name for state, name in enumerate(data.states) if state not in left]
-    for name in dead:
-        if not DEATH.search(name):
-            detail = (
-                f"The file has no moves out of {quoted(name)}. Add them or, if it is "
-                "never left, give roles."
-            )
-            raise InputError("/roles", detail, "missing")
-    first, *others = (name for name in data.states if name not in dead)
-    if others:
-        detail = (
-            f"Premiums will be paid in {first}, and claims in {', '.join(others)}. "
-            "The basis's roles decide this."
-        )
-        warnings.append(Notice(code="roles_assumed", detail=detail))
-    return Roles(healthy=[first], claim=others, dead=dead)
 
 
 def _chosen_forms(settings: BasisSettings, data: ExperienceFile) -> dict[Move, tuple[Form, str]]:
@@ -197,7 +165,7 @@ def calibrate(settings: BasisSettings, file: Source, catalogue: Catalogue) -> Ca
     """
     data = ExperienceFile(file, settings, settings.states, by_sex=settings.by_sex)
     warnings: list[Notice] = []
-    roles, forms = _roles(settings, data, warnings), _chosen_forms(settings, data)
+    roles, forms = roles_for(settings.roles, data, warnings), _chosen_forms(settings, data)
     ages = settings.ages or AgeRange(min=data.ages[0], max=data.ages[1])
     transitions, report, doubts, failures = [], [], [], []
     for series in data.series:

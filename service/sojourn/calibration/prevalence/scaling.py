@@ -20,6 +20,12 @@ def scaled_law(law: Law, factor: float) -> Law:
             "A multiple of a logit law is not one. Use another law, or no extra mortality.",
             "unsupported",
         )
+    if isinstance(law, laws.LifeTableLaw) and law.within_year == "udd":
+        raise FieldError(
+            "A multiple of a table with uniform deaths is not one. Set its within_year to "
+            "constant_force, or use no extra mortality.",
+            "unsupported",
+        )
     changes: dict[str, Any] = {
         name: [each * factor for each in value] if isinstance(value, list) else value * factor
         for name, value in law

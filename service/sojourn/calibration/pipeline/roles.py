@@ -1,0 +1,87 @@
+"""What the states in a file of experience mean to the named products."""
+
+import re
+
+from sojourn.bases.basis import Roles
+from sojourn.bases.structure import StateList
+from sojourn.calibration.building import DEATH
+from sojourn.calibration.pipeline.experience_file import ExperienceFile
+from sojourn.common.errors import InputError, quoted
+from sojourn.common.schema import Notice
+
+_EXIT = re.compile(
+    r"\b(laps(e|es|ed|ing)|surrender\w*|withdr[ae]w\w*|cancel\w*|resign\w*|matur(ed|ity|ities)"
+    r"|exit(s|ed)?|leavers?|forfeit\w*|discontinu\w*|terminat(ed|ions?)|censored|emigra\w+"
+    r"|dismissed|expelled|dropp?(ed)? ?outs?|lost to follow ?up)\b"
+    # These can also begin an illness's name, or a move between wards.
+    r"|^((member|policy) )?(left|transfer(s|red)?|quit)"
+    r"( (out|away|alive|(the )?(scheme|fund|plan|service|employment|sacco|study|policy)))?$"
+)
+_NEGATED = re.compile(r"\b(not|non|never|pre|before)\b")
+
+
+def _names_an_exit(state: str) -> bool:
+    words = " ".join(re.findall(r"[a-z]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", state).lower()))
+    return bool(_EXIT.search(words)) and not _NEGATED.search(words) and not DEATH.search(state)
+
+
+def _exits_sentence(exited: list[str]) -> str:
+    return f"Lives in {', '.join(exited)} are taken to have left the policy, and are paid nothing."
+
+
+def _completed(given: Roles, states: list[str], left: set[str], warnings: list[Notice]) -> Roles:
+    known, role_of = StateList(states), {}
+    for role in Roles.model_fields:
+        for index in known.find_all(getattr(given, role), f"/roles/{role}"):
+            role_of[name := states[index]] = role
+            if role not in ("dead", "exited") and name not in left:
+                raise InputError(
+                    f"/roles/{role}",
+                    f"The file has no moves out of {quoted(name)}, so no one there would ever "
+                    "die. Add its experience or, if lives there have left, list it in exited.",
+                    "unknown_value",
+                )
+    exits = list(filter(_names_an_exit, states))
+    for name in exits:
+        if role_of.get(name, "exited") != "exited":
+            detail = (
+                f"{quoted(name)} sounds like leaving the policy, but is listed in "
+                f"roles.{role_of[name]}. If nothing is to be paid there, list it in roles.exited."
+            )
+            warnings.append(Notice(code="role_doubtful", detail=detail))
+    if not (unlisted := [name for name in exits if name not in role_of]):
+        return given
+    detail = f"{_exits_sentence(unlisted)} The basis's roles decide this."
+    warnings.append(Notice(code="roles_assumed", detail=detail))
+    return given.model_copy(update={"exited": [*given.exited, *unlisted]})
+
+
+def _assumed(states: list[str], left: set[str], warnings: list[Notice]) -> Roles:
+    exited = list(filter(_names_an_exit, states))
+    dead = [name for name in states if name not in left and name not in exited]
+    for name in dead:
+        if not DEATH.search(name):
+            raise InputError(
+                "/roles",
+                f"The file has no moves out of {quoted(name)}. Add them or, if it is never left, "
+                "give roles, listing it in dead, or in exited if lives there have left the policy.",
+                "missing",
+            )
+    living = [name for name in states if name in left and name not in exited]
+    if not living:
+        detail = "Every state is named for death or for leaving. Give roles, with a healthy state."
+        raise InputError("/roles", detail, "missing")
+    first, *others = living
+    if others or exited:
+        claims = f", and claims in {', '.join(others)}" if others else ""
+        exits = f" {_exits_sentence(exited)}" if exited else ""
+        detail = f"Premiums will be paid in {first}{claims}.{exits} The basis's roles decide this."
+        warnings.append(Notice(code="roles_assumed", detail=detail))
+    return Roles(healthy=[first], claim=others, dead=dead, exited=exited)
+
+
+def roles_for(given: Roles | None, data: ExperienceFile, warnings: list[Notice]) -> Roles:
+    left = {data.states[series.move[0]] for series in data.series}
+    if given:
+        return _completed(given, data.states, left, warnings)
+    return _assumed(data.states, left, warnings)
