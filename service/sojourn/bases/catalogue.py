@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from functools import cached_property
 from pathlib import Path
 
+import numpy as np
 from pydantic import Field
 
 from sojourn.bases.basis import Basis
@@ -19,6 +20,7 @@ from sojourn.markov.process import Process
 
 BUNDLED = Path(__file__).parent / "bundled"
 _CACHE_BYTES = 96_000_000
+_HEAP_BYTES = 16_000_000
 
 
 class BasisStamp(Result):
@@ -113,6 +115,9 @@ def read_basis(path: Path) -> Entry:
 class Catalogue:
     def __init__(self, entries: Iterable[Entry]) -> None:
         self.entries = {entry.basis.id.lower(): entry for entry in entries}
+        # Once a block this large is freed, glibc keeps the heap that one quote's arrays need,
+        # instead of asking the system for it afresh each time.
+        np.empty(_HEAP_BYTES, dtype=np.uint8)
         self._cache: OrderedDict[object, Process] = OrderedDict()
 
     @classmethod

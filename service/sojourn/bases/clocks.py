@@ -1,5 +1,6 @@
 """Rates that follow the policy year or the calendar, as well as age."""
 
+import math
 from typing import Annotated, Literal, NamedTuple, Self
 
 import numpy as np
@@ -13,6 +14,7 @@ from sojourn.markov.arrays import Floats, Indices
 
 WholeAge = Annotated[Whole, Field(ge=0, le=limits.OLDEST_AGE)]
 YearlyFall = Annotated[Number, fraction(-0.1, 1, below=True)]
+_LARGEST_EXPONENT = 200  # a rate so multiplied is refused, where an overflow would give NaN
 
 
 class Clock(NamedTuple):
@@ -62,11 +64,10 @@ class SelectTableLaw(BaseLaw):
 
     def forces(self, clock: Clock, factors: Floats) -> Floats:
         """μ in each cell, without the floor, once q is multiplied by `factors`."""
-        issue_age = np.broadcast_to(clock.issue_age, clock.year.shape)
-        q = self.ultimate.at(issue_age + clock.year)
-        for age in range(int(issue_age.min()), int(issue_age.max()) + 1):
+        q = self.ultimate.at(clock.issue_age + clock.year)
+        for age in set(np.ravel(clock.issue_age).tolist()):
             row = np.array(self.select[age - self.first_age])
-            cells = (issue_age == age) & (clock.year < len(row))
+            cells = (clock.year < len(row)) & (clock.issue_age == age)
             q[cells] = row[clock.year[cells]]
         return force_of(q * factors)
 
@@ -106,11 +107,8 @@ class Improvement(Model):
     ] = Field(description="r, the yearly fall: one number such as 0.015, or one for each age.")
 
     def factors(self, ages: Indices, clock: Clock) -> Floats:
-        rates = self.rates
+        rates, elapsed = self.rates, clock.year + (clock.issue_year - self.from_year)
         if isinstance(rates, ImprovementByAge):
-            kept = 1 - np.array(rates.rates).take(ages - rates.first_age, mode="clip")
-        else:
-            kept = np.array(1 - rates)
-        with np.errstate(over="ignore"):
-            factors = kept ** (clock.issue_year + clock.year - self.from_year)
-        return np.asarray(np.minimum(factors, 1e100))
+            slope = np.log1p(-np.array(rates.rates)).take(ages - rates.first_age, mode="clip")
+            return np.asarray(np.exp(np.minimum(slope * elapsed, _LARGEST_EXPONENT)))
+        return np.asarray(np.exp(np.minimum(math.log1p(-rates) * elapsed, _LARGEST_EXPONENT)))

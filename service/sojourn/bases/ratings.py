@@ -51,15 +51,14 @@ class Changes(NamedTuple):
         shape = len(ages), len(moves)
         of_q, factor, add = np.ones(shape), np.ones(shape), np.zeros(shape)
         for rating in ratings:
-            applies = (ages >= rating.from_age)[:, None] & [rating.touches(each) for each in moves]
-            own = np.where(applies, np.array(rating.factors).take(years, mode="clip")[:, None], 1.0)
-            if rating.of_q:
-                of_q *= own
-            else:
-                factor *= own
-                add *= own
+            columns = [column for column, move in enumerate(moves) if rating.touches(move)]
+            applies = ages[:, None] >= rating.from_age
+            own = np.where(applies, np.array(rating.factors).take(years[:, None], mode="clip"), 1.0)
+            (of_q if rating.of_q else factor)[:, columns] *= own
+            if not rating.of_q and add.any():
+                add[:, columns] *= own
             if any(rating.adds):
-                add += applies * np.array(rating.adds).take(years, mode="clip")[:, None]
+                add[:, columns] += applies * np.array(rating.adds).take(years[:, None], mode="clip")
         return cls(of_q, factor, add)
 
 
@@ -127,12 +126,11 @@ class Lapsing(NamedTuple):
         return level and not self.at_year_end
 
     def hazards(self, ages: Floats, years: Indices) -> Floats:
-        """−log of the chance of not lapsing in a year, shaped (point, state)."""
+        """−log of the chance of not lapsing in a year, shaped (point, source)."""
         moves = [(state, self.target) for state in self.sources]
         of_q, factor, add = Changes.of(self.ratings, moves, ages, years)
-        hazards = np.zeros((len(years), self.target + 1))
         q = np.array(self.q).take(years, mode="clip")[:, None] * of_q
-        hazards[:, self.sources] = rescale(force_of(q), factor) + add
+        hazards: Floats = rescale(force_of(q), factor) + add
         if not self.at_year_end and hazards.max(initial=0.0) > _FASTEST_LAPSE:
             detail = "No constant force makes every policy lapse in a year."
             raise InputError(

@@ -12,9 +12,9 @@ from sojourn.common import limits
 from sojourn.common.errors import InputError
 from sojourn.common.schema import SexName
 from sojourn.markov import polynomials
-from sojourn.markov.arrays import Floats
+from sojourn.markov.arrays import Floats, closure
 from sojourn.markov.grid import Grid, distinct
-from sojourn.markov.rates import TooFineError, subdivide
+from sojourn.markov.rates import MOST_EXITS, TooFineError, subdivide
 
 
 def checked(law: BaseLaw, ages: Floats, label: str, pointer: str) -> Floats:
@@ -86,6 +86,19 @@ class Laws:
         tables = [law for law in self.tables.values() if isinstance(law, LifeTableLaw)]
         jumps = [age for law in tables for age in law.breaks(self.low, self.high - 1e-8)]
         self.breaks = distinct(np.append(self._grid.edges, jumps))
+
+    @cached_property
+    def loads(self) -> Floats:
+        """The share of a cell that one expected move takes up, shaped (move, state left).
+
+        Moves back and forth make a solution change faster than moves that are made once.
+        """
+        size = len(self.structure.names)
+        sources, targets = np.array(self.moves, dtype=np.intp).reshape(-1, 2).T
+        possible = np.zeros((size, size), dtype=bool)
+        possible[sources, targets] = True
+        most = np.where(closure(possible)[targets, sources], MOST_EXITS, 1.5 * MOST_EXITS)
+        return np.asarray(np.eye(size)[sources] / most[:, None])
 
     @property
     def most_cells(self) -> int:

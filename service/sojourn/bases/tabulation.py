@@ -19,7 +19,7 @@ from sojourn.common import limits
 from sojourn.common.errors import InputError
 from sojourn.markov.arrays import INSTANT, Floats, Indices, ranges
 from sojourn.markov.grid import Grid, distinct
-from sojourn.markov.rates import MOST_EXITS, EmptyingError, Rates, TooFineError, tabulate
+from sojourn.markov.rates import EmptyingError, Rates, TooFineError, tabulate
 
 _LAPSES_IN_A_CELL = 0.5
 # Of a year of age, before and after those that a cohort can reach in a policy year.
@@ -67,8 +67,15 @@ class Decrements(NamedTuple):
         """From issue to the term, along the first life's age."""
         start = issues[0].age
         anniversaries = np.arange(1, math.ceil(term - INSTANT))
-        marks = [self._breaks(life) + (start - each.age) for life, each in enumerate(issues)]
-        edges = _between(start, start + term, np.concatenate([start + anniversaries, *marks]))
+        marks: list[Floats] = [
+            self._breaks(life) + (start - each.age) for life, each in enumerate(issues)
+        ]
+        by_year = self.lapsing or any(life.changing_states() for life in self.lives)
+        # Cells are a year wide at most. Birthdays are often edges already.
+        marks.append(
+            start + anniversaries if by_year else np.arange(math.ceil(start), start + term)
+        )
+        edges = _between(start, start + term, np.concatenate(marks))
 
         def axis(middles: Floats) -> list[tuple[Floats | float, Clock | None]]:
             years = (middles - start).astype(np.intp)
@@ -80,9 +87,9 @@ class Decrements(NamedTuple):
         if not (self.lapsing and self.lapsing.at_year_end and len(anniversaries)):
             return rates
         ages = start + anniversaries
-        hazards = np.zeros((len(ages), rates.states, rates.states))
-        hazards[..., -1] = self.lapsing.hazards(ages - INSTANT, anniversaries - 1)
-        return rates.with_closing_moves(ages, hazards)
+        return rates.with_closing_exits(
+            ages, self.lapsing.hazards(ages - INSTANT, anniversaries - 1)
+        )
 
     def for_cohorts(
         self, year: int, issue_ages: Indices, issue_years: Indices, ahead: float
@@ -112,10 +119,10 @@ class Decrements(NamedTuple):
         ratings = self.lapsing.ratings if self.lapsing and life == 0 else ()
         return np.append(self.lives[life].breaks(), [each.from_age for each in ratings])
 
-    def _lapse_forces(self, grid: Grid, axis: Axis) -> Floats | None:
-        """Those of continuous lapses, shaped (cell, state)."""
+    def _lapse_forces(self, grid: Grid, axis: Axis) -> Floats:
+        """Those of continuous lapses, shaped (cell, source)."""
         if self.lapsing is None or self.lapsing.at_year_end:
-            return None
+            return np.zeros((grid.size, 1))
         shift, clock = axis(grid.middles)[0]
         years = np.zeros(grid.size, dtype=np.intp) if clock is None else clock.year
         return self.lapsing.hazards(grid.middles + np.ravel(shift), years)
@@ -140,7 +147,8 @@ class Decrements(NamedTuple):
             return parts[0] if len(parts) == 1 else np.concatenate(parts, axis=-1)
 
         # A policy's anniversaries may double the cells of a basis that was just within its limit.
-        room = 1 if len(lives) == 1 and axis(edges[:1])[0][1] is None else 2
+        is_own = axis(edges[:1])[0][1] is not None
+        room = 2 if is_own else 1
         most_cells = most_cells or room * min(
             limits.CELLS, limits.BASIS_WORK // math.prod(sizes) ** 2
         )
@@ -151,12 +159,23 @@ class Decrements(NamedTuple):
                 states=sum(sizes),
                 edges=self._with_room_for_lapses(edges, axis),
                 most_cells=most_cells,
-                most_exits=MOST_EXITS if len(lives) == 1 else 1.0,
+                loads=self._loads() if is_own else None,
             )
         except (TooFineError, EmptyingError) as error:
             raise self._explain(error, axis, offsets, moves) from None
         rates = rates.combined(*sizes) if len(lives) == 2 else rates
-        return rates.with_exit(self._lapse_forces(rates.grid, axis)) if self.lapsing else rates
+        if self.lapsing is None:
+            return rates
+        return rates.with_exit(self.lapsing.sources, self._lapse_forces(rates.grid, axis))
+
+    def _loads(self) -> Floats:
+        """With two lives, a cell must hold the exits of both, from each pair of states."""
+        first, *others = (life.laws.loads for life in self.lives)
+        for second in others:
+            return np.vstack(
+                [first.repeat(second.shape[1], axis=1), np.tile(second, first.shape[1])]
+            )
+        return first
 
     def _with_room_for_lapses(self, edges: Floats, axis: Axis) -> Floats:
         """Cells are fitted to the lives' own moves, so those with many lapses are cut first."""
@@ -164,10 +183,9 @@ class Decrements(NamedTuple):
         if lapsing is None or (not lapsing.ratings and max(lapsing.q) < 0.3):
             return edges
         grid = Grid(edges)
-        forces = self._lapse_forces(grid, axis)
-        if forces is None:
-            return edges
-        lapses = forces.max(axis=1) * 2 * grid.half_widths / _LAPSES_IN_A_CELL
+        lapses = (
+            self._lapse_forces(grid, axis).max(axis=1) * 2 * grid.half_widths / _LAPSES_IN_A_CELL
+        )
         parts = 2 ** np.ceil(np.log2(np.maximum(lapses, 1))).astype(np.intp)
         cell, place = ranges(parts)
         return np.append(grid.age_at(cell, 2 * place / parts[cell] - 1), edges[-1])

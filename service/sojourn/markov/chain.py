@@ -1,11 +1,12 @@
 """Transition probabilities on every cell, and from one cell to another."""
 
+import math
 from functools import cached_property
 
 import numpy as np
 
 from sojourn.markov import kolmogorov, polynomials
-from sojourn.markov.arrays import Floats, Indices, Mask
+from sojourn.markov.arrays import Floats, Indices, Mask, apply, closure
 from sojourn.markov.grid import Grid, Pieces
 from sojourn.markov.rates import Rates
 from sojourn.markov.recurrence import Recurrence
@@ -25,34 +26,92 @@ class Chain:
     A vector is "anchored" when it is expressed at its cell's start: a life in state i at x has the
     anchored distribution eᵢ P(a, x)⁻¹. No inverse ever spans more than one cell.
 
-    Only moves in `kept` are followed. If `followed` is given, other states are never left.
+    Only moves in `kept` are followed. Equations are solved for the `followed` states, by default
+    those that can be left; `block` is their part of `at_nodes`. The others only collect lives.
     """
 
     def __init__(self, rates: Rates, kept: Mask, followed: Mask | None = None) -> None:
         self.rates, self.grid, self.states, self.kept = rates, rates.grid, rates.states, kept
-        left = np.asarray(rates.possible.any(axis=1)) & (True if followed is None else followed)
-        # States that cannot be left need no equations, so the others are put first.
-        self._order = np.argsort(~left, kind="stable")
-        self._size = size = max(int(left.sum()), 1)
-        self._generators = self._sorted(generator(rates.values, kept))[..., :size, :]
-        self.at_nodes, self.steps = map(self._unsorted, kolmogorov.solve(self._generators))
+        if followed is None:
+            followed = np.bincount(rates.sources, minlength=self.states) > 0
+            followed[0] |= not followed.any()
+        self.followed, self.others = np.flatnonzero(followed), np.flatnonzero(~followed)
+        self._places = np.where(followed, np.cumsum(followed), np.cumsum(~followed)) - 1
+        made = followed[rates.sources] & kept[rates.sources, rates.targets]
+        self._among = np.flatnonzero(made & followed[rates.targets])
+        self._collected = np.flatnonzero(made & ~followed[rates.targets])
+        self._reach = closure((rates.possible & kept)[self.followed[:, None], self.followed])
+        transposed = kolmogorov.solve(self._generators(transposed=True), self._reach.T)
+        self.block = transposed[:, :-1].swapaxes(2, 3)
+        self.steps = self._whole(transposed[:, -1].swapaxes(1, 2), self._collected_in_cells())
         # With its rates, and the tables that are made on first use.
-        self.nbytes: int = 5 * self.at_nodes.nbytes
+        self.nbytes: int = 5 * polynomials.ORDER * self.steps.nbytes
+
+    def _generators(self, *, transposed: bool) -> Floats:
+        """The coefficients of Q among the followed states, shaped (cell, row, power, column)."""
+        rates, size = self.rates, len(self.followed)
+        flows = rates.series
+        result = np.zeros((len(flows), size, flows.shape[1], size))
+        sources, targets = (
+            self._places[rates.sources[self._among]],
+            self._places[rates.targets[self._among]],
+        )
+        rows, columns = (targets, sources) if transposed else (sources, targets)
+        by_entry = result.transpose(0, 2, 1, 3)
+        by_entry[..., rows, columns] = flows[..., self._among]
+        by_entry[..., range(size), range(size)] = flows @ -(
+            1.0 * (rates.sources[:, None] == self.followed)
+        )
+        return result
+
+    def _collected_in_cells(self) -> Floats:
+        """The integral of `_arrivals` over each cell, without forming them."""
+        rates, moves, size = self.rates, self._collected, len(self.followed)
+        flows = rates.flows[..., moves] * polynomials.WEIGHTS[:, None]
+        # Every pair of a move and an entry of the block; each move then takes its own source's.
+        pairs = flows.swapaxes(1, 2) @ self.block.swapaxes(2, 3).reshape(*flows.shape[:2], -1)
+        pairs = pairs.reshape(len(flows), len(moves), size, size)
+        made = pairs[:, range(len(moves)), self._places[rates.sources[moves]]]
+        return np.asarray(made.swapaxes(1, 2) @ (1.0 * (rates.targets[moves, None] == self.others)))
+
+    def _arrivals(self) -> Floats:
+        """The density of entering each other state, shaped (cell, node, followed, other)."""
+        rates, moves = self.rates, self._collected
+        entered = 1.0 * (rates.targets[moves, None] == self.others)
+        flows = self.block[..., self._places[rates.sources[moves]]] * rates.flows[:, :, None, moves]
+        shape = (*flows.shape[:3], len(self.others))
+        return np.asarray(flows.reshape(math.prod(shape[:3]), len(moves)) @ entered).reshape(shape)
+
+    def _whole(self, block: Floats, collected: Floats) -> Floats:
+        """Matrices over all the states, from the followed states' rows."""
+        result = np.zeros((*block.shape[:-2], self.states, self.states))
+        result[..., self.followed[:, None], self.followed] = block
+        result[..., self.followed[:, None], self.others] = collected
+        result[..., self.others, self.others] = 1.0
+        return result
 
     @cached_property
-    def _is_sorted(self) -> bool:
-        return bool((self._order == np.arange(self.states)).all())
+    def at_nodes(self) -> Floats:
+        return self._whole(
+            self.block, polynomials.transform(polynomials.UP_TO_NODE, self._arrivals())
+        )
 
-    def _sorted(self, matrices: Floats) -> Floats:
-        return matrices if self._is_sorted else matrices[..., self._order[:, None], self._order]
+    def expect(self, payments: Floats) -> Floats:
+        """P(a, x) times what each state is paid at x, shaped (cell, node, state).
 
-    def _unsorted(self, rows: Floats) -> Floats:
-        """Whole matrices in the states' own order, from the rows of those that can be left."""
-        result = np.empty((*rows.shape[:-2], self.states, self.states))
-        result[..., : self._size, :] = rows
-        result[..., self._size :, :] = np.eye(self.states)[self._size :]
-        back = self._order.argsort()
-        return result if self._is_sorted else result[..., back[:, None], back]
+        `payments` has that shape too, or is one vector for all ages.
+        """
+        if payments[..., self.others].any():
+            return apply(self.at_nodes, payments)
+        if payments.ndim == 1:  # as one large product, which is far quicker than many small ones
+            weights = np.multiply.outer(payments[self.followed], np.eye(self.states)[self.followed])
+            entries = self.block.swapaxes(2, 3).reshape(*self.block.shape[:2], -1)
+            flat = entries.reshape(-1, entries.shape[-1]) @ weights.reshape(-1, self.states)
+            return np.asarray(flat).reshape(*self.block.shape[:2], self.states)
+        result = np.zeros(payments.shape)
+        own = payments.take(self.followed, axis=-1)
+        result[..., self.followed] = np.einsum("cqji,cqj->cqi", self.block.swapaxes(2, 3), own)
+        return result
 
     @cached_property
     def recurrence(self) -> Recurrence:
@@ -64,13 +123,23 @@ class Chain:
         return polynomials.fit(self.at_nodes)
 
     @cached_property
+    def transposed_coefficients(self) -> Floats:
+        """Those of the block's transpose, which is how it lies in memory."""
+        return polynomials.fit(self.block.swapaxes(2, 3))
+
+    @cached_property
+    def inverse_block(self) -> Floats:
+        """The followed states' part of P(a, x)⁻¹, at the nodes."""
+        return kolmogorov.solve(-self._generators(transposed=False), self._reach)[:, :-1]
+
+    @cached_property
+    def inverse_block_coefficients(self) -> Floats:
+        return polynomials.fit(self.inverse_block)
+
+    @cached_property
     def inverse_coefficients(self) -> Floats:
-        """Those of P(a, x)⁻¹, whose transpose solves the forward equation with −Qᵀ."""
-        size = self._size
-        transposed, _ = kolmogorov.solve(-self._generators[..., :size].swapaxes(2, 3))
-        inverse = transposed.swapaxes(2, 3)
-        absorbed = -inverse @ self._sorted(self.at_nodes)[..., :size, size:]
-        return polynomials.fit(self._unsorted(np.concatenate([inverse, absorbed], axis=-1)))
+        collected = self.at_nodes[..., self.followed[:, None], self.others]
+        return polynomials.fit(self._whole(self.inverse_block, -self.inverse_block @ collected))
 
     @cached_property
     def inverse_rows(self) -> Floats:
@@ -89,7 +158,8 @@ class Chain:
     def steps_across(self, pieces: Pieces) -> Floats:
         """The matrices that carry anchored vectors from each piece to the next."""
         crosses = np.append(pieces.cell[1:] > pieces.cell[:-1], False)
-        return np.where(crosses[:, None, None], self.steps[pieces.cell], np.eye(self.states))
+        steps = np.concatenate([self.steps, np.eye(self.states)[None]])
+        return steps.take(np.where(crosses, pieces.cell, -1), axis=0)
 
     def occupancy(self, age: float, times: Floats) -> tuple[Floats, Floats]:
         """ₜpₓⁱʲ for each of `times`, and its integral from 0, both shaped (time, from, to)."""
@@ -113,9 +183,14 @@ class FinerChain(Chain):
     def __init__(self, whole: Chain, pieces: Pieces, grid: Grid) -> None:
         self.whole, self.pieces, self.grid = whole, pieces, grid
         self.states, self.kept = whole.states, whole.kept
-        self.at_nodes = pieces.evaluate(whole.coefficients)
+        self.followed, self.others = whole.followed, whole.others
+        self.block = pieces.evaluate(whole.transposed_coefficients).swapaxes(2, 3)
         self.steps = whole.steps_across(pieces)
-        self.nbytes = 3 * self.at_nodes.nbytes
+        self.nbytes = 3 * polynomials.ORDER * self.steps.nbytes
+
+    @cached_property
+    def at_nodes(self) -> Floats:
+        return self.pieces.evaluate(self.whole.coefficients)
 
     @cached_property
     def inverse_coefficients(self) -> Floats:

@@ -42,6 +42,8 @@ class Walk:
 
     def final(self) -> Floats:
         """The chance of being in each state at the last age."""
+        if self._last_z > 1 - INSTANT:
+            return np.asarray(self._anchored[-1] @ self._chain.steps[self._last])
         table = self._anchored[-1] @ self._chain.coefficients[self._last]
         return np.asarray(polynomials.powers_of(self._last_z)[:-1].dot(table))
 

@@ -3,50 +3,52 @@
 import numpy as np
 
 from sojourn.markov import polynomials
-from sojourn.markov.arrays import Floats, closure
+from sojourn.markov.arrays import Floats, Mask
 
-_MOST_TERMS = 60  # a cell's limit on exits makes about 17 enough
-_NEGLIGIBLE = 1e-15
-# Rows of 1, z, z², … for the cell's start, its nodes and its end.
-_POWERS = np.vander(np.concatenate([[-1.0], polynomials.NODES, [1.0]]), _MOST_TERMS, True)
+_MOST_TERMS = 60  # a cell's limit on exits makes about 15 enough
+_NEGLIGIBLE = 1e-12
+# Rows of …, z², z, 1 for the cell's start, its nodes and its end.
+_POWERS = np.vander(np.concatenate([[-1.0], polynomials.NODES, [1.0]]), _MOST_TERMS)
 
 
 def _series(generators: Floats) -> Floats:
-    """Taylor's coefficients of Y, shaped (power, cell, from, to), where Y′ = Y Q and Y(0) = I.
+    """Taylor's coefficients of Z, where Z′ = G Z and Z(0) = I, the highest power first.
 
-    With Q = Σ Qⱼ zʲ, they follow from (k + 1) Yₖ₊₁ = Σ Yₖ₋ⱼ Qⱼ. Earlier terms are kept side by
-    side, latest first, so that the sum is one matrix product for each cell.
+    G = Σ Gⱼ zʲ is shaped (cell, row, power, column), and the result (cell, power, row, column).
+    Since (k + 1) Zₖ₊₁ = Σ Gⱼ Zₖ₋ⱼ, each term is one matrix product with the terms after it.
     """
-    cells, _, size, columns = generators.shape
-    stacked = polynomials.fit(generators).reshape(cells, -1, columns)
-    terms, earlier = (
-        [np.broadcast_to(np.eye(size, columns), (cells, size, columns))],
-        np.empty((cells, size, _MOST_TERMS * size)),
-    )
+    cells, size, degree, _ = generators.shape
+    stacked = generators.reshape(cells, size, degree * size)
+    room = 20
+    terms = np.empty((cells, room * size, size))
+    terms[:, -size:], was_small = np.eye(size), False
     for k in range(1, _MOST_TERMS):
-        begin, width = (_MOST_TERMS - k) * size, min(k, polynomials.ORDER) * size
-        earlier[..., begin : begin + size] = terms[-1][..., :size]
-        term = earlier[..., begin : begin + width] @ stacked[:, :width]
+        if k == room:
+            terms = np.concatenate(
+                [np.empty((cells, (_MOST_TERMS - k) * size, size)), terms], axis=1
+            )
+            room = _MOST_TERMS
+        begin, width = (room - k) * size, min(k, degree) * size
+        term = stacked[..., :width] @ terms[:, begin : begin + width]
         term *= 1 / k
-        terms.append(term)
-        if k > polynomials.ORDER and max(np.abs(term).max(), np.abs(terms[-2]).max()) < _NEGLIGIBLE:
-            break
-    return np.array(terms)
+        terms[:, begin - size : begin] = term
+        if k > degree:
+            largest = np.abs(term).max()
+            if largest < _NEGLIGIBLE and was_small:
+                break
+            was_small = largest < 100 * _NEGLIGIBLE
+    return terms[:, begin - size :].reshape(cells, -1, size * size)
 
 
-def solve(generators: Floats) -> tuple[Floats, Floats]:
-    """P(a, x) at each cell's nodes and at its end, from Q at its nodes.
+def solve(generators: Floats, reach: Mask) -> Floats:
+    """Z(x) Z(a)⁻¹ at each cell's nodes and then at its end, shaped (cell, point, row, column).
 
-    Q is shaped (cell, node, from, to). It has rows only for states that can be left, and their
-    columns come first. The series is taken about the cell's middle, where it converges fastest,
-    and P(a, x) = Y(a)⁻¹ Y(x). That needs no eigenvectors, and an impossible move stays zero.
+    With G = Qᵀ this is P(a, x)ᵀ, and with G = −Q it is P(a, x)⁻¹. The series is taken about the
+    cell's middle, where it converges fastest, and needs no eigenvectors. Entries outside `reach`
+    stay exactly zero.
     """
-    size, terms = generators.shape[2], _series(generators)
-    values = (_POWERS[:, : len(terms)] @ terms.reshape(len(terms), -1)).reshape(
-        -1, *terms.shape[1:]
-    )
-    opening, later = values[0], values[1:]
-    later[..., size:] -= opening[..., size:]
-    reach = closure(np.asarray(opening[..., :size].any(axis=0)))
-    result = (np.linalg.inv(opening[..., :size]) * reach) @ later
-    return result[:-1].swapaxes(0, 1), result[-1]
+    cells, size = generators.shape[:2]
+    terms = _series(generators)
+    values = (_POWERS[:, -terms.shape[1] :] @ terms).reshape(cells, -1, size)
+    opening = 1 / values[:, :1] if size == 1 else np.linalg.inv(values[:, :size]) * reach
+    return np.asarray(values[:, size:] @ opening).reshape(cells, -1, size, size)

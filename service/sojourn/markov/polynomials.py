@@ -37,6 +37,16 @@ def fit(values: Floats) -> Floats:
     return transform(_TO_POWERS[:-1, :-1], transform(_TO_LEGENDRE, values))
 
 
+def fit_briefly(values: Floats) -> Floats:
+    """The same for values shaped (cell, node, column), without the powers that no cell needs."""
+    terms = _TO_LEGENDRE @ values
+    sizes = (
+        (np.ones(len(terms)) @ np.abs(terms).reshape(len(terms), -1)).reshape(ORDER, -1).sum(axis=1)
+    )
+    count = int(np.flatnonzero(sizes >= 1e-13 * sizes[0])[-1]) + 1 if sizes[0] else 1
+    return np.asarray(_TO_POWERS[:count, :count] @ terms[:, :count])
+
+
 def fit_integral(values: Floats) -> Floats:
     """Coefficients of the integral of node values from the cell's start."""
     return transform(_TO_POWERS, transform(_INTEGRATE @ _TO_LEGENDRE, values))
@@ -49,7 +59,8 @@ def integrate(values: Floats) -> Floats:
 
 def roughness(values: Floats) -> Floats:
     """The size of the two highest Legendre terms, which bounds what the fit leaves out."""
-    return np.asarray(np.abs(transform(_TO_LEGENDRE[-2:], values)).sum(axis=1))
+    highest = np.abs(transform(_TO_LEGENDRE[-2:], values))
+    return np.asarray(highest[:, 0] + highest[:, 1])
 
 
 def powers_of(z: float) -> Floats:
@@ -92,7 +103,7 @@ def evaluate(coefficients: Floats, cells: Indices, z: Floats) -> Floats:
 def evaluate_each(coefficients: Floats, cells: Indices, z: Floats) -> Floats:
     """The polynomial of each of `cells` at its own row of `z`, shaped (cell, point, ...)."""
     count = coefficients.shape[1]
-    basis = np.ascontiguousarray(powers(z, count).transpose(1, 2, 0))
+    basis = powers(z, count).transpose(1, 2, 0)
     flat = basis @ coefficients.reshape(len(coefficients), count, -1).take(cells, axis=0)
     return np.asarray(flat).reshape(*z.shape, *coefficients.shape[2:])
 

@@ -53,12 +53,11 @@ def payment_rate(trigger: Trigger, intensities: Floats) -> Floats:
 class Reward:
     """The expected payment at each node to a life in each state at the cell's start.
 
-    `payments` is what each state earns there, and the tables are shaped (cell, node, state).
+    `at_nodes` is shaped (cell, node, state).
     """
 
-    def __init__(self, chain: Chain, payments: Floats) -> None:
-        self.chain = chain
-        self.at_nodes = apply(chain.at_nodes, payments)
+    def __init__(self, chain: Chain, at_nodes: Floats) -> None:
+        self.chain, self.at_nodes = chain, at_nodes
         self.nbytes: int = 5 * self.at_nodes.nbytes
 
     @cached_property
@@ -158,14 +157,22 @@ class Process:
         inside = indicator(trigger.states, self.states) * 1.0
 
         def annuity(on: Chain, payments: Floats) -> Reward:
+            expected = on.expect(payments)
             return Reward(
-                on, payments * on.grid.half_widths[:, None, None] if accrues else payments
+                on, expected * on.grid.half_widths[:, None, None] if accrues else expected
             )
 
         if trigger.targets and trigger.spell:
             legs = [Leg(1.0, self._surviving(chain, trigger))]
         elif trigger.targets:
-            legs = [Leg(1.0, Reward(chain, payment_rate(trigger, self.rates.values)))]
+            legs = [
+                Leg(
+                    1.0,
+                    Reward(
+                        chain, chain.expect(self.rates.of_moves(trigger.states, trigger.targets))
+                    ),
+                )
+            ]
         elif not trigger.spell:
             legs = [Leg(1.0, annuity(chain, inside))]
         else:
@@ -195,4 +202,4 @@ class Process:
         )
         paying = move_mask(((trigger.states, trigger.targets),), self.states)
         rates = finer.pieces.evaluate(self.rates.coefficients) * paying
-        return Reward(finer, apply(rates, lasts) * finer.pieces.scale[:, None, None])
+        return Reward(finer, finer.expect(apply(rates, lasts) * finer.pieces.scale[:, None, None]))

@@ -1,5 +1,6 @@
 """Intensities, tabulated on cells small enough for polynomials to be exact."""
 
+from collections import defaultdict
 from collections.abc import Callable, Sequence
 from functools import cached_property
 
@@ -12,6 +13,7 @@ from sojourn.markov.grid import AFTER, AT, Grid
 Move = tuple[int, int]
 
 MOST_EXITS = 1.5  # expected exits from a state in one cell
+_ROUGHEST = 1e-10  # the first term left out of a fit is a small part of this
 _NARROWEST = 1e-6
 _EMPTYING_CELLS = 26  # leaves exp(−39) of the lives, which is below rounding
 
@@ -33,31 +35,69 @@ class EmptyingError(Exception):
 
 
 class Rates:
-    """μⁱʲ per unit of z, shaped (cell, node, from, to), with a zero diagonal.
+    """The intensity of each move from `sources` to `targets`, per unit of z.
 
-    `emptied[cell, i]` is the state that i has been emptied into, or −1.
+    `flows` is shaped (cell, node, move). `emptied[cell, i]` is the state that i has been emptied
+    into, or −1.
     """
 
-    def __init__(self, grid: Grid, values: Floats, emptied: Indices) -> None:
-        self.grid, self.values, self.emptied = grid, values, emptied
-        self.states: int = values.shape[-1]
-        self.empties = bool(emptied.max() >= 0)
+    def __init__(
+        self, grid: Grid, flows: Floats, sources: Indices, targets: Indices, emptied: Indices
+    ) -> None:
+        self.grid, self.flows, self.sources, self.targets = grid, flows, sources, targets
+        self.emptied, self.empties = emptied, bool(emptied.max() >= 0)
+        self.states: int = emptied.shape[1]
+
+    def _as_matrices(self, flows: Floats) -> Floats:
+        matrices = np.zeros((*flows.shape[:-1], self.states, self.states), dtype=flows.dtype)
+        matrices[..., self.sources, self.targets] = flows
+        return matrices
+
+    @cached_property
+    def values(self) -> Floats:
+        """The flows as matrices, shaped (cell, node, from, to), with a zero diagonal."""
+        return self._as_matrices(self.flows)
+
+    @property
+    def _by_node(self) -> Floats:
+        return self.flows.reshape(self.grid.size * polynomials.ORDER, len(self.sources))
 
     @cached_property
     def possible(self) -> Mask:
         """Whether each move is ever made."""
-        return np.asarray(np.einsum("cqij->ij", self.values) > 0)
+        return self._as_matrices(np.ones(len(self._by_node)) @ self._by_node > 0)
+
+    @cached_property
+    def series(self) -> Floats:
+        """The flows' coefficients, shaped (cell, power, move), with no needless powers."""
+        return polynomials.fit_briefly(self.flows)
 
     @cached_property
     def coefficients(self) -> Floats:
-        return polynomials.fit(self.values)
+        return self._as_matrices(polynomials.fit(self.flows))
+
+    def of_moves(self, sources: Sequence[int], targets: Sequence[int]) -> Floats:
+        """The intensity of moves from `sources` to `targets`, shaped (cell, node, from)."""
+        made = [
+            i in sources and j in targets for i, j in zip(self.sources, self.targets, strict=True)
+        ]
+        return np.asarray(
+            self.flows @ (np.eye(self.states)[self.sources] * np.array(made)[:, None])
+        )
 
     @cached_property
     def hazard(self) -> tuple[Floats, Floats]:
         """Each state's integrated exit rate: its value at each edge, and polynomials from there."""
-        exits = self.values.sum(axis=-1)
+        exits = self.flows @ np.eye(self.states)[self.sources]
         totals = np.cumsum(polynomials.integrate(exits), axis=0)
         return np.vstack([np.zeros(self.states), totals]), polynomials.fit_integral(exits)
+
+    def empties_at(self, age: float) -> bool:
+        """Whether any state is empty at an age, or is being emptied there."""
+        cell = self.grid.locate_one(age)[0] if self.empties else None
+        return cell is not None and bool(
+            self.emptied[cell].max() >= 0 or not self.grid.half_widths[cell]
+        )
 
     def integrated(self, ages: Floats) -> Floats:
         """∫μⁱ from the first age to each of `ages`, shaped (age, state)."""
@@ -71,32 +111,38 @@ class Rates:
         values = polynomials.evaluate(self.coefficients, cells, z)
         return np.asarray(values / self.grid.half_widths[cells, None, None])
 
-    def with_exit(self, forces: Floats | None) -> "Rates":
-        """With one more state, which is entered at `forces` shaped (cell, from) and never left."""
-        size = self.states
-        values = np.zeros((self.grid.size, polynomials.ORDER, size + 1, size + 1))
-        values[..., :size, :size] = self.values
-        if forces is not None:
-            values[..., size] = (forces * self.grid.half_widths[:, None])[:, None]
-        emptied = np.hstack([self.emptied, np.full((self.grid.size, 1), -1)])
-        return Rates(self.grid, values, emptied)
+    def with_exit(self, sources: Sequence[int], forces: Floats) -> "Rates":
+        """With one more state, entered from `sources` at `forces` shaped (cell, source)."""
+        count = len(self.sources)
+        flows = np.empty((self.grid.size, polynomials.ORDER, count + len(sources)))
+        flows[..., :count] = self.flows
+        flows[..., count:] = (forces * self.grid.half_widths[:, None])[:, None]
+        return Rates(
+            self.grid,
+            flows,
+            np.append(self.sources, sources),
+            np.append(self.targets, [self.states] * len(sources)),
+            np.hstack([self.emptied, np.full((self.grid.size, 1), -1)]),
+        )
 
-    def with_closing_moves(self, ages: Floats, hazards: Floats) -> "Rates":
-        """With moves that take no time as `ages`, which are edges, close.
+    def with_closing_exits(self, ages: Floats, hazards: Floats) -> "Rates":
+        """With the moves added by `with_exit` also made, in no time, as `ages` close.
 
-        `hazards`, shaped (age, from, to), is −log of the chance of not making each move.
+        The ages are edges. `hazards`, shaped (age, source), is −log of the chance of staying.
         """
         grid, hazards = self.grid, np.minimum(hazards, _EMPTYING_CELLS * MOST_EXITS)
-        counts = np.ceil(hazards.sum(axis=-1).max(axis=-1) / MOST_EXITS).astype(np.intp)
+        counts = np.ceil(hazards.max(axis=1) / MOST_EXITS).astype(np.intp)
         owner, place = ranges(counts + (counts > 0))
-        values = hazards[owner] * ((place < counts[owner]) / (2 * counts[owner]))[:, None, None]
+        flows = np.zeros((len(owner), 1, len(self.sources)))
+        shares = (place < counts[owner]) / (2 * counts[owner])
+        flows[:, 0, -hazards.shape[1] :] = hazards[owner] * shares[:, None]
         places = grid.edges.searchsorted(ages - INSTANT)[owner]
+        edges = np.insert(grid.edges, places, grid.edges[places])
         return Rates(
-            Grid(
-                np.insert(grid.edges, places, grid.edges[places]),
-                np.insert(grid.closing, places, True),
-            ),
-            np.insert(self.values, places, values[:, None], axis=0),
+            Grid(edges, np.insert(grid.closing, places, True)),
+            np.insert(self.flows, places, flows, axis=0),
+            self.sources,
+            self.targets,
             np.insert(self.emptied, places, self.emptied[places - 1], axis=0),
         )
 
@@ -104,22 +150,17 @@ class Rates:
         """Two independent lives as one, from rates whose first `size` states are one life's and
         whose next `other_size` are the other's. The pair (i, j) is state i × `other_size` + j.
         """
-        one, other = slice(size), slice(size, size + other_size)
-        values = np.zeros((self.grid.size, polynomials.ORDER, size, other_size, size, other_size))
-        for state in range(other_size):
-            values[:, :, :, state, :, state] = self.values[..., one, one]
-        for state in range(size):
-            values[:, :, state, :, state, :] += self.values[..., other, other]
+        is_first = self.sources < size
+        move, partner = ranges(np.where(is_first, other_size, size))
+        sources, targets = (
+            np.where(is_first[move], own * other_size + partner, partner * other_size + own - size)
+            for own in (self.sources[move], self.targets[move])
+        )
         resting = np.where(self.emptied < 0, np.arange(self.states), self.emptied)
-        pairs = (resting[:, one, None] * other_size + resting[:, None, other] - size).reshape(
-            self.grid.size, -1
-        )
-        states = size * other_size
-        return Rates(
-            self.grid,
-            values.reshape(*values.shape[:2], states, states),
-            np.where(pairs == np.arange(states), -1, pairs),
-        )
+        pairs = resting[:, :size, None] * other_size + resting[:, None, size:] - size
+        pairs = pairs.reshape(self.grid.size, -1)
+        emptied = np.where(pairs == np.arange(size * other_size), -1, pairs)
+        return Rates(self.grid, self.flows[..., move], sources, targets, emptied)
 
 
 def tabulate(
@@ -129,22 +170,20 @@ def tabulate(
     states: int,
     edges: Floats,
     most_cells: int,
-    most_exits: float = MOST_EXITS,
+    loads: Floats | None = None,
 ) -> Rates:
     """Tabulate intensities that are smooth between `edges`, which are at most a year apart.
 
     `intensities` takes ages shaped (cell, node), and adds an axis for `moves`. An infinite
-    intensity empties its state at once.
+    intensity empties its state at once. By default, `loads` holds each state to MOST_EXITS.
     """
     sources, targets = np.array(moves, dtype=np.intp).reshape(-1, 2).T
-    loads = np.eye(states)[sources] / most_exits
+    if loads is None:
+        loads = np.eye(states)[sources] / MOST_EXITS
     grid, values = subdivide(intensities, loads, edges, most_cells)
-    flat = np.zeros((grid.size, polynomials.ORDER, states * states))
-    flat[..., sources * states + targets] = values * grid.half_widths[:, None, None]
-    matrices = flat.reshape(grid.size, polynomials.ORDER, states, states)
-    if values.max(initial=0.0) < np.inf:
-        return Rates(grid, matrices, np.full((grid.size, states), -1, dtype=np.intp))
-    return _empty_states(grid, matrices, most_cells)
+    values *= grid.half_widths[:, None, None]
+    rates = Rates(grid, values, sources, targets, np.full((grid.size, states), -1, dtype=np.intp))
+    return rates if values.max(initial=0.0) < np.inf else _empty_states(rates, most_cells)
 
 
 def subdivide(
@@ -161,12 +200,13 @@ def subdivide(
         raise TooFineError(0, float(edges[0]), 0.0)
     while len(starts):
         values = intensities(starts[:, None] + widths[:, None] * ((polynomials.NODES + 1) / 2))
-        finite, peaks = values, values.max(axis=1)
-        if peaks.max(initial=0.0) == np.inf:
-            finite = np.where(np.isinf(values), 0.0, values)
-            peaks = finite.max(axis=1)
+        finite = (
+            values if values.max(initial=0.0) < np.inf else np.where(np.isinf(values), 0.0, values)
+        )
+        peaks = np.ascontiguousarray(finite.swapaxes(0, 1)).max(axis=0)
         load = (peaks @ loads).max(axis=1) * widths
-        rough = polynomials.roughness(finite) * widths[:, None] > 1e-11 * peaks + 1e-17
+        errors = polynomials.roughness(finite) * np.minimum(widths, 1.0)[:, None]
+        rough = errors > _ROUGHEST * peaks + 1e-17
         # Halving keeps edges on few distinct days of the year, which dated sweeps rely on.
         halvings = np.ceil(np.log2(np.maximum(load, 1.0)))
         halvings = np.maximum(halvings, rough.any(axis=1) & (widths > _NARROWEST))
@@ -188,31 +228,34 @@ def subdivide(
     return Grid(np.append(starts[order], edges[-1])), np.concatenate(kept_values)[order]
 
 
-def _empty_states(grid: Grid, values: Floats, most_cells: int) -> Rates:
+def _empty_states(rates: Rates, most_cells: int) -> Rates:
     """Replace infinite intensities by cells of no width, and send later entrants straight on."""
-    states = values.shape[-1]
-    infinite = np.asarray(np.isinf(values).any(axis=1))
-    emptied = np.full((grid.size, states), -1, dtype=np.intp)
-    places: list[int] = []
-    jumps: list[Floats] = []
-    for cell in np.flatnonzero(infinite.any(axis=(1, 2))).tolist():
-        gone = np.asarray(infinite[cell].any(axis=1))
-        route = np.linalg.matrix_power(infinite[cell] + np.diag(~gone * 1.0), states)
+    grid, states, values = rates.grid, rates.states, rates.values
+    infinite, emptied = np.isinf(rates.flows[:, 0] + rates.flows[:, -1]), rates.emptied
+    alike = defaultdict(list)
+    for cell in np.flatnonzero(infinite.any(axis=1)).tolist():
+        alike[infinite[cell].tobytes()].append(cell)
+    for cells in alike.values():
+        sudden = np.isinf(values[cells[0]]).any(axis=0)
+        gone = np.asarray(sudden.any(axis=1))
+        route = np.linalg.matrix_power(sudden + np.diag(~gone * 1.0), states)
         unsettled = (route.sum(axis=1) != 1) | (route @ gone > 0)
         if unsettled.any():
-            raise EmptyingError(int(unsettled.argmax()), float(grid.edges[cell]))
-        emptied[cell, gone] = route.argmax(axis=1)[gone]
-        values[cell, :, gone] = 0.0
-        values[cell] = values[cell] @ route * (1 - np.eye(states))
-        if cell == 0 or ((emptied[cell - 1] < 0) & gone).any():
-            places += [cell] * _EMPTYING_CELLS
-            jumps += [route * gone[:, None] * MOST_EXITS / 2] * _EMPTYING_CELLS
-    if not places:
-        return Rates(grid, values, emptied)
+            raise EmptyingError(int(unsettled.argmax()), float(grid.edges[cells[0]]))
+        emptied[cells] = np.where(gone, route.argmax(axis=1), -1)
+        values[cells] = np.where(gone[:, None], 0.0, values[cells]) @ route * (1 - np.eye(states))
+    newly = emptied >= 0
+    newly[1:] &= emptied[:-1] < 0
+    places = np.flatnonzero(newly.any(axis=1)).repeat(_EMPTYING_CELLS)
     if grid.size + len(places) > most_cells:
         raise TooFineError(0, float(grid.edges[places[-1]]), 0.0)
+    jumps = (emptied[places, None, :, None] == np.arange(states)) * (MOST_EXITS / 2)
+    values = np.insert(values, places, jumps, axis=0)
+    sources, targets = np.nonzero(np.einsum("cqij->ij", values))
     return Rates(
         Grid(np.insert(grid.edges, places, grid.edges[places])),
-        np.insert(values, places, np.array(jumps)[:, None], axis=0),
+        values[..., sources, targets],
+        sources,
+        targets,
         np.insert(emptied, places, -1, axis=0),
     )

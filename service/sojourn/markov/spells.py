@@ -43,8 +43,10 @@ def lasting(
     steps = confined.steps[:, inside[:, None], inside]
     leaps = Leaps(steps, radix=2, longest=int((end - pieces.cell).max()))
     between = leaps.carry(np.eye(len(spell))[None], pieces.cell, end)
-    arriving = polynomials.evaluate_each((confined.coefficients @ paying)[..., inside], end, end_z)
-    leaving = pieces.evaluate(confined.inverse_coefficients[..., inside[:, None], inside])
+    arriving = polynomials.evaluate_each(
+        polynomials.fit(confined.expect(paying)[..., inside]), end, end_z
+    )
+    leaving = pieces.evaluate(confined.inverse_block_coefficients)
     chances = np.zeros((finer.size, polynomials.ORDER, chain.states))
     chances[..., inside] = apply(leaving, arriving @ between.swapaxes(1, 2))
     return FinerChain(chain, pieces, finer), chances

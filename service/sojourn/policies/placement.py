@@ -223,7 +223,7 @@ class Placement:
             process = Process(decrements.for_policy(issues, term))
         if term > self.elder.longest_term + INSTANT:
             self._check_elder_has_gone(process)
-        if process.rates.empties:
+        if process.rates.empties_at(self.start.age):
             for life, rated in zip(self.lives, decrements.lives, strict=True):
                 _check_not_emptied(life, rated, every_state=every_state)
         return process

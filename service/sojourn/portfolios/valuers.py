@@ -59,7 +59,9 @@ class BookRates:
         lapsing = self.decrements.lapsing
         if lapsing is None or not lapsing.at_year_end:
             return None
-        return np.asarray(-np.expm1(-lapsing.hazards(ages, np.full(len(ages), year))))
+        chances = np.zeros((len(ages), self.states))
+        chances[:, lapsing.sources] = -np.expm1(-lapsing.hazards(ages, np.full(len(ages), year)))
+        return chances
 
     def for_policy(self, age: float, year: int, term: float) -> Process:
         if self.decrements.by_age_alone:
