@@ -82,8 +82,11 @@ class March:
         due = (np.abs(now - schedule.stop) <= INSTANT) & np.isin(
             policies.state, stream.trigger.states
         )
-        if self._years.lapse_chances(0, policies.age[:0]) is not None:
-            due &= (now > policies.term - INSTANT) | (np.abs(now - np.rint(now)) > INSTANT)
+        year = round(stream.schedule.stop)
+        if year and abs(stream.schedule.stop - year) <= INSTANT:
+            chances = self._years.lapse_chances(year - 1, policies.age + year - INSTANT)
+            if chances is not None:
+                due &= (now > policies.term - INSTANT) | ~chances.any(axis=1)
         return np.asarray(due * schedule.due(now) * self._discount(now))
 
     def _march(
@@ -178,10 +181,14 @@ class _Year(NamedTuple):
     ) -> Floats:
         """Make and pay on moves that take no time. `chances` is shaped (policy, from, to)."""
         for index, (trigger, schedule) in self._streams_of(company):
-            if trigger.targets and not company.spell and not trigger.spell:
+            if trigger.targets and not company.spell:
                 paying = move_mask(((trigger.states, trigger.targets),), self.process.states)
                 worth = stage.policies.own(schedule).worth(*when, self.discount)
-                made = np.einsum("prs,pst,st->pr", shares, chances, paying)
-                paid[index] += made * worth[:, None]
+                made = shares @ (chances * paying)
+                if trigger.spell and made.any():
+                    until = np.minimum(when[0] + trigger.deferred, stage.policies.term)
+                    spell = stage._replace(opens=when[0], closes=until)
+                    made = Passage(self.process.confined(trigger), spell, made).closing_shares()
+                paid[index] += made.sum(axis=-1) * worth[:, None]
         staying = shares * (1 - chances.sum(axis=-1))[:, None]
         return np.asarray(staying + shares @ (chances * company.chain(self.process).kept))

@@ -1,13 +1,16 @@
 """Warnings about requests that are valid, but may not mean what their sender thinks."""
 
+import math
 from collections.abc import Iterable, Iterator
 
+from sojourn.bases.ratings import Lapsing
 from sojourn.common.dates import just_misses_a_month
 from sojourn.common.schema import Notice
 from sojourn.markov.arrays import INSTANT
+from sojourn.markov.weights import Balance
 from sojourn.policies.products.loadings import Loadings
 from sojourn.policies.products.named import BaseProduct, NamedProduct, WholeLife
-from sojourn.policies.products.schedules import PER_YEAR
+from sojourn.policies.products.schedules import PER_YEAR, AmountSchedule, PremiumSchedule
 from sojourn.policies.products.streams import ProductStreams
 from sojourn.policies.products.terms import AnnuityTerms, Scheduled
 
@@ -17,7 +20,9 @@ ROUNDED_MONTHS = (
 )
 _LONGEST_USUAL_WAIT = 2  # years; a larger number is more often weeks, months or days
 _LIKE_A_PERCENTAGE = 20
+_LIKE_AN_AGE = 50
 LIKE_A_MONTHLY_RATE = 0.025
+LONGEST_USUAL_LOAN = 30  # years
 
 
 def rounded_months(streams: ProductStreams, times: Iterable[float | None]) -> list[Notice]:
@@ -37,10 +42,13 @@ def not_paying(state: str) -> Notice:
 
 
 def about_product(
-    product: BaseProduct, streams: ProductStreams, loadings: Loadings | None = None
+    product: BaseProduct,
+    streams: ProductStreams,
+    lapsing: Lapsing | None,
+    loadings: Loadings | None = None,
 ) -> list[Notice]:
     """Those that hold whoever the product is sold to."""
-    found = [*_about_premiums(product, streams, loadings)]
+    found = [*_about_premiums(product, streams, loadings), *_about_payouts(streams, lapsing)]
     times = [product.term, product.premium.term, product.premium.waiver_after]
     for terms in product.benefit_terms().values():
         given = {name: getattr(terms, name) for name in terms.model_fields_set & _TIMES}
@@ -67,12 +75,48 @@ def _in_years(name: str, years: float) -> tuple[str, str]:
     )
 
 
-def _like_percentages(factors: list[float] | None) -> Iterator[tuple[str, str]]:
-    if factors and factors[0] >= _LIKE_A_PERCENTAGE:
+def _about_factors(
+    schedule: AmountSchedule | PremiumSchedule, term: float | None
+) -> Iterator[tuple[str, str]]:
+    factors = schedule.factors or [1.0]
+    if factors[0] >= _LIKE_A_PERCENTAGE:
         detail = (
             f"A schedule's factor of {factors[0]:g} multiplies the amount {factors[0]:g} times."
         )
         yield "large_factor", f"{detail} For {factors[0]:g}% of it, give {factors[0] / 100:g}."
+    if term and len(factors) > 3 * (used := math.ceil(term * PER_YEAR[schedule.every] - INSTANT)):
+        yield (
+            "factors_unused",
+            f"The schedule is {schedule.every}, so the term uses {used} of its {len(factors)} "
+            'factors. If they are for shorter periods, say so, as "every": "monthly".',
+        )
+
+
+def _about_payouts(streams: ProductStreams, lapsing: Lapsing | None) -> Iterator[tuple[str, str]]:
+    if not streams.benefits:
+        yield "only_refunds", "The only benefits are refunds, so the net premium is 0. Add cover."
+    for payout in streams.payouts:
+        trigger, schedule = payout.payments[0][1]
+        if payout.type == "endowment" and any(isinstance(w, Balance) for w in schedule.weights):
+            yield (
+                "loan_at_maturity",
+                "The sum at maturity falls with the loan too, so only its last balance is paid. "
+                "For a level one, list the benefits in a custom product.",
+            )
+        if trigger.targets and trigger.spell and set(trigger.spell) <= set(streams.structure.dead):
+            yield (
+                "survival_after_death",
+                "survival only delays a death benefit, and deaths that close to the term go "
+                "unpaid. For no cover just after issue, give waiting.",
+            )
+        if payout.type == "annuity" and lapsing and set(trigger.states) & set(lapsing.sources):
+            first = min(int(schedule.start + INSTANT), len(lapsing.q) - 1)
+            if any(lapsing.q[first:]) and set(trigger.states) & set(streams.structure.healthy):
+                yield (
+                    "lapses_during_annuity",
+                    "Lives go on lapsing while the annuity is paid, which makes it much cheaper. "
+                    "The last q holds onward, so end the list with 0 from the year that it starts.",
+                )
 
 
 def _about_premiums(
@@ -107,7 +151,7 @@ def _about_premiums(
     if premium.waiver_after > _LONGEST_USUAL_WAIT:
         yield _in_years("waiver_after", premium.waiver_after)
     if premium.schedule:
-        yield from _like_percentages(premium.schedule.factors)
+        yield from _about_factors(premium.schedule, product.term)
 
 
 def _about_benefit(
@@ -119,6 +163,10 @@ def _about_benefit(
     if isinstance(terms, NamedProduct):  # a custom product may use it to step its cover
         waits["waiting"] = getattr(terms, "waiting", 0.0)
     yield from (_in_years(*each) for each in waits.items() if each[1] > _LONGEST_USUAL_WAIT)
+    for name in ("starts", "ends"):
+        if (years := getattr(terms, name, None) or 0) >= _LIKE_AN_AGE:
+            detail = f"{name} is in years from issue, and {years:g} looks like an age."
+            yield "years_like_an_age", f"{detail} If it is one, subtract the age at issue."
     if isinstance(terms, AnnuityTerms) and terms.starts >= 1 and terms.escalation:
         first = (1 + terms.escalation) ** int(terms.starts)
         detail = (
@@ -127,14 +175,18 @@ def _about_benefit(
         yield "escalation_from_issue", f"{detail} Divide the amount by that to start it level."
     if terms.schedule is None:
         return
-    yield from _like_percentages(terms.schedule.factors)
+    yield from _about_factors(terms.schedule, product.term)
     if (loan := terms.schedule.loan) is None:
         return
     if loan.repayment == "level" and 0 < (loan.rate or 0) <= LIKE_A_MONTHLY_RATE:
         rate = loan.rate or 0.0
         detail = f"A loan's rate is yearly. For {rate:.4g} a month, give {12 * rate:.4g}."
         yield "low_loan_rate", detail
-    periods = min(terms.ends or streams.term, streams.term) * PER_YEAR[loan.every]
+    years = min(terms.ends or math.inf, product.term or math.inf)
+    if LONGEST_USUAL_LOAN < years < math.inf or years in (12, 18, 24):
+        detail = f"The loan's term is in years, so {years:g} is {years:g} years."
+        yield "long_loan", f"{detail} For {years:g} months, give {years / 12:.10g}."
+    periods = min(years, streams.term) * PER_YEAR[loan.every]
     if abs(periods - round(periods)) > 1e-6:
-        detail = f"The term is {periods:.6g} repayments, so the loan has {int(periods) + 1}."
+        detail = "The term is not a whole number of repayments, so their number is rounded up."
         yield "loan_term_rounded", detail

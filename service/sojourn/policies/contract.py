@@ -112,7 +112,8 @@ class Contract:
             self.valuer = make_valuer(
                 self.process, self.start, self.term, self.discount, self.method
             )
-        self.warnings += about_product(request.product, streams, request.loadings)
+        lapsing = placement.decrements.lapsing
+        self.warnings += about_product(request.product, streams, lapsing, request.loadings)
         if self.start.spell:
             self._doubt_duration(request.product)
 

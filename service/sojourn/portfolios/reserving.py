@@ -13,7 +13,7 @@ from sojourn.markov.arrays import INSTANT, Floats, Indices, Mask
 from sojourn.markov.discount import NO_INTEREST
 from sojourn.markov.policies import Policies
 from sojourn.markov.streams import Schedule, Stream, Timing, Trigger
-from sojourn.policies.cautions import ROUNDED_MONTHS, about_product
+from sojourn.policies.cautions import LONGEST_USUAL_LOAN, ROUNDED_MONTHS, about_product
 from sojourn.policies.contract import LEAST_PREMIUM_ANNUITY
 from sojourn.policies.equivalence import LEAST_KEPT, refunds_too_dear
 from sojourn.policies.placement import not_select
@@ -88,12 +88,11 @@ class Reserver:
             reasons = [not_select(laws, age) or "" for age in range(limits.OLDEST_AGE + 1)]
             unlisted = np.array([bool(each) for each in reasons])[ages] & mine
             table.reject(unlisted, book.age_column, lambda row: reasons[ages[row]], "outside_basis")
-        rows, rates = np.flatnonzero(table.ok & mine), self._rates.by_age.rates
-        if rates.empties and not (laws.selects or laws.trends):
+        rows = np.flatnonzero(table.ok & mine)
+        if len(rows) and self._rates.may_empty:
             for policies in (self._at_issue(rows), book.policies.take(rows)):
-                cells, _ = rates.grid.locate(policies.age + policies.time)
                 detail = "The basis has q = 1 before this age, so no such life is in force."
-                gone = rows[rates.emptied[cells, policies.state] >= 0]
+                gone = rows[self._rates.emptied(policies)]
                 table.reject_at(gone, "duration", detail, "outside_basis")
         for_life, shares = (
             np.flatnonzero(table.ok & mine & np.isnan(book.term)),
@@ -109,7 +108,7 @@ class Reserver:
         )
 
     def product_cautions(self) -> list[Notice]:
-        return about_product(self._book.product, self._product)
+        return about_product(self._book.product, self._product, self._rates.decrements.lapsing)
 
     def add_cautions(self) -> None:
         book, table = self._book, self._book.table
@@ -121,6 +120,10 @@ class Reserver:
                 "claim_duration_assumed",
                 "Claims with no claim_duration are taken to have just begun",
             )
+        schedules = (terms.schedule for terms in book.product.benefit_terms().values())
+        if table.has("term") and any(each and each.loan for each in schedules):
+            detail = "A loan's term is in years, and these look like months"
+            table.warn_of(book.term > LONGEST_USUAL_LOAN, "long_loan", detail)
         if self._product.pays_monthly:
             for name, times in (("duration", book.policies.time), ("term", book.term)):
                 near = just_misses_a_month(times[table.among_first(2000)])

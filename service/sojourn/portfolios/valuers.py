@@ -6,9 +6,10 @@ from functools import cached_property
 import numpy as np
 
 from sojourn.bases.catalogue import Catalogue, Entry
+from sojourn.bases.clocks import Clock
 from sojourn.bases.tabulation import Decrements, Issue
 from sojourn.common.schema import SexName
-from sojourn.markov.arrays import Floats, Indices, Mask
+from sojourn.markov.arrays import INSTANT, Floats, Indices, Mask
 from sojourn.markov.discount import Discount
 from sojourn.markov.march import March
 from sojourn.markov.policies import Policies
@@ -38,6 +39,7 @@ class BookRates:
             life = life._replace(ratings=tuple(each for each in life.ratings if each.is_level))
             lapsing = lapsing and lapsing._replace(q=(0.1,), at_year_end=False, ratings=())
         self.by_age = catalogue.process(entry, sex, Decrements((life,), lapsing))
+        self.may_empty = self.by_age.rates.empties or not decrements.by_age_alone
         self.states = self.by_age.states
         self.cells_a_year = int(np.bincount(self.by_age.rates.grid.middles.astype(int)).mean() + 1)
 
@@ -62,6 +64,22 @@ class BookRates:
         chances = np.zeros((len(ages), self.states))
         chances[:, lapsing.sources] = -np.expm1(-lapsing.hazards(ages, np.full(len(ages), year)))
         return chances
+
+    def emptied(self, policies: Policies) -> Mask:
+        """Whether q = 1 has already emptied each policy's state."""
+        life, ages = self.decrements.lives[0], policies.age + policies.time
+        if self.decrements.by_age_alone:
+            rates = self.by_age.rates
+            return np.asarray(rates.emptied[rates.grid.locate(ages)[0], policies.state] >= 0)
+        clock = Clock(
+            np.maximum(policies.time - 2 * INSTANT, 0).astype(np.intp),
+            np.floor(policies.age + INSTANT).astype(np.intp),
+            policies.issue_year,
+        )
+        before = ages - 2 * INSTANT
+        forces = life.at(np.maximum(before, life.laws.low)[:, None], clock)[:, 0]
+        leaving = policies.state[:, None] == [source for source, _ in life.laws.moves]
+        return np.asarray((np.isinf(forces) & leaving).any(axis=1) & (before >= life.laws.low))
 
     def for_policy(self, age: float, year: int, term: float) -> Process:
         if self.decrements.by_age_alone:

@@ -1,0 +1,76 @@
+"""Many policies at once, against the same policies one at a time."""
+
+import polars as pl
+import pytest
+
+import sojourn
+from tests.portfolios.designs import ISSUE_AGES, Draw, compare, disagreements
+from tests.support.api import basis, policy
+from tests.support.models import LOADINGS
+
+
+def file_of(**columns):
+    return pl.DataFrame(columns).with_row_index("policy_id")
+
+
+@pytest.mark.parametrize("first", range(0, 50, 10))
+def test_a_portfolio_equals_its_policies_own_reserves(first):
+    valued = 0
+    for seed in range(first, first + 10):
+        _, frame = compare(seed, holders=2)
+        if frame is not None:
+            assert disagreements(frame).is_empty(), (seed, disagreements(frame))
+            valued += frame["reserve"].count()
+    assert valued > 200
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_a_rate_table_and_a_batch_equal_their_quotes(seed):
+    design = Draw(seed).design() | {"loadings": LOADINGS | {"maintenance": 25}}
+    ages, on = [*ISSUE_AGES[::2], 57.3], "2026-03-01"
+    requests = [design | {"life": {"age": age, "on": on}} for age in ages]
+    batch = sojourn.quote_batch(quotes=requests).results
+    quotes = [sojourn.quote(each) for each in requests]
+    assert batch == quotes
+    rows = sojourn.rate_table(design, ages=ages, on=on).rows
+    assert [(row.net_annual_premium, row.gross_annual_premium) for row in rows] == [
+        (each.net_annual_premium, each.gross.annual_premium) for each in quotes
+    ]
+
+
+@pytest.mark.parametrize(("q", "held"), [([0.3, 0, 0.1], 1000), ([0.3, 0.1], 0)])
+def test_a_sum_maturing_before_the_term_is_held_unless_lapses_follow_it(q, held):
+    benefit = {"type": "endowment", "states": ["alive"], "amount": 1000, "ends": 2}
+    request = policy(basis({"alive>dead": 0.01}), 40, 0.05, "custom", term=5, benefits=[benefit])
+    request["lapses"] = {"q": q, "timing": "year_end"}
+    alone = sojourn.reserves(request, times=[2], annual_premium=0).reserves["alive"]
+    del request["life"]
+    book = sojourn.value_portfolio(file_of(issue_age=40, duration=2, annual_premium=0), request)
+    assert [book.totals.reserve] == pytest.approx(alone) == [held]
+
+
+def closed_select_table():
+    ultimate = {"first_age": 90, "q": [0.3, 0.5, 1]}
+    law = {"law": "select_table", "first_age": 90, "select": [[0.2]], "ultimate": ultimate}
+    return basis({"alive>dead": law}, (90, 95))
+
+
+def test_a_delayed_sum_is_paid_on_the_lives_that_a_select_table_ends():
+    book = sojourn.value_portfolio(
+        file_of(issue_age=90.5, duration=0, annual_premium=0),
+        basis=closed_select_table(),
+        interest={"effective": 0},
+        product={"type": "term_life", "term": 4, "sum_assured": 1000, "survival": 0.25},
+    )
+    assert book.totals.reserve == pytest.approx(1000)
+
+
+def test_a_life_that_a_select_table_has_already_ended_is_rejected():
+    book = sojourn.value_portfolio(
+        file_of(issue_age=[90.5] * 3, duration=[2.0, 2.25, 3.0], annual_premium=[100] * 3),
+        basis=closed_select_table(),
+        interest={"effective": 0.05},
+        product={"type": "whole_life", "sum_assured": 1000, "premium": {"frequency": "annual"}},
+    )
+    assert book.to_frame()["reserve"].to_list() == [pytest.approx(900), None, None]
+    assert [each.code for each in book.rejected] == ["outside_basis"] * 2
