@@ -17,6 +17,7 @@ import pytest
 from pytest import approx
 
 import sojourn
+from sojourn.common.problems import Fault
 from sojourn.operations import OPERATIONS
 from sojourn.python.stub import STUB, stub
 from tests.support.api import SAMPLES, basis, example, policy
@@ -134,7 +135,7 @@ def test_a_fault_raises_the_routes_errors(api, change):
     with pytest.raises(sojourn.InputError) as raised:
         sojourn.quote(QUOTE, **change)
     theirs = api.send("quotes", QUOTE | change).json()["errors"]
-    assert [each._asdict() for each in raised.value.errors] == theirs
+    assert [Fault(**each._asdict()).model_dump() for each in raised.value.errors] == theirs
 
 
 def test_misplaced_arguments_are_refused():

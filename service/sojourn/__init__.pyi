@@ -333,7 +333,11 @@ def value_portfolio(
     settings: PortfolioSettings | Mapping[str, Any] | None = None,
     *,
     columns: Mapping[str, Any] = ...,
+    values: Mapping[str, Any] = ...,
+    where: Mapping[str, Any] = ...,
+    ignore: Iterable[Any] = ...,
     sheet: str | None = ...,
+    sheets: Iterable[Any] = ...,
     encoding: str | None = ...,
     decimal: Literal['point', 'comma'] | str | None = ...,
     date_order: Literal['day_first', 'month_first'] | str | None = ...,
@@ -354,8 +358,12 @@ def value_portfolio(
             claim_duration and loan_rate. date_of_birth and issue_date may replace the age and
             duration.
         settings: A dict or a model. Keywords replace its fields.
-        columns: Your heading for a column that is not recognised, as {"member_id": "PF No"}.
+        columns: Your heading, or letter, for a column, as {"member_id": "PF No"}.
+        values: What your words mean, by column, as {"sex": {"1": "male"}}.
+        where: Keeps only the rows with these values, by heading, as {"Year": 2015}.
+        ignore: Headings to pass over without a warning.
         sheet: The worksheet to read, if several would do.
+        sheets: Several worksheets, read as one table.
         encoding: Needed only for text that is not UTF-8, UTF-16 or Windows-1252.
         decimal: The decimal mark, if the numbers do not show it.
         date_order: How 03/04/1980 reads, if the dates do not show it.
@@ -445,7 +453,11 @@ def value_register(
     settings: RegisterSettings | Mapping[str, Any] | None = None,
     *,
     columns: Mapping[str, Any] = ...,
+    values: Mapping[str, Any] = ...,
+    where: Mapping[str, Any] = ...,
+    ignore: Iterable[Any] = ...,
     sheet: str | None = ...,
+    sheets: Iterable[Any] = ...,
     encoding: str | None = ...,
     decimal: Literal['point', 'comma'] | str | None = ...,
     date_order: Literal['day_first', 'month_first'] | str | None = ...,
@@ -467,8 +479,12 @@ def value_register(
         file: A path, bytes, or a polars or pandas frame. A register with a row for each person:
             member_id, role, and date_of_birth or age; also sex, name and date_joined.
         settings: A dict or a model. Keywords replace its fields.
-        columns: Your heading for a column that is not recognised, as {"member_id": "PF No"}.
+        columns: Your heading, or letter, for a column, as {"member_id": "PF No"}.
+        values: What your words mean, by column, as {"sex": {"1": "male"}}.
+        where: Keeps only the rows with these values, by heading, as {"Year": 2015}.
+        ignore: Headings to pass over without a warning.
         sheet: The worksheet to read, if several would do.
+        sheets: Several worksheets, read as one table.
         encoding: Needed only for text that is not UTF-8, UTF-16 or Windows-1252.
         decimal: The decimal mark, if the numbers do not show it.
         date_order: How 03/04/1980 reads, if the dates do not show it.
@@ -491,7 +507,11 @@ def calibrate_basis(
     settings: BasisSettings | Mapping[str, Any] | None = None,
     *,
     columns: Mapping[str, Any] = ...,
+    values: Mapping[str, Any] = ...,
+    where: Mapping[str, Any] = ...,
+    ignore: Iterable[Any] = ...,
     sheet: str | None = ...,
+    sheets: Iterable[Any] = ...,
     encoding: str | None = ...,
     decimal: Literal['point', 'comma'] | str | None = ...,
     date_order: Literal['day_first', 'month_first'] | str | None = ...,
@@ -512,8 +532,12 @@ def calibrate_basis(
             transition: from, to, age (last birthday), sex, events and exposure; also to_age,
             for a band of ages.
         settings: A dict or a model. Keywords replace its fields.
-        columns: Your heading for a column that is not recognised, as {"member_id": "PF No"}.
+        columns: Your heading, or letter, for a column, as {"member_id": "PF No"}.
+        values: What your words mean, by column, as {"sex": {"1": "male"}}.
+        where: Keeps only the rows with these values, by heading, as {"Year": 2015}.
+        ignore: Headings to pass over without a warning.
         sheet: The worksheet to read, if several would do.
+        sheets: Several worksheets, read as one table.
         encoding: Needed only for text that is not UTF-8, UTF-16 or Windows-1252.
         decimal: The decimal mark, if the numbers do not show it.
         date_order: How 03/04/1980 reads, if the dates do not show it.
@@ -534,7 +558,11 @@ def life_table(
     settings: LifeTableSettings | Mapping[str, Any] | None = None,
     *,
     columns: Mapping[str, Any] = ...,
+    values: Mapping[str, Any] = ...,
+    where: Mapping[str, Any] = ...,
+    ignore: Iterable[Any] = ...,
     sheet: str | None = ...,
+    sheets: Iterable[Any] = ...,
     encoding: str | None = ...,
     decimal: Literal['point', 'comma'] | str | None = ...,
     date_order: Literal['day_first', 'month_first'] | str | None = ...,
@@ -558,8 +586,12 @@ def life_table(
         file: A path, bytes, or a polars or pandas frame. XTbML, or a sheet with age and q or l;
             also sex, or a column for each sex. A sheet may be abridged, with nqx or lx.
         settings: A dict or a model. Keywords replace its fields.
-        columns: Your heading for a column that is not recognised, as {"member_id": "PF No"}.
+        columns: Your heading, or letter, for a column, as {"member_id": "PF No"}.
+        values: What your words mean, by column, as {"sex": {"1": "male"}}.
+        where: Keeps only the rows with these values, by heading, as {"Year": 2015}.
+        ignore: Headings to pass over without a warning.
         sheet: The worksheet to read, if several would do.
+        sheets: Several worksheets, read as one table.
         encoding: Needed only for text that is not UTF-8, UTF-16 or Windows-1252.
         decimal: The decimal mark, if the numbers do not show it.
         date_order: How 03/04/1980 reads, if the dates do not show it.
@@ -600,7 +632,11 @@ def exposure(
     settings: HistorySettings | Mapping[str, Any] | None = None,
     *,
     columns: Mapping[str, Any] = ...,
+    values: Mapping[str, Any] = ...,
+    where: Mapping[str, Any] = ...,
+    ignore: Iterable[Any] = ...,
     sheet: str | None = ...,
+    sheets: Iterable[Any] = ...,
     encoding: str | None = ...,
     decimal: Literal['point', 'comma'] | str | None = ...,
     date_order: Literal['day_first', 'month_first'] | str | None = ...,
@@ -619,8 +655,12 @@ def exposure(
             id, date_of_birth, date and state; also sex, and end_date and next_state where a
             stay's end is not the next row.
         settings: A dict or a model. Keywords replace its fields.
-        columns: Your heading for a column that is not recognised, as {"member_id": "PF No"}.
+        columns: Your heading, or letter, for a column, as {"member_id": "PF No"}.
+        values: What your words mean, by column, as {"sex": {"1": "male"}}.
+        where: Keeps only the rows with these values, by heading, as {"Year": 2015}.
+        ignore: Headings to pass over without a warning.
         sheet: The worksheet to read, if several would do.
+        sheets: Several worksheets, read as one table.
         encoding: Needed only for text that is not UTF-8, UTF-16 or Windows-1252.
         decimal: The decimal mark, if the numbers do not show it.
         date_order: How 03/04/1980 reads, if the dates do not show it.
@@ -678,7 +718,11 @@ def fit_panel(
     settings: PanelSettings | Mapping[str, Any] | None = None,
     *,
     columns: Mapping[str, Any] = ...,
+    values: Mapping[str, Any] = ...,
+    where: Mapping[str, Any] = ...,
+    ignore: Iterable[Any] = ...,
     sheet: str | None = ...,
+    sheets: Iterable[Any] = ...,
     encoding: str | None = ...,
     decimal: Literal['point', 'comma'] | str | None = ...,
     date_order: Literal['day_first', 'month_first'] | str | None = ...,
@@ -695,8 +739,12 @@ def fit_panel(
         file: A path, bytes, or a polars or pandas frame. A row for each visit: id, time (in
             years) and state.
         settings: A dict or a model. Keywords replace its fields.
-        columns: Your heading for a column that is not recognised, as {"member_id": "PF No"}.
+        columns: Your heading, or letter, for a column, as {"member_id": "PF No"}.
+        values: What your words mean, by column, as {"sex": {"1": "male"}}.
+        where: Keeps only the rows with these values, by heading, as {"Year": 2015}.
+        ignore: Headings to pass over without a warning.
         sheet: The worksheet to read, if several would do.
+        sheets: Several worksheets, read as one table.
         encoding: Needed only for text that is not UTF-8, UTF-16 or Windows-1252.
         decimal: The decimal mark, if the numbers do not show it.
         date_order: How 03/04/1980 reads, if the dates do not show it.

@@ -3,7 +3,10 @@
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from difflib import get_close_matches
-from typing import Literal, NamedTuple, Self
+from typing import TYPE_CHECKING, Literal, NamedTuple, Self
+
+if TYPE_CHECKING:
+    from sojourn.common.schema import Suggestion
 
 # Programs branch on these, so a fault keeps its code in later releases. docs/errors.md lists them.
 Code = Literal[
@@ -43,6 +46,7 @@ class Mend(NamedTuple):
     pointer: str
     detail: str
     code: Code
+    suggestion: "Suggestion | None" = None
 
 
 class InputError(Exception):
@@ -50,13 +54,19 @@ class InputError(Exception):
 
     status = 422
 
-    def __init__(self, pointer: str, detail: str, code: Code = "invalid") -> None:
+    def __init__(
+        self,
+        pointer: str,
+        detail: str,
+        code: Code = "invalid",
+        suggestion: "Suggestion | None" = None,
+    ) -> None:
         super().__init__(pointer, detail, code)
-        self.errors = [Mend(pointer, detail, code)]
+        self.errors = [Mend(pointer, detail, code, suggestion)]
 
     @classmethod
     def of(cls, errors: Sequence[Mend]) -> Self:
-        error = cls(*errors[0])
+        error = cls(*errors[0][:3])
         error.errors = list(errors)
         return error
 

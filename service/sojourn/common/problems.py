@@ -6,7 +6,7 @@ from http import HTTPStatus
 from pydantic import Field
 
 from sojourn.common.errors import Mend
-from sojourn.common.schema import Result
+from sojourn.common.schema import Result, Suggested
 
 
 class Fault(Result):
@@ -15,6 +15,7 @@ class Fault(Result):
     pointer: str = Field(description="A JSON Pointer to the field; empty for the whole request.")
     detail: str = Field(description="What is wrong, and how to mend it.")
     code: str = Field(description="The kind of fault: a stable word for programs to test.")
+    suggestion: Suggested = None
 
 
 class Problem(Result):

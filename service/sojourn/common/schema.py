@@ -156,11 +156,28 @@ def as_tuple(values: float | list[float]) -> tuple[float, ...]:
     return tuple(items[:count])
 
 
+class Suggestion(Result):
+    """A setting that would mend a fault, with the values to choose from."""
+
+    setting: str = Field(description="The setting's name, such as columns.")
+    key: str | None = Field(default=None, description="The key within it, if it is an object.")
+    words: list[str] = Field(
+        default_factory=list, description="For values: the words that each need a meaning."
+    )
+    options: list[str] = Field(default_factory=list, description="What it could be set to.")
+
+
+Suggested = Annotated[
+    Suggestion | None, Field(exclude_if=absent, description="A setting that would mend it.")
+]
+
+
 class Notice(Result):
     """Something to know before relying on a result."""
 
     code: str = Field(description="A stable word for programs to test.")
     detail: str = Field(description="The warning, for a person.")
+    suggestion: Suggested = None
 
 
 class Report(Result):

@@ -8,7 +8,7 @@ import polars as pl
 from sojourn.common.schema import Notice
 from sojourn.files import findings
 from sojourn.files.headings import Column
-from sojourn.files.options import FileOptions
+from sojourn.files.options import FileOptions, ReadAs
 from sojourn.files.reader import Reader
 from sojourn.files.source import Source, Upload
 from sojourn.files.table import Table
@@ -22,6 +22,7 @@ class Worked(NamedTuple, Generic[R]):
     parts: list[R]  # one for each batch
     warnings: list[Notice]
     faults: pl.DataFrame  # one for each rejected row
+    read_as: ReadAs
 
 
 def in_batches(
@@ -60,4 +61,4 @@ def in_batches(
     if not usable:
         raise findings.refusal(rejected)
     warnings = reader.warnings() + findings.worded(notes) + findings.left_out(len(rejected), rows)
-    return Worked(parts, warnings, rejected)
+    return Worked(parts, warnings, rejected, table.read_as)

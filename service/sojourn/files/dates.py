@@ -19,6 +19,16 @@ SHORT_YEAR = (
     "has a two-digit year. Write all four digits, or say when short years start "
     "(the two_digit_years_from setting)."
 )
+# What databases write for "no date".
+_PLACEHOLDER = re.compile(
+    r"0+|0+([-/.])0+\1[0]+|(9999|2999|3000|4712|0001|1753)\D?\d\d\D?\d\d|\d\d?\W?\w{1,3}\W?(9999|2999|4712)"
+    r"|1900\D?0?1\D?0?[01]|0?[01]\W?(0?1|jan)\W?1900|0?1/0/1900|1899\D?12\D?3[01]|3[01]\W(12|dec)\W1899"
+    r"|12/3[01]/1899|0?1\W0?1\W0001|2958465|-?infinity|00:00:00"
+)
+
+
+def is_placeholder(text: str) -> bool:
+    return bool(_PLACEHOLDER.fullmatch(_TIME.sub("", text[:60].lstrip("'")).lower()))
 
 
 class DateReading(NamedTuple):

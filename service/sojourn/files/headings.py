@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple
 
 from sojourn.common.errors import InputError, choices, pointer_to, quoted
@@ -17,12 +17,21 @@ _SCALE = re.compile(
 
 
 class Column(NamedTuple):
-    """`aliases` are everyday headings, separated by |. `hint` is for a file that lacks it."""
+    """`aliases` are everyday headings, separated by |. `hint` is for a file that lacks it.
+
+    A `facet` recognises a word of a heading, title or sheet name ("Males" gives "male") and gives
+    None for any other. Columns that repeat under such words are stacked, and the words fill this
+    column. `qualifiers` are the kinds (see vocabulary/units.py) that the route handles itself.
+    With `several`, more than one heading may feed the column: see `Rows.each`.
+    """
 
     name: str
     aliases: str = ""
     required: bool = False
     hint: str = ""
+    facet: Callable[[str], str | None] | None = None
+    qualifiers: frozenset[str] = frozenset()
+    several: bool = False
 
 
 def plain(heading: str) -> str:

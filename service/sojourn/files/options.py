@@ -2,19 +2,47 @@
 
 from typing import Annotated, Literal
 
-from pydantic import Field
+from pydantic import BeforeValidator, Field
 
-from sojourn.common.schema import AnyCase, Model, Name, Result, Text, Whole
+from sojourn.common.schema import AnyCase, Model, Name, Result, Suggested, Text, Whole, absent
+
+
+def _as_texts(value: object) -> object:
+    items = value if isinstance(value, list) else [value]
+    return [str(item) if type(item) in (int, float) else item for item in items]
+
+
+Wanted = Annotated[
+    list[Text],
+    Field(min_length=1, max_length=200),
+    BeforeValidator(_as_texts, json_schema_input_type=str | float | list[str | float]),
+]
 
 
 class FileOptions(Model):
     columns: dict[Name, Text] = Field(
         default_factory=dict,
         max_length=50,
-        description='Your heading for a column that is not recognised, as {"member_id": "PF No"}.',
+        description='Your heading, or letter, for a column, as {"member_id": "PF No"}.',
+    )
+    values: dict[Name, Annotated[dict[Text, Text], Field(max_length=500)]] = Field(
+        default_factory=dict,
+        max_length=50,
+        description='What your words mean, by column, as {"sex": {"1": "male"}}.',
+    )
+    where: dict[Text, Wanted] = Field(
+        default_factory=dict,
+        max_length=20,
+        description='Keeps only the rows with these values, by heading, as {"Year": 2015}.',
+    )
+    ignore: list[Text] = Field(
+        default_factory=list, max_length=200, description="Headings to pass over without a warning."
     )
     sheet: Text | None = Field(
         default=None, description="The worksheet to read, if several would do."
+    )
+    sheets: list[Text] = Field(
+        default_factory=list, max_length=100, description="Several worksheets, read as one table."
     )
     encoding: Name | None = Field(
         default=None, description="Needed only for text that is not UTF-8, UTF-16 or Windows-1252."
@@ -37,3 +65,24 @@ class Rejection(Result):
     column: str = Field(description="The heading at fault; empty if it is the whole row.")
     detail: str = Field(description="The reason, and the mend.")
     code: str = Field(description="The kind of fault, from the same list as a problem's codes.")
+    sheet: str | None = Field(
+        default=None, exclude_if=absent, description="Its worksheet, if several were read."
+    )
+    suggestion: Suggested = None
+
+
+class ReadColumn(Result):
+    """How one column was understood."""
+
+    heading: str = Field(description="Its heading in your file.")
+    meaning: str = Field(description="What it was taken to hold.")
+    unit: str | None = Field(default=None, description="Its unit or qualifier, if it has one.")
+
+
+class ReadAs(Result):
+    """How a file was understood."""
+
+    sheet: str | None = Field(default=None, description="The worksheet, or the first of several.")
+    sheets: list[str] = Field(default_factory=list, description="Every worksheet, if several.")
+    heading_row: int = Field(description="The row of headings, or the lower of two.")
+    columns: list[ReadColumn] = Field(description="The columns that were used.")

@@ -7,16 +7,22 @@ import numpy as np
 import polars as pl
 
 from sojourn.common.errors import Code, quoted
-from sojourn.common.schema import Notice
+from sojourn.common.schema import Notice, Suggestion
 from sojourn.files import findings
 from sojourn.files.findings import Note
 from sojourn.files.headings import Column, missing_column
-from sojourn.files.options import FileOptions, Rejection
+from sojourn.files.options import FileOptions, ReadAs, ReadColumn, Rejection
 from sojourn.files.reader import Batch, Reader
 from sojourn.files.source import Source
 from sojourn.markov.arrays import Indices, Mask
 
 Reason = str | Callable[[int], str]  # a callable gets the row's position
+Advice = Suggestion | Callable[[int], Suggestion] | None
+
+
+def _as_json(advice: Advice, row: int) -> str | None:
+    suggestion = advice(row) if callable(advice) else advice
+    return suggestion.model_dump_json() if suggestion else None
 
 
 class Rows:
@@ -39,7 +45,8 @@ class Rows:
         self._numeric = {name for name, place in positions.items() if place in sheet.numeric}
         self.ok: Mask = np.ones(len(self.rows), dtype=bool)
         self.notes: list[Note] = []
-        self._faults: list[tuple[Indices, str, Callable[[int], str], Code]] = []
+        self._faults: list[tuple[Indices, str, Callable[[int], str], Code, Advice]] = []
+        self._units: dict[str, str] = {}
         if self._delimiter:
             last = max(place for place, cell in enumerate(sheet.header.cells) if cell)
             spilt = cells[:, last + 1 :].select(pl.any_horizontal(pl.all() != "")).to_series()
@@ -56,6 +63,35 @@ class Rows:
     def heading(self, name: str) -> str:
         return self._headings.get(name, name)
 
+    def each(self, name: str) -> list[str]:
+        """The names by which to ask for each heading that feeds a column of `several`."""
+        return [each for each in self._cells if each.partition("#")[0] == name]
+
+    def qualifiers(self, name: str) -> dict[str, str]:
+        """What the heading says of the column, by kind, as {"period": "monthly"}."""
+        return {}
+
+    def note_unit(self, name: str, text: str) -> None:
+        """Say in `read_as` what was made of a column."""
+        self._units[name] = text
+
+    @property
+    def titles(self) -> list[str]:
+        """The lines above the headings."""
+        return []
+
+    def sheet_of(self, position: int) -> str | None:
+        """A row's worksheet, if several were read."""
+        return None
+
+    @property
+    def read_as(self) -> ReadAs:
+        columns = [
+            ReadColumn(heading=heading, meaning=name, unit=self._units.get(name))
+            for name, heading in self._headings.items()
+        ]
+        return ReadAs(heading_row=self._header.row + 1, columns=columns)
+
     def require_any(self, *names: str) -> None:
         if not any(map(self.has, names)):
             raise missing_column(
@@ -66,10 +102,12 @@ class Rows:
         """Those of these rows that are among the file's first `count`."""
         return slice(max(count - self.before, 0))
 
-    def warn(self, code: str, detail: str) -> None:
-        self.notes.append(Note(code, lambda count, sample: detail))
+    def warn(self, code: str, detail: str, suggestion: Suggestion | None = None) -> None:
+        self.notes.append(Note(code, lambda count, sample: detail, suggest=lambda _: suggestion))
 
-    def warn_of(self, rows: Mask, code: str, detail: str) -> None:
+    def warn_of(
+        self, rows: Mask, code: str, detail: str, suggestion: Suggestion | None = None
+    ) -> None:
         """Warn of something in rows that are still used, if it is in any."""
 
         def word(count: int, first: Any) -> str:
@@ -77,7 +115,7 @@ class Rows:
             return f"{detail} (row{'s' * (count > 1)} {listed})." if count else ""
 
         numbers = self.rows[rows & self.ok]
-        self.notes.append(Note(code, word, len(numbers), numbers[:10].copy()))
+        self.notes.append(Note(code, word, len(numbers), numbers[:10].copy(), lambda _: suggestion))
 
     def warn_of_repeats(self, values: pl.Series, code: str, detail: str) -> None:
         """Warn, with their count and then `detail`, of used rows that repeat an earlier value."""
@@ -89,13 +127,20 @@ class Rows:
 
         self.notes.append(Note(code, word, sample=values.hash().to_numpy()[self.ok]))
 
-    def reject(self, rows: Mask, name: str, detail: Reason, code: Code = "invalid") -> None:
+    def reject(
+        self,
+        rows: Mask,
+        name: str,
+        detail: Reason,
+        code: Code = "invalid",
+        suggestion: Advice = None,
+    ) -> None:
         """Leave rows out. Each keeps its first reason."""
         fresh = np.flatnonzero(rows & self.ok)
         if len(fresh):
             self.ok[fresh] = False
             why = detail if callable(detail) else lambda _: detail
-            self._faults.append((fresh, self.heading(name), why, code))
+            self._faults.append((fresh, self.heading(name), why, code, suggestion))
 
     def reject_at(
         self, positions: Indices, name: str, detail: Reason, code: Code = "invalid"
@@ -117,8 +162,16 @@ class Rows:
     def faults(self, most: int | None = None) -> pl.DataFrame:
         """The number, heading, reason and code of each rejected row, in the file's order."""
         faults = sorted(
-            (int(self.rows[row]), column, why(row), code)
-            for rows, column, why, code in self._faults
+            (
+                self.before + row,
+                int(self.rows[row]),
+                column,
+                why(row),
+                code,
+                self.sheet_of(row),
+                _as_json(advice, row),
+            )
+            for rows, column, why, code, advice in self._faults
             for row in rows[:most].tolist()
         )
         return pl.DataFrame(faults[:most], findings.FAULTS, orient="row")

@@ -7,8 +7,11 @@ from typing import Any, Literal
 import numpy as np
 import polars as pl
 
-from sojourn.common.errors import InputError, did_you_mean, quoted
-from sojourn.files.dates import ROUGH, SHORT_YEAR, read_date
+from sojourn.common.errors import InputError, choices, did_you_mean, pointer_to, quoted
+from sojourn.common.schema import Suggestion
+from sojourn.files.bands import read_band
+from sojourn.files.dates import ROUGH, SHORT_YEAR, is_placeholder, read_date
+from sojourn.files.findings import Note
 from sojourn.files.headings import Column, plain
 from sojourn.files.numbers import (
     DASHES,
@@ -67,18 +70,41 @@ class Table(Rows):
         shown: Sequence[str] = (),
         loosen: Callable[[str], str] = plain,
         mend: str = "",
+        unknown: Literal["reject", "keep"] = "reject",
     ) -> Indices:
-        """Each cell's code in `known`, matched loosely; −1 if it is empty or unknown."""
+        """Each cell's code in `known`, matched loosely; −1 if it is empty or unknown.
+
+        The `values` setting comes first. With "keep", unknown words keep their rows and get one
+        warning, which ends with `mend`.
+        """
         exact = {word.lower(): code for word, code in known.items()}
         loose = {plain(word): code for word, code in known.items() if plain(word)}
         values, index = numbered(self.text(name))
-        found = [
-            exact.get(word.lower(), loose.get(plain(word), loose.get(loosen(word), -1)))
-            for word in values
-        ]
+        options = list(shown or known)[:60]
+
+        def code_of(word: str) -> int:
+            return exact.get(word.lower(), loose.get(plain(word), loose.get(loosen(word), -1)))
+
+        given = self.meanings(name)
+        for word, meaning in given.items():
+            if code_of(meaning) < 0:
+                detail = (
+                    f"{quoted(meaning)} is not a known {noun or name}. {choices(meaning, options)}"
+                )
+                raise InputError(pointer_to("values", name, word), detail, "unknown_value")
+        meant = {plain(word) or word: meaning for word, meaning in given.items()}
+        found = [code_of(given.get(word, meant.get(plain(word) or word, word))) for word in values]
         codes = np.array(found, dtype=np.intp)[index]
         blank = np.array([word in NOTHING for word in values])[index]
-        listed = f"Use one of: {', '.join(shown or known)}.{mend}"
+        strange = (codes < 0) & ~blank
+
+        def advice(words: Sequence[str]) -> Suggestion:
+            return Suggestion(setting="values", key=name, words=list(words), options=options)
+
+        if unknown == "keep":
+            self._warn_of_words(name, strange, noun or name, mend, advice)
+            return np.asarray(codes)
+        listed = f"Use one of: {', '.join(shown or known)}.{mend} Or map it (the values setting)."
         hint = cache(lambda word: did_you_mean(word, known))
 
         def why(row: int) -> str:
@@ -87,8 +113,49 @@ class Table(Rows):
             close = hint(word) if self.before + row < _HINTED_ROWS else ""
             return f"{quoted(word)} is not a known {noun or name}. {close}{listed}"
 
-        self.reject((codes < 0) & ~blank, name, why, "unknown_value")
+        self.reject(
+            strange, name, why, "unknown_value", lambda row: advice([values[index[row]][:200]])
+        )
         return np.asarray(codes)
+
+    def meanings(self, name: str) -> dict[str, str]:
+        """What the `values` setting says of a column, which it may call by its heading."""
+        names = {plain(name.partition("#")[0]), plain(self.heading(name))}
+        given = self._options.values
+        return {word: to for key in given if plain(key) in names for word, to in given[key].items()}
+
+    def _warn_of_words(
+        self, name: str, rows: Mask, noun: str, mend: str, advice: Callable[[list[str]], Suggestion]
+    ) -> None:
+        heading, rows = quoted(self.heading(name)), rows & self.ok
+
+        def first(sample: Any) -> list[str]:
+            return list(dict.fromkeys(sample))[:20]
+
+        def word(count: int, sample: Any) -> str:
+            detail = (
+                f"Under {heading}, {count:,} row{'s' * (count > 1)} kept with no known {noun}: "
+                f"{', '.join(map(quoted, first(sample)))}. Map each (the values setting)."
+            )
+            return f"{detail}{mend}" if count else ""
+
+        words = self.text(name).filter(rows).unique(maintain_order=True).head(20).str.head(200)
+        sample = np.array(words.to_list(), dtype=object)
+        self.notes.append(
+            Note("unknown_words", word, int(rows.sum()), sample, lambda seen: advice(first(seen)))
+        )
+
+    def age_bands(self, name: str) -> tuple[Floats, Floats]:
+        """First and last ages: "1-4" is (1, 4), "<1" (0, 0), "70+" (70, inf), "5" (5, 5).
+
+        NaN where the cell is empty or unreadable.
+        """
+        values, index = numbered(self.text(name))
+        low, high = np.array([read_band(value) for value in values]).reshape(-1, 2)[index].T
+        unread = np.isnan(low) & ~self.text(name).is_in(NOTHING).to_numpy()
+        fault = "is not an age or a band. Write it as 40, 40-44 or 85+."
+        self.reject_cells(unread, name, fault, "unreadable_value")
+        return low, high
 
     def sexes(self) -> Indices:
         """0 for male, 1 for female, −1 if not given."""
@@ -184,14 +251,17 @@ class Table(Rows):
     def _dates(self) -> dict[str, Any]:
         return {}
 
-    def dates(self, name: str, *, rough: bool = False) -> Any:
+    def dates(self, name: str, *, rough: bool = False, placeholders: bool = False) -> Any:
         """As datetime64[D]; NaT where the cell is empty or unreadable.
 
-        With `rough`, a year or month alone stands for its middle.
+        With `rough`, a year or month alone stands for its middle. With `placeholders`, dates such
+        as 9999-12-31 and 1900-01-01 are empty.
         """
         if name in self._dates:
             return self._dates[name]
         values, index = numbered(self.text(name))
+        if placeholders:
+            values = ["" if is_placeholder(value) else value for value in values]
         readings = [read_date(value, self._options.two_digit_years_from) for value in values]
         faults = np.array([each.fault for each in readings], dtype=object)[index]
         day_first, month_first = (

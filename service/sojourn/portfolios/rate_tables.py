@@ -125,7 +125,7 @@ def rate_table(request: RateTableRequest, catalogue: Catalogue) -> Tabled[RateTa
                 if error.errors[0].code == "too_large" and not rows:
                     raise  # or each age would take as long to fail
                 errors.append(error)
-                _, detail, code = error.errors[0]
+                _, detail, code, _ = error.errors[0]
                 gaps.append(RateGap(age=age, sex=sex, detail=detail, code=code))
                 continue
             warnings |= {notice.detail: notice for notice in priced.warnings}
@@ -141,7 +141,7 @@ def rate_table(request: RateTableRequest, catalogue: Catalogue) -> Tabled[RateTa
                 )
             )
     if not rows:
-        pointer, detail, code = errors[0].errors[0]
+        pointer, detail, code, _ = errors[0].errors[0]
         if pointer.startswith("/life"):
             pointer = "/on" if pointer == "/life/on" else "/ages"
         raise InputError(pointer, detail, code)

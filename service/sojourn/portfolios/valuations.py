@@ -111,7 +111,7 @@ def value_book(
     entry = catalogue.resolve(settings.basis)
     valuer = _Valuer(settings, entry, catalogue, progress)
     names = valuer.structure.names
-    parts, warnings, faults = in_batches(file, COLUMNS, settings, valuer.read, valuer.value)
+    parts, warnings, faults, _ = in_batches(file, COLUMNS, settings, valuer.read, valuer.value)
     counts, sums = np.zeros(len(names), dtype=int), np.zeros(len(names))
     for part in parts:
         states, reserves = (each.to_numpy() for each in part["state", "reserve"].drop_nulls())
