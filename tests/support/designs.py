@@ -13,13 +13,14 @@ from tests.support.oracle_rates import Lives, quadrature
 
 RATES = (
     *("exited", "lapses", "year_end", "by_year", "add", "of_q", "udd", "select", "improvement"),
-    *("closed", "capped", "lapse_rating", "two_lives"),
+    *("closed", "capped", "lapse_rating", "two_lives", "all_lapse"),
 )
 TERMS = (
     *("surrender", "schedule", "loan", "single", "to_age", "starts", "ends", "waiver", "survival"),
     *("refund", "maturity_refund", "expenses", "stepped", "deferred", "spot", "escalation"),
-    *("named", "last", "in_claim"),
+    *("named", "last", "in_claim", "ends_cover", "starts_ill", "reversion"),
 )
+RARE = ("last", "all_lapse", "ends_cover", "starts_ill", "reversion")
 FREQUENCIES = ["continuous", "monthly", "quarterly", "annual"]
 
 
@@ -85,14 +86,17 @@ def random_rates(features, random):
     }
     if "in_claim" in features:
         request["life"]["duration"] = random.choice([0.1, 0.25, 0.6])
+    if "starts_ill" in features and not {"named", "ends_cover"} & features:
+        request["life"]["state"] = "ill"
     if {"two_lives", "last"} & features:
         adjustments = random_adjustments(features, random)
         request["second_life"] = {"age": random.choice(ages), "adjustments": adjustments}
         if random.random() < 0.5:
             request["second_life"]["basis"] = random_basis(features - {"exited"}, random)
-    if {"lapses", "year_end", "surrender", "lapse_rating"} & features:
-        timing = "year_end" if "year_end" in features else "continuous"
-        request["lapses"] = {"q": [0.2, 0.1, 0.05], "timing": timing}
+    if {"lapses", "year_end", "surrender", "lapse_rating", "all_lapse"} & features:
+        timing = "year_end" if {"year_end", "all_lapse"} & features else "continuous"
+        q = [0.9, 0, 1] if "all_lapse" in features else [0.2, 0.1, 0.05]
+        request["lapses"] = {"q": q, "timing": timing}
         if "second_life" not in request and random.random() < 0.4:
             request["lapses"]["from"] = ["well", "ill"]
         if "second_life" not in request and "lapse_rating" in features:
@@ -119,10 +123,10 @@ def random_request(features, seed):
         benefits.append({"type": "lump_sum", "to": ["lapsed"], "amount": 300} | timing())
     if "refund" in features:
         to = pick([roles["dead"], roles["exited"] or roles["dead"]])
-        benefits.append({"type": "refund", "to": to, "share": 0.8, "interest": pick([0, 0.06])})
+        benefits.append({"type": "refund", "to": to, "share": 0.5, "interest": pick([0, 0.06])})
         benefits[-1] |= timing()
     if "maturity_refund" in features:
-        benefits.append({"type": "refund", "states": roles["healthy"], "share": 0.3})
+        benefits.append({"type": "refund", "states": roles["healthy"], "share": 0.2})
         benefits[-1]["interest"] = pick([0, 0.03])
     for benefit in benefits:
         if "schedule" in features and random.random() < 0.7:
@@ -134,6 +138,11 @@ def random_request(features, seed):
             benefit["ends"] = pick([2, 2.5, 2.8])
         if "escalation" in features and benefit["type"] != "refund":
             benefit["escalation"] = pick([0.05, -0.1])
+    if "ends_cover" in features:
+        onset["ends_cover"] = True
+        onset.pop("ends", None)
+    if "reversion" in features:
+        annuity["states"] = roles["claim"] + roles["dead"] + roles["exited"]
     if "starts" in features:
         annuity["starts"] = pick([1, 0.5, 1.1])
     if "deferred" in features:
@@ -157,7 +166,7 @@ def random_request(features, seed):
                 ("ltc_rider", annuity, ["annual_benefit", "sum_assured"]),
             ]
         )
-        unused = {"states", "to", "amount"}
+        unused = {"states", "to", "amount", "ends_cover"}
         unused |= {"timing"} if kind == "ci_standalone" else set()
         unused |= {"deferred", "max_duration"} if kind == "life_annuity" else set()
         product = {key: value for key, value in main.items() if key not in unused}
@@ -217,13 +226,12 @@ def check_reserves(request, oracle):
     assert premium == close(oracle.fair_premium(loadings)), "premium in reserves"
     reserves = result.gross_reserves if loadings else result.reserves
     assert set(oracle.in_force) <= set(reserves)
-    # Once cover has ended, what is left is any payment that waits for a survival period.
-    ended = request["product"]["type"] == "ci_standalone"
     for k, t in enumerate(times):
         expected = oracle.reserves(premium, t, loadings)
-        for state in oracle.lives.roles["healthy"] if ended else reserves:
-            given = reserves[state][k]
-            assert given == close(expected[oracle.lives.states.index(state)]), f"{state} at {t}"
+        occupied = oracle.lives.emptying(max(t - 1e-9, 0)).diagonal()
+        for state, curve in reserves.items():
+            if occupied[i := oracle.lives.states.index(state)]:
+                assert curve[k] == close(expected[i]), f"{state} at {t}: {curve[k]}, {expected[i]}"
 
 
 def check_cashflows(request, oracle):
@@ -266,4 +274,4 @@ CHECKS = (check_quote, check_reserves, check_cashflows, check_risk, check_scenar
 
 def random_features(seed):
     random = Random(f"features {seed}")
-    return [name for name in RATES + TERMS if random.random() < (0.1 if name == "last" else 0.25)]
+    return [name for name in RATES + TERMS if random.random() < (0.1 if name in RARE else 0.25)]

@@ -77,7 +77,9 @@ def solve(slope, start, low, high, **options):
     """`slope` is only ever asked about the inside of the stretch, so jumps at its ends are safe."""
     first, last = min(low, high) + 1e-12, max(low, high) - 1e-12
     inside = lambda t, y: slope(min(max(t, first), last), y)  # noqa: E731
-    return solve_ivp(inside, (low, high), start, "DOP853", **{"rtol": 1e-12, "atol": 1e-17} | options)
+    return solve_ivp(
+        inside, (low, high), start, "DOP853", **{"rtol": 1e-12, "atol": 1e-17} | options
+    )
 
 
 class Oracle:

@@ -65,9 +65,11 @@ class Contract:
         self.benefits = benefits_of(product, lives.roles, self.in_force)
         self.premium = {"states": lives.roles["healthy"]} | product.get("premium", {})
         self.duration, self.kept = life.get("duration", 0), np.ones(lives.eye.shape)
+        self.covered = np.ones(len(lives.states))
         for benefit in self.benefits:
-            if benefit.get("ends_cover"):
+            if benefit.get("ends_cover"):  # Taken to be the only way into its states.
                 self.kept *= 1 - self.moves(benefit)
+                self.covered *= 1 - self.among(benefit["to"])
         self.marks = [*lives.marks, *(p["term"] for p in request["interest"].get("spot", []))]
 
     def moves(self, benefit):
@@ -128,7 +130,7 @@ class Contract:
                 names, stop, now, t, closing
             )
             amounts = shares @ (self.among(names) * amount) * self.weight(benefit, t, closing)
-            yield Payment(t, period(t, 1, closing), amounts * width)
+            yield Payment(t, period(t, 1, closing), amounts * width * self.covered)
 
     def events(self, benefit, now, low, high):
         """(time, whether it closes a year, expected moves into each state)."""
@@ -148,8 +150,9 @@ class Contract:
             for t, closing, moved in self.events(benefit, now, max(now, waiting), end - lag)
             if moved.any()
         ]
+        events = [(t, closing, self.covered[:, None] * moved) for t, closing, moved in events]
         began = now - self.duration
-        if now > 0 and self.duration < lag and waiting <= began <= end - lag:
+        if now > 0 and self.duration < lag and waiting - TINY < began < end - lag + TINY:
             events.append((began, False, self.staying(benefit["to"], now, began + lag, True)))
         for t, closing, moved in events:
             year = period(t + lag, 1, closing or t + lag > end - TINY)
@@ -184,12 +187,13 @@ class Contract:
         if (end := self.end(benefit)) < now - TINY:
             return []
         shares = self.lives.transition(now, end, self.kept, True) @ self.among(benefit["states"])
-        return [Payment(end, period(end, 1, True), shares * self.amount(benefit, end, end, True))]
+        amounts = shares * self.covered * self.amount(benefit, end, end, True)
+        return [Payment(end, period(end, 1, True), amounts)]
 
     def premiums(self, now=0, **changes):
         premium = self.premium | changes
         if premium.get("frequency") == "single":
-            return [Payment(0, 0, self.among(self.in_force))] if now == 0 else []
+            return [Payment(0, 0, self.among(self.in_force) * self.covered)] if now == 0 else []
         due = premium | {"type": "annuity", "amount": 1, "timing": "advance"}
         due["ends"] = premium.get("term", self.term)
         payments = self.payments(due, now)
@@ -213,7 +217,14 @@ class Contract:
             cost = lambda name: loadings.get(name, 0)  # noqa: E731
             rising = {"escalation": cost("expense_inflation"), "schedule": {"factors": [1]}}
             yearly = {"type": "annuity", "frequency": "annual", "timing": "advance", "amount": 1}
-            yearly |= {"states": self.in_force, "escalation": cost("expense_inflation")}
+            in_payment = [s for b in self.benefits if b["type"] == "annuity" for s in b["states"]]
+            yearly |= {
+                "states": self.in_force + in_payment,
+                "escalation": cost("expense_inflation"),
+            }
+            single = self.premium.get("frequency") == "single"
+            paying = 1 if single else self.premium.get("term", self.term)
+            yearly["ends"] = max(paying, *map(self.end, self.benefits))
             expenses = [
                 *times(cost("initial"), self.premiums(now, frequency="single")),
                 *times(cost("renewal"), self.premiums(now, **rising)),

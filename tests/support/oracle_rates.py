@@ -83,7 +83,7 @@ class Life:
             whole, part = divmod(x - law["first_age"], 1)
             q = min(1, min(1, item(law["q"], int(whole)) * trend) * factor)
             rate = force(q)
-            if law.get("within_year") == "udd":
+            if law.get("within_year") == "udd" and whole < len(law["q"]):
                 rate = q / (1 - part * q) if 1 - part * q > GAPS[-1] else math.inf
         else:
             rate = intensity(law, x) * trend

@@ -26,8 +26,8 @@ Base = Annotated[Number, Field(gt=0)]
 Probabilities = Annotated[list[Share], Field(min_length=1, max_length=limits.OLDEST_AGE + 1)]
 
 # Uniform deaths with q = 1 have a force that grows without bound. The lives left for the year's
-# last eight minutes go at once, which changes a value by under 1e-9.
-_LAST_MOMENT = 2.0**-16
+# last two seconds go at once, and a move into their state in that time is not counted.
+_LAST_MOMENT = 2.0**-24
 
 
 def force_of(q: Floats) -> Floats:
@@ -246,8 +246,10 @@ class LifeTableLaw(BaseLaw):
             return force_of(q)
         elapsed = ages - self.first_age - years
         emptied = (q > 1 - 1e-7) & (elapsed >= 1 - _LAST_MOMENT)
-        remaining = 1 - np.where(emptied | (elapsed >= 1), 0.0, elapsed) * q
-        return np.where(emptied, np.inf, q / remaining)
+        # Lives outlast a table whose closing q is scaled down. That q holds, as a constant force.
+        beyond = elapsed >= 1
+        remaining = 1 - np.where(emptied | beyond, 0.0, elapsed) * q
+        return np.where(emptied, np.inf, np.where(beyond, force_of(q), q / remaining))
 
     def joins(self, low: float, high: float) -> list[float]:
         return [self.first_age + year for year in range(len(self.q) + 1)] + self.last_moments(1.0)

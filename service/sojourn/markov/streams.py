@@ -122,7 +122,9 @@ class Schedule(NamedTuple):
         paid = times + self.delay
         if self.timing is Timing.YEAR_END:
             paid = np.minimum(np.floor(within + self.delay + INSTANT / 4) + 1, self.stop)
-        payable = (within >= self.start - INSTANT / 4) & (within < self.stop - self.delay)
+        # An event must come before the stop, but a delayed payment may fall on it.
+        last = self.stop - self.delay + (INSTANT / 4 if self.delay else 0.0)
+        payable = (within >= self.start - INSTANT / 4) & (within < last)
         amount = self._amount(Moment(times, within, paid, self.stop)) * payable
         return np.broadcast_to(discount(paid) * amount, times.shape)
 
