@@ -237,6 +237,9 @@ def check_reserves(request, oracle):
 def check_cashflows(request, oracle):
     result = sojourn.cashflows(request)
     assert len(result.rows) == math.ceil(oracle.term - 1e-9)
+    for row in result.rows:
+        shares = oracle.lives.transition(0, row.end, np.ones(oracle.kept.shape))[oracle.start]
+        assert list(row.state_shares.values()) == approx(shares, abs=1e-8), f"shares at {row.end}"
     for kind, payments in oracle.flows(result.annual_premium, 0, request.get("loadings")).items():
         assert getattr(result.present_values, kind) == close(oracle.value(payments)[oracle.start])
         for year, row in enumerate(result.rows):

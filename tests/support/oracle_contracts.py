@@ -184,7 +184,9 @@ class Contract:
             return list(self.annuity(benefit, now))
         if "to" in benefit:
             return list(self.lump_sum(benefit, now))
-        if (end := self.end(benefit)) < now - TINY:
+        # A maturity comes before year-end lapses, and so before the reserve that follows them.
+        lapsed = (self.lives.lapsing(now) != self.lives.eye).any()
+        if (end := self.end(benefit)) < now + (TINY if lapsed else -TINY):
             return []
         shares = self.lives.transition(now, end, self.kept, True) @ self.among(benefit["states"])
         amounts = shares * self.covered * self.amount(benefit, end, end, True)

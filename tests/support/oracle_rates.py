@@ -217,7 +217,7 @@ class Lives:
         return self.curves[key]
 
     def transition(self, start, end, kept, closing=False):
-        """From the state at `start` to that at `end`, by `kept` moves; `closing` is before lapses."""
+        """From `start` to `end`, by `kept` moves only. `closing` stops before any lapses."""
         if end <= start + TINY:
             return self.eye
         piece = bisect_left(self.cuts, end - TINY) - 1
