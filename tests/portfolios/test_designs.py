@@ -74,3 +74,12 @@ def test_a_life_that_a_select_table_has_already_ended_is_rejected():
     )
     assert book.to_frame()["reserve"].to_list() == [pytest.approx(900), None, None]
     assert [each.code for each in book.rejected] == ["outside_basis"] * 2
+
+
+@pytest.mark.parametrize("seed", [3, 16, 22])
+def test_reserves_do_not_depend_on_how_many_cohorts_march_together(seed, monkeypatch):
+    monkeypatch.setattr("sojourn.portfolios.valuers._COHORT_CELLS", 1)
+    monkeypatch.setattr("sojourn.markov.march._CHUNK", 1)
+    _, frame = compare(seed, holders=5)
+    assert frame["reserve"].count() > 40
+    assert disagreements(frame).is_empty()
