@@ -117,7 +117,7 @@ def test_a_register_as_saved_is_valued_as_its_clean_twin(api):
         api("schemes/valuations", example("register-settings"), file)
         for file in (clean, saved.encode("cp1252"))
     )
-    assert first | {"warnings": []} == second | {"warnings": []}
+    assert first | {"warnings": [], "read_as": {}} == second | {"warnings": [], "read_as": {}}
     assert (first["families"], first["lives"], first["rejected"]) == (2, 4, [])
 
 

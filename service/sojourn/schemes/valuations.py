@@ -9,9 +9,9 @@ from pydantic import Field
 from sojourn.bases.catalogue import Catalogue
 from sojourn.common import limits
 from sojourn.common.errors import InputError, TooLargeError
-from sojourn.common.schema import Amount, Chance, Notice, Result, Seed, Whole
+from sojourn.common.schema import Amount, Chance, Notice, Result, Seed, Whole, absent
 from sojourn.common.tabled import Download, Tabled
-from sojourn.files.options import Rejection
+from sojourn.files.options import ReadAs, Rejection
 from sojourn.files.source import Source
 from sojourn.files.table import numbered
 from sojourn.files.writing import itemised, provenance
@@ -19,8 +19,9 @@ from sojourn.markov.arrays import Floats
 from sojourn.schemes.expectation import expect, survival_of
 from sojourn.schemes.family import SchemeReport, rules_for
 from sojourn.schemes.people import Rules
+from sojourn.schemes.register.columns import RosterOptions
 from sojourn.schemes.register.fund import Expected, Outlook, outlook
-from sojourn.schemes.register.roster import Roster, RosterOptions
+from sojourn.schemes.register.roster import Roster
 from sojourn.schemes.register.simulation import Simulation
 from sojourn.schemes.scheme import Scheme
 
@@ -61,6 +62,9 @@ class FamilyRate(GroupRate):
     """One family."""
 
     member_id: str = Field(description="As in the file.")
+    branch: str | None = Field(
+        default=None, exclude_if=absent, description="The branch or sheet, if they reuse numbers."
+    )
     name: str = Field(description="The member's name, if given.")
     lives: int = Field(description="How many lives are valued.")
 
@@ -78,6 +82,7 @@ class RegisterValuation(Outlook, SchemeReport):
     by_family: list[FamilyRate] = Field(description="The rate for each family.")
     ineligible: list[Rejection] = Field(description="People whom the scheme's rules do not cover.")
     rejected: list[Rejection] = Field(description="Rows that could not be used.")
+    read_as: ReadAs = Field(description="How the file was understood.")
 
 
 def _check_work(settings: RegisterSettings, rules: Rules, lives: int) -> None:
@@ -96,6 +101,11 @@ def _check_work(settings: RegisterSettings, rules: Rules, lives: int) -> None:
         )
 
 
+def _labels(roster: Roster) -> dict[str, pl.Series]:
+    branch = {"branch": roster.branches} if (roster.branches != "").any() else {}
+    return {"member_id": roster.ids, **branch, "name": roster.names}
+
+
 def _families(roster: Roster, rules: Rules, costs: Floats, annuities: Floats) -> pl.DataFrame:
     people, size = roster.people, len(rules.names)
     counts = np.bincount(people.family * size + people.role, minlength=len(annuities) * size)
@@ -106,10 +116,10 @@ def _families(roster: Roster, rules: Rules, costs: Floats, annuities: Floats) ->
         for row in kinds.tolist()
     ]
     members = roster.rows[people.role == rules.member]
+    labels = {name: column[members] for name, column in _labels(roster).items()}
     return pl.DataFrame(
         {
-            "member_id": roster.ids[members],
-            "name": roster.table.labels("name")[members],
+            **labels,
             "lives": np.bincount(people.family),
             "shape": pl.Series(shapes)[kind.ravel()],
             "cost": np.bincount(people.family, costs),
@@ -203,10 +213,17 @@ def value_register(
         by_shape=[ShapeRate(**row) for row in shapes.iter_rows(named=True)],
         by_family=[FamilyRate(**row) for row in families.iter_rows(named=True)],
         ineligible=[
-            Rejection(row=int(table.rows[row]), column="", detail=why, code="conflict")
+            Rejection(
+                row=int(table.rows[row]),
+                column="",
+                detail=why,
+                code="conflict",
+                sheet=table.sheet_of(row),
+            )
             for row, why in roster.reasons.items()
         ],
         rejected=table.rejected(),
+        read_as=table.read_as,
     )
     return Tabled(lambda: result, lambda: _download(settings, result, roster, families, shapes))
 
@@ -226,8 +243,7 @@ def _download(
         )
     left_out = pl.DataFrame(
         {
-            "member_id": roster.ids,
-            "name": table.labels("name"),
+            **_labels(roster),
             "row": table.rows,
             "problem": problems,
         }

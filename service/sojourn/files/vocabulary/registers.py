@@ -1,0 +1,77 @@
+"""The headings and words of a fund's register, in English and Swahili. Choices are split by |."""
+
+HEADINGS = {
+    "member_id": "member no|member number|membership no|membership number|mno|m/no|mem no"
+    "|family id|family no|member code|payroll no|pf no|staff no|account no|memb no|mbr no"
+    "|namba ya mwanachama|nambari ya mwanachama|namba ya uanachama|nambari ya uanachama"
+    "|na ya mwanachama|namba ya familia",
+    "role": "relationship|relation|relationship to member|member type|category"
+    "|relationship to principal|relationship with member|relation to member|kinship"
+    "|uhusiano|uhusiano na mwanachama|undugu",
+    "name": "full name|names|full names|jina|majina|jina kamili|majina kamili",
+    "given_names": "first name|first names|given name|other name|other names|middle name|forename"
+    "|forenames|jina la kwanza|jina la kati|majina mengine",
+    "surname": "last name|family name|jina la ukoo|jina la mwisho",
+    "national_id": "id no|id number|national id no|national id number|id card no|id/passport no"
+    "|kitambulisho|namba ya kitambulisho|nambari ya kitambulisho|nida",
+    "branch": "branch name|branch code|tawi",
+    "sex": "jinsia|jinsi",
+    "date_of_birth": "year of birth|yob|birth year|tarehe ya kuzaliwa|mwaka wa kuzaliwa",
+    "age": "age years|current age|umri",
+    "age_at_joining": "age on joining|age when joined|age at entry|entry age|joining age"
+    "|umri wa kujiunga",
+    "date_joined": "joined|join date|joining date|date of joining|entry date|start date"
+    "|year joined|member since|tarehe ya kujiunga|mwaka wa kujiunga",
+    "status": "member status|membership status|active|is active|hali|hali ya uanachama",
+    "deceased": "dead|died|is deceased|exited|withdrawn|marehemu|amefariki",
+    "date_left": "exit date|date of exit|date exited|date of leaving|leaving date|date withdrawn"
+    "|withdrawal date|date of withdrawal|date resigned|resignation date|termination date"
+    "|date terminated|tarehe ya kuondoka|tarehe ya kujitoa",
+    "date_of_death": "date died|death date|dod|year of death|tarehe ya kifo|tarehe ya kufariki",
+    "remarks": "remark|comments|comment|notes|note|maoni|maelezo",
+}
+
+# Names that a scheme might give a role, and what a register might call it.
+ROLES = {
+    "member": "members|principal|self|principal member|main member|contributor|head of family"
+    "|mwanachama|wanachama|mwenyewe|mimi|mchangiaji",
+    "spouse|partner": "spouses|husband|wife|hubby|mke|mume|mwenzi|mwenza|mke wangu|mume wangu",
+    "child|children": "son|daughter|kid|stepchild|stepson|stepdaughter|adopted child|adopted son"
+    "|adopted daughter|mtoto|watoto|mwana|binti|mtoto wa kiume|mtoto wa kike|mwana wa kiume"
+    "|mwana wa kike",
+    "parent|parents": "mother|father|mum|mom|dad|mama|baba|mzazi|wazazi|mama mzazi|baba mzazi",
+    "in-law|in-laws|parent-in-law|parents-in-law": "mother-in-law|father-in-law|mkwe|wakwe"
+    "|mama mkwe|baba mkwe",
+    "sibling|siblings": "brother|sister|kaka|dada",
+}
+# Whoever the relationship column says.
+DEPENDANT = "dependant|dependent|dependants|dependents|beneficiary|mtegemezi|wategemezi"
+
+# Relationships that tell a person's sex: male, then female.
+SEXED = (
+    "husband|hubby|son|stepson|adopted son|father|dad|father-in-law|brother|mume|mume wangu|baba"
+    "|baba mzazi|baba mkwe|kaka|mtoto wa kiume|mwana wa kiume",
+    "wife|daughter|stepdaughter|adopted daughter|mother|mum|mom|mother-in-law|sister|mke|mke wangu"
+    "|mama|mama mzazi|mama mkwe|dada|binti|mtoto wa kike|mwana wa kike",
+)
+SEXES = ("mume|me|mwanamume|mwanaume|kiume|boy", "mke|ke|mwanamke|kike|girl")
+
+PRESENT = (
+    "active|alive|living|current|in force|covered|active member|member|new|existing|continuing"
+    "|valid|ok|yes|y|true|hai|yuko hai|yupo|anaendelea|ndiyo|ndio"
+)
+GONE = (
+    "deceased|dead|died|death|late|passed on|passed away|dcd|decd|rip|exit|exited|left|withdrawn"
+    "|withdrew|resigned|expelled|closed|terminated|ceased|cancelled|canceled|deregistered|removed"
+    "|former|ex member|marehemu|amefariki|alifariki|amekufa|alikufa|kifo|ameondoka|aliondoka"
+    "|amejitoa|alijitoa|amejiondoa|alijiondoa|amefukuzwa|alifukuzwa|amejiuzulu"
+)
+# Words that may stand beside one of those, as in "Died in May 2023, claim paid".
+BESIDE_GONE = (
+    "the|on|in|since|of|and|wef|w|e|f|st|nd|rd|th|claim|claimed|benefit|paid|unpaid|settled|fully"
+    "|out|refunded|member|members|membership|account|fund|scheme|sacco|group|voluntarily"
+    "|mwaka|tarehe|amelipwa|imelipwa|jan|january|feb|february|mar|march|apr|april|may|jun|june"
+    "|jul|july|aug|august|sep|sept|september|oct|october|nov|november|dec|december"
+)
+YES, NO = "yes|y|true|1|x|ndiyo|ndio", "no|n|false|0|hapana|la"
+AS_ABOVE = ('"', "''", ",,", "〃", "do", "-do-", "ditto")

@@ -1,0 +1,30 @@
+"""Text that a register spreads over several columns."""
+
+import polars as pl
+
+from sojourn.files.table import NOTHING, Table
+
+
+def joined(table: Table, *names: str) -> pl.Series:
+    """The cells of every heading that feeds these columns, with spaces between."""
+    text = pl.repeat("", len(table), dtype=pl.String, eager=True)
+    for name in names:
+        for each in table.each(name):
+            cells = table.labels(each)
+            text = (text + " " + cells.set(cells.is_in(NOTHING), "")).str.strip_chars()
+    return text
+
+
+def first_of(*choices: pl.Series) -> pl.Series:
+    """In each row, the first text that is not empty."""
+    text = choices[-1]
+    for choice in choices[-2::-1]:
+        text = choice.zip_with(choice != "", text)
+    return text
+
+
+def sheets(table: Table) -> pl.Series:
+    """Each row's worksheet; empty unless several were read."""
+    if table.sheet_of(0) is None:
+        return pl.repeat("", len(table), dtype=pl.String, eager=True)
+    return pl.Series([table.sheet_of(row) for row in range(len(table))], dtype=pl.String)
