@@ -40,6 +40,7 @@ def test_combinations_match_the_oracle(seed):
         "closed two_lives named",
         "year_end surrender refund deferred",
         "survival ends_cover in_claim",
+        "exited last named",
     ],
 )
 def test_payments_that_meet_sudden_moves_match_the_oracle(features, seed):
@@ -148,3 +149,12 @@ def test_moments_of_the_first_death_match_closed_form():
     risk = sojourn.risk(request, second_life=second)
     first, square = (0.07 / rate * -math.expm1(-10 * rate) for rate in (0.11, 0.15))
     assert risk.standard_deviation == approx(math.sqrt(square - first**2), rel=1e-8)
+
+
+def test_cover_on_the_last_death_does_not_resume_when_a_life_that_left_dies():
+    def premium(moves):
+        table = basis({"alive>dead": 0.05, "alive>left": 0.1} | moves, claim=[], exited=["left"])
+        request = policy(table, 50, 0.05, "term_life", term=20, sum_assured=1000, joint="last")
+        return sojourn.quote(request, second_life={"age": 45}).net_annual_premium
+
+    assert premium({"left>dead": 0.05}) == approx(premium({}), rel=1e-9)

@@ -65,6 +65,8 @@ class Contract:
         self.benefits = benefits_of(product, lives.roles, self.in_force)
         self.premium = {"states": lives.roles["healthy"]} | product.get("premium", {})
         self.duration, self.kept = life.get("duration", 0), np.ones(lives.eye.shape)
+        if product["type"] != "custom" or self.benefits:  # Unit values know of no policy.
+            self.kept *= 1 - self.moves({"from": lives.roles["exited"], "to": self.survivors()})
         self.covered = np.ones(len(lives.states))
         for benefit in self.benefits:
             if benefit.get("ends_cover"):  # Taken to be the only way into its states.
@@ -76,6 +78,10 @@ class Contract:
         others = set(self.lives.states) - {*benefit["to"], *self.lives.roles["exited"]}
         moves = np.outer(self.among(benefit.get("from", others)), self.among(benefit["to"]))
         return moves * (1 - self.lives.eye)
+
+    def survivors(self):
+        """Where two lives may be once one that left the policy has died."""
+        return [s for s in self.lives.states if "+" in s and s not in self.lives.roles["exited"]]
 
     def end(self, benefit):
         return min(benefit.get("ends", math.inf), self.term)
@@ -104,7 +110,8 @@ class Contract:
         if not years:
             return self.lives.transition(now, t, self.kept, closing) * self.among(names)
         if t - years > now + TINY:
-            before = self.lives.transition(now, t - years, self.kept)
+            before = self.lives.transition(now, t - years, self.kept, closing) * self.among(names)
+            before = before @ self.lives.lapsing(t - years) if closing else before
             return before @ self.staying(names, t - years, t, closing)
         if self.duration + t - now > years + (TINY if closing else -TINY):
             return self.staying(names, now, t, closing)

@@ -41,6 +41,14 @@ class Pair(Structure):
             exited=ordered(exited),
         )
         self.living = self.besides(ordered(where(all, "dead")))
+        # Once a life that left has died, the state's name no longer shows that the policy ended.
+        for life, place in ((one, 0), (other, 1)):
+            self.stops += tuple(
+                ((i,), (j,))
+                for i, j in self.moves
+                if divmod(i, self._size)[place] in life.exited
+                and divmod(j, self._size)[place] in life.dead
+            )
 
     def position(self, first: int, second: int) -> int:
         return first * self._size + second

@@ -8,7 +8,7 @@ from sojourn.common import limits
 from sojourn.common.errors import InputError, choices, quoted
 from sojourn.common.schema import SEXES, Notice, SexName
 from sojourn.markov.rates import Move
-from sojourn.markov.streams import States
+from sojourn.markov.streams import Moves, States
 
 LAPSED = "lapsed"
 _LEAVING = re.compile(r"(?i)lapse|surrender|withdr|cancel|exit|resign|terminat")
@@ -60,10 +60,12 @@ class Structure(StateList):
     """States, the role of each, and the moves between them.
 
     In `living` states someone is alive. Those `in_force` are neither `dead` nor `exited`.
+    Nothing is paid or received after one of the `stops`, whatever the product.
     """
 
     first_healthy: int
     moves: list[Move]
+    stops: Moves = ()
 
     def _assign(self, *, healthy: States, claim: States, dead: States, exited: States) -> None:
         self.healthy, self.claim, self.dead, self.exited = healthy, claim, dead, exited
@@ -83,7 +85,7 @@ class WithLapses(Structure):
     def __init__(self, other: Structure, sources: States) -> None:
         super().__init__([*other.names, LAPSED])
         lapsed = len(other.names)
-        self.first_healthy = other.first_healthy
+        self.first_healthy, self.stops = other.first_healthy, other.stops
         self.moves = other.moves + [(state, lapsed) for state in sources]
         exited = (*other.exited, lapsed)
         self._assign(healthy=other.healthy, claim=other.claim, dead=other.dead, exited=exited)

@@ -27,7 +27,7 @@ class ProductStreams:
         self.premiums = product.premium.payments(scope)
         self.premium_schedule = self.premiums[0][1].schedule
         self.payouts = product.payouts(scope, self.premium_schedule)
-        self.stops: Moves = ()
+        self.stops: Moves = scope.structure.stops
         for payout in self.payouts:
             self.stops += payout.ends_policy
         if self.stops:
