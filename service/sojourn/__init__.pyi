@@ -34,8 +34,8 @@ from sojourn.policies.reserves import ReserveRequest, Reserves
 from sojourn.policies.risk.distribution import Risk, RiskRequest
 from sojourn.policies.sensitivities import Sensitivities, SensitivityRequest
 from sojourn.portfolios.batch import Batch, BatchRequest
-from sojourn.portfolios.book import PortfolioSettings
 from sojourn.portfolios.rate_tables import AgeSteps, RateTable, RateTableRequest
+from sojourn.portfolios.settings import PortfolioSettings
 from sojourn.portfolios.valuations import PortfolioValuation
 from sojourn.schemes.chains import ChainRequest, SurvivalChain
 from sojourn.schemes.experience import CountsRequest, FundExperience
@@ -344,7 +344,8 @@ def value_portfolio(
     two_digit_years_from: SupportsIndex | None = ...,
     basis: str | Basis | Mapping[str, Any] = ...,
     interest: Interest | Mapping[str, Any] = ...,
-    product: LtcStandalone | Mapping[str, Any] | LtcRider | DisabilityIncome | CiStandalone | CiAccelerated | TermLife | WholeLife | Endowment | LifeAnnuity | CustomProduct = ...,
+    product: LtcStandalone | Mapping[str, Any] | LtcRider | DisabilityIncome | CiStandalone | CiAccelerated | TermLife | WholeLife | Endowment | LifeAnnuity | CustomProduct | None = ...,
+    products: Mapping[str, Any] = ...,
     adjustments: Iterable[Any] = ...,
     lapses: Lapses | Mapping[str, Any] | None = ...,
     on: dt.date | str | None = ...,
@@ -356,7 +357,8 @@ def value_portfolio(
         file: A path, bytes, or a polars or pandas frame. A row for each policy: policy_id, sex,
             issue_age, duration, state, term, annual_benefit, sum_assured, annual_premium,
             claim_duration and loan_rate. date_of_birth and issue_date may replace the age and
-            duration.
+            duration, and maturity_date the term. Columns for status, product, count, currency,
+            premium_frequency and premium_term are used too.
         settings: A dict or a model. Keywords replace its fields.
         columns: Your heading, or letter, for a column, as {"member_id": "PF No"}.
         values: What your words mean, by column, as {"sex": {"1": "male"}}.
@@ -370,8 +372,10 @@ def value_portfolio(
         two_digit_years_from: With 1930, the year 30 is 1930 and 29 is 2029.
         basis: A basis's id, or a whole basis.
         interest: The interest assumed. A spot curve runs from each issue.
-        product: The design that all share. A row's term and amounts replace the product's, and
-            an amount that the file gives may be left out here.
+        product: The design of every policy that products does not name. A row's term and
+            amounts replace the product's, and an amount that the file gives may be left out
+            here.
+        products: A design for each value of the file's product column.
         adjustments: Changes to the basis's intensities.
         lapses: Policies given up before their term.
         on: The valuation date; needed if the file has issue dates.

@@ -11,7 +11,10 @@ from tests.support.api import Api, codes
 from tests.support.server import Server
 
 RELEASES = sorted(path.parent for path in Path(__file__).parent.glob("*/calls.jsonl"))
-ONCE_REQUIRED = ["Adjustment.factor"]  # a field that had no default may gain one
+ONCE_REQUIRED = [
+    "Adjustment.factor",
+    "PortfolioSettings.product",
+]  # a field that had no default may gain one
 WORDING = {"engine_version", "warnings", "detail", "reason", "description", "caveats", "source"}
 
 

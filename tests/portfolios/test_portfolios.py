@@ -149,7 +149,8 @@ def test_dates_replace_age_and_duration(api):
         "policy_id,sex,issue_age,duration,state,annual_benefit,annual_premium\n1,F,40,6,mild,100,9"
     )
     assert api.refused(ROUTE, SETTINGS, dated).startswith("/on: ")
-    assert api(ROUTE, SETTINGS | {"on": "2026-06-15"}, dated) == api(ROUTE, SETTINGS, plain)
+    result = api(ROUTE, SETTINGS | {"on": "2026-06-15"}, dated)
+    assert result == api(ROUTE, SETTINGS, plain) | {"read_as": result["read_as"]}
 
 
 def test_bad_rows_sink_nothing_and_stay_in_the_download(api):

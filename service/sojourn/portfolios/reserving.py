@@ -6,17 +6,17 @@ import numpy as np
 
 from sojourn.bases.structure import Structure
 from sojourn.common import limits
-from sojourn.common.dates import just_misses_a_month
 from sojourn.common.errors import TooLargeError
 from sojourn.common.schema import Notice
 from sojourn.markov.arrays import INSTANT, Floats, Indices, Mask
 from sojourn.markov.discount import NO_INTEREST
 from sojourn.markov.policies import Policies
 from sojourn.markov.streams import Schedule, Stream, Timing, Trigger
-from sojourn.policies.cautions import LONGEST_USUAL_LOAN, ROUNDED_MONTHS, about_product
+from sojourn.policies.cautions import about_product
 from sojourn.policies.contract import LEAST_PREMIUM_ANNUITY
 from sojourn.policies.equivalence import LEAST_KEPT, refunds_too_dear
 from sojourn.policies.placement import not_select
+from sojourn.policies.products.named import Product
 from sojourn.policies.products.payouts import Payments
 from sojourn.policies.products.streams import MOST_IN_FORCE, ProductStreams, needs_term
 from sojourn.policies.products.terms import Scope
@@ -25,24 +25,30 @@ from sojourn.portfolios.valuers import BookRates, BookValuer
 
 
 class Reserver:
-    """Values the policies of one sex. Benefits are linear in each amount, so each is swept once."""
+    """Values the policies of one design and sex.
 
-    def __init__(self, book: Book, structure: Structure, rates: BookRates) -> None:
-        self._book, self._rates, product = book, rates, book.product
+    Benefits are linear in each amount, so each is swept once.
+    """
+
+    def __init__(
+        self, book: Book, product: Product, structure: Structure, rates: BookRates
+    ) -> None:
+        self._book, self._rates, self._design = book, rates, product
+        amounts = [name for name in book.amounts if hasattr(product, name)]
         scope = Scope(structure, limits.OLDEST_AGE)
 
-        def with_amounts(**amounts: float) -> ProductStreams:
-            return ProductStreams(product.model_copy(update=amounts), scope)
+        def with_amounts(**values: float) -> ProductStreams:
+            return ProductStreams(product.model_copy(update=values), scope)
 
-        self._product = with_amounts(**dict.fromkeys(book.amounts, 1.0))
+        self._product = with_amounts(**dict.fromkeys(amounts, 1.0))
         self._product.check_work(rates.by_age)
         self._streams = list(dict.fromkeys(self._product.all))
         # For each stream: its amount that is the same for all, and its multiple of each column.
-        zeros = dict.fromkeys(book.amounts, 0.0)
+        zeros = dict.fromkeys(amounts, 0.0)
         self._fixed = self._amounts(with_amounts(**zeros).benefits)
         self._multiples = {
             name: self._amounts(with_amounts(**zeros | {name: 1.0}).benefits) - self._fixed
-            for name in book.amounts
+            for name in amounts
         }
         self._valuer = BookValuer(rates, book.settings.interest.discount(), self._streams)
         states = tuple(np.flatnonzero(self._product.in_force(rates.by_age)).tolist())
@@ -108,33 +114,16 @@ class Reserver:
         )
 
     def product_cautions(self) -> list[Notice]:
-        return about_product(self._book.product, self._product, self._rates.decrements.lapsing)
+        return about_product(self._design, self._product, self._rates.decrements.lapsing)
 
-    def add_cautions(self) -> None:
-        book, table = self._book, self._book.table
-        spells = [state for trigger in self._product.triggers() for state in trigger.spell]
-        if spells:
-            unknown = np.isin(book.policies.state, spells) & book.spell_unknown
-            table.warn_of(
-                unknown,
-                "claim_duration_assumed",
-                "Claims with no claim_duration are taken to have just begun",
-            )
-        schedules = (terms.schedule for terms in book.product.benefit_terms().values())
-        if table.has("term") and any(each and each.loan for each in schedules):
-            detail = "A loan's term is in years, and these look like months"
-            table.warn_of(book.term > LONGEST_USUAL_LOAN, "long_loan", detail)
-        if self._product.pays_monthly:
-            for name, times in (("duration", book.policies.time), ("term", book.term)):
-                near = just_misses_a_month(times[table.among_first(2000)])
-                # A few of any column's values land that close by chance.
-                excess = {"excess": 10 * int(near.sum()) - len(near)}
-                if table.verdicts.decide(
-                    f"rounded {name}", excess, lambda seen: seen["excess"] > 0, False
-                ):
-                    table.warn_of(
-                        just_misses_a_month(times), "rounded_months", f"A {name} {ROUNDED_MONTHS}"
-                    )
+    @property
+    def timed_states(self) -> list[int]:
+        """Those in which the length of a claim matters."""
+        return [state for trigger in self._product.triggers() for state in trigger.spell]
+
+    @property
+    def pays_monthly(self) -> bool:
+        return self._product.pays_monthly
 
     def reserves(self, rows: Indices) -> Floats:
         """The rows' reserves. Premiums that they leave open are filled in with the net one."""

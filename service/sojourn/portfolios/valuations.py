@@ -1,34 +1,45 @@
 """A file of policies in, reserves out."""
 
 from collections.abc import Callable
+from itertools import accumulate
 
 import numpy as np
 import polars as pl
+import polars.selectors as cs
 from pydantic import Field
 
 from sojourn.bases.catalogue import Catalogue, Entry, Valuation
 from sojourn.bases.rated import Rated
 from sojourn.bases.ratings import doubts_about
+from sojourn.bases.structure import Structure
 from sojourn.bases.tabulation import Decrements
-from sojourn.common.schema import Result
+from sojourn.common.errors import TooLargeError, inside, quoted
+from sojourn.common.schema import Notice, Result, absent
 from sojourn.common.tabled import Download, Tabled
 from sojourn.files.batches import in_batches
 from sojourn.files.findings import problems, rejections
-from sojourn.files.options import Rejection
+from sojourn.files.options import ReadAs, Rejection
 from sojourn.files.source import Source
 from sojourn.files.table import Table
 from sojourn.files.writing import itemised, provenance
+from sojourn.markov.arrays import Floats
 from sojourn.policies.placement import with_lapses
-from sojourn.portfolios.book import COLUMNS, Book, PortfolioSettings
+from sojourn.portfolios.book import Book
+from sojourn.portfolios.columns import COLUMNS
+from sojourn.portfolios.designs import Design
 from sojourn.portfolios.rate_tables import assumptions
 from sojourn.portfolios.reserving import Reserver
+from sojourn.portfolios.settings import PortfolioSettings, left_to_file
 from sojourn.portfolios.valuers import BookRates
+
+OTHER_PRODUCTS = "(other)"
+_KEPT_DESIGNS, _MOST_DESIGNS = 48, 1000
 
 
 class Subtotal(Result):
     """Some policies together."""
 
-    policies: int = Field(description="How many were valued.")
+    policies: int = Field(description="How many were valued. A row with a count is that many.")
     reserve: float = Field(description="The sum of their reserves.")
 
 
@@ -37,6 +48,9 @@ class Totals(Subtotal):
 
     rejected: int = Field(description="How many rows are left out of these figures.")
     by_state: dict[str, Subtotal] = Field(description="For each living state.")
+    by_product: dict[str, Subtotal] | None = Field(
+        default=None, exclude_if=absent, description="For each of products, if given."
+    )
 
 
 class PortfolioValuation(Valuation):
@@ -44,6 +58,7 @@ class PortfolioValuation(Valuation):
 
     totals: Totals = Field(description="The book's totals.")
     rejected: list[Rejection] = Field(description="Rows that could not be valued.")
+    read_as: ReadAs = Field(description="How the file was understood.")
 
 
 def value_portfolio(
@@ -51,7 +66,8 @@ def value_portfolio(
 ) -> Tabled[PortfolioValuation]:
     """A row for each policy: policy_id, sex, issue_age, duration, state, term, annual_benefit,
     sum_assured, annual_premium, claim_duration and loan_rate. date_of_birth and issue_date may
-    replace the age and duration.
+    replace the age and duration, and maturity_date the term. Columns for status, product, count,
+    currency, premium_frequency and premium_term are used too.
     """
     return value_book(settings, file, catalogue, lambda done, total: None)
 
@@ -73,33 +89,116 @@ class _Valuer:
             BookRates(entry, sex, Decrements((Rated(laws, ratings),), lapsing), catalogue)
             for sex, laws in entry.laws.items()
         ]
-        self.warnings = entry.caveats + doubts_about(settings.adjustments)
         self._settings, self._entry, self._progress = settings, entry, progress
-        self._reservers: list[Reserver] = []
+        self._reservers: dict[Design, list[Reserver]] = {}
+        self._cautions: dict[Design, list[Notice]] = {}
+
+    @property
+    def warnings(self) -> list[Notice]:
+        cautions = {
+            notice.detail: notice
+            for design in sorted(self._cautions)
+            for notice in self._cautions[design]
+        }
+        return [*self._entry.caveats, *doubts_about(self._settings.adjustments), *cautions.values()]
 
     def read(self, table: Table) -> Book:
         return Book(table, self._settings, self._entry, self.structure)
 
+    def _reservers_for(self, book: Book, design: Design) -> list[Reserver]:
+        """One for each sex. Those of the latest designs are kept, with the tables they swept."""
+        pointer, reservers = book.mix.pointers[design.product], self._reservers.pop(design, None)
+        if reservers is None:
+            product = book.product(design)
+            with inside(pointer, replacing="/product"):
+                reservers = [Reserver(book, product, self.structure, each) for each in self._rates]
+        self._reservers[design] = reservers
+        if len(self._reservers) > _KEPT_DESIGNS:
+            del self._reservers[next(iter(self._reservers))]
+        if design not in self._cautions:
+            names = [f"{quoted(name)}: " for name in self._settings.products]
+            lead = [*names, ""][design.product]
+            self._cautions[design] = [
+                each.model_copy(update={"detail": lead + each.detail})
+                for each in reservers[0].product_cautions()
+            ]
+        if book.table.reader.limited and len(self._cautions) > _MOST_DESIGNS:
+            detail = f"The file has over {_MOST_DESIGNS} combinations of product, premium frequency"
+            raise TooLargeError("/file", f"{detail} and premium term. Send it in parts.")
+        return reservers
+
     def value(self, book: Book) -> pl.DataFrame:
         """A row for each policy. A rejected one has only its id and row number."""
-        if not self._reservers:
-            self._reservers = [Reserver(book, self.structure, rates) for rates in self._rates]
-            self.warnings += self._reservers[0].product_cautions()
         table = book.table
+        if not table.before:  # the file may be read again, and then understood differently
+            self._cautions.clear()
         reserves, done = np.zeros(len(table)), table.before
-        for index, reserver in enumerate(self._reservers):
-            reserver.turn_to(book)
-            reserver.screen(book.sex == index)
-            rows = np.flatnonzero(table.ok & (book.sex == index))
-            reserves[rows] = reserver.reserves(rows)
-            done += len(rows)
-            self._progress(done, table.reader.sheet.rows)
-        reserver.add_cautions()
-        state = book.policies.state.astype(np.int16)
-        valued = pl.DataFrame({"state": state, "annual_premium": book.premium, "reserve": reserves})
-        if not table.ok.all():
-            valued = valued.select(pl.when(pl.Series(table.ok)).then(pl.all()).name.keep())
-        return valued.select(book.ids.alias("policy_id"), pl.all(), row=table.rows)
+        timed_claims, monthly = np.zeros((2, len(table)), dtype=bool)
+        for design, members in book.groups():
+            for sex, reserver in enumerate(self._reservers_for(book, design)):
+                mine = members & (book.sex == sex)
+                reserver.turn_to(book)
+                reserver.screen(mine)
+                rows = np.flatnonzero(table.ok & mine)
+                reserves[rows] = reserver.reserves(rows)
+                if reserver.timed_states:
+                    timed_claims |= mine & np.isin(book.policies.state, reserver.timed_states)
+                if reserver.pays_monthly:
+                    monthly |= mine
+                done += len(rows)
+                self._progress(done, table.reader.sheet.rows)
+        book.add_cautions(timed_claims=timed_claims, monthly=monthly)
+        return _listed(book, reserves)
+
+
+def _listed(book: Book, reserves: Floats) -> pl.DataFrame:
+    table = book.table
+    columns = {"state": book.policies.state.astype(np.int16), "annual_premium": book.premium}
+    if book.counts is not None:
+        columns |= {"count": book.counts, "reserve_per_policy": reserves}
+        reserves = reserves * book.counts
+    valued = pl.DataFrame(columns | {"reserve": reserves})
+    if book.settings.products:
+        valued = valued.select(pl.Series("product", book.mix.index, pl.Int16), pl.all())
+    if not table.ok.all():
+        valued = valued.select(pl.when(pl.Series(table.ok)).then(pl.all()).name.keep())
+    return valued.select(book.ids.alias("policy_id"), pl.all(), row=table.rows)
+
+
+def _added_up(parts: list[pl.DataFrame], by: str, size: int) -> tuple[Floats, Floats]:
+    """Policies and reserves by a column, added in the file's order whatever the batches."""
+    counts, sums = np.zeros((2, size))
+    for part in parts:
+        part = part.select(cs.by_name(by, "count", "reserve", require_all=False)).drop_nulls()
+        places = part[by].to_numpy()
+        if "count" in part:
+            np.add.at(counts, places, part["count"].to_numpy())
+        else:
+            counts += np.bincount(places, minlength=size)
+        np.add.at(sums, places, part["reserve"].to_numpy())
+    return counts, sums
+
+
+def _totals(
+    parts: list[pl.DataFrame], structure: Structure, products: list[str], rejected: int
+) -> Totals:
+    def subtotals(names: list[str], counts: Floats, sums: Floats) -> dict[str, Subtotal]:
+        return {
+            name: Subtotal(policies=round(count), reserve=reserve)
+            for name, count, reserve in zip(names, counts, sums, strict=True)
+        }
+
+    counts, sums = _added_up(parts, "state", len(structure.names))
+    states, by_product = subtotals(structure.names, counts, sums), None
+    if products:
+        by_product = subtotals(products, *_added_up(parts, "product", len(products)))
+    return Totals(
+        policies=round(counts.sum()),
+        reserve=sums.sum(),
+        rejected=rejected,
+        by_state={structure.names[i]: states[structure.names[i]] for i in structure.living},
+        by_product=by_product,
+    )
 
 
 def value_book(
@@ -111,52 +210,52 @@ def value_book(
     entry = catalogue.resolve(settings.basis)
     valuer = _Valuer(settings, entry, catalogue, progress)
     names = valuer.structure.names
-    parts, warnings, faults, _ = in_batches(file, COLUMNS, settings, valuer.read, valuer.value)
-    counts, sums = np.zeros(len(names), dtype=int), np.zeros(len(names))
-    for part in parts:
-        states, reserves = (each.to_numpy() for each in part["state", "reserve"].drop_nulls())
-        counts += np.bincount(states, minlength=len(names))
-        np.add.at(sums, states, reserves)  # in the file's order, wherever the batches fall
+    offered, products = settings.offered(), list(settings.products)
+    if products and settings.product is not None:
+        products.append(OTHER_PRODUCTS)
+    parts, warnings, faults, read_as = in_batches(
+        file, COLUMNS, settings, valuer.read, valuer.value
+    )
     rows = sum(map(len, parts))
     progress(rows, rows)
     summary = Valuation(basis=entry.stamp, warnings=valuer.warnings + warnings)
-    totals = Totals(
-        policies=int(counts.sum()),
-        reserve=sums.sum(),
-        rejected=len(faults),
-        by_state={
-            names[i]: Subtotal(policies=int(counts[i]), reserve=sums[i])
-            for i in valuer.structure.living
-        },
-    )
-
-    def finished(part: pl.DataFrame) -> pl.DataFrame:
-        rows = part["row"].to_numpy()
-        own = faults.filter(pl.col("row").is_between(rows[0], rows[-1]))
-        return part.with_columns(
-            state=pl.Series(names).gather(part["state"]), problem=problems(rows, own)
-        )
+    totals = _totals(parts, valuer.structure, products, len(faults))
 
     def download() -> Download:
-        frame = pl.concat(map(finished, parts), rechunk=False)
-        by_state = pl.DataFrame(
-            [{"state": name, **dict(each)} for name, each in totals.by_state.items()]
-        )
-        about = assumptions(entry, settings, "interest", "product")
+        starts = accumulate(map(len, parts), initial=0)
+        sheets = {"Policies": pl.concat(map(finished, parts, starts), rechunk=False)}
+        sheets["Totals"] = _as_sheet("state", totals.by_state)
+        if totals.by_product:
+            sheets["Products"] = _as_sheet("product", totals.by_product)
+        about = assumptions(entry, settings, "interest", "product", "products")
         about += [
-            (f"Product {name.replace('_', ' ')}", "From the file")
-            for name in settings.left_to_file()
+            (
+                f"{pointer[1:]} {name}".replace("/", " ").replace("_", " ").capitalize(),
+                "From the file",
+            )
+            for pointer, product in offered.items()
+            for name in left_to_file(product)
         ]
-        about += itemised(settings, "adjustments", "lapses", "on")
+        about += itemised(settings, "adjustments", "lapses", "on", "where")
         about += [("Policies valued", totals.policies), ("Total reserve", totals.reserve)]
-        return Download(
-            "reserves",
-            {"Policies": frame, "Totals": by_state},
-            about + provenance(summary),
-            totals.rejected,
+        return Download("reserves", sheets, about + provenance(summary), totals.rejected)
+
+    def finished(part: pl.DataFrame, start: int) -> pl.DataFrame:
+        own = faults.with_columns(pl.col("place") - start)
+        own = own.filter(pl.col("place").is_between(0, len(part) - 1))
+        words = {"state": names, "product": products}
+        return part.with_columns(
+            (pl.Series(name, words[name]).gather(part[name]) for name in words if name in part),
+            problem=problems(part, own),
         )
 
     return Tabled(
-        lambda: PortfolioValuation(**dict(summary), totals=totals, rejected=rejections(faults)),
+        lambda: PortfolioValuation(
+            **dict(summary), totals=totals, rejected=rejections(faults), read_as=read_as
+        ),
         download,
     )
+
+
+def _as_sheet(by: str, subtotals: dict[str, Subtotal]) -> pl.DataFrame:
+    return pl.DataFrame([{by: name, **dict(each)} for name, each in subtotals.items()])

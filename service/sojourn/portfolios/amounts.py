@@ -1,0 +1,141 @@
+"""Each row's benefits, their currency, and how many policies the row stands for."""
+
+import re
+
+import numpy as np
+
+from sojourn.common import limits
+from sojourn.common.errors import InputError, quoted
+from sojourn.common.schema import Suggestion
+from sojourn.files.table import Table
+from sojourn.files.verdicts import Evidence
+from sojourn.files.vocabulary.policies import PAYMENTS_A_YEAR, SAME_CURRENCY
+from sojourn.markov.arrays import Floats
+from sojourn.policies.products.schedules import PER_YEAR
+from sojourn.portfolios.columns import bounded, tally
+from sojourn.portfolios.designs import Mix
+from sojourn.portfolios.settings import AMOUNTS, PortfolioSettings, left_to_file
+
+_YEARLY = re.compile(r"(?i)annu(?!it)|year|\bp\.?a\b")
+_MOST_POLICIES_A_ROW = 1e9
+
+
+def stated_period(table: Table, name: str, settings: PortfolioSettings) -> str | None:
+    """The period that an amount is for, if its heading or the `columns` setting says."""
+    if period := table.qualifiers(name).get("period"):
+        return period
+    named = name in {*settings.columns, *settings.columns.values()}
+    is_yearly = name.startswith("annual_") and (named or _YEARLY.search(table.heading(name)))
+    return "annual" if is_yearly else None
+
+
+def could_be_either(table: Table, name: str, frequency: str) -> InputError:
+    """Beside monthly payments, a bare "Premium" could as well be the monthly one."""
+    return InputError(
+        f"/columns/{name}",
+        f"{quoted(table.heading(name))} could be a year's amount or a {frequency} one. If it is a "
+        f"year's, name it with this setting. If not, put ({frequency}) in its heading.",
+        "ambiguous",
+        Suggestion(setting="columns", key=name, options=[table.heading(name)]),
+    )
+
+
+def check_currency(table: Table) -> None:
+    if not table.has("currency"):
+        return
+    heading, given = table.heading("currency"), table.meanings("currency")
+
+    def rule(seen: Evidence) -> bool:
+        spellings = (given.get(word, word).upper().rstrip(".") for word in seen)
+        if len(codes := {SAME_CURRENCY.get(each, each) for each in spellings}) > 1:
+            raise InputError(
+                "/where",
+                f"{quoted(heading)} mixes {' and '.join(map(quoted, sorted(codes)[:5]))}, which "
+                "cannot be added up. Value one currency at a time (the where setting).",
+                "unsupported",
+                Suggestion(setting="where", key=heading, options=sorted(seen)[:20]),
+            )
+        return True
+
+    table.verdicts.decide("currencies", tally(table, "currency", table.ok), rule, True)
+
+
+def read_counts(table: Table) -> Floats | None:
+    if not table.has("count"):
+        return None
+    counts, heading = bounded(table, "count", _MOST_POLICIES_A_ROW, "count"), table.heading("count")
+    table.warn_of(np.isnan(counts), "count_assumed", "A row with no count is one policy")
+    counts[np.isnan(counts)] = 1.0
+    detail = (
+        f"Amounts and premiums are taken as those of one policy, and each row's reserve is "
+        f"multiplied by {quoted(heading)}"
+    )
+    table.warn_of(counts != 1, "model_points", detail)
+    return counts
+
+
+def read_amounts(
+    table: Table, settings: PortfolioSettings, mix: Mix, lent: Floats | None
+) -> dict[str, Floats]:
+    """The amounts that the file gives. `lent`, from loans' balances, stands for sum_assured."""
+    amounts = {}
+    for name in AMOUNTS:
+        values = lent if name == "sum_assured" else None
+        if _is_used(table, mix, name, given=table.has(name) or values is not None):
+            if values is None:
+                values = bounded(table, name, limits.AMOUNT, "money")
+            if name == "annual_benefit":
+                values *= _benefits_a_year(table, settings, mix)
+            amounts[name] = _filled(table, mix, name, values)
+    return amounts
+
+
+def _is_used(table: Table, mix: Mix, name: str, *, given: bool) -> bool:
+    for pointer, product in zip(mix.pointers, mix.products, strict=True):
+        if name in left_to_file(product) and not given:
+            detail = f"Give this here, or as a column of the file named {name}."
+            if name == "sum_assured" and table.has("outstanding_balance"):
+                heading = quoted(table.heading("outstanding_balance"))
+                detail += f" {heading} serves only if the product has a schedule with a loan."
+            raise InputError(f"{pointer}/{name}", detail, "missing")
+        if given and isinstance(getattr(product, name, None), dict):
+            detail = "The file gives one amount a policy; remove these, or that column."
+            raise InputError(f"{pointer}/{name}", detail, "conflict")
+    is_used = any(hasattr(product, name) for product in mix.products)
+    if given and not is_used:
+        detail = f"This product has no {name}, so {quoted(table.heading(name))} was not used."
+        table.note_unit(name, "not used")
+        table.warn("unused_columns", detail)
+    return given and is_used
+
+
+def _benefits_a_year(table: Table, settings: PortfolioSettings, mix: Mix) -> int:
+    name = "annual_benefit"
+    period = stated_period(table, name, settings)
+    if period == "single":
+        detail = f"{quoted(table.heading(name))} is paid once, so it is no {name}."
+        raise InputError(
+            "/columns/sum_assured",
+            f"{detail} If it is the sum assured, name it with this setting.",
+            "conflict",
+            Suggestion(setting="columns", key="sum_assured", options=[table.heading(name)]),
+        )
+    if period is None:
+        for product in mix.products:
+            if PER_YEAR[frequency := getattr(product, "frequency", "annual")] > 1:
+                raise could_be_either(table, name, frequency)
+    elif PAYMENTS_A_YEAR[period] > 1:
+        table.note_unit(name, f"{period}, × {PAYMENTS_A_YEAR[period]} for a year")
+    return PAYMENTS_A_YEAR[period or "annual"]
+
+
+def _filled(table: Table, mix: Mix, name: str, values: Floats) -> Floats:
+    defaults, blank = mix.each(lambda product: getattr(product, name, 0)), np.isnan(values)
+    table.reject_blank(blank & np.isnan(defaults), name)
+    detail = f"Policies with no {name} use the product's"
+    table.warn_of(blank & (defaults > 0), "amount_assumed", detail)
+    if not all(hasattr(product, name) for product in mix.products):
+        lacking = mix.each(lambda product: not hasattr(product, name), bool)
+        detail = f"{quoted(table.heading(name))} was not used where the product has no {name}"
+        table.warn_of(lacking & (values > 0), "amount_not_used", detail)
+    return np.where(blank, defaults, values)

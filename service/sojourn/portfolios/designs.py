@@ -1,0 +1,148 @@
+"""Each row's product and way of paying. Rows that agree in these are valued together."""
+
+import re
+from collections.abc import Callable, Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from sojourn.common import limits
+from sojourn.common.errors import InputError, quoted
+from sojourn.common.schema import Suggestion
+from sojourn.files.table import Table
+from sojourn.files.verdicts import Evidence
+from sojourn.files.vocabulary.policies import PRODUCT_KINDS
+from sojourn.markov.arrays import INSTANT, Floats, Indices, Mask
+from sojourn.policies.products.named import Product
+from sojourn.policies.products.premiums import Premium, premiums_outlast
+from sojourn.policies.products.schedules import PER_YEAR
+from sojourn.portfolios.columns import bounded, tally, warn_by_words
+from sojourn.portfolios.settings import PortfolioSettings
+
+TIMINGS = tuple(PER_YEAR)
+
+
+class Design(NamedTuple):
+    """One of the products, with premiums at a frequency for a term, or to the end if that is 0."""
+
+    product: int
+    frequency: str
+    premium_term: float
+
+    def applied_to(self, product: Product) -> Product:
+        if self.frequency == "single":
+            premium = Premium(frequency="single", states=product.premium.states)
+        else:
+            changes = {"frequency": self.frequency, "term": self.premium_term or None}
+            changes = {k: v for k, v in changes.items() if v != getattr(product.premium, k)}
+            premium = product.premium.model_copy(update=changes)
+        return product.model_copy(update={"premium": premium})
+
+
+def _kind(name: str) -> str | None:
+    return next((kind for kind, words in PRODUCT_KINDS.items() if re.search(words, name)), None)
+
+
+class Mix:
+    """The `products` of a batch, their `pointers` in the settings, and each row's `index`."""
+
+    def __init__(self, table: Table, settings: PortfolioSettings) -> None:
+        offered = settings.offered()
+        self._table, self.pointers, self.products = table, list(offered), list(offered.values())
+        self.index: Indices = np.zeros(len(table), dtype=np.intp)
+        if settings.products:
+            self._choose(list(settings.products), has_default=settings.product is not None)
+        elif table.has("product"):
+            self._check_one_product()
+
+    def each(self, feature: Callable[[Product], Any], dtype: Any = float) -> Any:
+        """A feature of each row's product. As a float, None is NaN."""
+        values = np.array([feature(product) for product in self.products], dtype=dtype)
+        return values[self.index] if len(values) > 1 else values.repeat(len(self.index))
+
+    def _choose(self, names: list[str], *, has_default: bool) -> None:
+        table = self._table
+        table.require_any("product")
+        index = table.words(
+            "product",
+            {name: place for place, name in enumerate(names)},
+            mend=" They are valued as the product setting."
+            if has_default
+            else " Or add it to products.",
+            unknown="keep" if has_default else "reject",
+        )
+        if has_default:
+            detail = "Policies that name no product are valued as the product setting"
+            table.warn_of((table.text("product") == "").to_numpy(), "product_assumed", detail)
+        else:
+            table.reject_blank(index < 0, "product")
+        self.index = np.where(index < 0, len(self.products) - 1, index)
+
+    def _check_one_product(self) -> None:
+        """Names of plans may share a design, but an endowment and a term assurance cannot."""
+        table, own = self._table, self.products[0].type
+        heading = quoted(table.heading("product"))
+
+        def rule(seen: Evidence) -> bool:
+            if len(seen) > 1:
+                names = list(seen.values())
+                raise InputError(
+                    "/products",
+                    f"{heading} holds different kinds of product, such as "
+                    f"{' and '.join(map(quoted, names[:3]))}. Give a design for each of its values "
+                    "(the products setting), or value one at a time (the where setting).",
+                    "conflict",
+                    Suggestion(setting="where", key=table.heading("product"), options=names),
+                )
+            return True
+
+        kinds: Evidence = {}
+        for name in tally(table, "product", table.ok):
+            if kind := _kind(name[:200]):
+                kinds.setdefault(kind, name)
+        table.verdicts.decide("kinds of product", kinds, rule, True)
+
+        def word(names: list[str]) -> str:
+            if not names or (len(names) == 1 and _kind(names[0][:200]) in (None, _kind(own))):
+                return ""
+            return (
+                f"{heading} holds {', '.join(map(quoted, names))}, and all are valued as the one "
+                f"{own} product. If they differ from it, use the products setting."
+            )
+
+        warn_by_words(table, "product", "product_assumed", word)
+
+    def premium_terms(self, ends: Floats) -> Floats:
+        """Each row's years of premiums; 0 if they run as long as the cover."""
+        table = self._table
+        terms = self.each(lambda product: product.premium.term or 0)
+        if table.has("premium_term"):
+            own = bounded(table, "premium_term", limits.OLDEST_AGE, "years")
+            detail = "Policies with no premium_term use the product's"
+            table.warn_of(~(own > INSTANT), "premium_term_assumed", detail)
+            terms = np.where(own > INSTANT, np.where(abs(own - ends) < INSTANT, 0, own), terms)
+        table.reject(
+            ends + INSTANT < terms,
+            "premium_term" if table.has("premium_term") else "term",
+            lambda row: premiums_outlast(ends[row]),
+            "conflict",
+        )
+        return np.asarray(terms)
+
+    def groups(self, timings: Indices, terms: Floats) -> Iterator[tuple[Design, Mask]]:
+        """The designs of the usable rows, given their places in TIMINGS and their premium terms."""
+        table = self._table
+        if (
+            not any(map(table.has, ("premium_frequency", "premium_term")))
+            and len(self.products) == 1
+        ):
+            yield Design(0, TIMINGS[timings[0]], float(terms[0])), table.ok.copy()
+            return
+        lengths, place = np.unique(np.where(table.ok, terms, 0), return_inverse=True)
+        keys = np.where(
+            table.ok, (place * len(TIMINGS) + timings) * len(self.products) + self.index, -1
+        )
+        for key, row in zip(*np.unique(keys, return_index=True), strict=True):
+            if key >= 0:
+                length = float(lengths[place[row]])
+                yield Design(int(self.index[row]), TIMINGS[timings[row]], length), keys == key
