@@ -1,12 +1,13 @@
 PYTHON ?= python3
 HOST ?= 127.0.0.1
 PORT ?= 8000
+SOJOURN_TARIFFS_DIR ?= examples/tariffs
 BIN := .venv/bin
 
 .PHONY: run test lint check-install bench peers openapi
 
 run: .venv/.runtime
-	$(BIN)/sojourn serve --host $(HOST) --port $(PORT)
+	SOJOURN_TARIFFS_DIR="$(SOJOURN_TARIFFS_DIR)" $(BIN)/sojourn serve --host $(HOST) --port $(PORT)
 
 test: .venv/.dev
 	$(BIN)/pytest -n auto --maxprocesses 4

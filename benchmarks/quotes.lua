@@ -1,12 +1,17 @@
--- For wrk: every request has its own age, interest rate and benefit.
-local body = '{"basis": "au-ltc-1998", "life": {"age": %.6f, "sex": "%s"}, "interest": {"effective": %.6f},'
-  .. ' "product": {"type": "ltc_standalone", "annual_benefit": %d, "premium": {"frequency": "monthly"}}}'
+-- For wrk: POST each line of a file in turn. The arguments are the route and the file.
 local headers = {["Content-Type"] = "application/json", ["X-API-Key"] = "benchmark"}
+local requests, sent = {}, 0
+
+function init(arguments)
+  for body in io.lines(arguments[2]) do
+    requests[#requests + 1] = wrk.format("POST", arguments[1], headers, body)
+  end
+  sent = math.floor(os.time() * 7919 % #requests)
+end
 
 function request()
-  local sex = math.random() < 0.5 and "male" or "female"
-  local age, interest = 20 + 50 * math.random(), 0.1 * math.random()
-  return wrk.format("POST", "/v1/quotes", headers, body:format(age, sex, interest, math.random(1000, 99999)))
+  sent = sent % #requests + 1
+  return requests[sent]
 end
 
 function done(summary, latency)

@@ -4,6 +4,7 @@ import json
 import shutil
 import subprocess
 import sys
+import tempfile
 import threading
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
@@ -12,17 +13,22 @@ from statistics import median
 import httpx
 
 from benchmarks.book import SETTINGS, make_book
+from benchmarks.requests import WORKLOADS, care
 from benchmarks.timing import report, seconds, shown, skipped
 from tests.support.api import SAMPLES, Api, example
-from tests.support.server import Server, children
+from tests.support.server import TARIFFS, Server, children
 
 
-def load(server, duration=4):
+def load(server, duration=3, route="/v1/quotes", make=care):
     """Requests a second, and the 99th-percentile latency."""
     script = Path(__file__).with_name("quotes.lua")
-    output = subprocess.check_output(
-        ["wrk", "-t1", "-c16", f"-d{duration}s", "-s", script, server.url], text=True
-    )
+    with tempfile.NamedTemporaryFile("w") as bodies:
+        bodies.writelines(json.dumps(make()) + "\n" for _ in range(4000 * duration))
+        bodies.flush()
+        options = ["-t1", "-c16", f"-d{duration}s", "--timeout", "20s", "-s", script]
+        output = subprocess.check_output(
+            ["wrk", *options, server.url, "--", route, bodies.name], text=True
+        )
     rate, latency, failed = map(float, output.splitlines()[-1].split())
     assert not failed, output
     return rate, latency
@@ -42,29 +48,20 @@ def start_up():
     )
 
 
-def throughput():
+def throughput(rounds=3):
     empty = Server(command=[sys.executable, "-m", "benchmarks.empty_app"])
-    with (
-        empty,
-        Server() as plain,
-        Server(api_keys="benchmark", cors_origins="https://portal.example") as guarded,
-    ):
-        rounds = [[load(server)[0] for server in (empty, plain, guarded)] for _ in range(5)]
-    theirs, *ours = map(median, zip(*rounds, strict=True))
-    names = (
-        "`POST /v1/quotes`, monthly premiums, with logs and metrics",
-        "The same, with keys and CORS too",
-    )
-    for name, rate, target in zip(names, ours, (0.4, 1 / 3), strict=True):
-        beside = f"An empty FastAPI route: {theirs:,.0f} a second"
-        report(
-            name,
-            f"{rate:,.0f} a second",
-            beside,
-            f"{rate / theirs:.0%}",
-            f"{target:.0%}",
-            rate >= target * theirs,
-        )
+    guarded = Server(api_keys="benchmark", cors_origins="https://portal.example")
+    with empty, Server(tariffs_dir=TARIFFS) as plain, guarded:
+        cases = {name: (plain, *each) for name, each in WORKLOADS.items()}
+        cases["The same, with keys and CORS"] = guarded, "/v1/quotes", care, 1 / 3
+        for name, (server, route, make, target) in cases.items():
+            pairs = [(load(empty)[0], load(server, 3, route, make)[0]) for _ in range(rounds)]
+            theirs, ours = map(median, zip(*pairs, strict=True))
+            beside = f"An empty FastAPI route: {theirs:,.0f} a second"
+            met = ours >= target * theirs
+            report(
+                name, f"{ours:,.0f} a second", beside, f"{ours / theirs:.0%}", f"{target:.0%}", met
+            )
 
 
 def latency_under_load():

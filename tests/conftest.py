@@ -6,7 +6,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from tests.support.api import Api
-from tests.support.server import Server
+from tests.support.server import TARIFFS, Server
 
 settings.register_profile(
     "seeded",
@@ -21,7 +21,7 @@ settings.load_profile("seeded")
 
 @pytest.fixture(scope="session")
 def server():
-    with Server() as running:
+    with Server(tariffs_dir=TARIFFS) as running:
         yield running
 
 

@@ -6,16 +6,18 @@ import re
 import shutil
 import subprocess
 import sys
+from contextlib import ExitStack
 from typing import get_args
 
 import pytest
 
 from sojourn.api.settings import Settings
 from sojourn.common.errors import Code
-from tests.support.server import ROOT, clean_environment
+from tests.support.server import ROOT, Server, clean_environment
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 BLOCK = re.compile(r"```(sh|json)\n(.*?)```", re.DOTALL)
+STEP = re.compile(r"```(sh|json|console)\n(.*?)```", re.DOTALL)
 
 
 class Printed:
@@ -39,9 +41,11 @@ def check_excerpt(text, actual):
     check(json.loads(text, parse_float=Printed, parse_int=Printed), actual)
 
 
-def test_the_readmes_request_gives_its_answer(api):
-    (_, command), (_, excerpt) = BLOCK.findall(PAGES[0].read_text())
-    check_excerpt(excerpt, api("quotes", json.loads(command.split("'")[-2])))
+def test_the_readmes_requests_give_their_answers(api):
+    blocks = [text for _, text in BLOCK.findall(PAGES[0].read_text())]
+    for command, excerpt in zip(blocks[::2], blocks[1::2], strict=True):
+        route = re.search(r"/v1/(\S+)", command)[1]
+        check_excerpt(excerpt, api(route, json.loads(command.split("'")[-2])))
 
 
 @pytest.mark.skipif(not shutil.which("curl"), reason="needs curl")
@@ -52,14 +56,19 @@ def test_a_pages_steps_work(server, tmp_path, page):
     (tmp_path / "examples").symlink_to(ROOT / "examples")
     (tmp_path / ".venv").symlink_to(sys.prefix)
     environment, output = clean_environment() | {"no_proxy": "127.0.0.1"}, ""
-    for kind, text in BLOCK.findall(page.read_text()):
-        if kind == "json":
-            check_excerpt(text, json.loads(output))
-        else:
-            script = text.replace("http://127.0.0.1:8000", server.url).replace(
-                "curl ", "curl --fail "
-            )
-            output = subprocess.check_output(["sh", "-ec", script], cwd=tmp_path, env=environment)
+    with ExitStack() as servers:
+        for kind, text in STEP.findall(page.read_text()):
+            if kind == "json":
+                check_excerpt(text, json.loads(output))
+            elif kind == "sh":
+                script = text.replace("http://127.0.0.1:8000", server.url)
+                script = script.replace("curl ", "curl --fail ")
+                output = subprocess.check_output(
+                    ["sh", "-ec", script], cwd=tmp_path, env=environment
+                )
+            elif started := re.fullmatch(r"\$ ((?:SOJOURN_\S+ )+)make run\n", text):
+                settings = dict(each.split("=") for each in started[1].split())
+                server = servers.enter_context(Server(environment=settings, cwd=tmp_path))
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

@@ -22,7 +22,7 @@ from sojourn.operations import OPERATIONS
 from sojourn.python.stub import STUB, stub
 from tests.support.api import SAMPLES, basis, example, policy
 from tests.support.examples import CALLS
-from tests.support.server import ROOT, clean_environment
+from tests.support.server import ROOT, TARIFFS, clean_environment
 
 QUOTE = example("quote-long-term-care")
 PURE = policy(basis({"alive>dead": 0.02}), 40, 0.04, "term_life", term=10, sum_assured=1)
@@ -33,8 +33,12 @@ def as_json(result):
 
 
 def call(name):
-    _, body, file = CALLS[name]
+    route, body, file = CALLS[name]
     function = getattr(sojourn, name.removesuffix("_file"))
+    if route.startswith("tariffs/"):
+        return function(
+            route.split("/")[1], body, catalogue=sojourn.Catalogue.load(tariffs=TARIFFS)
+        )
     return function(body) if file is None else function(file.encode(), body)
 
 
@@ -54,7 +58,7 @@ def check_same(ours, theirs):
 def test_each_example_gives_the_routes_answer(api, name):
     result = call(name)
     check_same(as_json(result), api(*CALLS[name]))
-    if name != "life_table_file":
+    if name not in ("life_table_file", "quote_tariff"):
         assert len(result.to_frame())
     assert result.to_frame("warnings").columns == ["code", "detail"]
 

@@ -5,9 +5,11 @@ import datetime as dt
 from collections.abc import Iterable, Mapping
 from typing import Any, Literal, SupportsFloat, SupportsIndex, overload
 
-from sojourn.bases.catalogue import Catalogue as Catalogue
+from sojourn.bases.catalogue import Catalogue as _Bases
+from sojourn.tariffs.catalogue import TariffCatalogue as _Catalogue
 from sojourn.common.errors import InputError as InputError
 from sojourn.files.source import Source
+Catalogue = _Catalogue
 from sojourn.bases.basis import AgeRange, Basis, Lapses, Roles
 from sojourn.bases.laws import ConstantLaw, GompertzMakehamLaw, LifeTableLaw, LogitGompertzMakehamLaw, MakehamLaw, PerksLaw, PiecewiseLaw, PolynomialLaw, TableLaw
 from sojourn.bases.listing import BasisList, BasisQuery, Intensities, IntensityQuery, NoQuery
@@ -44,6 +46,9 @@ from sojourn.schemes.projections import Projection, ProjectionRequest
 from sojourn.schemes.quotes import FamilyQuote
 from sojourn.schemes.scheme import Scheme
 from sojourn.schemes.valuations import RegisterSettings, RegisterValuation
+from sojourn.tariffs.listing import TariffForm, TariffList, TariffQuery, TariffsQuery
+from sojourn.tariffs.questions import Applicant, TariffQuote, TariffQuoteRequest
+from sojourn.tariffs.rate_cards import RateCard
 
 __version__: str
 
@@ -59,7 +64,7 @@ def quote(
     interest: Interest | Mapping[str, Any] = ...,
     product: LtcStandalone | Mapping[str, Any] | LtcRider | DisabilityIncome | CiStandalone | CiAccelerated | TermLife | WholeLife | Endowment | LifeAnnuity | CustomProduct = ...,
     loadings: Loadings | Mapping[str, Any] | None = ...,
-    catalogue: Catalogue | None = None,
+    catalogue: _Bases | None = None,
 ) -> Quote:
     """Quote a premium, as POST /v1/quotes does.
 
@@ -74,7 +79,7 @@ def quote(
         interest: The interest assumed.
         product: What is paid, and how premiums fall.
         loadings: Give these for a gross premium.
-        catalogue: By default, the bundled bases and those in SOJOURN_BASES_DIR.
+        catalogue: By default, the bundled bases, SOJOURN_BASES_DIR and SOJOURN_TARIFFS_DIR.
     """
 
 def reserves(
@@ -93,7 +98,7 @@ def reserves(
     step: SupportsFloat | None = ...,
     annual_premium: SupportsFloat | None = ...,
     gross_annual_premium: SupportsFloat | None = ...,
-    catalogue: Catalogue | None = None,
+    catalogue: _Bases | None = None,
 ) -> Reserves:
     """Reserves in every living state, as POST /v1/reserves does.
 
@@ -113,7 +118,7 @@ def reserves(
         annual_premium: The first-year premium in net reserves; by default, the net one.
         gross_annual_premium: The same in gross reserves; by default, the gross one before
             levies.
-        catalogue: By default, the bundled bases and those in SOJOURN_BASES_DIR.
+        catalogue: By default, the bundled bases, SOJOURN_BASES_DIR and SOJOURN_TARIFFS_DIR.
     """
 
 def probabilities(
@@ -126,7 +131,7 @@ def probabilities(
     method: Literal['exact', 'euler'] | str = ...,
     life: Life | Mapping[str, Any] = ...,
     times: Iterable[Any] = ...,
-    catalogue: Catalogue | None = None,
+    catalogue: _Bases | None = None,
 ) -> Probabilities:
     """Transition probabilities, as POST /v1/probabilities does.
 
@@ -139,7 +144,7 @@ def probabilities(
         method: euler takes the textbook's monthly steps, to match a spreadsheet.
         life: The insured at issue.
         times: Years from the life's age, in any order.
-        catalogue: By default, the bundled bases and those in SOJOURN_BASES_DIR.
+        catalogue: By default, the bundled bases, SOJOURN_BASES_DIR and SOJOURN_TARIFFS_DIR.
     """
 
 def epvs(
@@ -156,7 +161,7 @@ def epvs(
     frequency: Literal['continuous', 'monthly', 'quarterly', 'half_yearly', 'annual'] | str = ...,
     timing: Literal['arrears', 'advance'] | str = ...,
     insurance_timing: Literal['immediate', 'end_of_year'] | str = ...,
-    catalogue: Catalogue | None = None,
+    catalogue: _Bases | None = None,
 ) -> Epvs:
     """Present values of unit payments, as POST /v1/epvs does.
 
@@ -173,7 +178,7 @@ def epvs(
         frequency: How often the annuities are paid.
         timing: When in each period they are paid.
         insurance_timing: When the insurances are paid.
-        catalogue: By default, the bundled bases and those in SOJOURN_BASES_DIR.
+        catalogue: By default, the bundled bases, SOJOURN_BASES_DIR and SOJOURN_TARIFFS_DIR.
     """
 
 def cashflows(
@@ -188,7 +193,7 @@ def cashflows(
     interest: Interest | Mapping[str, Any] = ...,
     product: LtcStandalone | Mapping[str, Any] | LtcRider | DisabilityIncome | CiStandalone | CiAccelerated | TermLife | WholeLife | Endowment | LifeAnnuity | CustomProduct = ...,
     loadings: Loadings | Mapping[str, Any] | None = ...,
-    catalogue: Catalogue | None = None,
+    catalogue: _Bases | None = None,
 ) -> Cashflows:
     """Expected payments by year, as POST /v1/cashflows does.
 
@@ -203,7 +208,7 @@ def cashflows(
         interest: The interest assumed.
         product: What is paid, and how premiums fall.
         loadings: Give these for a gross premium.
-        catalogue: By default, the bundled bases and those in SOJOURN_BASES_DIR.
+        catalogue: By default, the bundled bases, SOJOURN_BASES_DIR and SOJOURN_TARIFFS_DIR.
     """
 
 def sensitivities(
@@ -219,7 +224,7 @@ def sensitivities(
     product: LtcStandalone | Mapping[str, Any] | LtcRider | DisabilityIncome | CiStandalone | CiAccelerated | TermLife | WholeLife | Endowment | LifeAnnuity | CustomProduct = ...,
     loadings: Loadings | Mapping[str, Any] | None = ...,
     scenarios: Literal['standard'] | str | Iterable[Any] = ...,
-    catalogue: Catalogue | None = None,
+    catalogue: _Bases | None = None,
 ) -> Sensitivities:
     """A premium under scenarios, as POST /v1/sensitivities does.
 
@@ -235,7 +240,7 @@ def sensitivities(
         product: What is paid, and how premiums fall.
         loadings: Give these for a gross premium.
         scenarios: Leung's sixteen, or your own list.
-        catalogue: By default, the bundled bases and those in SOJOURN_BASES_DIR.
+        catalogue: By default, the bundled bases, SOJOURN_BASES_DIR and SOJOURN_TARIFFS_DIR.
     """
 
 def risk(
@@ -256,7 +261,7 @@ def risk(
     probabilities: Iterable[Any] = ...,
     simulations: SupportsIndex = ...,
     seed: SupportsIndex = ...,
-    catalogue: Catalogue | None = None,
+    catalogue: _Bases | None = None,
 ) -> Risk:
     """The distribution of the loss, as POST /v1/risk does.
 
@@ -277,21 +282,111 @@ def risk(
         probabilities: The quantiles wanted.
         simulations: How many lives to simulate.
         seed: The same seed gives the same result.
-        catalogue: By default, the bundled bases and those in SOJOURN_BASES_DIR.
+        catalogue: By default, the bundled bases, SOJOURN_BASES_DIR and SOJOURN_TARIFFS_DIR.
+    """
+
+def list_tariffs(
+    request: TariffsQuery | Mapping[str, Any] | None = None,
+    *,
+    on: dt.date | str | None = ...,
+    catalogue: _Bases | None = None,
+) -> TariffList:
+    """The tariffs in force, as GET /v1/tariffs does.
+
+    Args:
+        request: A dict or a model. Keywords replace its fields.
+        on: The date of the quote, which picks the version; by default, today.
+        catalogue: By default, the bundled bases, SOJOURN_BASES_DIR and SOJOURN_TARIFFS_DIR.
+    """
+
+def get_tariff(
+    request: str | TariffQuery | Mapping[str, Any] | None = None,
+    *,
+    on: dt.date | str | None = ...,
+    id: str = ...,
+    catalogue: _Bases | None = None,
+) -> TariffForm:
+    """What to ask a tariff's customer, as GET /v1/tariffs/{id} does.
+
+    Args:
+        request: A dict or a model. Keywords replace its fields.
+        on: The date of the quote, which picks the version; by default, today.
+        id: The tariff's id.
+        catalogue: By default, the bundled bases, SOJOURN_BASES_DIR and SOJOURN_TARIFFS_DIR.
+    """
+
+def quote_tariff(
+    request: str | TariffQuoteRequest | Mapping[str, Any] | None = None,
+    *,
+    id: str = ...,
+    on: dt.date | str | None = ...,
+    life: Applicant | Mapping[str, Any] | None = ...,
+    family: Iterable[Any] | None = ...,
+    classes: Mapping[str, Any] = ...,
+    budget: SupportsFloat | None = ...,
+    sum_assured: SupportsFloat | None = ...,
+    annual_benefit: SupportsFloat | None = ...,
+    term: SupportsFloat | None = ...,
+    to_age: SupportsFloat | None = ...,
+    starts: SupportsFloat | None = ...,
+    deferred: SupportsFloat | None = ...,
+    max_duration: SupportsFloat | None = ...,
+    loan_rate: SupportsFloat | None = ...,
+    premium_term: SupportsFloat | None = ...,
+    frequency: Literal['monthly', 'quarterly', 'half_yearly', 'annual', 'single'] | str | None = ...,
+    catalogue: _Bases | None = None,
+) -> TariffQuote:
+    """A price from a tariff, as POST /v1/tariffs/{id}/quotes does.
+
+    Args:
+        request: A dict or a model. Keywords replace its fields.
+        id: The tariff's id.
+        on: The date of the quote, which picks the version; by default, today.
+        life: The applicant.
+        family: For a fund, in place of life: one member, and any dependants.
+        classes: An answer for each class, as {"smoker": "no"}.
+        budget: In place of the amount: the most to pay in each instalment.
+        sum_assured: The lump sum, or the loan.
+        annual_benefit: The benefit a year.
+        term: Years of cover.
+        to_age: The age at which cover ends.
+        starts: Years until an annuity starts.
+        deferred: Years of claim before it is paid.
+        max_duration: The most years paid in a claim.
+        loan_rate: The loan's yearly interest.
+        premium_term: Years of premiums.
+        frequency: How often premiums are paid.
+        catalogue: By default, the bundled bases, SOJOURN_BASES_DIR and SOJOURN_TARIFFS_DIR.
+    """
+
+def rate_card(
+    request: str | TariffQuery | Mapping[str, Any] | None = None,
+    *,
+    on: dt.date | str | None = ...,
+    id: str = ...,
+    catalogue: _Bases | None = None,
+) -> RateCard:
+    """A tariff's prices by age, as GET /v1/tariffs/{id}/rate-card does.
+
+    Args:
+        request: A dict or a model. Keywords replace its fields.
+        on: The date of the quote, which picks the version; by default, today.
+        id: The tariff's id.
+        catalogue: By default, the bundled bases, SOJOURN_BASES_DIR and SOJOURN_TARIFFS_DIR.
     """
 
 def quote_batch(
     request: BatchRequest | Mapping[str, Any] | None = None,
     *,
     quotes: Iterable[Any] = ...,
-    catalogue: Catalogue | None = None,
+    catalogue: _Bases | None = None,
 ) -> Batch:
     """Many quotes at once, as POST /v1/quotes/batch does.
 
     Args:
         request: A dict or a model. Keywords replace its fields.
         quotes: Requests as /v1/quotes takes them.
-        catalogue: By default, the bundled bases and those in SOJOURN_BASES_DIR.
+        catalogue: By default, the bundled bases, SOJOURN_BASES_DIR and SOJOURN_TARIFFS_DIR.
     """
 
 def rate_table(
@@ -308,7 +403,7 @@ def rate_table(
     ages: Iterable[Any] | AgeSteps | Mapping[str, Any] | None = ...,
     sexes: Iterable[Any] | None = ...,
     on: dt.date | str | None = ...,
-    catalogue: Catalogue | None = None,
+    catalogue: _Bases | None = None,
 ) -> RateTable:
     """Premiums by age and sex, as POST /v1/rate-tables does.
 
@@ -325,7 +420,7 @@ def rate_table(
         ages: A list or a range; by default, every whole age that the term allows.
         sexes: By default, the basis's.
         on: The date of issue; needed if the basis has improvement.
-        catalogue: By default, the bundled bases and those in SOJOURN_BASES_DIR.
+        catalogue: By default, the bundled bases, SOJOURN_BASES_DIR and SOJOURN_TARIFFS_DIR.
     """
 
 def value_portfolio(
@@ -349,7 +444,7 @@ def value_portfolio(
     adjustments: Iterable[Any] = ...,
     lapses: Lapses | Mapping[str, Any] | None = ...,
     on: dt.date | str | None = ...,
-    catalogue: Catalogue | None = None,
+    catalogue: _Bases | None = None,
 ) -> PortfolioValuation:
     """Value a file of policies, as POST /v1/portfolios/valuations does.
 
@@ -379,7 +474,7 @@ def value_portfolio(
         adjustments: Changes to the basis's intensities.
         lapses: Policies given up before their term.
         on: The valuation date; needed if the file has issue dates.
-        catalogue: By default, the bundled bases and those in SOJOURN_BASES_DIR.
+        catalogue: By default, the bundled bases, SOJOURN_BASES_DIR and SOJOURN_TARIFFS_DIR.
     """
 
 def quote_family(
@@ -387,7 +482,7 @@ def quote_family(
     *,
     scheme: Scheme | Mapping[str, Any] = ...,
     family: Iterable[Any] = ...,
-    catalogue: Catalogue | None = None,
+    catalogue: _Bases | None = None,
 ) -> FamilyQuote:
     """One family's contribution, as POST /v1/schemes/quotes does.
 
@@ -395,7 +490,7 @@ def quote_family(
         request: A dict or a model. Keywords replace its fields.
         scheme: The scheme's rules.
         family: One member, and any dependants.
-        catalogue: By default, the bundled bases and those in SOJOURN_BASES_DIR.
+        catalogue: By default, the bundled bases, SOJOURN_BASES_DIR and SOJOURN_TARIFFS_DIR.
     """
 
 def project_family(
@@ -405,7 +500,7 @@ def project_family(
     family: Iterable[Any] = ...,
     monthly_contribution: SupportsFloat | None = ...,
     years: SupportsIndex | None = ...,
-    catalogue: Catalogue | None = None,
+    catalogue: _Bases | None = None,
 ) -> Projection:
     """One family, year by year, as POST /v1/schemes/projections does.
 
@@ -415,7 +510,7 @@ def project_family(
         family: One member, and any dependants.
         monthly_contribution: By default, the payable one.
         years: By default, the scheme's.
-        catalogue: By default, the bundled bases and those in SOJOURN_BASES_DIR.
+        catalogue: By default, the bundled bases, SOJOURN_BASES_DIR and SOJOURN_TARIFFS_DIR.
     """
 
 def family_chain(
@@ -424,7 +519,7 @@ def family_chain(
     scheme: Scheme | Mapping[str, Any] = ...,
     family: Iterable[Any] = ...,
     steps: SupportsIndex = ...,
-    catalogue: Catalogue | None = None,
+    catalogue: _Bases | None = None,
 ) -> SurvivalChain:
     """One family's survival chain, as POST /v1/schemes/chains does.
 
@@ -433,7 +528,7 @@ def family_chain(
         scheme: The scheme's rules.
         family: One member, and any dependants.
         steps: The number of years, n.
-        catalogue: By default, the bundled bases and those in SOJOURN_BASES_DIR.
+        catalogue: By default, the bundled bases, SOJOURN_BASES_DIR and SOJOURN_TARIFFS_DIR.
     """
 
 def scheme_experience(
@@ -441,7 +536,7 @@ def scheme_experience(
     *,
     years: Iterable[Any] = ...,
     confidence: SupportsFloat = ...,
-    catalogue: Catalogue | None = None,
+    catalogue: _Bases | None = None,
 ) -> FundExperience:
     """Rates from yearly counts, as POST /v1/schemes/experience does.
 
@@ -449,7 +544,7 @@ def scheme_experience(
         request: A dict or a model. Keywords replace its fields.
         years: One entry a year.
         confidence: The level of the intervals.
-        catalogue: By default, the bundled bases and those in SOJOURN_BASES_DIR.
+        catalogue: By default, the bundled bases, SOJOURN_BASES_DIR and SOJOURN_TARIFFS_DIR.
     """
 
 def value_register(
@@ -475,7 +570,7 @@ def value_register(
     target_ruin_probability: SupportsFloat = ...,
     simulations: SupportsIndex = ...,
     seed: SupportsIndex = ...,
-    catalogue: Catalogue | None = None,
+    catalogue: _Bases | None = None,
 ) -> RegisterValuation:
     """Value a member register, as POST /v1/schemes/valuations does.
 
@@ -503,7 +598,7 @@ def value_register(
         target_ruin_probability: The chance of running out to accept.
         simulations: How many futures to simulate.
         seed: The same seed gives the same result.
-        catalogue: By default, the bundled bases and those in SOJOURN_BASES_DIR.
+        catalogue: By default, the bundled bases, SOJOURN_BASES_DIR and SOJOURN_TARIFFS_DIR.
     """
 
 def calibrate_basis(
@@ -527,7 +622,7 @@ def calibrate_basis(
     roles: Roles | Mapping[str, Any] | None = ...,
     ages: AgeRange | Mapping[str, Any] | None = ...,
     by_sex: bool = ...,
-    catalogue: Catalogue | None = None,
+    catalogue: _Bases | None = None,
 ) -> Calibration:
     """From experience to a basis, as POST /v1/calibration/basis does.
 
@@ -554,7 +649,7 @@ def calibrate_basis(
             is healthy and the rest are claims.
         ages: The basis's ages; by default, the data's.
         by_sex: Set false to pool the sexes.
-        catalogue: By default, the bundled bases and those in SOJOURN_BASES_DIR.
+        catalogue: By default, the bundled bases, SOJOURN_BASES_DIR and SOJOURN_TARIFFS_DIR.
     """
 
 def life_table(
@@ -582,7 +677,7 @@ def life_table(
     within_year: Literal['constant_force', 'udd'] | str = ...,
     sex: Literal['male', 'female'] | str | None = ...,
     close: bool = ...,
-    catalogue: Catalogue | None = None,
+    catalogue: _Bases | None = None,
 ) -> LifeTable:
     """From a life table to a basis, as POST /v1/calibration/life-table does.
 
@@ -612,7 +707,7 @@ def life_table(
         within_year: How deaths fall within each year of age.
         sex: Marks a table with no sexes as serving one only.
         close: If the last q is below 1, add a year with q = 1.
-        catalogue: By default, the bundled bases and those in SOJOURN_BASES_DIR.
+        catalogue: By default, the bundled bases, SOJOURN_BASES_DIR and SOJOURN_TARIFFS_DIR.
     """
 
 @overload
@@ -620,14 +715,14 @@ def exposure(
     request: CensusRequest | Mapping[str, Any] | None = None,
     *,
     census: Iterable[Any] = ...,
-    catalogue: Catalogue | None = None,
+    catalogue: _Bases | None = None,
 ) -> Exposure:
     """Exposure and events, as POST /v1/calibration/exposure does.
 
     Args:
         request: A dict or a model. Keywords replace its fields.
         census: One entry for each group.
-        catalogue: By default, the bundled bases and those in SOJOURN_BASES_DIR.
+        catalogue: By default, the bundled bases, SOJOURN_BASES_DIR and SOJOURN_TARIFFS_DIR.
     """
 
 @overload
@@ -650,7 +745,7 @@ def exposure(
     states: Iterable[Any] | None = ...,
     absorbing: Iterable[Any] | None = ...,
     exits: Iterable[Any] = ...,
-    catalogue: Catalogue | None = None,
+    catalogue: _Bases | None = None,
 ) -> Exposure:
     """Exposure and events, as POST /v1/calibration/exposure does.
 
@@ -674,7 +769,7 @@ def exposure(
         states: By default, every word in the state column.
         absorbing: States never left; by default, words for death.
         exits: Words for leaving observation, which is not an event.
-        catalogue: By default, the bundled bases and those in SOJOURN_BASES_DIR.
+        catalogue: By default, the bundled bases, SOJOURN_BASES_DIR and SOJOURN_TARIFFS_DIR.
     """
 
 def estimate_intensities(
@@ -682,7 +777,7 @@ def estimate_intensities(
     *,
     experience: Iterable[Any] = ...,
     confidence: SupportsFloat = ...,
-    catalogue: Catalogue | None = None,
+    catalogue: _Bases | None = None,
 ) -> Estimates:
     """Crude rates, as POST /v1/calibration/intensities does.
 
@@ -690,7 +785,7 @@ def estimate_intensities(
         request: A dict or a model. Keywords replace its fields.
         experience: One estimate is made for each entry.
         confidence: The level of the intervals.
-        catalogue: By default, the bundled bases and those in SOJOURN_BASES_DIR.
+        catalogue: By default, the bundled bases, SOJOURN_BASES_DIR and SOJOURN_TARIFFS_DIR.
     """
 
 @overload
@@ -702,7 +797,7 @@ def fit_panel(
     exact_entry: Iterable[Any] = ...,
     confidence: SupportsFloat = ...,
     observations: Iterable[Any] = ...,
-    catalogue: Catalogue | None = None,
+    catalogue: _Bases | None = None,
 ) -> PanelFit:
     """Rates from states seen at visits, as POST /v1/calibration/panel does.
 
@@ -713,7 +808,7 @@ def fit_panel(
         exact_entry: States, such as death, whose time of entry is exact.
         confidence: The level of the intervals.
         observations: In any order.
-        catalogue: By default, the bundled bases and those in SOJOURN_BASES_DIR.
+        catalogue: By default, the bundled bases, SOJOURN_BASES_DIR and SOJOURN_TARIFFS_DIR.
     """
 
 @overload
@@ -735,7 +830,7 @@ def fit_panel(
     transitions: Iterable[Any] = ...,
     exact_entry: Iterable[Any] = ...,
     confidence: SupportsFloat = ...,
-    catalogue: Catalogue | None = None,
+    catalogue: _Bases | None = None,
 ) -> PanelFit:
     """Rates from states seen at visits, as POST /v1/calibration/panel does.
 
@@ -757,7 +852,7 @@ def fit_panel(
         transitions: The moves to estimate.
         exact_entry: States, such as death, whose time of entry is exact.
         confidence: The level of the intervals.
-        catalogue: By default, the bundled bases and those in SOJOURN_BASES_DIR.
+        catalogue: By default, the bundled bases, SOJOURN_BASES_DIR and SOJOURN_TARIFFS_DIR.
     """
 
 def find_generator(
@@ -767,7 +862,7 @@ def find_generator(
     matrix: Iterable[Any] = ...,
     years: SupportsFloat = ...,
     method: Literal['logarithm', 'diagonal', 'weighted', 'least_squares'] | str = ...,
-    catalogue: Catalogue | None = None,
+    catalogue: _Bases | None = None,
 ) -> Generator:
     """From probabilities to rates, as POST /v1/calibration/generator does.
 
@@ -778,7 +873,7 @@ def find_generator(
         years: The length of the period.
         method: The plain logarithm; its negative rates zeroed at the cost of the diagonal, or
             of the whole row; or the valid generator that comes closest.
-        catalogue: By default, the bundled bases and those in SOJOURN_BASES_DIR.
+        catalogue: By default, the bundled bases, SOJOURN_BASES_DIR and SOJOURN_TARIFFS_DIR.
     """
 
 def graduate(
@@ -792,7 +887,7 @@ def graduate(
     rates: Iterable[Any] = ...,
     exposures: Iterable[Any] | None = ...,
     basis_ages: AgeRange | Mapping[str, Any] | None = ...,
-    catalogue: Catalogue | None = None,
+    catalogue: _Bases | None = None,
 ) -> Graduation:
     """Fit a law to crude rates, as POST /v1/calibration/graduation does.
 
@@ -806,7 +901,7 @@ def graduate(
         rates: Intensities a year.
         exposures: With these the fit is by Poisson likelihood; without, by least squares.
         basis_ages: Where the curve must behave; by default, from the first age to 120.
-        catalogue: By default, the bundled bases and those in SOJOURN_BASES_DIR.
+        catalogue: By default, the bundled bases, SOJOURN_BASES_DIR and SOJOURN_TARIFFS_DIR.
     """
 
 def from_prevalence(
@@ -821,7 +916,7 @@ def from_prevalence(
     extra_mortality: SupportsFloat = ...,
     approach: Literal['raw', 'spline_prevalence', 'spline_incidence', 'power', 'linear', 'gompertz'] | str = ...,
     sex: Literal['male', 'female'] | str | None = ...,
-    catalogue: Catalogue | None = None,
+    catalogue: _Bases | None = None,
 ) -> PrevalenceFit:
     """Incidence from prevalence, as POST /v1/calibration/prevalence does.
 
@@ -839,7 +934,7 @@ def from_prevalence(
             rate.
         approach: How prevalence or incidence is smoothed.
         sex: Marks the basis as serving one sex only.
-        catalogue: By default, the bundled bases and those in SOJOURN_BASES_DIR.
+        catalogue: By default, the bundled bases, SOJOURN_BASES_DIR and SOJOURN_TARIFFS_DIR.
     """
 
 @overload
@@ -852,7 +947,7 @@ def fit_select(
     sex: Literal['male', 'female'] | str | None = ...,
     select: Iterable[Any] = ...,
     ultimate: UltimateRates | Mapping[str, Any] = ...,
-    catalogue: Catalogue | None = None,
+    catalogue: _Bases | None = None,
 ) -> SelectFit:
     """Select mortality as three states, as POST /v1/calibration/select does.
 
@@ -864,7 +959,7 @@ def fit_select(
         sex: Marks the basis as serving one sex only.
         select: By age at issue.
         ultimate: By attained age.
-        catalogue: By default, the bundled bases and those in SOJOURN_BASES_DIR.
+        catalogue: By default, the bundled bases, SOJOURN_BASES_DIR and SOJOURN_TARIFFS_DIR.
     """
 
 @overload
@@ -877,7 +972,7 @@ def fit_select(
     ages: AgeRange | Mapping[str, Any] | None = ...,
     sex: Literal['male', 'female'] | str | None = ...,
     select_layout: Literal['issue_age', 'attained_age'] | str | None = ...,
-    catalogue: Catalogue | None = None,
+    catalogue: _Bases | None = None,
 ) -> SelectFit:
     """Select mortality as three states, as POST /v1/calibration/select does.
 
@@ -891,33 +986,33 @@ def fit_select(
         sex: Marks the basis as serving one sex only.
         select_layout: What the ages of a select table's rows are; by default, as the file
             shows.
-        catalogue: By default, the bundled bases and those in SOJOURN_BASES_DIR.
+        catalogue: By default, the bundled bases, SOJOURN_BASES_DIR and SOJOURN_TARIFFS_DIR.
     """
 
 def list_bases(
     request: NoQuery | Mapping[str, Any] | None = None,
     *,
-    catalogue: Catalogue | None = None,
+    catalogue: _Bases | None = None,
 ) -> BasisList:
     """List the bases, as GET /v1/bases does.
 
     Args:
         request: A dict or a model. Keywords replace its fields.
-        catalogue: By default, the bundled bases and those in SOJOURN_BASES_DIR.
+        catalogue: By default, the bundled bases, SOJOURN_BASES_DIR and SOJOURN_TARIFFS_DIR.
     """
 
 def get_basis(
     request: str | BasisQuery | Mapping[str, Any] | None = None,
     *,
     id: str = ...,
-    catalogue: Catalogue | None = None,
+    catalogue: _Bases | None = None,
 ) -> Basis:
     """One basis, valid as an inline basis, as GET /v1/bases/{id} does.
 
     Args:
         request: A dict or a model. Keywords replace its fields.
         id: The basis's id.
-        catalogue: By default, the bundled bases and those in SOJOURN_BASES_DIR.
+        catalogue: By default, the bundled bases, SOJOURN_BASES_DIR and SOJOURN_TARIFFS_DIR.
     """
 
 def get_intensities(
@@ -928,7 +1023,7 @@ def get_intensities(
     from_age: SupportsFloat | None = ...,
     to_age: SupportsFloat | None = ...,
     step: SupportsFloat = ...,
-    catalogue: Catalogue | None = None,
+    catalogue: _Bases | None = None,
 ) -> Intensities:
     """A basis's rates by age, as GET /v1/bases/{id}/intensities does.
 
@@ -939,5 +1034,5 @@ def get_intensities(
         from_age: By default, the basis's first age.
         to_age: By default, the basis's last age.
         step: Years between ages.
-        catalogue: By default, the bundled bases and those in SOJOURN_BASES_DIR.
+        catalogue: By default, the bundled bases, SOJOURN_BASES_DIR and SOJOURN_TARIFFS_DIR.
     """

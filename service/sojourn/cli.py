@@ -118,6 +118,31 @@ def check_basis(file: Annotated[Path, typer.Argument(help="A basis, as JSON.")])
 
 
 @app.command()
+def check_tariff(
+    file: Annotated[Path, typer.Argument(help="A tariff, as JSON.")],
+    earlier: Annotated[
+        Path | None, typer.Argument(help="An earlier version, to show how premiums move.")
+    ] = None,
+) -> None:
+    """Check a tariff file as start-up would."""
+    from sojourn.tariffs.catalogue import TariffCatalogue
+    from sojourn.tariffs.rate_cards import comparison
+
+    with _refusals():
+        catalogue = TariffCatalogue.load(_settings().bases_dir)
+        before = earlier and catalogue.read(earlier)
+        offer = catalogue.read(file)
+        tariff = offer.tariff
+        print(
+            f"{tariff.id} is valid from {tariff.valid_from}: fingerprint {offer.stamp.fingerprint}."
+        )
+        for caution in offer.cautions:
+            print(f"Warning: {caution.detail}")
+        if before:
+            print("\n".join(comparison(before, offer)))
+
+
+@app.command()
 def openapi() -> None:
     """Print the OpenAPI description."""
     from sojourn.api.openapi import describe

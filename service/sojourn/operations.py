@@ -35,6 +35,9 @@ from sojourn.schemes.experience import rates_from_counts
 from sojourn.schemes.projections import project
 from sojourn.schemes.quotes import quote_family
 from sojourn.schemes.valuations import value_register
+from sojourn.tariffs.listing import get_tariff, list_tariffs
+from sojourn.tariffs.quotes import quote_tariff, quote_work
+from sojourn.tariffs.rate_cards import card_work, rate_card
 
 Request = TypeVar("Request", bound=BaseModel)
 Outcome = BaseModel | Tabled[Any]
@@ -78,6 +81,7 @@ class Operation:
     summary: str
     json: Handler | None = None
     upload: Handler | None = None
+    takes_quote_keys: bool = False
 
     @property
     def method(self) -> str:
@@ -113,6 +117,16 @@ BY_TAG = {
                   on_request(sensitivities, work.sensitivities)),
         Operation("risk", "POST /v1/risk", "The distribution of the loss",
                   on_request(risk, work.risk)),
+    ],
+    "Tariffs": [
+        Operation("list_tariffs", "GET /v1/tariffs", "The tariffs in force",
+                  on_request(list_tariffs, work.tariffs), takes_quote_keys=True),
+        Operation("get_tariff", "GET /v1/tariffs/{id}", "What to ask a tariff's customer",
+                  on_request(get_tariff, work.tariffs), takes_quote_keys=True),
+        Operation("quote_tariff", "POST /v1/tariffs/{id}/quotes", "A price from a tariff",
+                  on_request(quote_tariff, quote_work), takes_quote_keys=True),
+        Operation("rate_card", "GET /v1/tariffs/{id}/rate-card", "A tariff's prices by age",
+                  on_request(rate_card, card_work)),
     ],
     "Books": [
         Operation("quote_batch", "POST /v1/quotes/batch", "Many quotes at once",

@@ -22,6 +22,8 @@ from sojourn.policies.work import policy_work
 from sojourn.portfolios.batch import BatchRequest
 from sojourn.portfolios.rate_tables import RateTableRequest
 from sojourn.schemes.family import FamilyRequest
+from sojourn.tariffs.catalogue import tariffs_in
+from sojourn.tariffs.listing import TariffsQuery
 
 _LIFETIME = 100  # years or ages, where a request leaves them to the basis
 
@@ -109,3 +111,7 @@ def intensities(query: IntensityQuery, catalogue: Catalogue) -> float:
     span = entry.basis.ages
     ages = min((span.max - span.min) / query.step, limits.TIMES)
     return basis(query, catalogue) + len(entry.basis.transitions) * (0.25 + ages / 200)
+
+
+def tariffs(query: TariffsQuery, catalogue: Catalogue) -> float:
+    return len(tariffs_in(catalogue)) / 2

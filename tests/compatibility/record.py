@@ -2,6 +2,7 @@
 
 import inspect
 import json
+import shutil
 from pathlib import Path
 from pkgutil import resolve_name
 from typing import get_args
@@ -15,9 +16,9 @@ from sojourn.api.openapi import describe
 from sojourn.api.settings import Settings
 from sojourn.operations import OPERATIONS
 from tests.support.api import Api, example
-from tests.support.examples import CALLS
+from tests.support.examples import APPLICANTS, CALLS
 from tests.support.models import EVERY_LAW
-from tests.support.server import ROOT, Server
+from tests.support.server import ROOT, TARIFFS, Server
 
 # What stays importable where it is: each path, with its parameters if it is a function.
 IMPORTS = json.loads(Path(__file__).with_name("imports.json").read_text())
@@ -80,6 +81,11 @@ def python_surface():
     return promises | {f"import {path}": leading_parameters(resolve_name(path)) for path in IMPORTS}
 
 
+def serving(release):
+    """A server on the files that were saved with a release."""
+    return Server(**{f"{each.name}_dir": each for each in release.iterdir() if each.is_dir()})
+
+
 def main():
     folder = Path(__file__).with_name(__version__)
     (folder / "bases").mkdir(parents=True)
@@ -90,13 +96,15 @@ def main():
         "caveats": ["Made up."],
     }
     (folder / "bases/saved.json").write_text(json.dumps(saved) + "\n")
+    shutil.copytree(TARIFFS, folder / "tariffs")
     quotes = [example(file.stem) for file in sorted((ROOT / "examples").glob("quote-*.json"))]
     quotes.append(example("quote-disability-income") | {"basis": "saved"})
     calls = [
         *CALLS.values(),
         *((route, each, None) for each in quotes for route in ("quotes", "reserves")),
+        *((f"tariffs/{name}/quotes", each, None) for name, each in APPLICANTS.items()),
     ]
-    with Server(bases_dir=folder / "bases") as server, (folder / "calls.jsonl").open("w") as file:
+    with serving(folder) as server, (folder / "calls.jsonl").open("w") as file:
         for route, body, upload in calls:
             response = Api(server.client)(route, body, upload)
             print(

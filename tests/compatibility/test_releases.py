@@ -6,9 +6,8 @@ from pathlib import Path
 import pytest
 from pytest import approx
 
-from tests.compatibility.record import IMPORTS, surface
+from tests.compatibility.record import IMPORTS, serving, surface
 from tests.support.api import Api, codes
-from tests.support.server import Server
 
 RELEASES = sorted(path.parent for path in Path(__file__).parent.glob("*/calls.jsonl"))
 ONCE_REQUIRED = [
@@ -34,7 +33,7 @@ def check_holds(saved, now, place):
 
 @pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.name)
 def test_saved_requests_and_bases_give_their_saved_answers(release):
-    with Server(bases_dir=release / "bases") as server:
+    with serving(release) as server:
         for call in map(json.loads, (release / "calls.jsonl").read_text().splitlines()):
             now = Api(server.client)(call["route"], call["body"], call["file"])
             check_holds(call["response"], now, call["route"])

@@ -31,7 +31,11 @@ NUMBERS = [
     1e300,
 ]
 OTHERS = [None, "", "dead", "healthy", "member", "\ud800", "\x00", "euler", "annual", [], {}, True]
-SEEDS = [(name.removesuffix("_file"), body, file) for name, (_, body, file) in CALLS.items()] + [
+SEEDS = [
+    (name.removesuffix("_file"), body, file)
+    for name, (route, body, file) in CALLS.items()
+    if "tariffs" not in route
+] + [
     (operation, example(f"quote-{name}") | more, None)
     for name in ("own-basis", "disability-income", "gross-kenya", "critical-illness")
     for operation, more in (

@@ -11,6 +11,7 @@ from pathlib import Path
 import httpx
 
 ROOT = Path(__file__).parents[2]
+TARIFFS = ROOT / "examples/tariffs"
 SOJOURN = [sys.executable, "-m", "sojourn"]
 
 

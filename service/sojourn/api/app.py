@@ -26,6 +26,7 @@ from sojourn.api.settings import Settings
 from sojourn.bases.catalogue import Catalogue
 from sojourn.common.errors import Mend
 from sojourn.operations import OPERATIONS
+from sojourn.tariffs.catalogue import TariffCatalogue
 from sojourn.version import __version__
 
 _MENDS = {
@@ -66,7 +67,8 @@ def create_app(settings: Settings | None = None) -> FastAPI:
     settings = settings or Settings()
     configure_logging(settings.log_level)
     threadpool_limits(1, user_api="blas")
-    service, metrics = Service(settings, Catalogue.load(settings.bases_dir)), Metrics()
+    catalogue = TariffCatalogue.load(settings.bases_dir, settings.tariffs_dir)
+    service, metrics = Service(settings, catalogue), Metrics()
 
     @asynccontextmanager
     async def lifespan(app: FastAPI) -> AsyncIterator[None]:
@@ -92,8 +94,8 @@ def create_app(settings: Settings | None = None) -> FastAPI:
         *_service_routes(service.catalogue, metrics),
         *page_routes(),
     ]
-    if settings.api_keys:
-        app.add_middleware(RequireKey, keys=settings.api_keys)
+    if settings.needs_keys:
+        app.add_middleware(RequireKey, keys=settings.api_keys, quote_keys=settings.quote_keys)
     if settings.cors_origins:
         app.add_middleware(
             CORSMiddleware,
@@ -103,8 +105,10 @@ def create_app(settings: Settings | None = None) -> FastAPI:
             expose_headers=[
                 "content-disposition",
                 "retry-after",
+                "x-quote-id",
                 "x-rejected-rows",
                 "x-request-id",
+                "x-tariff-fingerprint",
             ],
         )
     app.add_middleware(Observe, metrics=metrics)

@@ -10,6 +10,7 @@ from sojourn.bases.catalogue import Catalogue
 from sojourn.common import limits
 from sojourn.common.errors import InputError, TooLargeError, choices, pointer_to, quoted
 from sojourn.common.parsing import load_json, validate
+from sojourn.common.schema import Report
 from sojourn.common.tabled import Tabled
 from sojourn.files.source import Upload
 from sojourn.files.writing import write
@@ -51,7 +52,9 @@ class Job(NamedTuple):
         files = [self.file] if self.file else []
         outcome = self.handler.function(self.request, *files, catalogue)
         if not isinstance(outcome, Tabled):
-            return as_json(outcome)
+            return as_json(outcome)._replace(
+                headers=outcome.headers() if isinstance(outcome, Report) else ()
+            )
         if self.form == "json":
             return as_json(outcome.result())
         download = outcome.download()
@@ -71,7 +74,11 @@ def read(call: Call, body: bytes) -> Job:
         )
         raise InputError("", f"This route takes {expected}.", "unsupported")
     if operation.method == "GET":
-        return Job(handler, validate(handler.takes, call.query | call.path))
+        query = dict(call.query)
+        form = (
+            _form({"format": query.pop("format", "json")}, handler) if handler.is_tabled else "json"
+        )
+        return Job(handler, validate(handler.takes, query | call.path), form=form)
     form, file = _form(call.query, handler), None
     if call.is_upload:
         content, body = split_upload(call.content_type, body)

@@ -12,9 +12,9 @@ from sojourn.api.dispatch import Call, read
 from sojourn.api.pool import FULL, Pool
 from sojourn.api.replies import Reply, busy, refusal
 from sojourn.api.settings import Settings
-from sojourn.bases.catalogue import Catalogue
 from sojourn.common.errors import InputError, Mend
 from sojourn.operations import Operation
+from sojourn.tariffs.catalogue import TariffCatalogue
 
 # In the units of sojourn.work. The server answers nothing else while it works on a request.
 SERVER_WORK = 50
@@ -28,15 +28,15 @@ _SMALL_BODY = 2**16  # never counted as held, so that uploads cannot crowd out q
 class Service:
     """What the endpoints of one server process share."""
 
-    def __init__(self, settings: Settings, catalogue: Catalogue) -> None:
+    def __init__(self, settings: Settings, catalogue: TariffCatalogue) -> None:
         self.settings, self.catalogue = settings, catalogue
-        bases = "\n".join(entry.basis.model_dump_json() for entry in catalogue.entries.values())
+        content = catalogue.to_bytes()
         self.short, self.long = (
             Pool(
                 workers=settings.pool_workers,
                 queue=settings.pool_queue,
                 niceness=niceness,
-                bases=bases.encode(),
+                catalogue=content,
                 log_level=settings.log_level,
             )
             for niceness in (5, 19)

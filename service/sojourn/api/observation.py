@@ -13,6 +13,7 @@ from sojourn.api.replies import fault
 
 _REQUEST_ID = re.compile(rb"[A-Za-z0-9._-]{1,64}")
 _METHODS = frozenset(("GET", "HEAD", "POST", "PUT", "PATCH", "DELETE", "OPTIONS"))
+_LOGGED = {b"x-quote-id": "quote_id", b"x-tariff-fingerprint": "tariff_fingerprint"}
 _BUCKETS = (0.0005, 0.001, 0.0025, 0.005, 0.01, 0.025, 0.1, 0.25, 1, 2.5, 10, 30, 120)
 
 
@@ -68,10 +69,15 @@ class Observe:
         identity = identity or os.urandom(12).hex().encode()
         request_id = scope["request_id"] = identity.decode()
 
+        logged: dict[str, str] = {}
+
         async def stamp(message: Message) -> None:
             nonlocal status
             if message["type"] == "http.response.start":
                 status = message["status"]
+                for name, value in message["headers"]:
+                    if name in _LOGGED:
+                        logged[_LOGGED[name]] = value.decode()
                 extra = (b"x-request-id", identity), (b"x-content-type-options", b"nosniff")
                 message["headers"] = [*message["headers"], *extra]
             await send(message)
@@ -92,5 +98,6 @@ class Observe:
             route=route,
             status=status,
             seconds=round(seconds, 6),
+            **logged,
         )
         return None

@@ -25,7 +25,8 @@ _ABOUT = (
 )
 _PROBLEMS = {
     401: "The service has API keys, and no valid one was sent.",
-    404: "There is no such basis.",
+    403: "A quote key was sent, and this route needs a full key.",
+    404: "There is no such basis or tariff.",
     413: "The request is too large.",
     422: "The request needs mending; errors says where and how.",
     503: "The service is busy; try again after Retry-After seconds.",
@@ -65,7 +66,7 @@ def _parameters(operation: Operation, model: type[BaseModel]) -> list[Json]:
     return parameters
 
 
-def _path_parameters(operation: Operation, model: type[BaseModel]) -> list[Json]:
+def _path_parameters(operation: Operation, model: type[BaseModel], example: Json) -> list[Json]:
     """For a POST, whose model keeps these fields out of the body with SkipJsonSchema."""
     return [
         {
@@ -73,7 +74,7 @@ def _path_parameters(operation: Operation, model: type[BaseModel]) -> list[Json]
             "in": "path",
             "required": True,
             "description": model.model_fields[name].description,
-            "schema": {"type": "string"},
+            "schema": {"type": "string", "examples": [example[name]]},
         }
         for name in operation.path_fields
     ]
@@ -113,8 +114,12 @@ def _operation(operation: Operation, tag: str, references: References, examples:
         result["requestBody"] = _body(operation, references, examples[operation.id])
         statuses = [401, 413, 422, 503]
         if operation.path_fields:
-            result["parameters"] = _path_parameters(operation, handler.takes)
+            result["parameters"] = _path_parameters(
+                operation, handler.takes, examples[operation.id]["path"]
+            )
             statuses.insert(1, 404)
+    if not operation.takes_quote_keys:
+        statuses.insert(1, 403)
     if handler.is_tabled:
         forms = {"type": "string", "enum": ["json", *MEDIA_TYPES], "default": "json"}
         about = "The form of the result."
@@ -149,7 +154,7 @@ def _service_paths(references: References) -> Json:
         }
 
     metrics = get("metrics", "Prometheus metrics", "text/plain", {"type": "string"})
-    metrics["responses"] |= _problems([401], references)
+    metrics["responses"] |= _problems([401, 403], references)
     ready = get(
         "ready", "The bases are prepared", "application/json", health | {"title": "Readiness"}
     )

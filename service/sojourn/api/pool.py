@@ -45,11 +45,11 @@ class Pool:
     """Workers start when first needed, and run at `niceness` so that quotes come first."""
 
     def __init__(
-        self, *, workers: int, queue: int, niceness: int, bases: bytes, log_level: str
+        self, *, workers: int, queue: int, niceness: int, catalogue: bytes, log_level: str
     ) -> None:
         self._slots = asyncio.Semaphore(workers)
         self._capacity = workers + queue
-        self._niceness, self._bases, self._log_level = niceness, bases, log_level
+        self._niceness, self._catalogue, self._log_level = niceness, catalogue, log_level
         self._idle: list[Process] = []
         self._jobs = 0
 
@@ -74,7 +74,7 @@ class Pool:
         try:
             if worker is None:
                 worker = await self._start()
-                await _send(worker, [self._log_level], [self._bases])
+                await _send(worker, [self._log_level], [self._catalogue])
             await _send(worker, call, chunks)
             reply = await _receive(worker)
             self._idle.append(worker)
@@ -90,7 +90,12 @@ class Pool:
             *(sys.executable, "-P", "-m", "sojourn.api.worker"),
             stdin=PIPE,
             stdout=PIPE,
-            env={**os.environ, "OPENBLAS_NUM_THREADS": "1", "SOJOURN_API_KEYS": ""},
+            env={
+                **os.environ,
+                "OPENBLAS_NUM_THREADS": "1",
+                "SOJOURN_API_KEYS": "",
+                "SOJOURN_QUOTE_KEYS": "",
+            },
             start_new_session=True,  # so that Ctrl-C lets work in flight finish
         )
         if hasattr(os, "setpriority"):

@@ -22,7 +22,7 @@ def is_loopback(host: str) -> bool:
 
 
 def warn_if_open(host: str, settings: Settings) -> None:
-    if not settings.api_keys and not is_loopback(host):
+    if not settings.needs_keys and not is_loopback(host):
         detail = "Anyone who can reach this address can use the service. Set SOJOURN_API_KEYS."
         logger.warning("open_access", extra={"fields": {"host": host, "detail": detail}})
 

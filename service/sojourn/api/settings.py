@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
-from pydantic import BeforeValidator, Field
+from pydantic import BeforeValidator, Field, ValidationInfo, field_validator
 from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
 
 from sojourn.common.schema import AnyCase
@@ -25,7 +25,9 @@ class Settings(BaseSettings):
     model_config = SettingsConfigDict(env_prefix="SOJOURN_", env_ignore_empty=True)
 
     bases_dir: Path | None = None
+    tariffs_dir: Path | None = None
     api_keys: Words = Field(default=[], repr=False)
+    quote_keys: Words = Field(default=[], repr=False)
     cors_origins: Words = []
     max_body_bytes: int = Field(default=16 * 2**20, gt=0)
     max_file_bytes: int = Field(default=128 * 2**20, gt=0)
@@ -33,3 +35,14 @@ class Settings(BaseSettings):
     pool_queue: int = Field(default=64, ge=0)
     deadline_seconds: float = Field(default=120.0, gt=0)
     log_level: Annotated[Literal["debug", "info", "warning", "error"], AnyCase] = "info"
+
+    @field_validator("quote_keys")
+    @classmethod
+    def _are_not_full_keys(cls, keys: list[str], known: ValidationInfo) -> list[str]:
+        if not set(keys).isdisjoint(known.data.get("api_keys", [])):
+            raise ValueError("a key is in SOJOURN_API_KEYS too, so it opens everything; remove one")
+        return keys
+
+    @property
+    def needs_keys(self) -> bool:
+        return bool(self.api_keys or self.quote_keys)

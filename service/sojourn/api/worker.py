@@ -1,7 +1,7 @@
 """A pool worker: reads calls from standard input and writes replies to standard output.
 
 Each message is a line of JSON that ends with a byte count, then that many bytes. The first holds
-the server's bases, so that a worker never sees a folder that has changed since start-up.
+the server's bases and tariffs.
 """
 
 import json
@@ -11,8 +11,7 @@ from typing import Any
 
 from sojourn.api.dispatch import Call, execute
 from sojourn.api.logs import configure_logging
-from sojourn.bases.basis import Basis
-from sojourn.bases.catalogue import Catalogue, Entry
+from sojourn.tariffs.catalogue import TariffCatalogue
 
 
 def _receive() -> tuple[list[Any], bytes]:
@@ -27,9 +26,9 @@ def main() -> None:
     # Whatever a library prints must not be taken for a reply.
     replies = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)
-    (level,), bases = _receive()
+    (level,), content = _receive()
     configure_logging(level)
-    catalogue = Catalogue(Entry(Basis.model_validate_json(line)) for line in bases.splitlines())
+    catalogue = TariffCatalogue.from_bytes(content)
     while True:
         fields, body = _receive()
         status, media_type, [content], headers = execute(Call(*fields), body, catalogue)

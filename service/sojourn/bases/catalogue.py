@@ -91,6 +91,13 @@ def _doubtful_trends(basis: Basis) -> list[Notice]:
     return [Notice(code="fast_improvement", detail=f"{detail} For 0.5%, give 0.005.")]
 
 
+def json_files(folder: Path, noun: str) -> list[Path]:
+    if not folder.is_dir():
+        raise BasisFileError(f"{folder}: there is no such folder of {noun}.")
+    found = (path for path in folder.iterdir() if not path.name.startswith("."))
+    return sorted(path for path in found if path.suffix.lower() == ".json")
+
+
 def read_basis(path: Path) -> Entry:
     try:
         content = load_json(path.read_bytes())
@@ -125,10 +132,7 @@ class Catalogue:
         """The bundled bases and every .json file in `folder`, all prepared."""
         paths = sorted(BUNDLED.glob("*.json"))
         if folder is not None:
-            if not folder.is_dir():
-                raise BasisFileError(f"{folder}: there is no such folder of bases.")
-            found = (path for path in folder.iterdir() if not path.name.startswith("."))
-            paths += sorted(path for path in found if path.suffix.lower() == ".json")
+            paths += json_files(folder, "bases")
         entries: dict[str, Entry] = {}
         for path in paths:
             entry = read_basis(path)

@@ -30,6 +30,9 @@ class StateList:
 
     def find(self, name: str, pointer: str) -> int:
         position = self.positions.get(name.lower())
+        if position is None and name.lower() == LAPSED:
+            detail = f"There is no state {LAPSED} until the request gives lapses."
+            raise InputError(pointer, f"{detail} {choices(name, self.names)}", "unknown_value")
         if position is None:
             raise InputError(
                 pointer,

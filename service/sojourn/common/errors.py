@@ -33,6 +33,7 @@ Code = Literal[
     "unreadable_value",
     # The service.
     "unauthorized",
+    "forbidden",
     "not_found",
     "wrong_method",
     "busy",

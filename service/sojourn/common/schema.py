@@ -188,6 +188,10 @@ class Report(Result):
 
     _sheets: Sheets | None = None  # set by `Tabled.with_sheets`
 
+    def headers(self) -> list[tuple[str, str]]:
+        """For an HTTP response, and its log line."""
+        return []
+
     def _rows(self) -> list[Row] | None:
         """The main table, for a result in which that is not simply a list of models."""
         return None

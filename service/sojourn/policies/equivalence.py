@@ -159,15 +159,21 @@ def fair_premium(loadings: Loadings | None, contract: Contract, value: Value) ->
     return sum(gross_parts(loadings, contract, value).values())
 
 
+def charged(loadings: Loadings, premium: float, per_year: int) -> tuple[list[float], float]:
+    """The levies on an annual premium, and the instalment that pays for it and them."""
+    levies = [(levy.amount or 0.0) + (levy.rate or 0.0) * premium for levy in loadings.levies]
+    return levies, round_up((premium + sum(levies)) / (per_year or 1), loadings.round_up_to)
+
+
 def gross_premium(loadings: Loadings, contract: Contract) -> GrossPremium:
     parts = gross_parts(loadings, contract, contract.value)
     premium, per_year = sum(parts.values()), contract.streams.premium_schedule.per_year
+    amounts, instalment = charged(loadings, premium, per_year)
     levies = [
-        LevyCharge(name=levy.name, amount=(levy.amount or 0.0) + (levy.rate or 0.0) * premium)
-        for levy in loadings.levies
+        LevyCharge(name=levy.name, amount=amount)
+        for levy, amount in zip(loadings.levies, amounts, strict=True)
     ]
-    parts["levies"] = sum(levy.amount for levy in levies)
-    instalment = round_up(sum(parts.values()) / (per_year or 1), loadings.round_up_to)
+    parts["levies"] = sum(amounts)
     total = instalment * (per_year or 1)
     parts["rounding"] = max(total - sum(parts.values()), 0.0) if loadings.round_up_to else 0.0
     # On a common last digit, the parts add up without rounding error in any order.

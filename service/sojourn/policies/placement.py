@@ -70,6 +70,12 @@ def not_select(laws: Laws, age: int) -> str | None:
     return None
 
 
+def far_from_trends(laws: Laws, year: int) -> list[Notice]:
+    gap = max((abs(year - each.from_year) for each in laws.trends.values()), default=0)
+    detail = f"The year of issue, {year}, is {gap} years from the one that the rates are for."
+    return [Notice(code="distant_year", detail=f"{detail} Check life.on.")] if gap > 60 else []
+
+
 class Insured(NamedTuple):
     """One life on its basis. `pointer` is where the life sits in the request."""
 
@@ -146,6 +152,7 @@ class Placement:
         first = Insured.of(request.life, entry, "/life")
         self.lives, state, spell = [first], first.state, request.life.duration
         self.warnings = entry.caveats + doubts_about(request.adjustments)
+        self.warnings += far_from_trends(entry.laws[first.sex], first.issue.year)
         joint: Structure = entry.structure
         others: tuple[Rated, ...] = ()
         if request.second_life is not None:

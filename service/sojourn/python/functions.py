@@ -16,14 +16,15 @@ from sojourn.common.tabled import Tabled
 from sojourn.operations import Handler, Operation
 from sojourn.python.plain import plain
 from sojourn.python.signatures import docstring, signature
+from sojourn.tariffs.catalogue import TariffCatalogue
 
 _LOCK = threading.RLock()  # a catalogue's tables are made on demand, by one thread at a time
-_load = lru_cache(maxsize=1)(Catalogue.load)
+_load = lru_cache(maxsize=1)(TariffCatalogue.load)
 
 
 def default_catalogue() -> Catalogue:
-    folder = os.environ.get("SOJOURN_BASES_DIR")
-    return _load(Path(folder).absolute() if folder else None)
+    folders = (os.environ.get(f"SOJOURN_{name}_DIR") for name in ("BASES", "TARIFFS"))
+    return _load(*(Path(folder).absolute() if folder else None for folder in folders))
 
 
 def function_for(operation: Operation) -> Callable[..., BaseModel]:

@@ -42,7 +42,7 @@ def docstring(operation: Operation, *handlers: Handler) -> str:
     if operation.json in handlers:
         about["request"] = "A dict or a model. Keywords replace its fields."
     about |= {name: field.description or "" for name, field in keywords(*handlers).items()}
-    about["catalogue"] = "By default, the bundled bases and those in SOJOURN_BASES_DIR."
+    about["catalogue"] = "By default, the bundled bases, SOJOURN_BASES_DIR and SOJOURN_TARIFFS_DIR."
     lines = [
         fill(f"{name}: {text}", 92, initial_indent=" " * 4, subsequent_indent=" " * 8)
         for name, text in about.items()

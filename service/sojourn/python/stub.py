@@ -22,9 +22,11 @@ import datetime as dt
 from collections.abc import Iterable, Mapping
 from typing import Any, Literal, SupportsFloat, SupportsIndex, overload
 
-from sojourn.bases.catalogue import Catalogue as Catalogue
+from sojourn.bases.catalogue import Catalogue as _Bases
+from sojourn.tariffs.catalogue import TariffCatalogue as _Catalogue
 from sojourn.common.errors import InputError as InputError
 from sojourn.files.source import Source
+Catalogue = _Catalogue
 """
 _SCALARS = {
     NoneType: ["None"],
@@ -70,7 +72,7 @@ class _Writer:
         for name, field in keywords(handler).items():
             types = dict.fromkeys(self.accepted(field.annotation))
             parameters.append(f"{name}: {' | '.join(types)} = ...")
-        parameters.append("catalogue: Catalogue | None = None")
+        parameters.append("catalogue: _Bases | None = None")
         lines = [
             *(["@overload"] if len(operation.handlers) > 1 else []),
             f"def {operation.id}(",

@@ -46,6 +46,18 @@ def rules_for(scheme: Scheme, years: int, catalogue: Catalogue) -> Rules:
     return Rules(scheme, Mortality(scheme, years, catalogue), years)
 
 
+def as_people(family: list[Person], rules: Rules) -> People:
+    """A family that is joining now. Every role must be one of the scheme's."""
+    known = [name.lower() for name in rules.names]
+    return People(
+        family=np.zeros(len(family), dtype=np.intp),
+        role=np.array([known.index(person.role.lower()) for person in family]),
+        age=np.array([person.age for person in family], dtype=float),
+        sex=np.array([SEXES.index(each.sex) if each.sex else -1 for each in family]),
+        served=np.zeros(len(family)),
+    )
+
+
 def _refuse(findings: Iterable[Finding], rows: Indices) -> None:
     for faulty, field, why in findings:
         if faulty.any():
@@ -68,13 +80,7 @@ class Family:
                 )
                 raise InputError(f"/family/{index}/role", detail, "unknown_value")
         everyone = np.arange(len(request.family))
-        people = People(
-            family=np.zeros_like(everyone),
-            role=np.array([known.index(person.role.lower()) for person in request.family]),
-            age=np.array([person.age for person in request.family], dtype=float),
-            sex=np.array([SEXES.index(each.sex) if each.sex else -1 for each in request.family]),
-            served=np.zeros(len(everyone)),
-        )
+        people = as_people(request.family, rules)
         self.roles, is_member = people.role, people.role == rules.member
         if is_member.sum() != 1:
             raise InputError("/family", "Give exactly one person with the role member.", "conflict")

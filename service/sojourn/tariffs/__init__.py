@@ -1,0 +1,1 @@
+"""What a seller fixes, and the choices that it leaves to a customer."""

@@ -1,0 +1,110 @@
+"""The tariffs that requests can name, beside the bases."""
+
+import datetime as dt
+import json
+from collections.abc import Iterable
+from os import PathLike
+from pathlib import Path
+
+from sojourn.bases.basis import Basis
+from sojourn.bases.catalogue import BasisFileError, Catalogue, Entry, json_files
+from sojourn.common.errors import InputError, NotFoundError, choices, quoted
+from sojourn.common.parsing import parse
+from sojourn.tariffs.checks import check_dates
+from sojourn.tariffs.fund_offer import FundOffer
+from sojourn.tariffs.offers import Offer
+from sojourn.tariffs.policy_offer import PolicyOffer
+from sojourn.tariffs.tariff import Tariff
+
+Folder = str | PathLike[str] | None
+
+
+class TariffFileError(BasisFileError):
+    """A tariff file that cannot be used; the message names the file and the field."""
+
+
+class TariffCatalogue(Catalogue):
+    """Bases, and each tariff's versions from the earliest."""
+
+    def __init__(self, entries: Iterable[Entry]) -> None:
+        super().__init__(entries)
+        self.tariffs: dict[str, list[Offer]] = {}
+
+    @classmethod
+    def load(cls, folder: Folder = None, tariffs: Folder = None) -> "TariffCatalogue":
+        """The bundled bases, those in `folder`, and the tariffs in the folder `tariffs`."""
+        catalogue = cls(Catalogue.load(None if folder is None else Path(folder)).entries.values())
+        for path in [] if tariffs is None else json_files(Path(tariffs), "tariffs"):
+            catalogue.read(path)
+        return catalogue
+
+    def to_bytes(self) -> bytes:
+        """For another process, which then sees no folder that has changed since."""
+        bases = [entry.basis.model_dump(mode="json") for entry in self.entries.values()]
+        offers = (offer for versions in self.tariffs.values() for offer in versions)
+        tariffs = [offer.tariff.model_dump(mode="json", exclude_unset=True) for offer in offers]
+        return json.dumps([bases, tariffs]).encode()
+
+    @classmethod
+    def from_bytes(cls, content: bytes) -> "TariffCatalogue":
+        """All was checked when first read, and is prepared when first used."""
+        bases, tariffs = json.loads(content)
+        catalogue = cls(Entry(Basis.model_validate(each)) for each in bases)
+        for each in tariffs:
+            catalogue.add(catalogue.prepare(Tariff.model_validate(each)))
+        return catalogue
+
+    def read(self, path: Path) -> Offer:
+        """Add a tariff's file, once it has passed every check."""
+        try:
+            offer = self.prepare(parse(Tariff, path.read_bytes()))
+            offer.check()
+            self.add(offer)
+        except InputError as error:
+            raise TariffFileError(f"{path}: {error}") from None
+        except OSError as error:
+            raise TariffFileError(f"{path}: {error.strerror}") from None
+        return offer
+
+    def prepare(self, tariff: Tariff) -> Offer:
+        check_dates(tariff)
+        if tariff.scheme is None:
+            return PolicyOffer(tariff, self)
+        return FundOffer(tariff, tariff.scheme, self)
+
+    def add(self, offer: Offer) -> None:
+        tariff = offer.tariff
+        versions = self.tariffs.setdefault(tariff.id.lower(), [])
+        if any(each.tariff.valid_from == tariff.valid_from for each in versions):
+            detail = f"Another version of '{tariff.id}' starts on {tariff.valid_from}; change one."
+            raise InputError("/valid_from", detail, "repeated")
+        versions.append(offer)
+        versions.sort(key=lambda each: each.tariff.valid_from)
+
+
+def tariffs_in(catalogue: Catalogue) -> dict[str, list[Offer]]:
+    return catalogue.tariffs if isinstance(catalogue, TariffCatalogue) else {}
+
+
+def in_force(versions: list[Offer], on: dt.date) -> Offer | None:
+    """The latest to have started, unless it has ended."""
+    latest = next((each for each in reversed(versions) if each.tariff.valid_from <= on), None)
+    return latest if latest and on <= (latest.tariff.valid_to or on) else None
+
+
+def find_offer(catalogue: Catalogue, name: str, on: dt.date) -> Offer:
+    tariffs = tariffs_in(catalogue)
+    if name.lower() not in tariffs:
+        known = [versions[-1].tariff.id for versions in tariffs.values()]
+        mend = choices(name, known) if known else "None is served; set SOJOURN_TARIFFS_DIR."
+        raise NotFoundError("/id", f"Unknown tariff {quoted(name)}. {mend}")
+    versions = tariffs[name.lower()]
+    if offer := in_force(versions, on):
+        return offer
+    dates = "; ".join(
+        f"from {each.tariff.valid_from}"
+        + (f" to {each.tariff.valid_to}" * bool(each.tariff.valid_to))
+        for each in versions
+    )
+    detail = f"No version of this tariff is in force on {on}. Its versions run {dates}."
+    raise InputError("/on", detail, "out_of_range")

@@ -1,0 +1,130 @@
+"""A tariff for a benevolent fund, which is asked with a family."""
+
+import datetime as dt
+import math
+from collections.abc import Iterator
+
+from sojourn.bases.catalogue import Catalogue
+from sojourn.common import limits
+from sojourn.common.errors import InputError, choices, pointer_to, quoted
+from sojourn.common.money import round_up
+from sojourn.common.schema import SEXES, SexName
+from sojourn.schemes.family import FamilyRequest, Person, as_people, rules_for
+from sojourn.schemes.quotes import quote_family
+from sojourn.schemes.scheme import Scheme
+from sojourn.tariffs import rules
+from sojourn.tariffs.checks import check_fund_fields
+from sojourn.tariffs.offers import Offer, Outcome
+from sojourn.tariffs.questions import FamilyApplicant, Reason, TariffQuoteRequest
+from sojourn.tariffs.tariff import Tariff
+
+
+class FundOffer(Offer):
+    def __init__(self, tariff: Tariff, scheme: Scheme, catalogue: Catalogue) -> None:
+        check_fund_fields(tariff)
+        self.scheme, self._rules = scheme, rules_for(scheme, scheme.years, catalogue)
+        super().__init__(tariff, catalogue, sorted(self._rules.mortality.entries))
+        self.member, given = self._rules.names[self._rules.member], tariff.eligibility
+        self.ages = (
+            given.min_age or 0.0,
+            limits.OLDEST_AGE if given.max_age is None else given.max_age,
+        )
+        self.frequency = "monthly"
+
+    def sexes(self, role: str) -> list[SexName]:
+        """Those that a role's rates tell apart."""
+        curves = self._rules.mortality.index[self._rules.names.index(role)]
+        return (
+            []
+            if curves[0] == curves[1]
+            else [sex for sex, own in zip(SEXES, curves, strict=False) if own >= 0]
+        )
+
+    def priced_sexes(self, role: str) -> list[SexName | None]:
+        return [*self.sexes(role)] or [None]
+
+    def needs_age(self, role: str) -> bool:
+        is_limited = role == self.member and self.ages != (0.0, limits.OLDEST_AGE)
+        return is_limited or self.scheme.roles[role].needs_age
+
+    def entry_ages(self, name: str) -> range:
+        """The whole ages at which someone may join in a role."""
+        role, (low, high) = self.scheme.roles[name], self.ages if name == self.member else (0, 200)
+        ends = (role.max_entry_age, role.cover_to_age and role.cover_to_age - 1e-6, high)
+        last = min(limits.OLDEST_AGE, *(each for each in ends if each is not None))
+        return range(math.ceil(max(low, role.min_entry_age or 0)), math.floor(last) + 1)
+
+    def _person(self, applicant: FamilyApplicant, on: dt.date, pointer: str) -> Person:
+        names = self._rules.names
+        role = next((name for name in names if name.lower() == applicant.role.lower()), None)
+        if role is None:
+            detail = f"There is no role {quoted(applicant.role)}. {choices(applicant.role, names)}"
+            raise InputError(f"{pointer}/role", detail, "unknown_value")
+        exact = applicant.exact_age(on, pointer)
+        if exact is None and self.needs_age(role):
+            raise InputError(f"{pointer}/age", "Give an age or a date_of_birth.", "missing")
+        if applicant.sex is None and len(self.sexes(role)) > 1:
+            raise InputError(f"{pointer}/sex", "This tariff needs male or female.", "missing")
+        age = None if exact is None else min(self.tariff.rated_age(exact), limits.OLDEST_AGE)
+        return Person(role=role, age=age, sex=applicant.sex, name=applicant.name)
+
+    def _against(self, family: list[Person]) -> Iterator[Reason]:
+        people = as_people(family, self._rules)
+        reasons = self._rules.ineligible(people)
+        for unpriced, _, _ in self._rules.off_table(people):
+            for row in unpriced.nonzero()[0].tolist():
+                reasons.setdefault(row, rules.NOT_OFFERED.detail)
+        for row, reason in sorted(reasons.items()):
+            who = family[row].name or f"Person {row + 1}"
+            yield Reason(code="person_not_eligible", detail=f"{who} cannot be covered. {reason}")
+
+    def consider(self, request: TariffQuoteRequest, on: dt.date) -> Outcome:
+        self._refuse_others(request, "family")
+        if request.family is None:
+            raise InputError("/family", "List the member, and any dependants.", "missing")
+        family = [self._person(each, on, f"/family/{i}") for i, each in enumerate(request.family)]
+        ages = [person.age for person in family if person.role == self.member]
+        if len(ages) != 1:
+            raise InputError("/family", "Give exactly one person with the role member.", "conflict")
+        asked = [
+            each.model_dump(mode="json", exclude={"name"}, exclude_none=True)
+            | {"role": person.role}
+            for each, person in zip(request.family, family, strict=True)
+        ]
+        reasons = (
+            [] if ages[0] is None else list(rules.against_age(self.tariff, ages[0], self.ages))
+        )
+        reasons += self._against(family)
+        outcome = Outcome({"family": asked}, ages[0], self.frequency, reasons, {})
+        if reasons:
+            return outcome
+        scheme = self.scheme
+        payable = quote_family(
+            FamilyRequest(scheme=scheme, family=family), self._catalogue
+        ).payable_monthly
+        instalment = round_up(max(payable, self.tariff.minimum_premium / 12), scheme.round_up_to)
+        return outcome._replace(instalment=instalment, annual_premium=12 * instalment)
+
+    def work(self, request: TariffQuoteRequest) -> float:
+        return 100 * len(self.scheme.roles) + 20 * len(request.family or ())
+
+    def check(self) -> None:
+        self.cautions = list(self._rules.mortality.caveats)
+        for name, role in self.scheme.roles.items():
+            ages, pointer = self.entry_ages(name), pointer_to("scheme", "roles", name)
+            if not ages:
+                raise InputError(
+                    pointer, "No one could join in this role; widen its ages.", "conflict"
+                )
+            is_member, given = name == self.member, self.tariff.eligibility
+            stated = [ages[0]] * (
+                role.min_entry_age is not None or (is_member and given.min_age is not None)
+            )
+            stated += [ages[-1]] * (ages[-1] < limits.OLDEST_AGE)
+            sexes = self.priced_sexes(name)
+            family = [Person(role=name, age=float(age), sex=sex) for age in stated for sex in sexes]
+            for unpriced, _, why in (
+                self._rules.off_table(as_people(family, self._rules)) if family else ()
+            ):
+                if unpriced.any():
+                    raise InputError(pointer, why(int(unpriced.argmax())), "outside_basis")

@@ -1,0 +1,114 @@
+"""What a portal asks of a tariff, and what it is told. Nothing here shows an assumption."""
+
+import datetime as dt
+from typing import Literal, Self
+
+from pydantic import Field, model_validator
+from pydantic.json_schema import SkipJsonSchema
+
+from sojourn.common import limits
+from sojourn.common.dates import years_between
+from sojourn.common.errors import FieldError, InputError
+from sojourn.common.schema import Amount, Date, Model, Name, PartShare, Report, Result, Sex, Years
+from sojourn.tariffs.choices import Frequency
+
+ON = "The date of the quote, which picks the version; by default, today."
+
+
+class Applicant(Model):
+    """Give age or date_of_birth."""
+
+    age: Years | None = Field(default=None, description="Exact age on the date of the quote.")
+    date_of_birth: Date | None = Field(default=None, description="Instead of age.")
+    sex: Sex | None = Field(default=None, description="Needed if the tariff lists sexes.")
+
+    @model_validator(mode="after")
+    def _has_at_most_one_age(self) -> Self:
+        if self.age is not None and self.date_of_birth is not None:
+            raise FieldError("Give age or date_of_birth, not both.", "conflict")
+        return self
+
+    def exact_age(self, on: dt.date, pointer: str) -> float | None:
+        if self.date_of_birth is None:
+            return self.age
+        age = float(years_between(self.date_of_birth, on))
+        if not 0 <= age <= limits.OLDEST_AGE:
+            detail = f"No one born then is alive on {on}; correct the date."
+            raise InputError(f"{pointer}/date_of_birth", detail, "out_of_range")
+        return age
+
+
+class FamilyApplicant(Applicant):
+    """Someone to be covered by a fund."""
+
+    role: Name = Field(description="One of the tariff's roles.")
+    name: Name | None = Field(default=None, description="A label for them in any reason.")
+
+
+class TariffQuoteRequest(Model):
+    """An applicant, and what they choose. Send only the choices that the tariff offers."""
+
+    id: SkipJsonSchema[str] = Field(description="The tariff's id.")
+    on: Date | None = Field(default=None, description=ON)
+    life: Applicant | None = Field(default=None, description="The applicant.")
+    family: list[FamilyApplicant] | None = Field(
+        default=None,
+        min_length=1,
+        max_length=limits.FAMILY,
+        description="For a fund, in place of life: one member, and any dependants.",
+    )
+    classes: dict[Name, Name] = Field(
+        default={}, max_length=10, description='An answer for each class, as {"smoker": "no"}.'
+    )
+    budget: Amount | None = Field(
+        default=None, description="In place of the amount: the most to pay in each instalment."
+    )
+    sum_assured: Amount | None = Field(default=None, description="The lump sum, or the loan.")
+    annual_benefit: Amount | None = Field(default=None, description="The benefit a year.")
+    term: Years | None = Field(default=None, description="Years of cover.")
+    to_age: Years | None = Field(default=None, description="The age at which cover ends.")
+    starts: Years | None = Field(default=None, description="Years until an annuity starts.")
+    deferred: Years | None = Field(default=None, description="Years of claim before it is paid.")
+    max_duration: Years | None = Field(default=None, description="The most years paid in a claim.")
+    loan_rate: PartShare | None = Field(default=None, description="The loan's yearly interest.")
+    premium_term: Years | None = Field(default=None, description="Years of premiums.")
+    frequency: Frequency | None = Field(default=None, description="How often premiums are paid.")
+
+
+class Reason(Result):
+    """Why an applicant was declined."""
+
+    code: str = Field(description="A stable word for programs to test.")
+    detail: str = Field(description="Words that can be shown to the applicant.")
+
+
+class TariffStamp(Result):
+    """Which version of a tariff gave an answer."""
+
+    id: str = Field(description="The tariff's id.")
+    valid_from: dt.date = Field(description="The version's first day.")
+    fingerprint: str = Field(description="Changes whenever its prices or rules do.")
+
+
+class TariffQuote(Report):
+    """A price, or the reasons for giving none."""
+
+    decision: Literal["quoted", "declined"] = Field(description="Whether there is a price.")
+    reasons: list[Reason] = Field(description="Every reason for declining.")
+    instalment: float | None = Field(description="Each payment, with levies and rounding.")
+    annual_premium: float | None = Field(description="The first year's payments in all.")
+    currency: str | None = Field(description="That of the tariff.")
+    choices: dict[str, float | str] = Field(
+        description="The choices used, with any default and the amount that a budget buys."
+    )
+    sum_assured: float | None = Field(default=None, description="As in choices.")
+    annual_benefit: float | None = Field(default=None, description="As in choices.")
+    term: float | None = Field(default=None, description="The years of cover, if they are limited.")
+    frequency: str = Field(description="How often the instalment is paid.")
+    age: float | None = Field(description="The applicant's or member's age under the age rule.")
+    on: dt.date = Field(description="Send this again to get the same answer.")
+    tariff: TariffStamp = Field(description="The version that applied.")
+    quote_id: str = Field(description="A digest of the question, the tariff and its basis.")
+
+    def headers(self) -> list[tuple[str, str]]:
+        return [("x-quote-id", self.quote_id), ("x-tariff-fingerprint", self.tariff.fingerprint)]

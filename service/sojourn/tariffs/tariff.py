@@ -1,0 +1,94 @@
+"""The tariff file, as a seller writes it."""
+
+import hashlib
+import json
+import math
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import Field, field_validator, model_validator
+
+from sojourn.bases.basis import Adjustments, BasisChoice, BasisId, Lapses
+from sojourn.common.errors import FieldError
+from sojourn.common.schema import Amount, AnyCase, Date, Model, Name, Number, Text, Years, absent
+from sojourn.markov.arrays import INSTANT
+from sojourn.policies.interest import Interest
+from sojourn.policies.products.loadings import Loadings
+from sojourn.schemes.scheme import Scheme
+from sojourn.tariffs.choices import Choice, Frequency
+
+FORMAT_VERSION = 1
+
+AgeRule = Annotated[Literal["exact", "last_birthday", "nearest_birthday", "next_birthday"], AnyCase]
+_ADDED_BEFORE_ROUNDING_DOWN = {"last_birthday": 0.0, "nearest_birthday": 0.5, "next_birthday": 1.0}
+
+
+def digest(content: Any) -> str:
+    return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()[:32]
+
+
+class Eligibility(Model):
+    """Who may buy, by age under the tariff's rule. max_age holds until the next birthday."""
+
+    min_age: Years | None = Field(default=None, exclude_if=absent, description="The youngest.")
+    max_age: Years | None = Field(default=None, exclude_if=absent, description="The oldest.")
+    max_age_at_expiry: Years | None = Field(
+        default=None, exclude_if=absent, description="The most that age plus term may be."
+    )
+
+    @model_validator(mode="after")
+    def _admits_someone(self) -> Self:
+        youngest = self.min_age or 0.0
+        if (self.max_age is not None and self.max_age < youngest) or (
+            self.max_age_at_expiry is not None and self.max_age_at_expiry <= youngest
+        ):
+            raise FieldError("No one could buy this; give ages above min_age.", "conflict")
+        return self
+
+
+class Tariff(Model):
+    """All that a seller decides. A fund's has scheme in place of basis, interest and product."""
+
+    format_version: Literal[1] = 1
+    id: BasisId
+    title: Text | None = None
+    notes: list[Text] = Field(default=[], max_length=20)
+    currency: Annotated[str, Field(pattern=r"^[A-Z]{3}$")] | None = None
+    valid_from: Date
+    valid_to: Date | None = None
+    age_rule: AgeRule = "exact"
+    eligibility: Eligibility = Field(default_factory=Eligibility)
+    minimum_premium: Amount = 0.0
+
+    scheme: Scheme | None = None
+
+    basis: BasisChoice | None = None
+    interest: Interest | None = None
+    product: dict[str, Any] | None = None  # checked once the choices complete it
+    loadings: Loadings = Field(default_factory=Loadings)
+    adjustments: Adjustments = Field(default=[])
+    lapses: Lapses | None = None
+    frequency_factors: dict[Frequency, Annotated[Number, Field(gt=0)]] = Field(default={})
+    choices: dict[Name, Choice] = Field(default={})
+    classes: dict[Name, Annotated[dict[Name, Adjustments], Field(min_length=1, max_length=30)]] = (
+        Field(default={}, max_length=10)
+    )
+
+    @field_validator("format_version", mode="before")
+    @classmethod
+    def _is_known_version(cls, version: Any) -> Any:
+        if version != FORMAT_VERSION or version is True:
+            detail = f"This release reads format version {FORMAT_VERSION}; set it, or upgrade."
+            raise FieldError(detail, "unsupported")
+        return version
+
+    def fingerprint(self, bases: list[str]) -> str:
+        """A digest of all that affects an answer, with the fingerprints of its `bases`."""
+        unpriced = {"title", "notes", "valid_to"}
+        return digest(
+            [self.model_dump(mode="json", exclude=unpriced, exclude_defaults=True), bases]
+        )
+
+    def rated_age(self, exact: float) -> float:
+        if self.age_rule == "exact":
+            return exact
+        return float(math.floor(exact + _ADDED_BEFORE_ROUNDING_DOWN[self.age_rule] + INSTANT))
