@@ -174,10 +174,6 @@ def test_a_workbooks_numbers_keep_every_digit_beside_typed_ones():
     ]
 
 
-def test_a_heading_that_changes_the_unit_is_not_taken_for_the_plain_one():
-    assert not table(CLEAN.replace("amount", "Amount (KES '000)")).has("amount")
-
-
 def test_bad_rows_keep_their_numbers_in_the_file():
     rows = [
         "1,,31/02/1980,1.5",

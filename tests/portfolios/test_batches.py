@@ -8,7 +8,7 @@ import pytest
 from sojourn.bases.catalogue import Catalogue
 from sojourn.common import limits
 from sojourn.common.errors import InputError, TooLargeError
-from sojourn.files import encodings, sheet, writing
+from sojourn.files import encodings, pages, writing
 from sojourn.files.source import Upload
 from sojourn.portfolios import valuations
 from sojourn.portfolios.book import PortfolioSettings
@@ -83,7 +83,7 @@ def test_tiny_batches_match_one_batch(monkeypatch, name):
     whole = outcome(file)
     assert shown in str(whole)
     for rows, size in ((1, 10**6), (4, 10**6), (100, 7), (2, 61)):
-        monkeypatch.setattr(sheet, "BATCH_ROWS", rows)
+        monkeypatch.setattr(pages, "BATCH_ROWS", rows)
         monkeypatch.setattr(writing, "BATCH_ROWS", rows)
         monkeypatch.setattr(encodings, "BLOCK_BYTES", size)
         assert outcome(file) == whole
@@ -95,7 +95,7 @@ def test_frames_and_parquet_match_csv_and_sweep_once(monkeypatch, tmp_path):
     frame.write_parquet(tmp_path / "book.parquet")
     reserver = valuations.Reserver
     monkeypatch.setattr(valuations, "Reserver", lambda *given: made.append(1) or reserver(*given))
-    monkeypatch.setattr(sheet, "BATCH_ROWS", 3)
+    monkeypatch.setattr(pages, "BATCH_ROWS", 3)
     assert outcome(frame) == outcome(tmp_path / "book.parquet") == whole
     assert len(made) == 2
 

@@ -1,5 +1,6 @@
 """Ages and bands of ages as tables write them."""
 
+import html
 import math
 import re
 
@@ -19,7 +20,7 @@ _ABOVE = re.compile(rf"(?:>|over|above|zaidiya){_AGE}")
 
 def read_band(text: str) -> tuple[float, float]:
     """The first and last age as written, so "<1" is (0, 0). NaN if it is not a band."""
-    text = "".join(_NOISE.sub("", text[:60].lower()).split())
+    text = "".join(_NOISE.sub("", html.unescape(text[:60]).lower()).split())
     if found := _CLOSED.fullmatch(text):
         low, high = float(found[1]), float(found[2] or found[1])
     elif found := _HALF_OPEN.fullmatch(text):

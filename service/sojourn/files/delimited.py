@@ -2,7 +2,8 @@
 
 import csv
 import io
-from collections.abc import Iterable, Iterator
+import re
+from collections.abc import Callable, Iterable, Iterator
 from itertools import chain, islice
 
 import polars as pl
@@ -10,12 +11,18 @@ import polars as pl
 from sojourn.common.errors import InputError
 from sojourn.common.schema import Notice
 from sojourn.files.encodings import NOT_A_TABLE, line_blocks
-from sojourn.files.headings import SEARCHED_ROWS, Header, Matcher
-from sojourn.files.sheet import Sheet, batch_rows, to_frame
+from sojourn.files.headings import Matcher
+from sojourn.files.layout import SEARCHED_ROWS, find_header
+from sojourn.files.pages import Page, batch_rows, to_frame
 from sojourn.files.source import File
 
 _DELIMITERS = ",;\t|"
 _OPENING_BYTES = 130_000
+_MARKUP = re.compile(
+    rb"(?is)\s*(?:<\?xml[^>]*>\s*)?(?:<!--.{0,500}?-->\s*)?"
+    rb"(?:<(?:!doctype html|html|table|head|body|meta|style|div)\b|mime-version:)"
+)
+_SPACED_CELL = re.compile(r'"([^"]*)"|(\S+)')
 
 
 def _lines(data: bytes) -> io.TextIOWrapper:
@@ -63,12 +70,14 @@ def _split_unquoted(body: bytes, delimiter: str, width: int) -> pl.DataFrame | N
         return None
 
 
-def _unquoted(blocks: Iterable[bytes], delimiter: str, header: Header) -> Iterator[pl.DataFrame]:
-    width, line = len(header.cells), 0
+def _unquoted(
+    blocks: Iterable[bytes], delimiter: str, row: int, width: int
+) -> Iterator[pl.DataFrame]:
+    line = 0
     for block in blocks:
-        *above, body = block.split(b"\n", max(header.row + 1 - line, 0))
+        *above, body = block.split(b"\n", max(row + 1 - line, 0))
         line += len(above)
-        if body and line > header.row:
+        if body and line > row:
             cells = _split_unquoted(body, delimiter, width)
             if cells is None:
                 cells = to_frame(_records([body], delimiter, line), width)
@@ -76,16 +85,59 @@ def _unquoted(blocks: Iterable[bytes], delimiter: str, header: Header) -> Iterat
             yield cells
 
 
-def _quoted(blocks: Iterable[bytes], delimiter: str, header: Header) -> Iterator[pl.DataFrame]:
-    width, records = len(header.cells), islice(_records(blocks, delimiter), header.row + 1, None)
+def _quoted(
+    blocks: Iterable[bytes], delimiter: str, row: int, width: int
+) -> Iterator[pl.DataFrame]:
+    records = islice(_records(blocks, delimiter), row + 1, None)
     while len(cells := to_frame(islice(records, batch_rows(width)), width)):
         yield cells
 
 
-def read_delimited(
-    file: File, matcher: Matcher, encoding: str | None, warnings: list[Notice]
-) -> Sheet:
-    blocks = line_blocks(file, encoding, warnings)
+def _spaced(blocks: Iterable[bytes], gap: int) -> Iterator[list[str]]:
+    """Cells separated by at least `gap` spaces."""
+    for line in chain.from_iterable(map(_lines, blocks)):
+        if gap > 1:
+            yield re.split(r"\s{2,}", line.strip())
+        else:
+            yield [quote or word for quote, word in _SPACED_CELL.findall(line)]
+
+
+def _spaced_page(
+    blocks: Callable[[], Iterable[bytes]], opening: bytes, lines: int, gap: int
+) -> Page:
+    def checked(row: int, width: int) -> Iterator[list[str]]:
+        for number, cells in enumerate(islice(_spaced(blocks(), gap), row + 1, None), row + 2):
+            if len(cells) == width or not cells:
+                yield cells
+            elif re.match(r"[^\d<]", cells[0]) or len(cells) == 1:
+                yield [" ".join(cells)]  # a note, or else a row that will be rejected
+            else:
+                # With no mark for an empty cell, the others could be under the wrong headings.
+                detail = f"Line {number} has {len(cells)} values for {width} headings."
+                raise InputError(
+                    "/file", f"{detail} Fill any gap with a dot, or save as CSV.", "malformed"
+                )
+
+    def below(row: int, width: int) -> Iterator[pl.DataFrame]:
+        records = checked(row, width)
+        while len(cells := to_frame(islice(records, batch_rows(width)), width)):
+            yield cells.select(pl.all().replace(".", ""))
+
+    top = [row[:300] for row in islice(_spaced([opening], gap), SEARCHED_ROWS)]
+    return Page(top, below, lambda: lines, " ")
+
+
+def _fit(page: Page, matcher: Matcher) -> tuple[int, int]:
+    header = find_header(page.top, matcher)
+    if page.delimiter != " ":
+        return header.score, len(header.cells)
+    # Any sentence has spaces, so the next row must bear the headings out.
+    below = next((row for row in page.top[header.row + 1 :] if len(row) > 1), ())
+    return (header.score, 0) if len(below) == len(header.cells) > 1 else (0, 0)
+
+
+def read_delimited(file: File, matcher: Matcher, warnings: list[Notice]) -> Page:
+    blocks = line_blocks(file, matcher.options.encoding, warnings)
     opening, lines, has_quotes = b"", 0, False
     for block in blocks():
         if b"\x00" in block:
@@ -94,9 +146,29 @@ def read_delimited(
         opening += block[: _OPENING_BYTES - len(opening)]
         lines += block.count(b"\n") + (not block.endswith(b"\n"))
         has_quotes |= b'"' in block
-    headers = {each: matcher.best(_opening_rows(opening, each)) for each in _DELIMITERS}
-    delimiter = max(headers, key=lambda each: (headers[each].score, len(headers[each].cells)))
-    header, split = headers[delimiter], _quoted if has_quotes else _unquoted
-    return Sheet(
-        header, lambda: split(blocks(), delimiter, header), delimiter, lines - header.row - 1
-    )
+    if _MARKUP.match(opening) or b"urn:schemas-microsoft-com:office:spreadsheet" in opening[:2000]:
+        raise InputError(
+            "/file",
+            "This is an HTML or XML export, whatever its name says. Open it in a spreadsheet "
+            "program, and save it as .xlsx or CSV.",
+            "unsupported",
+        )
+
+    def page(delimiter: str) -> Page:
+        split = _quoted if has_quotes else _unquoted
+        return Page(
+            _opening_rows(opening, delimiter),
+            lambda row, width: split(blocks(), delimiter, row, width),
+            lambda: lines,
+            delimiter,
+        )
+
+    pages = [page(each) for each in _DELIMITERS if each == "," or each.encode() in opening]
+    best = max(pages, key=lambda each: _fit(each, matcher)) if len(pages) > 1 else pages[0]
+    if (
+        2 * sum(len(row) > 1 for row in best.top) > sum(map(bool, best.top))
+        and _fit(best, matcher)[0] > 1
+    ):
+        return best
+    spaced = [_spaced_page(blocks, opening, lines, gap) for gap in (2, 1)]
+    return max([best, *spaced], key=lambda each: _fit(each, matcher))

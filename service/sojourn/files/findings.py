@@ -41,7 +41,7 @@ def worded(batches: Iterable[Sequence[Note]]) -> list[Notice]:
             notices.append(
                 Notice(code=parts[0].code, detail=detail, suggestion=parts[0].suggest(sample))
             )
-    return notices
+    return [each for at, each in enumerate(notices) if each not in notices[:at]]
 
 
 def left_out(count: int, rows: int) -> list[Notice]:

@@ -10,8 +10,7 @@ import numpy as np
 import polars as pl
 
 from sojourn.common.errors import InputError
-from sojourn.files.headings import Matcher
-from sojourn.files.sheet import Sheet, batch_rows
+from sojourn.files.pages import Page, batch_rows
 from sojourn.files.source import File, Frame, Upload
 
 
@@ -83,14 +82,14 @@ def _unreadable(error: Exception) -> InputError:
     return InputError("/file", f"The table cannot be read; make it again. {reason}", "malformed")
 
 
-def _sheet(frame: Frame, matcher: Matcher) -> Sheet:
+def _page(frame: Frame) -> Page:
     try:
         headings, rows, columns = _parts(frame)
         first = columns(0, 0)
     except pl.exceptions.PolarsError as error:
         raise _unreadable(error) from None
 
-    def blocks() -> Iterator[pl.DataFrame]:
+    def below(_row: int, _width: int) -> Iterator[pl.DataFrame]:
         size = batch_rows(len(headings))
         for start in range(0, rows, size):
             try:
@@ -100,20 +99,20 @@ def _sheet(frame: Frame, matcher: Matcher) -> Sheet:
             yield pl.DataFrame(cells).with_columns(pl.lit("").alias(str(len(cells))))
 
     numeric = frozenset(at for at, each in enumerate(first) if each.dtype.is_numeric())
-    return Sheet(matcher.best([headings]), blocks, ",", rows, numeric)
+    return Page([headings], below, lambda: rows + 1, ",", numeric=numeric)
 
 
-def read_frame(frame: Frame, matcher: Matcher) -> Sheet:
+def read_frame(frame: Frame) -> Page:
     if isinstance(frame, pl.LazyFrame):
         # A query may order its rows differently each time, so it is run once.
         try:
             frame = frame.collect()
         except (pl.exceptions.PolarsError, OSError) as error:
             raise _unreadable(error) from None
-    return _sheet(frame, matcher)
+    return _page(frame)
 
 
-def read_parquet(file: File, matcher: Matcher) -> Sheet:
+def read_parquet(file: File) -> Page:
     if isinstance(file, Upload):
         raise InputError(
             "/file",
@@ -121,4 +120,4 @@ def read_parquet(file: File, matcher: Matcher) -> Sheet:
             "unsupported",
         )
     place = io.BytesIO(file) if isinstance(file, bytes) else Path(file).expanduser().resolve()
-    return _sheet(pl.scan_parquet(place, glob=False, hive_partitioning=False), matcher)
+    return _page(pl.scan_parquet(place, glob=False, hive_partitioning=False))

@@ -1,28 +1,34 @@
-"""Finding the row of headings, and which heading is which column."""
+"""Which column a heading names, and what else it says."""
 
 import re
 import unicodedata
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 from sojourn.common.errors import InputError, choices, pointer_to, quoted
+from sojourn.files.options import FileOptions
+from sojourn.files.qualifiers import UNITS, read_note, take, without_brackets, without_harmless
 
-SEARCHED_ROWS = 60
+# How surely a heading names its column. Of two headings for one column, the surer is used.
+GIVEN, OWN_NAME, ALIAS, QUALIFIED = range(4)
 
-_NOTE = re.compile(r"\([^)]*\)|\[[^\]]*\]")
-# A bracketed note that changes what the figures mean must not be passed over.
-_SCALE = re.compile(
-    r"000|%|‰|\b(per|k|m|mn|\w*illions?|thousands?|mont\w+|week\w*|da(ys?|ily)|cents)\b", re.I
-)
+_WORDS = re.compile(r"[^\s_:,()\[\]]+")
+_NUMBERED = re.compile(r"(?i)(?:\bno\.? ?|#)?(?<!\d)(\d\d?)(?:st|nd|rd|th)?(?![\d,])")
+_LONGEST = 200
 
 
 class Column(NamedTuple):
     """`aliases` are everyday headings, separated by |. `hint` is for a file that lacks it.
 
+    `qualifiers` are the kinds (see vocabulary/units.py) that the route handles itself. With
+    `several`, more than one heading may feed the column: see `Rows.each`.
+
     A `facet` recognises a word of a heading, title or sheet name ("Males" gives "male") and gives
-    None for any other. Columns that repeat under such words are stacked, and the words fill this
-    column. `qualifiers` are the kinds (see vocabulary/units.py) that the route handles itself.
-    With `several`, more than one heading may feed the column: see `Rows.each`.
+    None for any other. Blocks of columns that repeat under such words are stacked, and the words
+    fill this column. Headings with no such word make a block whose word is `default`, if there is
+    one. A heading that is only such a word ("Male", "2019") feeds the column marked `bare`.
+    A column that appears once is copied to every block if it is `shared`; a person's sex is not.
     """
 
     name: str
@@ -32,6 +38,19 @@ class Column(NamedTuple):
     facet: Callable[[str], str | None] | None = None
     qualifiers: frozenset[str] = frozenset()
     several: bool = False
+    default: str = ""
+    bare: bool = False
+    shared: bool = True
+
+
+class Meaning(NamedTuple):
+    name: str
+    rank: int
+    said: dict[str, str]  # qualifiers, by kind
+    facets: dict[str, str]  # words, by column
+    number: str = ""  # the 2 of "Child 2"
+    unknown: str = ""  # a note that was not understood
+    vouched: bool = False  # whether the route or the user gave the whole heading this meaning
 
 
 def plain(heading: str) -> str:
@@ -40,94 +59,167 @@ def plain(heading: str) -> str:
     return "".join(filter(str.isalnum, folded.casefold()))
 
 
-class Header(NamedTuple):
-    row: int  # from 0
-    cells: list[str]
-    found: dict[str, list[int]]
-
-    @property
-    def score(self) -> int:
-        return len(self.found)
-
-    @property
-    def listed(self) -> str:
-        return ", ".join(quoted(cell) for cell in self.cells[:30] if cell) or "none"
+def letter(place: int) -> str:
+    """A column's letter in a spreadsheet."""
+    return (letter(place // 26 - 1) if place >= 26 else "") + chr(65 + place % 26)
 
 
-def missing_column(wanted: Sequence[Column], header: Header) -> InputError:
-    names, first = " or ".join(column.name for column in wanted), wanted[0]
-    return InputError(
-        "/file",
-        f"No column holds {names}. {first.hint}{' ' * bool(first.hint)}Add one, or say which of "
-        f"your headings is {first.name} (the columns setting). "
-        f"The headings found are: {header.listed}.",
-        "missing_column",
-    )
+def place_of(letters: str) -> int | None:
+    if not re.fullmatch(r"[A-G]?[A-Z]", letters):
+        return None
+    return ord(letters[-1]) - 65 + (26 * (ord(letters[0]) - 64) if len(letters) > 1 else 0)
+
+
+@lru_cache(maxsize=500)
+def _aliases(name: str, aliases: str) -> list[str]:
+    return [plain(alias) for alias in (name, *aliases.split("|")) if alias]
 
 
 class Matcher:
-    def __init__(self, columns: Sequence[Column], given: Mapping[str, str]) -> None:
-        self._columns = columns
-        names = [column.name for column in columns]
-        self._given = {}
-        for key, value in given.items():
+    def __init__(self, columns: Sequence[Column], options: FileOptions) -> None:
+        self.columns = {column.name: column for column in columns}
+        self.facets = [column for column in columns if column.facet]
+        self.options = options
+        self.given = {}
+        for key, value in options.columns.items():
             # Either way round is unambiguous, so both are taken.
-            name, heading = (value, key) if key not in names and value in names else (key, value)
-            if name not in names:
-                detail = f"Unknown column {quoted(key)}. {choices(key, names)}"
+            swapped = key not in self.columns and value in self.columns
+            name, heading = (value, key) if swapped else (key, value)
+            if name not in self.columns:
+                detail = f"Unknown column {quoted(key)}. {choices(key, self.columns)}"
                 raise InputError(pointer_to("columns", key), detail, "unknown_value")
-            self._given[name] = heading
-        self._names = {
-            plain(alias): column.name
-            for column in columns
-            for alias in (column.name, *column.aliases.split("|"))
-            if alias and column.name not in self._given
+            self.given[name] = heading
+        free = [column for column in columns if column.name not in self.given]
+        self._names = {alias: each.name for each in free for alias in _aliases(*each[:2])}
+        self._names |= {plain(heading): name for name, heading in self.given.items()}
+        self._names.pop("", None)
+        self._bare = next((column.name for column in free if column.bare), None)
+        self._ignored = set(map(plain, options.ignore))
+        self._known: dict[str, Meaning | None] = {}
+
+    def ignores(self, heading: str) -> bool:
+        return plain(heading) in self._ignored
+
+    def knows(self, heading: str) -> bool:
+        """A quick test, for a heading with no notes."""
+        return plain(heading[:_LONGEST]) in self._names
+
+    def mentioned(self, text: str) -> set[str]:
+        """The columns whose names occur among a text's words."""
+        words = _WORDS.findall(text[:300])
+        runs = ("".join(words[at : at + size]) for at in range(len(words)) for size in (1, 2, 3))
+        return {
+            self._names[key] for run in runs if len(key := plain(run)) > 2 and key in self._names
         }
-        self._names |= {plain(heading): name for name, heading in self._given.items()}
 
-    def _name(self, heading: str) -> str | None:
-        heading = heading[:200]
-        name = self._names.get(plain(heading)) if heading.strip() else None
-        if (
-            name is None
-            and (notes := _NOTE.findall(heading))
-            and not _SCALE.search(" ".join(notes))
-        ):
-            return self._names.get(plain(_NOTE.sub("", heading)))
-        return name
+    def meaning(self, heading: str) -> Meaning | None:
+        if heading not in self._known:
+            text = heading[:_LONGEST]
+            self._known[heading] = (
+                self._exact(text) or self.split(text) or self._qualified(text) or self._only(text)
+            )
+        return self._known[heading]
 
-    def best(self, rows: Sequence[Sequence[str]]) -> Header:
-        """The earliest row that names the most columns."""
-        best = Header(0, [], {})
-        for index, row in enumerate(rows[:SEARCHED_ROWS]):
-            found: dict[str, list[int]] = {}
-            for position, cell in enumerate(row):
-                if name := self._name(cell):
-                    found.setdefault(name, []).append(position)
-            if len(found) > best.score or (not best.found and len(row) > len(best.cells)):
-                best = Header(index, [cell.strip() for cell in row], found)
-        return best
+    def given_as(self, name: str, heading: str) -> Meaning:
+        return Meaning(name, GIVEN, take(heading[:_LONGEST])[0], {}, vouched=True)
 
-    def suffices(self, header: Header) -> bool:
-        needed = {column.name for column in self._columns if column.required} | set(self._given)
-        return header.score > 1 and needed <= set(header.found)
+    def _exact(self, text: str) -> Meaning | None:
+        if (name := self._names.get(plain(text))) is None:
+            return None
+        if name in self.given:
+            return self.given_as(name, text)
+        said, _ = take(text, {*self.columns[name].qualifiers, "scale"})
+        rank = OWN_NAME if plain(text) == plain(name) else ALIAS
+        return Meaning(name, rank, said, {}, vouched=True)
 
-    def positions(self, header: Header) -> dict[str, int]:
-        for name, heading in self._given.items():
-            if name not in header.found:
-                detail = (
-                    f"The file has no heading {quoted(heading)}. Its headings are: {header.listed}."
-                )
-                raise InputError(pointer_to("columns", name), detail, "unknown_value")
-        for column in self._columns:
-            if column.required and column.name not in header.found:
-                raise missing_column([column], header)
-        positions = {}
-        for name, places in header.found.items():
-            exact = [place for place in places if plain(header.cells[place]) == plain(name)]
-            if len(places) > 1 and len(exact) != 1:
-                both = " and ".join(quoted(header.cells[place]) for place in places[:3])
-                detail = f"{both} could each be {name}. Say which with this setting, or rename one."
-                raise InputError(pointer_to("columns", name), detail, "ambiguous")
-            positions[name] = (exact or places)[0]
-        return positions
+    def _qualified(self, text: str) -> Meaning | None:
+        """A name with notes in brackets, or with units and qualifiers around it."""
+        outside, note = without_brackets(text)
+        noted, unknown = read_note(note)
+        found = self._exact(outside) if note else None
+        if found is None and "rate" in noted and not unknown:
+            found = self._exact(note)  # as in "Chance of dying (qx)"
+        if found is None and (found := self._stripped(outside)) is None:
+            return None
+        said = found.said | noted
+        changed = (
+            found.rank == QUALIFIED or "scale" in noted or noted.get("period", "annual") != "annual"
+        )
+        rank = QUALIFIED if changed else ALIAS
+        return found._replace(rank=rank, said=said, unknown=unknown, vouched=False)
+
+    def _stripped(self, text: str) -> Meaning | None:
+        handled = dict.fromkeys(each.qualifiers for each in self.columns.values())
+        for kinds in (frozenset[str](), *filter(None, handled)):
+            # A period is taken first, since "per month" is not the unit "month".
+            said, rest = take(text, {*kinds, *UNITS, "period"})
+            for shorter in (rest, without_harmless(rest)):
+                if (found := self._exact(shorter)) is None:
+                    continue
+                if set(said) <= {*UNITS, *self.columns[found.name].qualifiers}:
+                    return found._replace(rank=QUALIFIED, said=found.said | said)
+        return None
+
+    def facets_of(self, text: str) -> tuple[dict[str, str], str] | None:
+        """The facets and number, if the text holds nothing else: "Child 2", "Males 2019"."""
+        if not self.facets or not text or len(text) > 60:
+            return None
+        if found := self._facet(text):
+            number = _NUMBERED.search(text)
+            return found, number[1] if number else ""
+        number = _NUMBERED.search(text)
+        if number and (found := self._facet(_NUMBERED.sub(" ", text, count=1))):
+            return found, number[1]
+        for first, second in _halves(text):
+            if (a := self._facet(first)) and (b := self._facet(second)) and a.keys() != b.keys():
+                return a | b, ""
+        return None
+
+    def _facet(self, text: str) -> dict[str, str]:
+        text = re.sub(r"['’]s$", "", text.strip(" -–/."))
+        for column in self.facets:
+            meant = self.options.values.get(column.name, {}).get(text, text)
+            if column.facet and meant and (word := column.facet(meant)):
+                return {column.name: word}
+        return {}
+
+    def facets_in(self, line: str) -> dict[str, str]:
+        """The facets that a title or a sheet's name mentions, each with one word only."""
+        if whole := self.facets_of(line):
+            return whole[0]
+        words = [word for word in _WORDS.findall(line[:300]) if len(word) > 1]
+        found = {pair for word in words for pair in self._facet(word).items()}
+        names = [name for name, _ in found]
+        return {name: word for name, word in sorted(found) if names.count(name) == 1}
+
+    def split(self, text: str) -> Meaning | None:
+        """A name beside a facet: "Male qx", "DOB of spouse", "Child DOB 2"."""
+        if not self.facets:
+            return None
+        last = re.search(r"(?<=\D)(\d\d?)$", text)
+        for whole, number in [(text, ""), *([(text[: last.start()], last[1])] if last else [])]:
+            for first, second in _halves(whole):
+                for word, rest in ((first, second), (second, re.sub(r"(?i) of$", "", first))):
+                    if (facets := self.facets_of(word)) and (
+                        found := self._exact(rest) or self._qualified(rest)
+                    ):
+                        return found._replace(facets=facets[0], number=facets[1] or number)
+        return None
+
+    def _only(self, text: str) -> Meaning | None:
+        """A facet with no name, and perhaps a unit."""
+        outside, note = without_brackets(text)
+        if self._bare is None or (facets := self.facets_of(outside.strip())) is None:
+            return None
+        said, unknown = read_note(note)
+        return Meaning(self._bare, QUALIFIED, said, *facets, unknown)
+
+
+def _halves(text: str) -> Iterator[tuple[str, str]]:
+    """Each way to cut a text between words, but for the cuts that would break a bracket."""
+    for word in list(_WORDS.finditer(text))[1:8]:
+        first, second = text[: word.start()].rstrip(" _:,"), text[word.start() :]
+        if first.endswith(("(", "[")) and second.endswith((")", "]")):
+            yield first[:-1].strip(), second[:-1]
+        elif first.count("(") == first.count(")"):
+            yield first, second

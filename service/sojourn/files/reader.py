@@ -1,58 +1,35 @@
-"""Opening a source of any format, and finding its columns and its rows of data."""
+"""A source of any format and layout, as one long table with a column for each meaning."""
 
-from collections.abc import Iterator, Sequence
-from typing import NamedTuple, cast
+from collections.abc import Iterable, Iterator, Sequence
+from typing import NamedTuple
 
 import numpy as np
 import polars as pl
 
-from sojourn.common.errors import InputError, quoted
+from sojourn.common.errors import InputError, choices, pointer_to, quoted
 from sojourn.common.schema import Notice
-from sojourn.files.delimited import read_delimited
-from sojourn.files.encodings import raw_blocks
-from sojourn.files.frames import read_frame, read_parquet
-from sojourn.files.headings import Column, Matcher
+from sojourn.files import doubts
+from sojourn.files.blocks import Block
+from sojourn.files.formats import pages_of
+from sojourn.files.headings import Column, Matcher, plain
+from sojourn.files.layout import Heading
+from sojourn.files.lines import Sifter, last_heading, sections, trimmed
 from sojourn.files.options import FileOptions
-from sojourn.files.sheet import Sheet, batch_rows, check_size, to_frame
-from sojourn.files.source import Frame, Source, contents, file_in
+from sojourn.files.pages import batch_rows, check_size, to_frame
+from sojourn.files.parts import Part, parts_of
+from sojourn.files.selection import Condition
+from sojourn.files.source import Source
 from sojourn.files.verdicts import Verdicts
-from sojourn.files.workbook import read_workbook
-from sojourn.markov.arrays import Indices
 
-_TOTAL = (
-    r"(?i)^(?:(?:grand|sub)[ -]?)?(?:totals?|sum|jumla)(?:\s*:.*|\s+(?:for |of )?[\w .]{0,30}:?)?$"
-)
-_SPACES = " \t\n\u00a0\u200b\u202f\ufeff"
-
-
-def _open(source: Source, matcher: Matcher, options: FileOptions, warnings: list[Notice]) -> Sheet:
-    if (file := file_in(source)) is None:
-        return read_frame(cast(Frame, source), matcher)
-    if all(map(bytes.isspace, raw_blocks(file))):
-        raise InputError(
-            "/file", "The file is empty. Send one with a row of headings, then data.", "malformed"
-        )
-    start = contents(file, 5)
-    if start == b"PAR1\x15":
-        return read_parquet(file, matcher)
-    if start.startswith(b"PK\x03\x04"):
-        return read_workbook(contents(file), matcher, options.sheet, warnings)
-    if start.startswith(b"\xd0\xcf\x11\xe0"):
-        detail = "This is an old (.xls) or password-protected workbook. Save it as .xlsx or CSV."
-        raise InputError("/file", detail, "unsupported")
-    return read_delimited(file, matcher, options.encoding, warnings)
-
-
-def _no_rows() -> InputError:
-    return InputError("/file", "The file has headings but no rows of data.", "malformed")
+# Columns of the long table beside those that a route asks for.
+ROW, BLOCK, SPILT = " row", " block", " spilt"
 
 
 class Batch(NamedTuple):
-    """Some rows of data, with their numbers in the file and how many came `before` them."""
+    """Some rows of the long table, and how many came `before` them."""
 
     reader: "Reader"
     cells: pl.DataFrame
-    rows: Indices
     before: int
     verdicts: Verdicts
 
@@ -64,70 +41,161 @@ class Reader:
         self, source: Source, columns: Sequence[Column], options: FileOptions, *, limited: bool
     ) -> None:
         self.limited = limited
+        self.matcher = matcher = Matcher(columns, options)
         self._opening: list[Notice] = []
-        self._skipped: list[int] = []
-        matcher = Matcher(columns, options.columns)
-        self.sheet = _open(source, matcher, options, self._opening)
-        self.positions = matcher.positions(self.sheet.header)
-        check_size(self.sheet.rows if limited else 0, len(self.sheet.header.cells))
+        self.parts = parts_of(pages_of(source, matcher, self._opening), matcher, self._opening)
+        self.blocks = [(part, block) for part in self.parts for block in part.blocks]
+        self.rows = sum(part.page.rows - part.header.row - 1 for part, _ in self.blocks)  # at most
+        for part in self.parts:
+            check_size(
+                part.page.rows - part.header.row - 1 if limited else 0, len(part.header.cells)
+            )
+        self.headings: dict[str, list[Heading]] = {}
+        for _, block in self.blocks:
+            for name, heading in block.headings.items():
+                if heading not in self.headings.setdefault(name, []):
+                    self.headings[name].append(heading)
+        doubts.check_alike(self.headings)
+        self._sifters: list[Sifter] = []
+        self._empty: list[str] = []
+        self._held: dict[int, pl.DataFrame] = {}
+        self._labelled = self._facets_of_sections()
+        stated = [*(block.facets for _, block in self.blocks), *map(self._facets, self.parts)]
+        self.facets = sorted({name for each in stated for name in each} | self._labelled)
+        self.names = list(dict.fromkeys([*self.headings, *self.facets]))
+        if len(self.blocks) > 1:
+            check_size(self.rows, len(self.names))
+        self.conditions = [
+            Condition(key, self.parts, set(self.names), matcher) for key in options.where
+        ]
+        self._check_values()
+
+    def _facets_of_sections(self) -> set[str]:
+        """Only the whole of a page shows whether it has sections, so it is read now."""
+        names: set[str] = set()
+        for at, part in enumerate(self.parts):
+            if {each.name for each in self.matcher.facets} - part.header.names:
+                self._held[at] = self._all_of(part)
+                names |= set(sections(self._held[at], part, self.matcher)[0])
+        return names
+
+    def _facets(self, part: Part) -> dict[str, str]:
+        """Those of a sheet's name or titles, where they tell sheets apart or are needed."""
+        columns, named = self.matcher.columns, {plain(key) for key in self.matcher.options.where}
+        several = len(self.parts) > 1
+        defaults = {x.name: x.default for x in self.matcher.facets if x.default and several}
+        return {
+            name: word
+            for name, word in (defaults | part.facets).items()
+            if name not in part.header.names
+            and (several or columns[name].required or name in self._labelled or name in named)
+        }
+
+    def _check_values(self) -> None:
+        texts = [each.text for headings in self.headings.values() for each in headings]
+        known = set(map(plain, (*self.matcher.columns, *texts)))
+        for key in self.matcher.options.values:
+            if plain(key) not in known:
+                detail = f"Unknown column {quoted(key)}. {choices(key, self.matcher.columns)}"
+                raise InputError(pointer_to("values", key), detail, "unknown_value")
+
+    @staticmethod
+    def _all_of(part: Part) -> pl.DataFrame:
+        width = len(part.header.cells)
+        return trimmed(pl.concat([to_frame([], width), *part.page.below(part.header.row, width)]))
 
     def whole(self) -> Batch:
-        header = self.sheet.header
-        cells = pl.concat([to_frame([], len(header.cells)), *self.sheet.blocks()])
-        cells, rows = self._data(cells, header.row + 2)
-        if not len(rows):
-            raise _no_rows()
-        return Batch(self, cells, rows, 0, Verdicts())
+        cells = pl.concat(self._long(in_one=True))
+        return Batch(self, cells, 0, Verdicts())
 
     def batches(self, verdicts: Verdicts) -> Iterator[Batch]:
-        header, self._skipped = self.sheet.header, []
-        first_row, before = header.row + 2, 0
-        for block in self.sheet.blocks():
-            for part in block.iter_slices(batch_rows(len(header.cells))):
-                cells, rows = self._data(part, first_row)
-                if len(rows):
-                    yield Batch(self, cells, rows, before, verdicts)
-                first_row, before = first_row + len(part), before + len(rows)
-        if not before:
-            raise _no_rows()
+        before = 0
+        for cells in self._long(in_one=False):
+            yield Batch(self, cells, before, verdicts)
+            before += len(cells)
 
-    def _data(self, cells: pl.DataFrame, first_row: int) -> tuple[pl.DataFrame, Indices]:
-        """Cells and row numbers, without blank rows, total rows and repeated headings."""
-        headings, used = self.sheet.header.cells, list(self.positions.values())
-        cells = cells.select(pl.all().fill_null("").str.strip_chars(_SPACES))
-        names = cells.columns
-        first = pl.coalesce(pl.when(pl.col(name) != "").then(name) for name in names)
-        kinds = cells.select(
-            blank=pl.all_horizontal(pl.all() == ""),
-            gappy=pl.any_horizontal(pl.col(names[place]) == "" for place in used),
-            repeated=pl.all_horizontal(pl.col(names[place]) == headings[place] for place in used),
+    def _pieces(self, at: int, *, in_one: bool) -> Iterable[pl.DataFrame]:
+        part = self.parts[at]
+        if at in self._held:
+            return [self._held[at]]
+        if in_one or len(part.blocks) > 1:
+            return [self._all_of(part)]
+        width = len(part.header.cells)
+        blocks = part.page.below(part.header.row, width)
+        return (trimmed(each) for block in blocks for each in block.iter_slices(batch_rows(width)))
+
+    def _long(self, *, in_one: bool) -> Iterator[pl.DataFrame]:
+        self._sifters, self._empty, found = [], [], False
+        for at, part in enumerate(self.parts):
+            sifter = Sifter(part, f" on the sheet {quoted(part.page.name)}" * (len(self.parts) > 1))
+            self._sifters.append(sifter)
+            first_row = part.header.row + 2
+            for cells in self._pieces(at, in_one=in_one):
+                long = self._stacked(at, cells, first_row, sifter)
+                first_row += len(cells)
+                if self.conditions:
+                    long = long.filter(*(each.holds(long) for each in self.conditions))
+                if len(long):
+                    found = True
+                    yield long
+        for condition in self.conditions:
+            condition.check()
+        if not found and self.conditions:
+            raise InputError("/where", "No row meets all of these conditions.", "conflict")
+        if not found:
+            raise InputError("/file", "The file has headings but no rows of data.", "malformed")
+
+    def _stacked(
+        self, at: int, cells: pl.DataFrame, first_row: int, sifter: Sifter
+    ) -> pl.DataFrame:
+        part, rows = self.parts[at], np.arange(len(cells)) + first_row
+        facets: dict[str, pl.Series] = {}
+        if self._labelled:
+            facets, is_label = sections(cells, part, self.matcher)
+            cells, rows = cells.filter(~is_label), rows[~is_label]
+            facets = {f" {name}": words.filter(~is_label) for name, words in facets.items()}
+        keep = sifter.data(cells, rows)
+        beyond = cells.columns[last_heading(part) + 1 :] if part.page.delimiter else []
+        spilt = pl.any_horizontal(pl.col(beyond) != "") if beyond else pl.lit(False)
+        cells = cells.with_columns(pl.Series(ROW, rows), spilt.alias(SPILT), **facets)
+        cells = cells if keep.all() else cells.filter(keep)
+        first = sum(len(each.blocks) for each in self.parts[:at])
+        if len(part.blocks) == 1:
+            return self._block(at, cells, part.blocks[0], first)
+        filled = [pl.any_horizontal(pl.col(map(str, each.own)) != "") for each in part.blocks]
+        for block, has_any in zip(part.blocks, filled, strict=True):
+            if not cells.select(has_any.any()).item():
+                self._empty += [x.text for x in block.headings.values() if x.place in block.own]
+        filled[0] |= ~pl.any_horizontal(filled)  # so that no row is lost
+        long = pl.concat(
+            self._block(at, cells.filter(has_any), block, index).with_columns(panel=block.panel)
+            for index, (block, has_any) in enumerate(zip(part.blocks, filled, strict=True), first)
         )
-        # A total has gaps and no other words, so that a policy or person named Total is kept.
-        gappy = np.flatnonzero(kinds["gappy"].to_numpy())
-        others = [pl.col(names[place]) for place in used]
-        worded = pl.any_horizontal(
-            cell.str.contains(r"^[\p{L} _-]+$") & (cell != first) & (cell != "-") for cell in others
-        )
-        looks_total = (first.str.contains(_TOTAL) & ~worded).fill_null(False)
-        skipped = kinds["repeated"].to_numpy().copy()
-        skipped[gappy] |= cells[gappy].select(looks_total).to_series().to_numpy()
-        rows = np.arange(len(cells)) + first_row
-        self._skipped = [*self._skipped, *rows[skipped][:21].tolist()][:21]
-        keep = ~(skipped | kinds["blank"].to_numpy())
-        return cells if keep.all() else cells.filter(keep), rows[keep]
+        return long.sort("panel", ROW, BLOCK).drop("panel")
+
+    def _block(self, at: int, cells: pl.DataFrame, block: Block, index: int) -> pl.DataFrame:
+        words = self._facets(self.parts[at]) | block.facets
+
+        def column(name: str) -> pl.Expr:
+            word = pl.col(f" {name}") if f" {name}" in cells else pl.lit(words.get(name, ""))
+            if name not in block.headings:
+                return word
+            cell = pl.col(str(block.headings[name].place))
+            return pl.when(cell != "").then(cell).otherwise(word) if name in words else cell
+
+        kept = {
+            x.column: pl.col(str(x.places[at])) for x in self.conditions if x.places[at] is not None
+        }
+        named = {name: column(name) for name in self.names}
+        return cells.select(ROW, SPILT, pl.lit(index, pl.UInt16).alias(BLOCK), **named, **kept)
 
     def warnings(self) -> list[Notice]:
         """About the file's form, once it has been read to the end."""
-        warnings = list(self._opening)
-        if self._skipped:
-            listed = ", ".join(map(str, self._skipped[:20])) + ", …" * (len(self._skipped) > 20)
-            detail = f"Read as totals or repeated headings, not as data: row {listed}."
-            warnings.append(Notice(code="rows_skipped", detail=detail))
-        if unused := [
-            quoted(cell)
-            for place, cell in enumerate(self.sheet.header.cells)
-            if cell and place not in self.positions.values()
-        ]:
-            detail = f"These columns play no part in the results: {', '.join(unused[:30])}."
-            warnings.append(Notice(code="unused_columns", detail=detail))
-        return warnings
+        warnings = [
+            *self._opening,
+            *(x for each in self._sifters for x in each.warnings(self.matcher)),
+        ]
+        if self._empty:
+            detail = f"These columns are empty: {', '.join(map(quoted, self._empty[:30]))}."
+            warnings.append(Notice(code="empty_columns", detail=detail))
+        return warnings + doubts.about_headings(self.parts, self.conditions, self.matcher)

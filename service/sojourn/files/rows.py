@@ -10,9 +10,10 @@ from sojourn.common.errors import Code, quoted
 from sojourn.common.schema import Notice, Suggestion
 from sojourn.files import findings
 from sojourn.files.findings import Note
-from sojourn.files.headings import Column, missing_column
+from sojourn.files.headings import Column
+from sojourn.files.layout import missing_column
 from sojourn.files.options import FileOptions, ReadAs, ReadColumn, Rejection
-from sojourn.files.reader import Batch, Reader
+from sojourn.files.reader import BLOCK, ROW, SPILT, Batch, Reader
 from sojourn.files.source import Source
 from sojourn.markov.arrays import Indices, Mask
 
@@ -28,7 +29,8 @@ def _as_json(advice: Advice, row: int) -> str | None:
 class Rows:
     """All of a source's rows, or one batch of them.
 
-    `rows` are their numbers in the file, and `ok` says which have not been rejected.
+    `rows` are their numbers in the file, and `ok` says which have not been rejected. Where a
+    row of the file gives several, `blocks` tells them apart: it indexes `reader.blocks`.
     """
 
     def __init__(
@@ -36,23 +38,26 @@ class Rows:
     ) -> None:
         if not isinstance(data, Batch):
             data = Reader(data, columns, options, limited=True).whole()
-        self.reader, cells, self.rows, self.before, self.verdicts = data
-        sheet, positions = self.reader.sheet, self.reader.positions
+        self.reader, cells, self.before, self.verdicts = data
+        self.rows: Indices = cells[ROW].to_numpy()
+        self.blocks: Indices = cells[BLOCK].to_numpy()
+        first = self.reader.parts[0]
         self._options, self._columns = options, columns
-        self._header, self._delimiter = sheet.header, sheet.delimiter
-        self._headings = {name: sheet.header.cells[place] for name, place in positions.items()}
-        self._cells = {name: cells[:, place] for name, place in positions.items()}
-        self._numeric = {name for name, place in positions.items() if place in sheet.numeric}
+        self._header, self._delimiter = first.header, first.page.delimiter
+        self._headings = {name: each[0] for name, each in self.reader.headings.items()}
+        self._cells = {name: cells[name] for name in self.reader.names}
+        self._numeric = {
+            n for n, each in self._headings.items() if each.place in first.page.numeric
+        }
         self.ok: Mask = np.ones(len(self.rows), dtype=bool)
         self.notes: list[Note] = []
         self._faults: list[tuple[Indices, str, Callable[[int], str], Code, Advice]] = []
         self._units: dict[str, str] = {}
-        if self._delimiter:
-            last = max(place for place, cell in enumerate(sheet.header.cells) if cell)
-            spilt = cells[:, last + 1 :].select(pl.any_horizontal(pl.all() != "")).to_series()
-            mend = f"Quote any value that holds '{self._delimiter}'."
-            detail = f"The row has more cells than headings. {mend}"
-            self.reject(spilt.to_numpy(), "", detail, "malformed")
+        self._scales: dict[str, str] = {}
+        detail = (
+            f"The row has more cells than headings. Quote any value that holds '{self._delimiter}'."
+        )
+        self.reject(cells[SPILT].to_numpy(), "", detail, "malformed")
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -60,8 +65,12 @@ class Rows:
     def has(self, name: str) -> bool:
         return name in self._cells
 
-    def heading(self, name: str) -> str:
-        return self._headings.get(name, name)
+    def heading(self, name: str, position: int | None = None) -> str:
+        """A column's first heading, or the one above a certain row."""
+        block = self._headings
+        if position is not None and name in self._headings:
+            block = block | self.reader.blocks[self.blocks[position]][1].headings
+        return block[name].text if name in block else name
 
     def each(self, name: str) -> list[str]:
         """The names by which to ask for each heading that feeds a column of `several`."""
@@ -69,7 +78,8 @@ class Rows:
 
     def qualifiers(self, name: str) -> dict[str, str]:
         """What the heading says of the column, by kind, as {"period": "monthly"}."""
-        return {}
+        said = dict(self._headings[name].meaning.said) if name in self._headings else {}
+        return said | {"amount": "amount"} if "currency" in said else said
 
     def note_unit(self, name: str, text: str) -> None:
         """Say in `read_as` what was made of a column."""
@@ -78,19 +88,40 @@ class Rows:
     @property
     def titles(self) -> list[str]:
         """The lines above the headings."""
-        return []
+        return self._header.titles
+
+    @property
+    def sheet(self) -> str | None:
+        """The name of the worksheet, or of the first."""
+        return self.reader.parts[0].page.name
 
     def sheet_of(self, position: int) -> str | None:
         """A row's worksheet, if several were read."""
-        return None
+        part, _ = self.reader.blocks[self.blocks[position]]
+        return part.page.name if len(self.reader.parts) > 1 else None
 
     @property
     def read_as(self) -> ReadAs:
-        columns = [
-            ReadColumn(heading=heading, meaning=name, unit=self._units.get(name))
-            for name, heading in self._headings.items()
+        reader, columns = self.reader, []
+        for name, headings in reader.headings.items():
+            for each in headings:
+                said = each.meaning.said | {"scale": self._scales.get(name, "")}
+                words = [said.get(kind, "") for kind in ("currency", "scale")]
+                words.append(self._units.get(name) or said.get("period", ""))
+                facets = "".join(f", {word}" for word in each.meaning.facets.values())
+                meaning, unit = each.meaning.name + facets, ", ".join(filter(None, words))
+                columns.append(ReadColumn(heading=each.text, meaning=meaning, unit=unit or None))
+        columns += [
+            ReadColumn(heading=each.key, meaning="where", unit=", ".join(each.wanted))
+            for each in reader.conditions
         ]
-        return ReadAs(heading_row=self._header.row + 1, columns=columns)
+        names = [part.page.name or "" for part in reader.parts]
+        return ReadAs(
+            sheet=self.sheet,
+            sheets=names if len(names) > 1 else [],
+            heading_row=self._header.row + 1,
+            columns=[each for at, each in enumerate(columns) if each not in columns[:at]],
+        )
 
     def require_any(self, *names: str) -> None:
         if not any(map(self.has, names)):
@@ -140,7 +171,7 @@ class Rows:
         if len(fresh):
             self.ok[fresh] = False
             why = detail if callable(detail) else lambda _: detail
-            self._faults.append((fresh, self.heading(name), why, code, suggestion))
+            self._faults.append((fresh, name, why, code, suggestion))
 
     def reject_at(
         self, positions: Indices, name: str, detail: Reason, code: Code = "invalid"
@@ -165,13 +196,13 @@ class Rows:
             (
                 self.before + row,
                 int(self.rows[row]),
-                column,
+                self.heading(name, row),
                 why(row),
                 code,
                 self.sheet_of(row),
                 _as_json(advice, row),
             )
-            for rows, column, why, code, advice in self._faults
+            for rows, name, why, code, advice in self._faults
             for row in rows[:most].tolist()
         )
         return pl.DataFrame(faults[:most], findings.FAULTS, orient="row")

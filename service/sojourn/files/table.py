@@ -9,6 +9,7 @@ import polars as pl
 
 from sojourn.common.errors import InputError, choices, did_you_mean, pointer_to, quoted
 from sojourn.common.schema import Suggestion
+from sojourn.files import units
 from sojourn.files.bands import read_band
 from sojourn.files.dates import ROUGH, SHORT_YEAR, is_placeholder, read_date
 from sojourn.files.findings import Note
@@ -150,6 +151,7 @@ class Table(Rows):
 
         NaN where the cell is empty or unreadable.
         """
+        self._apply_meanings(name)
         values, index = numbered(self.text(name))
         low, high = np.array([read_band(value) for value in values]).reshape(-1, 2)[index].T
         unread = np.isnan(low) & ~self.text(name).is_in(NOTHING).to_numpy()
@@ -161,8 +163,32 @@ class Table(Rows):
         """0 for male, 1 for female, −1 if not given."""
         return self.words("sex", SEX_WORDS, shown=("male", "female", "M", "F"))
 
-    def numbers(self, name: str, kind: Kind = "plain") -> Floats:
-        """NaN where the cell is empty or unreadable."""
+    def numbers(self, name: str, kind: Kind = "plain", *, as_written: bool = False) -> Floats:
+        """NaN where the cell is empty or unreadable.
+
+        A scale in the heading or title, such as thousands, is applied unless `as_written`.
+        """
+        self._apply_meanings(name)
+        values = self._figures(name, kind)
+        if (heading := self._headings.get(name)) is None:
+            return values
+        column = self.reader.matcher.columns[heading.meaning.name]
+        units.check_qualifiers(heading, column, kind, self.warn)
+        if as_written or (scale := units.scale_of(self.reader, name, kind, self.warn)) is None:
+            return values
+        self._scales[name] = scale
+        return units.scaled(values, self.text(name), scale)
+
+    def _apply_meanings(self, name: str) -> None:
+        if self.has(name) and name not in self._mapped and (given := self.meanings(name)):
+            self._mapped.add(name)
+            self.derive(name, self.text(name).replace(given))
+
+    @cached_property
+    def _mapped(self) -> set[str]:
+        return set()
+
+    def _figures(self, name: str, kind: Kind) -> Floats:
         text, mark = self.text(name), "point" if name in self._numeric else self._options.decimal
         is_plain = mark == "point" or (not mark and self._delimiter == ",")
         values = plain_numbers(text) if is_plain else None
@@ -259,6 +285,7 @@ class Table(Rows):
         """
         if name in self._dates:
             return self._dates[name]
+        self._apply_meanings(name)
         values, index = numbered(self.text(name))
         if placeholders:
             values = ["" if is_placeholder(value) else value for value in values]

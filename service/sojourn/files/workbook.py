@@ -6,15 +6,17 @@ import re
 import warnings
 import zipfile
 from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cache
 from itertools import islice
 from typing import Any
 
 from sojourn.common import limits
-from sojourn.common.errors import InputError, TooLargeError, choices, quoted
+from sojourn.common.errors import InputError, TooLargeError
 from sojourn.common.schema import Notice
 from sojourn.files.encodings import NOT_A_TABLE
-from sojourn.files.headings import SEARCHED_ROWS, Matcher
-from sojourn.files.sheet import Sheet, check_size, to_frame
+from sojourn.files.layout import SEARCHED_ROWS
+from sojourn.files.pages import Page, check_size, to_frame
 
 _PADDED = re.compile(r"0{2,}")
 
@@ -54,60 +56,38 @@ def _check_unpacked_size(data: bytes) -> None:
             raise TooLargeError("/file", f"{detail} Save the sheet as CSV.")
 
 
-def _read(data: bytes, matcher: Matcher, wanted: str | None, notices: list[Notice]) -> Sheet:
-    import openpyxl
-
-    _check_unpacked_size(data)
-    book = openpyxl.load_workbook(
-        io.BytesIO(data), read_only=True, data_only=True, keep_links=False
-    )
-    if wanted is None:
-        sheets = [each for each in book.worksheets if each.sheet_state == "visible"]
-    else:
-        sheets = [each for each in book.worksheets if each.title.lower() == wanted.lower()]
-        if not sheets:
-            raise InputError(
-                "/sheet",
-                f"No sheet is named {quoted(wanted)}. {choices(wanted, book.sheetnames)}",
-                "unknown_value",
-            )
-    headers = [matcher.best(list(islice(_rows(each), SEARCHED_ROWS))) for each in sheets]
-    best = max(range(len(sheets)), key=lambda index: headers[index].score)
-    header = headers[best]
-    matcher.positions(header)
-    rivals = [
-        each.title for each, other in zip(sheets, headers, strict=True) if matcher.suffices(other)
-    ]
-    if len(rivals) > 1:
-        listed = ", ".join(map(quoted, rivals[:10]))
-        raise InputError(
-            "/sheet",
-            f"The sheets {listed} could each be the one. Name one, or copy their rows "
-            "onto one sheet.",
-            "ambiguous",
-        )
-    others = [
-        quoted(each.title)
-        for each, other in zip(sheets, headers, strict=True)
-        if other.cells and other is not header
-    ]
-    if others:
-        detail = (
-            f"Only the sheet {quoted(sheets[best].title)} was read, not {', '.join(others[:10])}."
-        )
-        notices.append(Notice(code="sheets_ignored", detail=detail))
-    rows = islice(_rows(sheets[best]), header.row + 1, None)
-    cells = to_frame(rows, len(header.cells))
-    return Sheet(header, lambda: [cells], None, len(cells))
-
-
-def read_workbook(
-    data: bytes, matcher: Matcher, wanted: str | None, notices: list[Notice]
-) -> Sheet:
+@contextmanager
+def _guarded() -> Iterator[None]:
     try:
         with warnings.catch_warnings(action="ignore"):  # about styles and features that go unused
-            return _read(data, matcher, wanted, notices)
+            yield
     except (InputError, MemoryError):
         raise
     except Exception:  # a damaged workbook surfaces as almost any exception
         raise InputError("/file", NOT_A_TABLE, "malformed") from None
+
+
+def _page(worksheet: Any) -> Page:
+    @cache
+    def rows() -> list[list[str]]:
+        with _guarded():
+            return list(_rows(worksheet))
+
+    return Page(
+        list(islice(_rows(worksheet), SEARCHED_ROWS)),
+        lambda row, width: [to_frame(rows()[row + 1 :], width)],
+        lambda: len(rows()),
+        name=worksheet.title,
+        hidden=worksheet.sheet_state != "visible",
+    )
+
+
+def read_workbook(data: bytes, notices: list[Notice]) -> list[Page]:
+    import openpyxl
+
+    with _guarded():
+        _check_unpacked_size(data)
+        book = openpyxl.load_workbook(
+            io.BytesIO(data), read_only=True, data_only=True, keep_links=False
+        )
+        return [_page(book.worksheets[0]), *map(_page, book.worksheets[1:])]

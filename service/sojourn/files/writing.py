@@ -11,7 +11,7 @@ from sojourn.common import limits
 from sojourn.common.errors import InputError
 from sojourn.common.schema import Report
 from sojourn.common.tabled import Download
-from sojourn.files.sheet import BATCH_ROWS
+from sojourn.files.pages import BATCH_ROWS
 
 _FORMULA = r"^\s*[=+\-@]|^[\t\r]"
 _COUNTS = ("row", "age", "duration", "year", "term", "lives", "families", "events", "members")

@@ -146,7 +146,7 @@ class _Valuer:
                 if reserver.pays_monthly:
                     monthly |= mine
                 done += len(rows)
-                self._progress(done, table.reader.sheet.rows)
+                self._progress(done, table.reader.rows)
         book.add_cautions(timed_claims=timed_claims, monthly=monthly)
         return _listed(book, reserves)
 

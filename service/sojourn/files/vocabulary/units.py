@@ -35,3 +35,58 @@ RATES = {
     "p": r"n?p ?(?:x|\(x\))",
     "e": r"e ?(?:x|\(x\))|(?i:life expectancy|expectation of life)",
 }
+
+# By name: the kind of unit, what to multiply and divide by, and the words.
+SCALES = {
+    "per 100,000": ("per", 1, 100_000, r"(?:per|/) ?100[ ,.]?000|per 100 ?k|per hundred thousand"),
+    "per 10,000": ("per", 1, 10_000, r"(?:per|/) ?10[ ,.]?000|‱|bps|basis points"),
+    "per 1,000": ("per", 1, 1000, r"(?:per|/) ?1[ ,.]?000|per ?(?:thousand|mille?)|‰"),
+    "per cent": ("per", 1, 100, r"%|pct|per ?cent(?:age)?|per 100|asilimia"),
+    "billions": ("size", 10**9, 1, r"billions?|bn"),
+    "crores": ("size", 10**7, 1, r"crores?"),
+    "millions": ("size", 10**6, 1, r"millions?|mn|mio|milioni|['’]?000[ ,]000s?"),
+    "lakhs": ("size", 10**5, 1, r"lakhs?|lacs?|laki"),
+    "thousands": ("size", 1000, 1, r"thousands?|['’‘`]?000['’]?s?|1,?000['’]?s|(?:ma)?elfu"),
+    "cents": ("size", 1, 100, r"cents|pence|senti"),
+    "months": ("time", 1, 12, r"months?|mths?|mos|miezi"),
+    "weeks": ("time", 7, 365.25, r"weeks?|wks?|wiki"),
+    "days": ("time", 1, 365.25, r"days?|siku"),
+}
+# These mean a scale only beside a currency, or alone in brackets.
+SHORT_SCALES = {"k": "thousands", "m": "millions"}
+
+CURRENCIES = {
+    "KES": r"kes|kshs?",
+    "TZS": r"tzs|tshs?",
+    "UGX": r"ugx|ushs?",
+    "USD": r"usd|us\$",
+    "EUR": r"eur|euros?|€",
+    "GBP": r"gbp|£",
+    "INR": r"inr|rs|₹",
+    **{code: code.lower() for code in ("RWF", "ZAR", "NGN", "GHS", "AUD", "CAD", "CHF", "JPY")},
+    "": r"shs?|shillings?|shilingi|dollars?|\$",  # of some country
+}
+DATE_ORDERS = {"day_first": r"dd?\W?m{1,3}\W?y{2,4}", "month_first": r"mm?\W?dd?\W?y{2,4}"}
+
+# Notes that change nothing.
+HARMLESS = (
+    r"years?|yrs?|miaka|in|m ?/ ?f|male ?/ ?female|y ?/ ?n|y{4}\W?mm\W?dd|optional|required|x"
+)
+
+# How a line that is a note, and not data, begins.
+FOOTNOTE = (
+    r"(?i)^(?:(?:data )?sources?|(?:foot)?notes?|n\.?b\.?|key|chanzo|tanbihi|quelle)\s*\d?\s*:"
+    r"|^(?:prepared|compiled|checked|approved|printed|generated|exported) (?:by|on|at)\b"
+    r"|^©|^copyright\b|^end of (?:report|file|list)|^page \d+ of \d+|^\(\d+ rows?(?: affected)?\)$"
+)
+TOTAL = (
+    r"(?i)^(?:(?:grand|sub)[ -]?)?(?:totals?|sum|jumla)(?:\s*:.*|\s+(?:for |of )?[\w .]{0,30}:?)?$"
+)
+
+# Words in the heading of a column that could change an answer.
+TELLING = (
+    r"status|frequency|freq|mode|count|weight|currency|ccy|product|plan|deaths?|died|dead|deceased"
+    r"|exit(?:ed)?|left|laps\w+|surrender\w*|cancel\w*|terminat\w+|withdra\w+|maturity|expiry"
+    r"|smok\w+|loading|rating|escalation|indexation|bonus|deferred|waiting|reinsur\w+|share|units?"
+    r"|scale|active|hali|kifo"
+)

@@ -1,6 +1,6 @@
-"""The cells below a file's headings, as text, whatever the file's format."""
+"""A file's cells as text, whatever its format."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from itertools import islice
 from typing import NamedTuple
 
@@ -8,19 +8,29 @@ import polars as pl
 
 from sojourn.common import limits
 from sojourn.common.errors import TooLargeError
-from sojourn.files.headings import Header
 
 BATCH_ROWS = 500_000
 
 
-class Sheet(NamedTuple):
-    """Each block has a column for each heading, then one that rows spill into. Blank rows stay."""
+class Page(NamedTuple):
+    """A worksheet, a text file or a frame.
 
-    header: Header
-    blocks: Callable[[], Iterable[pl.DataFrame]]  # from the top, each time that it is called
-    delimiter: str | None  # None for a workbook
-    rows: int  # at most
+    `below(row, width)` gives the rows after `row` (from 0) in blocks, blank rows included. A block
+    has `width` columns, then one that longer rows spill into.
+    """
+
+    top: Sequence[Sequence[str]]  # the rows in which to look for headings
+    below: Callable[[int, int], Iterable[pl.DataFrame]]
+    count_rows: Callable[[], int]  # at most
+    delimiter: str | None = None  # None for a workbook
+    name: str | None = None
+    hidden: bool = False
     numeric: frozenset[int] = frozenset()  # the columns that held numbers, not text
+    merged: Callable[[], Collection[int]] = frozenset  # those with cells merged over several rows
+
+    @property
+    def rows(self) -> int:
+        return self.count_rows()
 
 
 def batch_rows(columns: int) -> int:

@@ -1,0 +1,31 @@
+"""Telling a source's format, and opening its pages."""
+
+from typing import cast
+
+from sojourn.common.errors import InputError
+from sojourn.common.schema import Notice
+from sojourn.files.delimited import read_delimited
+from sojourn.files.encodings import raw_blocks
+from sojourn.files.frames import read_frame, read_parquet
+from sojourn.files.headings import Matcher
+from sojourn.files.pages import Page
+from sojourn.files.source import Frame, Source, contents, file_in
+from sojourn.files.workbook import read_workbook
+
+
+def pages_of(source: Source, matcher: Matcher, warnings: list[Notice]) -> list[Page]:
+    if (file := file_in(source)) is None:
+        return [read_frame(cast(Frame, source))]
+    if all(map(bytes.isspace, raw_blocks(file))):
+        raise InputError(
+            "/file", "The file is empty. Send one with a row of headings, then data.", "malformed"
+        )
+    start = contents(file, 5)
+    if start == b"PAR1\x15":
+        return [read_parquet(file)]
+    if start.startswith(b"PK\x03\x04"):
+        return read_workbook(contents(file), warnings)
+    if start.startswith(b"\xd0\xcf\x11\xe0"):
+        detail = "This is an old (.xls) or password-protected workbook. Save it as .xlsx or CSV."
+        raise InputError("/file", detail, "unsupported")
+    return [read_delimited(file, matcher, warnings)]

@@ -1,0 +1,231 @@
+"""Finding the table on a page: its titles, and its one or two rows of headings."""
+
+import re
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from sojourn.common.errors import InputError, quoted
+from sojourn.common.schema import Suggestion
+from sojourn.files.headings import QUALIFIED, Column, Matcher, Meaning, place_of, plain
+from sojourn.files.qualifiers import read_note
+
+SEARCHED_ROWS = 60
+
+_FIGURE = re.compile(r"[-+(<]?\d[\d\s.,/:+)%-]*(e-?\d+%?)?")
+_FACET_ROWS = 3  # how far above the headings a row of facets may be
+
+Row = Sequence[str]
+
+
+class Heading(NamedTuple):
+    place: int
+    text: str  # with the heading above it, if that matters
+    meaning: Meaning
+    inherited: bool = False  # whether its facets come from a row above
+
+
+class Header(NamedTuple):
+    row: int  # from 0; the lower, if there are two; −1 if there is none
+    cells: list[str]  # each column's heading
+    named: list[Heading]
+    lines: list[list[str]]  # the rows of headings as they stand, the lowest last
+    titles: list[str]
+
+    @property
+    def names(self) -> set[str]:
+        return {name for each in self.named for name in (each.meaning.name, *each.meaning.facets)}
+
+    @property
+    def score(self) -> int:
+        return len({each.meaning.name for each in self.named})
+
+    @property
+    def listed(self) -> str:
+        return ", ".join(quoted(cell) for cell in self.cells[:30] if cell) or "none"
+
+    def unnamed(self) -> list[str]:
+        used = {each.place for each in self.named}
+        return [cell for place, cell in enumerate(self.cells) if cell and place not in used]
+
+    def offer(self, name: str) -> Suggestion | None:
+        """The headings that a missing column could be."""
+        free = self.unnamed()[:60]
+        return Suggestion(setting="columns", key=name, options=free) if free else None
+
+
+def missing_column(wanted: Sequence[Column], header: Header) -> InputError:
+    names, first = " or ".join(column.name for column in wanted), wanted[0]
+    return InputError(
+        "/file",
+        f"No column holds {names}. {first.hint}{' ' * bool(first.hint)}Add one, or say which of "
+        f"your headings is {first.name} (the columns setting). "
+        f"The headings found are: {header.listed}.",
+        "missing_column",
+        header.offer(first.name),
+    )
+
+
+def _spread(upper: Row, lower: Row) -> list[str]:
+    """Each upper heading, over the columns up to the next one or to a gap in both rows."""
+    spread, current = [], ""
+    for above, below in zip(upper, lower, strict=True):
+        current = above or (current if below else "")
+        spread.append(current)
+    return spread
+
+
+def _is_note(text: str) -> bool:
+    return not read_note(text[:200])[1]
+
+
+class _Finder:
+    def __init__(self, rows: Sequence[Row], matcher: Matcher) -> None:
+        self._rows = [[cell.strip() for cell in row] for row in rows[:SEARCHED_ROWS]]
+        self._matcher = matcher
+
+    def _padded(self, index: int, width: int) -> list[str]:
+        return [*self._rows[index], *[""] * width][:width]
+
+    def _has_figures(self, row: Row) -> bool:
+        return any(
+            _FIGURE.fullmatch(cell[:40])
+            and not self._matcher.facets_of(cell)
+            and not _is_note(cell)
+            for cell in row
+        )
+
+    def _could_head(self, row: Row) -> bool:
+        return any(row) and (not self._has_figures(row) or any(map(self._matcher.knows, row)))
+
+    def _one_row(self, index: int) -> Header:
+        row = self._rows[index]
+        meanings = map(self._matcher.meaning, row) if self._could_head(row) else ()
+        named = [Heading(at, row[at], each) for at, each in enumerate(meanings) if each]
+        return Header(index, row, named, [row], [])
+
+    def _two_rows(self, index: int) -> Header | None:
+        """A row read with the one above it, unless either is plainly not headings."""
+        if not index or not any(self._rows[index - 1][1:]) or not any(self._rows[index]):
+            return None
+        if self._has_figures(self._rows[index]) or self._has_figures(self._rows[index - 1]):
+            return None
+        width = max(map(len, self._rows[index - 1 : index + 1]))
+        upper, lower = self._padded(index - 1, width), self._padded(index, width)
+        spread, named, cells = _spread(upper, lower), [], []
+        for place, (own, above, below) in enumerate(zip(upper, spread, lower, strict=True)):
+            heading = self._joined(place, above, below, is_own=bool(own), spans=spread.count(above))
+            named += [heading] if heading else []
+            over_many = self._matcher.facets_of(above) and below
+            cells.append(
+                heading.text if heading else f"{above} {below}" if over_many else below or own
+            )
+        return Header(index, cells, named, [upper, lower], [])
+
+    def _joined(
+        self, place: int, above: str, below: str, *, is_own: bool, spans: int
+    ) -> Heading | None:
+        matcher, both = self._matcher, f"{above} {below}"
+        if not above or not below or above == below:
+            meaning = matcher.meaning(below or above)
+            return meaning and Heading(place, below or above, meaning)
+        meaning, over = matcher.meaning(below), matcher.meaning(above)
+        if meaning and (facets := matcher.facets_of(above)):
+            return _under(Heading(place, below, meaning), above, facets)
+        if matcher.knows(both) and (whole := matcher.meaning(both)):
+            return Heading(place, both, whole)
+        if over and spans > 1 and (facets := matcher.facets_of(below)):
+            return Heading(place, both, over._replace(facets=facets[0], number=facets[1]))
+        if meaning and not (over and meaning.rank == QUALIFIED):
+            noted = matcher.meaning(f"{below} ({above})") if _is_note(above) and not over else None
+            return Heading(place, both, noted) if noted else Heading(place, below, meaning)
+        if over and (is_own or _is_note(below)):
+            noted = matcher.meaning(f"{above} ({below.strip('()[]')})")
+            return noted and Heading(place, both, noted)
+        return None
+
+    def _continues(self, header: Header, above: Header) -> bool:
+        """Whether a row is the second of two rows of headings, and not the first of the data."""
+        matcher, cells = self._matcher, [cell for cell in header.lines[-1] if cell]
+        known = [cell for cell in cells if matcher.knows(cell) or _is_note(cell)]
+        if any(
+            any(map(str.isdigit, cell)) and not matcher.facets_of(cell)
+            for cell in set(cells) - set(known)
+            if not matcher.meaning(cell)
+        ):
+            return False
+        worded = sum(bool(matcher.facets_of(cell)) for cell in cells)
+        if header.score > above.score:
+            return True
+        faceted = len(header.named) > len(above.named) and worded > 1
+        return header.score == above.score and (faceted or len(known) == len(cells))
+
+    def _with_facets_above(self, header: Header) -> Header:
+        """Facets such as Males and Females may stand a few rows above the headings."""
+        width, top = len(header.cells), header.row - len(header.lines)
+        for index in range(top, max(header.row - _FACET_ROWS - 1, -1), -1):
+            row = self._padded(index, width)
+            if sum(bool(self._matcher.facets_of(cell)) for cell in row) > 1:
+                spread = _spread(row, header.cells)
+                named = [
+                    _under(each, spread[each.place], facets)
+                    if (facets := self._matcher.facets_of(spread[each.place]))
+                    else each
+                    for each in header.named
+                ]
+                header = header._replace(named=named, lines=[row, *header.lines])
+        return header
+
+    def best(self) -> Header:
+        """The earliest row, or pair of rows, that names the most columns."""
+        best = Header(0, [], [], [], [])
+        for index in range(len(self._rows)):
+            header, pair = self._one_row(index), self._two_rows(index)
+            follows = best.row == index - 1 and best.score > 0
+            if pair and follows and self._continues(pair, best):
+                best = header if header.score >= pair.score and header.named == pair.named else pair
+                continue
+            if pair and header.score and not follows and pair.named != header.named:
+                header = pair if pair.score >= header.score else header
+            is_wider = not best.named and len(header.cells) > len(best.cells)
+            if header.score > best.score or is_wider:
+                best = header
+        if self._matcher.facets and best.named:
+            best = self._with_facets_above(best)
+        best = self._as_set(best)
+        above = [row for row in self._rows[: max(best.row, 0)] if any(row)]
+        return best._replace(titles=[" ".join(filter(None, row))[:500] for row in above])
+
+    def _as_set(self, header: Header) -> Header:
+        """With the columns that the settings give by letter or by both headings, or ignore."""
+        matcher, named, cells = self._matcher, header.named, header.cells
+        for name, heading in matcher.given.items():
+            if any(each.meaning.name == name for each in named):
+                continue
+            places = [at for at, cell in enumerate(cells) if cell and plain(cell) == plain(heading)]
+            place = places[0] if len(places) == 1 else place_of(heading)
+            if place is None or place >= max(map(len, self._rows), default=0):
+                continue
+            cells = [*cells, *[""] * (place + 1 - len(cells))]
+            if not header.named and self._has_figures(header.cells):
+                header, cells = Header(header.row - 1, [], [], [], []), [""] * len(cells)
+            cells[place] = cells[place] or f"Column {heading}"
+            named = [each for each in named if each.place != place]
+            named.append(Heading(place, cells[place], matcher.given_as(name, cells[place])))
+        kept = [
+            each
+            for each in named
+            if each.meaning.name in matcher.given or not matcher.ignores(each.text)
+        ]
+        return header._replace(cells=cells, named=sorted(kept, key=lambda each: each.place))
+
+
+def _under(heading: Heading, above: str, facets: tuple[dict[str, str], str]) -> Heading:
+    meaning = heading.meaning
+    meaning = meaning._replace(
+        facets=facets[0] | meaning.facets, number=meaning.number or facets[1]
+    )
+    return Heading(heading.place, f"{above} {heading.text}", meaning, not heading.meaning.facets)
+
+
+def find_header(rows: Sequence[Row], matcher: Matcher) -> Header:
+    return _Finder(rows, matcher).best()

@@ -1,0 +1,157 @@
+"""Telling a page's rows of data from its blank rows, totals, repeated headings and notes."""
+
+import numpy as np
+import polars as pl
+
+from sojourn.common.errors import InputError, quoted
+from sojourn.common.schema import Notice
+from sojourn.files.headings import Matcher, letter
+from sojourn.files.parts import Part
+from sojourn.files.vocabulary.units import FOOTNOTE, TOTAL
+from sojourn.markov.arrays import Indices, Mask
+
+_SPACES = " \t\n\u00a0\u200b\u202f\ufeff"
+_SENTENCE = r"^[*†‡]+\s*\p{L}|^(?:\S+\s+){4,}\S*\p{Ll}|^(?i:(?:foot)?notes?|sources?)$"
+_LISTED = 20
+
+
+def trimmed(cells: pl.DataFrame) -> pl.DataFrame:
+    return cells.select(pl.all().fill_null("").str.strip_chars(_SPACES))
+
+
+def _first(cells: pl.DataFrame) -> pl.Expr:
+    return pl.coalesce(pl.when(pl.col(name) != "").then(name) for name in cells.columns)
+
+
+def _filled() -> pl.Expr:
+    return pl.sum_horizontal(pl.all() != "")
+
+
+class Sifter:
+    """For one reading of a page. Each row is judged alone, so batches may fall anywhere."""
+
+    def __init__(self, part: Part, where: str) -> None:
+        self._part, self._where = part, where
+        self._used = sorted({x.place for block in part.blocks for x in block.headings.values()})
+        self._skipped: list[int] = []
+        self._notes: list[str] = []
+        self._unheaded: set[int] = set()
+
+    def data(self, cells: pl.DataFrame, rows: Indices) -> Mask:
+        """Which rows hold data."""
+        used = [pl.col(cells.columns[place]) for place in self._used]
+        kinds = cells.select(
+            blank=pl.all_horizontal(pl.all() == ""),
+            gappy=pl.any_horizontal(cell == "" for cell in used),
+        )
+        blank, skipped = kinds["blank"].to_numpy(), self._headings_again(cells, rows)
+        gappy = np.flatnonzero(kinds["gappy"].to_numpy() & ~blank)
+        first, noted = _first(cells), np.zeros(len(cells), dtype=bool)
+        if len(gappy):
+            # A total has gaps and no other words, so that a policy or person named Total is kept.
+            worded = pl.any_horizontal(
+                cell.str.contains(r"^[\p{L} _-]+$") & (cell != first) & (cell != "-")
+                for cell in used
+            )
+            odd = cells[gappy].with_row_index("at").with_columns(first=first)
+            odd = odd.filter(
+                pl.col("first").str.contains(f"(?:{TOTAL})|(?:{FOOTNOTE})|{_SENTENCE}")
+            )
+            at, few = gappy[odd["at"].to_numpy()], odd.drop("at", "first")
+            alone = (_filled() == 1) & (pl.col(cells.columns[0]) != "")
+            found = few.select(
+                total=first.str.contains(TOTAL) & ~worded,
+                note=first.str.contains(FOOTNOTE) | (alone & first.str.contains(_SENTENCE)),
+            )
+            skipped[at] |= found["total"].to_numpy()
+            noted[at] = found["note"].to_numpy() & ~skipped[at]
+        for row in np.flatnonzero(noted)[: max(5 - len(self._notes), 0)].tolist():
+            self._notes.append(f"row {rows[row]}, {quoted(' '.join(filter(None, cells.row(row))))}")
+        self._skipped = [*self._skipped, *rows[skipped][: _LISTED + 1].tolist()][: _LISTED + 1]
+        keep = ~(skipped | blank | noted)
+        self._look_for_unheaded(cells, keep)
+        return np.asarray(keep)
+
+    def _headings_again(self, cells: pl.DataFrame, rows: Indices) -> Mask:
+        again = np.zeros(len(cells), dtype=bool)
+        for line in self._part.header.lines:
+            headings = [(line[place] if place < len(line) else "") for place in self._used]
+            if not any(headings):
+                continue
+            at = np.flatnonzero(cells[:, self._used[0]].is_in([*line, headings[0]]).to_numpy())
+            used = [pl.col(cells.columns[place]) for place in self._used]
+            found = cells[at].select(
+                same=pl.all_horizontal(a == b for a, b in zip(used, headings, strict=True)),
+                moved=pl.all_horizontal(cell.is_in(list(filter(None, line))) for cell in used),
+            )
+            again[at] |= found["same"].to_numpy()
+            moved = at[(found["moved"] & ~found["same"]).to_numpy()]
+            if len(moved) and len(set(cells[int(moved[0]), self._used].row(0))) > 1:
+                raise InputError(
+                    "/file",
+                    f"Row {rows[moved[0]]}{self._where} repeats the headings in another order. Put "
+                    "the columns below it in the order of those above, or on a sheet of their own.",
+                    "malformed",
+                )
+        return again
+
+    def _look_for_unheaded(self, cells: pl.DataFrame, keep: Mask) -> None:
+        headings = [*self._part.header.cells, ""]
+        # In text, a row that runs past the last heading is rejected instead.
+        end = last_heading(self._part) if self._part.page.delimiter else len(headings)
+        for place in range(end):
+            if not headings[place] and ((cells[:, place] != "").to_numpy() & keep).any():
+                self._unheaded.add(place)
+
+    def warnings(self, matcher: Matcher) -> list[Notice]:
+        details = {}
+        if self._skipped:
+            listed = ", ".join(map(str, self._skipped[:_LISTED])) + ", …" * (
+                len(self._skipped) > _LISTED
+            )
+            details["rows_skipped"] = (
+                f"Read as totals or repeated headings, not as data: row {listed}"
+            )
+        if self._notes:
+            details["notes_skipped"] = f"Read as notes, not as data: {'; '.join(self._notes)}"
+        width = len(self._part.header.cells)
+        if letters := [
+            letter(place) + " or beyond" * (place == width)
+            for place in sorted(self._unheaded)
+            if letter(place) not in matcher.options.ignore
+        ]:
+            details["unheaded_columns"] = (
+                f"Cells with no heading above them were not read: column {', '.join(letters[:30])}"
+            )
+        return [Notice(code=code, detail=f"{text}{self._where}.") for code, text in details.items()]
+
+
+def last_heading(part: Part) -> int:
+    return max((place for place, cell in enumerate(part.header.cells) if cell), default=0)
+
+
+def sections(
+    cells: pl.DataFrame, part: Part, matcher: Matcher
+) -> tuple[dict[str, pl.Series], Mask]:
+    """For blocks one above another, each under a line such as "Females": each row's facets, and
+    which rows are those lines."""
+    is_label, facets = np.zeros(len(cells), dtype=bool), {}
+    open_facets = {each.name for each in matcher.facets} - part.header.names
+    if not open_facets:
+        return {}, is_label
+    lines = cells.select(pl.when(_filled() == 1).then(_first(cells))).to_series()
+    lines = lines.set(lines.str.contains(FOOTNOTE).fill_null(False), None)
+    found = {
+        line: matcher.facets_in(line)
+        for line in lines.drop_nulls().unique(maintain_order=True).head(1000)
+    }
+    for name in sorted(open_facets):
+        words = {line: each[name] for line, each in found.items() if name in each}
+        labels = lines.replace_strict(words, default=None, return_dtype=pl.String)
+        if words:
+            is_label |= labels.is_not_null().to_numpy()
+            facets[name] = labels.forward_fill().fill_null(part.facets.get(name, ""))
+    # A line with no data below it is a note, whatever it mentions.
+    data = np.flatnonzero(cells.select(_filled() > 1).to_series().to_numpy())
+    is_label[data[-1] if len(data) else 0 :] = False
+    return (facets if is_label.any() else {}), is_label

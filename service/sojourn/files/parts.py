@@ -1,0 +1,155 @@
+"""Choosing the pages to read, and checking that they hold the columns that are needed."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from sojourn.common.errors import InputError, choices, pointer_to, quoted
+from sojourn.common.schema import Notice, Suggestion
+from sojourn.files.blocks import Block, blocks_of
+from sojourn.files.headings import Matcher
+from sojourn.files.layout import Header, find_header, missing_column
+from sojourn.files.pages import Page
+
+
+class Part(NamedTuple):
+    """The table on one page. `facets` come from the sheet's name or its titles."""
+
+    page: Page
+    header: Header
+    blocks: list[Block]
+    facets: dict[str, str]
+
+
+class _Found(NamedTuple):
+    page: Page
+    header: Header
+    facets: dict[str, str]
+
+    @property
+    def name(self) -> str:
+        return self.page.name or ""
+
+
+def _look(page: Page, matcher: Matcher) -> _Found:
+    header = find_header(page.top, matcher)
+    facets: dict[str, str] = {}
+    if matcher.facets:
+        for line in (*header.titles, page.name or ""):
+            facets |= matcher.facets_in(line)
+    names = header.names
+    return _Found(page, header, {name: word for name, word in facets.items() if name not in names})
+
+
+def _suffices(found: _Found, matcher: Matcher) -> bool:
+    needed = {name for name, each in matcher.columns.items() if each.required} | set(matcher.given)
+    return found.header.score > 1 and needed <= found.header.names | set(found.facets)
+
+
+def _named(pages: Sequence[Page], wanted: str, pointer: str) -> Page:
+    names = [page.name or "" for page in pages]
+    for fold in (str, lambda name: name.strip().lower()):
+        for page, name in zip(pages, names, strict=True):
+            if fold(name) == fold(wanted):
+                return page
+    raise InputError(
+        pointer,
+        f"No sheet is named {quoted(wanted)}. {choices(wanted, names)}",
+        "unknown_value",
+        Suggestion(setting=pointer.split("/")[1], options=names[:100]),
+    )
+
+
+def _repeats(found: _Found, other: _Found, matcher: Matcher) -> bool:
+    """Whether a sheet such as Members lists those whom another sheet's column calls so too."""
+    return any(
+        each.place < len(row)
+        and (matcher.facets_of(row[each.place]) or [{}])[0] == {each.meaning.name: word}
+        for each in other.header.named
+        if (word := found.facets.get(each.meaning.name))
+        for row in other.page.top[other.header.row + 1 :]
+    )
+
+
+def _complementary(rivals: list[_Found], matcher: Matcher) -> bool:
+    """Whether the sheets are told apart by a word such as Males. Years are a choice instead."""
+    for column in matcher.facets:
+        words = [each.facets.get(column.name) for each in rivals]
+        stated = all(column.name in {*each.facets, *each.header.names} for each in rivals)
+        if (
+            stated
+            and len(set(words)) == len(words)
+            and not any(w and w[0].isdigit() for w in words)
+        ):
+            return True
+    return False
+
+
+def _unprompted(found: list[_Found], matcher: Matcher) -> list[_Found]:
+    rivals = [each for each in found if _suffices(each, matcher)]
+    rivals = [each for each in rivals if not any(_repeats(each, x, matcher) for x in rivals)]
+    if len(rivals) < 2:
+        return rivals or [max(found, key=lambda each: each.header.score)]
+    if _complementary(rivals, matcher):
+        return rivals
+    # A summary may seem to have the columns only because of a word in its title.
+    sure = [each for each in rivals if _suffices(each._replace(facets={}), matcher)]
+    if len(sure) == 1:
+        return sure
+    names = [each.name for each in rivals]
+    dated = all(any(map(str.isdigit, name)) and not any(map(str.isalpha, name)) for name in names)
+    raise InputError(
+        "/sheet",
+        f"The sheets {', '.join(map(quoted, names[:10]))} could each be the one. Name one, or "
+        "list those to read as one table (the sheets setting).",
+        "ambiguous",
+        Suggestion(setting="sheet" if dated else "sheets", options=names[:100]),
+    )
+
+
+def _check(chosen: list[_Found], matcher: Matcher, others: list[_Found]) -> None:
+    for name, heading in matcher.given.items():
+        if not any(name in each.header.names for each in chosen):
+            header = chosen[0].header
+            detail = (
+                f"The file has no heading {quoted(heading)}. Its headings are: {header.listed}."
+            )
+            pointer = pointer_to("columns", name)
+            raise InputError(pointer, detail, "unknown_value", header.offer(name))
+    for each in chosen:
+        for column in matcher.columns.values():
+            excused = column.name in each.facets or (column.default and len(chosen) > 1)
+            if column.required and column.name not in each.header.names and not excused:
+                error = missing_column([column], each.header)
+                if others or len(chosen) > 1:
+                    [fault] = error.errors
+                    rest = ", ".join(
+                        quoted(x.name) for x in (*chosen, *others)[:10] if x is not each
+                    )
+                    where = f" That is on the sheet {quoted(each.name)}; there is also {rest}."
+                    error.errors = [fault._replace(detail=fault.detail + where)]
+                raise error
+
+
+def parts_of(pages: Sequence[Page], matcher: Matcher, notices: list[Notice]) -> list[Part]:
+    options = matcher.options
+    if options.sheet is not None and options.sheets:
+        raise InputError("/sheets", "Give sheet or sheets, not both.", "conflict")
+    wanted = {"/sheet": options.sheet} if options.sheet is not None else {}
+    wanted |= {pointer_to("sheets", at): name for at, name in enumerate(options.sheets)}
+    others = []
+    if wanted and pages[0].name is not None:
+        asked = [_named(pages, name, pointer) for pointer, name in wanted.items()]
+        if len({page.name for page in asked}) < len(asked):
+            raise InputError("/sheets", "A sheet is listed twice; list it once.", "repeated")
+        chosen = [_look(page, matcher) for page in asked]
+    else:
+        found = [_look(page, matcher) for page in pages if not page.hidden]
+        found = found or [_look(page, matcher) for page in pages]
+        chosen = _unprompted(found, matcher)
+        others = [x for x in found if x.header.cells and all(x is not each for each in chosen)]
+    _check(chosen, matcher, others)
+    if others:
+        read, passed = (", ".join(quoted(x.name) for x in each[:10]) for each in (chosen, others))
+        were = f"sheets {read} were" if len(chosen) > 1 else f"sheet {read} was"
+        notices.append(Notice(code="sheets_ignored", detail=f"Only the {were} read, not {passed}."))
+    return [Part(x.page, x.header, blocks_of(x.header, matcher), x.facets) for x in chosen]

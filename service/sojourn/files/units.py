@@ -1,0 +1,100 @@
+"""Bringing a column's figures to the unit that a route expects, or refusing them."""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+import polars as pl
+
+from sojourn.common.errors import InputError, quoted
+from sojourn.common.schema import Suggestion
+from sojourn.files.headings import Column
+from sojourn.files.layout import Heading
+from sojourn.files.numbers import Kind
+from sojourn.files.qualifiers import scale_named, scales_in
+from sojourn.files.reader import Reader
+from sojourn.markov.arrays import Floats
+
+Warn = Callable[[str, str], None]
+
+_FITS: dict[str, Sequence[Kind]] = {
+    "size": ("money", "count", "plain", "whole"),
+    "per": ("rate",),
+    "time": ("years", "plain", "whole"),
+}
+# Qualifiers that say only what is assumed anyway, and those that may mean something else.
+_ASSUMED = {"annual", "last", "exact", "central"}
+_VAGUE = {"single", "initial", "at_joining", "amount"}
+
+
+def _refusal(heading: Heading, column: Column, why: str) -> InputError:
+    return InputError(
+        "/file",
+        f"{quoted(heading.text)} cannot be taken as {column.name}: {why}. Convert it and change "
+        f"its heading{'' if column.required else ', or pass over it (the ignore setting)'}.",
+        "unsupported",
+        None if column.required else Suggestion(setting="ignore", options=[heading.text]),
+    )
+
+
+def check_qualifiers(heading: Heading, column: Column, kind: Kind, warn: Warn) -> None:
+    """Refuse, or warn of, what the heading says that the route does not handle."""
+    said, name = heading.meaning.said, column.name
+    if kind == "count" and "currency" in said and "amount" not in column.qualifiers:
+        raise _refusal(heading, column, "it holds money, not a count")
+    for each in ("period", "age", "exposure", "rate"):
+        word = said.get(each)
+        if word is None or each in column.qualifiers or word in _ASSUMED or word == name:
+            continue
+        shown = word.replace("_", " ") + "x" * (each == "rate")
+        if word not in _VAGUE and not heading.meaning.vouched:
+            raise _refusal(heading, column, f"its heading says {shown}")
+        detail = f"{quoted(heading.text)} was read as {name}, with no allowance for '{shown}'."
+        warn("unknown_note", detail)
+
+
+def scale_of(reader: Reader, name: str, kind: Kind, warn: Warn) -> str | None:
+    """The name of the scale to apply, from the column's heading or else from a title."""
+    heading = reader.headings[name][0]
+    column, said = reader.matcher.columns[heading.meaning.name], heading.meaning.said
+    if scale := said.get("scale"):
+        unit = scale_named(scale).kind
+        if kind in _FITS[unit]:
+            return scale
+        if (unit, kind) == ("per", "whole"):
+            return None  # numbers living, out of so many born
+        if not heading.meaning.vouched or unit != "time":
+            raise _refusal(heading, column, f"its heading says {scale}")
+        warn("unknown_note", f"{quoted(heading.text)} was read with no allowance for '{scale}'.")
+        return None
+    found = {}
+    for part in reader.parts:
+        titles = dict(scales_in(part.header.titles)) if kind in ("money", "count", "plain") else {}
+        for title, scale in titles.items():
+            mentioned = reader.matcher.mentioned(title) & set(reader.headings)
+            # "Policy" in "Policy list, in thousands" does not say which columns are meant.
+            mentioned -= {each for each in mentioned if each.endswith(("id", "age", "year"))}
+            meant = column.name in mentioned or (kind == "money" and not mentioned)
+            if meant and "currency" not in said:
+                found[part.page.name] = title, scale
+            else:
+                detail = f"The title {quoted(title)} was not applied to {quoted(heading.text)}."
+                warn("title_not_applied", f"{detail} If it should be, put the unit in the heading.")
+    if not found:
+        return None
+    title, scale = next(iter(found.values()))
+    if len(found) < len(reader.parts) or any(each != scale for _, each in found.values()):
+        detail = f"Only some sheets say {quoted(title)}. Put every sheet in the same unit."
+        raise InputError("/file", detail, "conflict")
+    detail = f"{quoted(heading.text)} was read in {scale}, because of the title {quoted(title)}."
+    warn("scaled_by_title", detail)
+    return scale
+
+
+def scaled(values: Floats, text: pl.Series, scale: str) -> Floats:
+    """A cell with a unit of its own, such as 5% or 2 years, is left as it is."""
+    kind, times, over = scale_named(scale)
+    with np.errstate(over="ignore"):
+        result = np.clip(values * times / over, -np.finfo(float).max, np.finfo(float).max)
+    if kind == "size":
+        return result
+    return np.where(text.str.contains(r"%|\p{L}{2}").to_numpy(), values, result)
