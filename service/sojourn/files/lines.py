@@ -39,38 +39,39 @@ class Sifter:
 
     def data(self, cells: pl.DataFrame, rows: Indices) -> Mask:
         """Which rows hold data."""
-        used = [pl.col(cells.columns[place]) for place in self._used]
-        kinds = cells.select(
-            blank=pl.all_horizontal(pl.all() == ""),
-            gappy=pl.any_horizontal(cell == "" for cell in used),
-        )
-        blank, skipped = kinds["blank"].to_numpy(), self._headings_again(cells, rows)
-        gappy = np.flatnonzero(kinds["gappy"].to_numpy() & ~blank)
-        first, noted = _first(cells), np.zeros(len(cells), dtype=bool)
-        if len(gappy):
-            # A total has gaps and no other words, so that a policy or person named Total is kept.
-            worded = pl.any_horizontal(
-                cell.str.contains(r"^[\p{L} _-]+$") & (cell != first) & (cell != "-")
-                for cell in used
-            )
-            odd = cells[gappy].with_row_index("at").with_columns(first=first)
-            odd = odd.filter(
-                pl.col("first").str.contains(f"(?:{TOTAL})|(?:{FOOTNOTE})|{_SENTENCE}")
-            )
-            at, few = gappy[odd["at"].to_numpy()], odd.drop("at", "first")
-            alone = (_filled() == 1) & (pl.col(cells.columns[0]) != "")
-            found = few.select(
-                total=first.str.contains(TOTAL) & ~worded,
-                note=first.str.contains(FOOTNOTE) | (alone & first.str.contains(_SENTENCE)),
-            )
-            skipped[at] |= found["total"].to_numpy()
-            noted[at] = found["note"].to_numpy() & ~skipped[at]
+        blank = cells.select(pl.all_horizontal(pl.all() == "")).to_series().to_numpy()
+        totals, noted = self._totals_and_notes(cells, blank)
+        skipped = totals | self._headings_again(cells, rows)
         for row in np.flatnonzero(noted)[: max(5 - len(self._notes), 0)].tolist():
             self._notes.append(f"row {rows[row]}, {quoted(' '.join(filter(None, cells.row(row))))}")
         self._skipped = [*self._skipped, *rows[skipped][: _LISTED + 1].tolist()][: _LISTED + 1]
         keep = ~(skipped | blank | noted)
         self._look_for_unheaded(cells, keep)
         return np.asarray(keep)
+
+    def _totals_and_notes(self, cells: pl.DataFrame, blank: Mask) -> tuple[Mask, Mask]:
+        used, first, opening = [pl.col(str(at)) for at in self._used], _first(cells), pl.col("0")
+        gappy = pl.any_horizontal(cell == "" for cell in used)
+        doubtful = cells.select(gappy | opening.str.contains(":", literal=True)).to_series()
+        at = np.flatnonzero(doubtful.to_numpy() & ~blank)
+        totals, notes = np.zeros((2, len(cells)), dtype=bool)
+        either = first.str.contains(f"(?:{TOTAL})|(?:{FOOTNOTE})|{_SENTENCE}")
+        if len(at) and len(at := at[cells[at].select(either).to_series().to_numpy()]):
+            # A total has gaps and no other words, so that a policy or person named Total is kept.
+            worded = pl.any_horizontal(
+                cell.str.contains(r"^[\p{L} _-]+$") & (cell != first) & (cell != "-")
+                for cell in used
+            )
+            # A note cut at its commas fills several cells, but so does a row with a remark.
+            no_remark = (_filled() <= 2) | (0 in self._used)
+            alone = (_filled() == 1) & (opening != "")
+            found = cells[at].select(
+                total=first.str.contains(TOTAL) & gappy & ~worded,
+                note=(first.str.contains(FOOTNOTE) & no_remark)
+                | (alone & first.str.contains(_SENTENCE)),
+            )
+            totals[at], notes[at] = found["total"], found["note"] & ~found["total"]
+        return totals, notes
 
     def _headings_again(self, cells: pl.DataFrame, rows: Indices) -> Mask:
         again = np.zeros(len(cells), dtype=bool)
