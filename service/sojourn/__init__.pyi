@@ -575,8 +575,9 @@ def value_register(
     """Value a member register, as POST /v1/schemes/valuations does.
 
     Args:
-        file: A path, bytes, or a polars or pandas frame. A register with a row for each person:
-            member_id, role, and date_of_birth or age; also sex, name and date_joined.
+        file: A path, bytes, or a polars or pandas frame. A register with a row for each person
+            or family: member_id, role, and date_of_birth or age; also sex, name, date_joined
+            and status.
         settings: A dict or a model. Keywords replace its fields.
         columns: Your heading, or letter, for a column, as {"member_id": "PF No"}.
         values: What your words mean, by column, as {"sex": {"1": "male"}}.

@@ -64,6 +64,7 @@ def shapes(result):
         ("reg-swahili-words.csv", 5, 11, 0, None),
         ("reg-suffixed-numbers.csv", 2, 5, 0, "numbers_matched"),
         ("reg-year-in-date-cell.xlsx", 2, 4, 0, "implausible_age"),
+        ("reg-two-row-header.xlsx", 2, 5, 0, None),
     ],
 )
 def test_the_right_people_are_valued(file, families, lives, rejected, warning):
@@ -210,3 +211,146 @@ def test_branches_may_reuse_numbers():
         ("North", "member + child"),
         ("South", "member + spouse"),
     ]
+
+
+@pytest.mark.parametrize(
+    ("file", "settings"),
+    [
+        ("reg-row-per-family.csv", {}),
+        ("reg-member-beside-dependant.csv", {}),
+        ("reg-members-dependants-sheets.xlsx", {}),
+        ("reg-members-dependants-sheets.xlsx", {"sheets": ["Dependants", "Members"]}),
+        ("reg-branches.xlsx", {}),
+        ("reg-branches.xlsx", {"sheets": ["North", "South", "West"]}),
+    ],
+)
+def test_every_layout_gives_the_clean_registers_rate(file, settings):
+    result = value(file, **settings)
+    assert (result.families, result.lives, result.rejected) == (3, 6, [])
+    assert result.flat_monthly_contribution == approx(80.27, abs=5e-3)
+    assert [each.name for each in result.by_family] == ["Member A", "Member B", "Member C"]
+
+
+def test_an_html_export_is_called_one():
+    with pytest.raises(sojourn.InputError, match="HTML"):
+        value("reg-html-export.xls")
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        ["Member No,Name,Age,Spouse,Child 1,Child 1 Age", "1,A,40,B,C,4", "2,D,50,N/A,nil,-"],
+        ["Member No,Age,Wife's Age,Age of child 1,Age of child 2", "1,40,38,,4", "2,50,,,"],
+        ["Namba ya Mwanachama,Jina,Umri,Jina la Mke,Umri wa Mtoto", "1,A,40,B,4", "2,D,50,,"],
+        [
+            "Member No,Name,Age,Spouse Name,Child Name,Child Age,Status",
+            *("1,A,40,B,C,4,Active", "2,D,50,,,,Active", "3,E,60,F,,,Died"),
+        ],
+        [
+            ",Member,,Spouse,,Child 1,",
+            "Member No,Name,Age,Name,Age,Name,Age",
+            *("1,A,40,B,38,C,4", "2,D,50,,,,"),
+        ],
+        [
+            "Member No,Name,Age,Dependant 1 Name,Relation,Age,Dependant 2 Name,Relation,Age",
+            *("1,A,40,B,Wife,38,C,Son,4", "2,D,50,,,,,,"),
+        ],
+        [
+            "Member No,Member Name,Member Age,Dependant Name,Relationship,Age",
+            *("1,A,40,B,Wife,38", ",,,C,Son,4", "2,D,50,,,"),
+        ],
+        [
+            "Member No,Member Name,Member Age,Dependant Name,Relationship,Age",
+            *("1,A,40,A,Self,40", "1,A,40,B,Wife,38", "1,A,,C,Son,4", "2,D,50,Self,Self,50"),
+        ],
+        ["Member No,Name,Age,Spouse,Age,Child 1,Age", "1,A,40,B,38,C,4", "2,D,50,,,,"],
+        [
+            "Member No,Name,Age,Child Name,Child Age,Spouse Name,Next of kin,Relationship",
+            *("1,A,40,C,4,B,C,Son", "2,D,50,,,,E,Mother"),
+        ],
+        [
+            "Member No,Name,Age,Relationship,Dependant Name,Dependant Age",
+            *("1,A,40,Wife,B,38", "1,A,40,Son,C,4", "2,D,50,,,"),
+        ],
+        [
+            "Member No,Member Name,Dependant Name,Relationship,Age",
+            *("1,A,B,Wife,38", "1,A,C,Son,4", "2,D,,,"),
+        ],
+        [
+            "Member No,Name,Relationship,Age,Spouse Name,Spouse Age",
+            *("1,A,Member,40,Mrs B,38", "1,B,Wife,38,,", "1,C,Son,4,,", "2,D,Member,50,E,44"),
+        ],
+        [
+            "Member No,Name,Relationship,Age,Spouse Name",
+            *("1,A,Member,40,B", "1,B,Wife,38,", "1,C,Son,4,", "2,D,Member,50,"),
+        ],
+        [
+            "Member No,Member Name,Name,Relationship,Age",
+            *("1,A,A,Member,40", "1,A,B,Wife,38", "1,A,C,Son,4", "2,D,D,Member,50"),
+        ],
+        [
+            "Member No,Member Name,Member ID No,Member Status,Relationship,Age",
+            *("1,A,11,Active,Member,40", "1,B,12,Active,Wife,38", "1,C,,Active,Son,4"),
+            "2,D,13,Active,Member,50",
+        ],
+    ],
+)
+def test_relatives_are_found_however_their_columns_are_headed(rows):
+    assert shapes(value(lines(*rows))) == ["member + spouse + child", "member"]
+
+
+def test_a_members_sex_is_not_lent_to_the_spouse():
+    result = value(lines("Member No,Name,Sex,Age,Wife Name,Wife Age", "1,A,M,40,B,38"))
+    assert (result.lives, warnings(result)) == (2, {})
+
+
+def test_a_count_of_relatives_is_not_one_relative():
+    result = value(lines("Member No,Name,Age,Spouse,Parents", "1,A,40,B,2"))
+    assert shapes(result) == ["member + spouse"]
+    assert "count" in result.rejected[0].detail
+
+
+def test_a_title_does_not_make_members_of_a_family():
+    file = lines("MEMBERS REGISTER,,", "Member No,Tie,Age", "1,self,40", "1,son,4")
+    with pytest.raises(sojourn.InputError) as refusal:
+        value(file)
+    advice = refusal.value.errors[0].suggestion
+    assert value(file, **{advice.setting: {advice.key: advice.options[0]}}).lives == 2
+
+
+def test_last_years_copy_is_not_another_branch():
+    rows = [HEAD, "1,A,Member,1980-03-17", "2,B,Member,1975-11-23"]
+    file = workbook(Now=rows, Before=rows[:2])
+    with pytest.raises(sojourn.InputError, match="same people"):
+        value(file)
+    assert value(file, sheet="Now").lives == 2
+
+
+def test_a_sheet_of_leavers_is_left_out():
+    result = value(workbook(Active=[HEAD, "1,A,Member,1980-03-17"], Exited=[HEAD, "2,B,Member,"]))
+    assert (result.lives, [(each.sheet, each.row) for each in result.rejected]) == (
+        1,
+        [("Exited", 2)],
+    )
+
+
+def test_a_number_is_not_carried_from_one_sheet_to_the_next():
+    north, south = [HEAD, "1,A,Member,1980-03-17"], [HEAD, ",B,Wife,", "2,C,Member,"]
+    assert shapes(value(workbook(North=north, South=south))) == ["member", "member"]
+
+
+@pytest.mark.parametrize(
+    ("rows", "code"),
+    [
+        (["Member No,Age,Spouse Name,No. of children", "1,40,B,3"], "relatives_not_read"),
+        (["Member No,Age,Parents", "1,40,B and C"], "several_names"),
+        (["Member No,Age,Spouse Name,Spouse Relation", "1,40,B,Mother"], "roles_disagree"),
+        ([f"{HEAD},Status", "1,A,Member,1980-03-17,", "2,A,Wife,1980-03-17,Died"], "may_have_left"),
+        ([HEAD, "1,A,Member,", "DECEASED MEMBERS,,,", "2,B,Member,"], "may_have_left"),
+        ([f"{HEAD},Status", "1,A,Member,,Died", "1,B,Member,,"], "number_reused"),
+    ],
+)
+def test_a_layout_that_leaves_a_doubt_gets_a_warning(rows, code):
+    flat = {"benefit": 1000, "mortality": 0.01}
+    scheme = SETTINGS["scheme"] | {"roles": dict.fromkeys(("member", "spouse", "parent"), flat)}
+    assert code in warnings(value(lines(*rows), scheme=scheme))

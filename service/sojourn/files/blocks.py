@@ -118,6 +118,8 @@ def _grouped(
         elif column.shared and column.name not in repeating and not (is_facet and current):
             shared.append(each)
             continue
+        elif current and lacks(current, column.name) and not lacks(default, column.name):
+            tag, running = current, True  # as in "Name, DOB, Child 1, DOB"
         elif (
             current
             and lacks(current, column.name)

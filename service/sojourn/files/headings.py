@@ -199,7 +199,10 @@ class Matcher:
         last = re.search(r"(?<=\D)(\d\d?)$", text)
         for whole, number in [(text, ""), *([(text[: last.start()], last[1])] if last else [])]:
             for first, second in _halves(whole):
-                for word, rest in ((first, second), (second, re.sub(r"(?i) of$", "", first))):
+                for word, rest in (
+                    (first, second),
+                    (second, re.sub(r"(?i) (of|la|ya|wa|cha)$", "", first)),
+                ):
                     if (facets := self.facets_of(word)) and (
                         found := self._exact(rest) or self._qualified(rest)
                     ):

@@ -1,6 +1,6 @@
 """Settings that decide what a file leaves open, and how unusable rows are reported."""
 
-from typing import Annotated, Literal
+from typing import Annotated, ClassVar, Literal
 
 from pydantic import BeforeValidator, Field
 
@@ -20,6 +20,9 @@ Wanted = Annotated[
 
 
 class FileOptions(Model):
+    # Whether sheets with the same columns are read together without being listed.
+    joins_like_sheets: ClassVar[bool] = False
+
     columns: dict[Name, Text] = Field(
         default_factory=dict,
         max_length=50,

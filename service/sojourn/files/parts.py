@@ -1,5 +1,6 @@
 """Choosing the pages to read, and checking that they hold the columns that are needed."""
 
+import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -96,6 +97,9 @@ def _unprompted(found: list[_Found], matcher: Matcher) -> list[_Found]:
     if len(sure) == 1:
         return sure
     names = [each.name for each in rivals]
+    alike = all(each.header.names == rivals[0].header.names for each in rivals)
+    if alike and matcher.options.joins_like_sheets and not re.search(r"\d{4}", " ".join(names)):
+        return rivals
     dated = all(any(map(str.isdigit, name)) and not any(map(str.isalpha, name)) for name in names)
     raise InputError(
         "/sheet",

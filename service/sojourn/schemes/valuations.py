@@ -138,8 +138,8 @@ def _totals_by_shape(families: pl.DataFrame) -> pl.DataFrame:
 def value_register(
     settings: RegisterSettings, file: Source, catalogue: Catalogue
 ) -> Tabled[RegisterValuation]:
-    """A register with a row for each person: member_id, role, and date_of_birth or age; also sex,
-    name and date_joined.
+    """A register with a row for each person or family: member_id, role, and date_of_birth or age;
+    also sex, name, date_joined and status.
     """
     scheme = settings.scheme
     if scheme.convention != "standard":

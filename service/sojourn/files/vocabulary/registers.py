@@ -9,6 +9,8 @@ HEADINGS = {
     "|relationship to principal|relationship with member|relation to member|kinship"
     "|uhusiano|uhusiano na mwanachama|undugu",
     "name": "full name|names|full names|jina|majina|jina kamili|majina kamili",
+    "member_name": "principal name|name of member|jina la mwanachama",
+    "dependant_name": "dependent name|name of dependant|jina la mtegemezi",
     "given_names": "first name|first names|given name|other name|other names|middle name|forename"
     "|forenames|jina la kwanza|jina la kati|majina mengine",
     "surname": "last name|family name|jina la ukoo|jina la mwisho",
@@ -74,4 +76,9 @@ BESIDE_GONE = (
     "|jul|july|aug|august|sep|sept|september|oct|october|nov|november|dec|december"
 )
 YES, NO = "yes|y|true|1|x|ndiyo|ndio", "no|n|false|0|hapana|la"
+# Patterns in headings.
+NEXT_OF_KIN = r"\b(kin|nok|nominee|mrithi)\b"
+COUNT = r"\b(no\.?|number|idadi) (of|ya)\b|\b(count|total|children|dependants|dependents)\b|#"
+
+NOBODY = "none|nil|no|0|hakuna|hana|single"
 AS_ABOVE = ('"', "''", ",,", "〃", "do", "-do-", "ditto")

@@ -25,6 +25,6 @@ def first_of(*choices: pl.Series) -> pl.Series:
 
 def sheets(table: Table) -> pl.Series:
     """Each row's worksheet; empty unless several were read."""
-    if table.sheet_of(0) is None:
-        return pl.repeat("", len(table), dtype=pl.String, eager=True)
-    return pl.Series([table.sheet_of(row) for row in range(len(table))], dtype=pl.String)
+    several = len(table.reader.parts) > 1
+    names = [(part.page.name or "") * several for part, _ in table.reader.blocks]
+    return pl.Series(names, dtype=pl.String).gather(table.blocks)

@@ -1,7 +1,8 @@
 """What a register may hold, and the settings for reading it."""
 
 import datetime as dt
-from typing import Any
+from collections.abc import Callable
+from typing import Any, ClassVar
 
 from pydantic import Field
 
@@ -14,6 +15,8 @@ from sojourn.files.vocabulary.registers import HEADINGS
 
 
 class RosterOptions(FileOptions):
+    joins_like_sheets: ClassVar[bool] = True
+
     on: Date | None = Field(
         default=None, description="The date of the valuation; needed if the file has dates."
     )
@@ -33,30 +36,29 @@ class RosterOptions(FileOptions):
         return self.on
 
 
-def _column(name: str, everyday: str = "", **more: Any) -> Column:
-    return Column(name, f"{HEADINGS[name]}|{everyday}".strip("|"), **more)
+def _column(name: str, everyday: str = "", *, shared: bool = False, **more: Any) -> Column:
+    return Column(name, f"{HEADINGS[name]}|{everyday}".strip("|"), shared=shared, **more)
 
 
-COLUMNS = (
-    _column("member_id", required=True),
-    _column(
-        "role",
-        required=True,
-        hint="The register needs to say how each person is related to the member.",
-    ),
-    _column("name"),
-    Column("member_name", "principal name|name of member|jina la mwanachama", several=True),
-    Column("dependant_name", "dependent name|name of dependant|jina la mtegemezi", several=True),
-    _column("sex", SEX.aliases),
-    _column("date_of_birth", DATE_OF_BIRTH.aliases),
-    _column("age", qualifiers=frozenset({"age"})),
-    _column("date_joined"),
-    _column("age_at_joining", qualifiers=frozenset({"age"}), several=True),
-    *(
-        _column(name, several=True)
-        for name in (
-            "status", "deceased", "date_left", "date_of_death", "remarks",
-            "given_names", "surname", "national_id", "branch",
-        )
-    ),
-)  # fmt: skip
+def columns_for(relationship: Callable[[str], str | None]) -> list[Column]:
+    """`relationship` knows the words that say whose a column is, as in "Spouse DOB"."""
+    hint = "The register needs to say how each person is related to the member."
+    of_age = frozenset({"age"})
+    any_number_of = (
+        "status", "deceased", "date_left", "date_of_death", "remarks",
+        "given_names", "surname", "national_id",
+    )  # fmt: skip
+    return [
+        _column("member_id", required=True, shared=True),
+        _column("role", required=True, hint=hint, facet=relationship, default="member"),
+        _column("name", bare=True),
+        _column("member_name", several=True, shared=True),
+        _column("dependant_name", several=True),
+        _column("sex", SEX.aliases),
+        _column("date_of_birth", DATE_OF_BIRTH.aliases),
+        _column("age", qualifiers=of_age),
+        _column("age_at_joining", qualifiers=of_age, several=True),
+        _column("date_joined", shared=True),
+        _column("branch", several=True, shared=True),
+        *(_column(name, several=True) for name in any_number_of),
+    ]

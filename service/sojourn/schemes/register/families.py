@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import polars as pl
 
+from sojourn.common.errors import InputError
 from sojourn.files.table import NOTHING, Table, numbered
 from sojourn.files.vocabulary.registers import AS_ABOVE, ROLES
 from sojourn.markov.arrays import Indices, Mask
@@ -45,6 +46,12 @@ def find_families(table: Table, role: Indices, member: int) -> Families:
     _, family = numbered(keys + "\n" + branch.str.to_lowercase())
     headless = np.bincount(family, is_member)[family] == 0
     assumed = might_head & headless & pl.Series(family).is_first_distinct().to_numpy()
+    if not (is_member | assumed).any() and table.ok.all():
+        detail = (
+            "No row is a member's: each has a dependant's relationship. Give the members rows of "
+            "their own or, if they are on another sheet, list both (the sheets setting)."
+        )
+        raise InputError("/file", detail, "missing")
     table.reject_blank((role < 0) & ~assumed, "role")
     table.reject_blank((ids == "").to_numpy(), "member_id")
     table.warn_of(

@@ -56,6 +56,20 @@ def leave_out_the_gone(table: Table, options: RosterOptions, ages: Floats, serve
     gone = before & ~table.ok
     for name in (*table.each("date_of_death"), *table.each("date_left")):
         gone |= _left_by(table, name, options, ages, served, active)
+    _doubt_notes(table)
+    return gone
+
+
+def _doubt_notes(table: Table) -> None:
+    labels = joined(table, "member_id", "name")
+    for row in np.flatnonzero((table.text("role") == "").to_numpy() & ~table.ok)[:1000].tolist():
+        if plainly_gone(labels[row], None):
+            detail = (
+                f"People below the line {quoted(labels[row])} were kept; mark those who have gone "
+                "in a status column"
+            )
+            table.warn_of(np.arange(len(table)) > row, "may_have_left", detail)
+            break
     notes = joined(table, "remarks", "name", "dependant_name", "given_names").str.to_lowercase()
     hinted = notes.str.contains(_GONE.pattern).to_numpy() & table.ok
     if hinted.any():
@@ -64,7 +78,6 @@ def leave_out_the_gone(table: Table, options: RosterOptions, ages: Floats, serve
             "an exit, but the person was kept; mark those who have gone in a status column"
         )
         table.warn_of(hinted, "may_have_left", detail)
-    return gone
 
 
 def _left_by(

@@ -43,16 +43,18 @@ def _identities(table: Table, people: People, names: pl.Series, is_member: Mask)
     )
 
 
-def reject_repeats(table: Table, people: People, names: pl.Series, is_member: Mask) -> None:
-    frame = _identities(table, people, names, is_member).with_columns(ok=table.ok)
+def reject_repeats(
+    table: Table, people: People, names: pl.Series, is_member: Mask, gone: Mask
+) -> None:
+    frame = _identities(table, people, names, is_member)
     name, number, age = pl.col("name"), pl.col("number"), pl.col("age")
     # Unnamed children may be twins, but nobody shares a name, an ID or being the member.
     certain = name.is_not_null() | (age.is_not_null() & (number.is_not_null() | pl.col("member")))
-    key = pl.struct("family", "role", "age", "name", "ok", pl.when(name.is_null()).then(number))
+    key = pl.struct("family", "role", "age", "name", pl.when(name.is_null()).then(number))
     repeated = frame.select(certain & ~key.is_first_distinct()).to_series().to_numpy()
     column = next(filter(table.has, ("name", "dependant_name", "member_name", "given_names")), "")
     table.reject(repeated, column, "This repeats an earlier row; remove one.", "repeated")
-    shared = np.bincount(people.family, is_member & ~repeated)[people.family] > 1
+    shared = np.bincount(people.family, is_member & ~repeated & ~gone)[people.family] > 1
     table.reject(
         shared, "member_id", "Two members have this number; give each their own.", "repeated"
     )
@@ -62,11 +64,13 @@ def reject_repeats(table: Table, people: People, names: pl.Series, is_member: Ma
     )
 
 
-def doubt_repeats(table: Table, people: People, names: pl.Series, is_member: Mask) -> None:
+def doubt_repeats(
+    table: Table, people: People, names: pl.Series, is_member: Mask, gone: Mask
+) -> None:
     """Warn of those who are kept, though they seem to be on another row too."""
-    frame = _identities(table, people, names, is_member).with_row_index().filter(table.ok)
+    frame = _identities(table, people, names, is_member).with_row_index()
     words = pl.col("name").str.extract_all(r"\w+").list.sort().list.join(" ")
-    frame = frame.with_columns(name=words)
+    frame = frame.with_columns(name=words, gone=gone).filter(table.ok | gone)
 
     def sharing(among: pl.Expr, *keys: str, across_families: bool = False) -> Mask:
         rows, found = frame.filter(among).drop_nulls(keys), np.zeros(len(table), dtype=bool)
@@ -77,6 +81,14 @@ def doubt_repeats(table: Table, people: People, names: pl.Series, is_member: Mas
         return found
 
     anyone, member, born = pl.lit(True), pl.col("member"), pl.col("born")
+    if gone.any():
+        frame = frame.with_columns(also_gone=pl.col("gone").any().over("name", "age"))
+        table.warn_of(
+            sharing(born & pl.col("also_gone"), "name", "age"),
+            "may_have_left",
+            "Someone who was kept has the name and date of birth of one who has died or left",
+        )
+        frame = frame.filter(~pl.col("gone"))
     table.warn_of(
         sharing(member, "number") | sharing(member & born, "name", "age"),
         "member_twice",

@@ -6,12 +6,12 @@ import numpy as np
 
 from sojourn.common.errors import quoted
 from sojourn.files.source import Source
-from sojourn.files.table import Table
 from sojourn.markov.arrays import Indices, Mask
 from sojourn.schemes.people import Finding, People, Rules
 from sojourn.schemes.register.ages import age_column, doubt_ages, read_ages, years_served
-from sojourn.schemes.register.columns import COLUMNS, RosterOptions
+from sojourn.schemes.register.columns import RosterOptions
 from sojourn.schemes.register.families import find_families
+from sojourn.schemes.register.layouts import open_register
 from sojourn.schemes.register.leavers import leave_out_the_gone
 from sojourn.schemes.register.relationships import read_roles, read_sexes
 from sojourn.schemes.register.repeats import doubt_repeats, read_names, reject_repeats
@@ -24,7 +24,7 @@ class Roster:
     """
 
     def __init__(self, file: Source, options: RosterOptions, rules: Rules) -> None:
-        self.table = table = Table(file, COLUMNS, options)
+        self.table = table = open_register(file, options, rules)
         role = read_roles(table, rules, options)
         self.ids, self.branches, family, is_member = find_families(table, role, rules.member)
         self.names = read_names(table, is_member)
@@ -37,12 +37,12 @@ class Roster:
             read_sexes(table),
             years_served(table, rules, options, age, served),
         )
-        reject_repeats(table, everyone, self.names, is_member)
+        reject_repeats(table, everyone, self.names, is_member, gone)
         reasons = self._apply(rules, everyone, is_member)
         self._reject_orphans(family, is_member, gone)
         table.insist()
         doubt_ages(table, rules, everyone)
-        doubt_repeats(table, everyone, self.names, is_member)
+        doubt_repeats(table, everyone, self.names, is_member, gone)
         self.reasons = {row: why for row, why in sorted(reasons.items()) if table.ok[row]}
         rows = np.flatnonzero(table.ok & _to_value(is_member, reasons))
         self.rows = rows[family[rows].argsort(kind="stable")]
@@ -91,6 +91,11 @@ class Roster:
             return f"The number {quoted(self.ids[row])} {fault}"
 
         table.reject(~headed, "member_id", why, "missing")
+        table.warn_of(
+            ended,
+            "number_reused",
+            "A member has the number of one who has gone, and was given all its dependants",
+        )
 
 
 def _to_value(is_member: Mask, reasons: dict[int, str]) -> Mask:
