@@ -31,12 +31,10 @@ def _panels(named: list[Heading]) -> list[list[Heading]]:
 def _in_same_case(headings: list[Heading], spellings: str) -> list[Heading]:
     """Those spelt as one of `spellings`, so that lx is told from Lx."""
     wanted = {re.sub(r"\W", "", each) for each in spellings.split("|")}
-    if (
-        len({plain(each.text) for each in headings}) > 1
-        or len(plain(headings[0].text.split()[-1])) > 3
-    ):
+    if len({plain(each.text) for each in headings}) > 1:
         return headings
-    return [each for each in headings if re.sub(r"\W", "", each.text.split()[-1]) in wanted]
+    symbols = {each for each in wanted if 0 < len(each) < 4}
+    return [x for x in headings if symbols & {re.sub(r"\W", "", word) for word in x.text.split()}]
 
 
 def _choose(headings: Sequence[Heading], matcher: Matcher) -> dict[str, Heading]:

@@ -11,7 +11,7 @@ from sojourn.files.options import FileOptions
 from sojourn.files.qualifiers import UNITS, read_note, take, without_brackets, without_harmless
 
 # How surely a heading names its column. Of two headings for one column, the surer is used.
-GIVEN, OWN_NAME, ALIAS, QUALIFIED = range(4)
+GIVEN, OWN_NAME, ALIAS, QUALIFIED, LAST_RESORT = range(5)
 
 _WORDS = re.compile(r"[^\s_:,()\[\]]+")
 _NUMBERED = re.compile(r"(?i)(?:\bno\.? ?|#)?(?<!\d)(\d\d?)(?:st|nd|rd|th)?(?![\d,])")
@@ -19,7 +19,8 @@ _LONGEST = 200
 
 
 class Column(NamedTuple):
-    """`aliases` are everyday headings, separated by |. `hint` is for a file that lacks it.
+    """`aliases` are everyday headings, separated by |; those after || yield to any other.
+    `hint` is for a file that lacks the column.
 
     `qualifiers` are the kinds (see vocabulary/units.py) that the route handles itself. With
     `several`, more than one heading may feed the column: see `Rows.each`.
@@ -130,6 +131,8 @@ class Matcher:
             return self.given_as(name, text)
         said, _ = take(text, {*self.columns[name].qualifiers, "scale"})
         rank = OWN_NAME if plain(text) == plain(name) else ALIAS
+        if plain(text) in _aliases("", self.columns[name].aliases.partition("||")[2]):
+            rank = LAST_RESORT
         return Meaning(name, rank, said, {}, vouched=True)
 
     def _qualified(self, text: str) -> Meaning | None:
@@ -145,7 +148,7 @@ class Matcher:
         changed = (
             found.rank == QUALIFIED or "scale" in noted or noted.get("period", "annual") != "annual"
         )
-        rank = QUALIFIED if changed else ALIAS
+        rank = max(found.rank, QUALIFIED if changed else ALIAS)
         return found._replace(rank=rank, said=said, unknown=unknown, vouched=False)
 
     def _stripped(self, text: str) -> Meaning | None:
@@ -157,7 +160,7 @@ class Matcher:
                 if (found := self._exact(shorter)) is None:
                     continue
                 if set(said) <= {*UNITS, *self.columns[found.name].qualifiers}:
-                    return found._replace(rank=QUALIFIED, said=found.said | said)
+                    return found._replace(rank=max(found.rank, QUALIFIED), said=found.said | said)
         return None
 
     def facets_of(self, text: str) -> tuple[dict[str, str], str] | None:

@@ -138,6 +138,8 @@ class _Finder:
         if meaning and not (over and meaning.rank == QUALIFIED):
             noted = matcher.meaning(f"{below} ({above})") if _is_note(above) and not over else None
             return Heading(place, both, noted) if noted else Heading(place, below, meaning)
+        if spans > 1 and matcher.facets_of(above):
+            return None  # Males, over a block, names none of its columns
         if over and (is_own or _is_note(below)):
             noted = matcher.meaning(f"{above} ({below.strip('()[]')})")
             return noted and Heading(place, both, noted)
