@@ -8,6 +8,7 @@ from sojourn.common.errors import InputError, quoted
 from sojourn.common.schema import Suggestion
 from sojourn.files.headings import QUALIFIED, Column, Matcher, Meaning, place_of, plain
 from sojourn.files.qualifiers import read_note
+from sojourn.files.vocabulary.units import PLAIN_UNITS
 
 SEARCHED_ROWS = 60
 
@@ -82,6 +83,18 @@ class _Finder:
     def __init__(self, rows: Sequence[Row], matcher: Matcher) -> None:
         self._rows = [[cell.strip() for cell in row] for row in rows[:SEARCHED_ROWS]]
         self._matcher = matcher
+        self._unit_rows = [at for at in range(1, len(self._rows)) if self._holds_units(at)]
+        for at in self._unit_rows:
+            self._rows[at] = ["" if plain(cell) in PLAIN_UNITS else cell for cell in self._rows[at]]
+
+    def _holds_units(self, index: int) -> bool:
+        """Whether a row is like "no., rate, years", each below a heading."""
+        row = self._rows[index]
+        pairs = zip(row[1:], self._padded(index - 1, len(row))[1:], strict=True)
+        filled = [(cell, above) for cell, above in pairs if cell]
+        return len(filled) > 1 and all(
+            above and plain(cell) in PLAIN_UNITS for cell, above in filled
+        )
 
     def _padded(self, index: int, width: int) -> list[str]:
         return [*self._rows[index], *[""] * width][:width]
@@ -194,6 +207,8 @@ class _Finder:
         if self._matcher.facets and best.named:
             best = self._with_facets_above(best)
         best = self._as_set(best)
+        if best.row + 1 in self._unit_rows:
+            best = best._replace(row=best.row + 1)
         above = [row for row in self._rows[: max(best.row, 0)] if any(row)]
         return best._replace(titles=[" ".join(filter(None, row))[:500] for row in above])
 

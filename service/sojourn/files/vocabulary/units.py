@@ -67,14 +67,14 @@ CURRENCIES = {
     "": r"shs?|shillings?|shilingi|dollars?|\$",  # of some country
 }
 DATE_ORDERS = {"day_first": r"dd?\W?m{1,3}\W?y{2,4}", "month_first": r"mm?\W?dd?\W?y{2,4}"}
-SWAHILI_MONTHS = (
-    "januari februari machi aprili mei juni julai agosti septemba oktoba novemba desemba"
-)
 
 # Notes that change nothing.
 HARMLESS = (
     r"years?|yrs?|miaka|in|m ?/ ?f|male ?/ ?female|y ?/ ?n|y{4}\W?mm\W?dd|optional|required|x"
 )
+
+# A row of these alone, below the headings, only says what sort of figure each column holds.
+PLAIN_UNITS = {"no", "number", "rate", "years"}
 
 # How a line that is a note, and not data, begins.
 FOOTNOTE = (
