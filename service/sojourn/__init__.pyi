@@ -667,14 +667,15 @@ def life_table(
     decimal: Literal['point', 'comma'] | str | None = ...,
     date_order: Literal['day_first', 'month_first'] | str | None = ...,
     two_digit_years_from: SupportsIndex | None = ...,
+    per: SupportsFloat | None = ...,
+    select_layout: Literal['issue_age', 'attained_age'] | str | None = ...,
+    ultimate_layout: Literal['issue_age', 'attained_age'] | str | None = ...,
     id: str = ...,
     title: str | None = ...,
-    kind: Literal['q', 'l'] | str | None = ...,
-    per: SupportsFloat | None = ...,
+    kind: Literal['q', 'l', 'm', 'nq'] | str | None = ...,
     table: SupportsIndex | None = ...,
     issue_age: SupportsIndex | None = ...,
     select: bool = ...,
-    select_layout: Literal['issue_age', 'attained_age'] | str | None = ...,
     within_year: Literal['constant_force', 'udd'] | str = ...,
     sex: Literal['male', 'female'] | str | None = ...,
     close: bool = ...,
@@ -683,8 +684,8 @@ def life_table(
     """From a life table to a basis, as POST /v1/calibration/life-table does.
 
     Args:
-        file: A path, bytes, or a polars or pandas frame. XTbML, or a sheet with age and q or l;
-            also sex, or a column for each sex. A sheet may be abridged, with nqx or lx.
+        file: A path, bytes, or a polars or pandas frame. XTbML, or a sheet with age and qx, lx
+            or mx; also sex, or columns for each sex. A sheet may be abridged, or select.
         settings: A dict or a model. Keywords replace its fields.
         columns: Your heading, or letter, for a column, as {"member_id": "PF No"}.
         values: What your words mean, by column, as {"sex": {"1": "male"}}.
@@ -696,15 +697,18 @@ def life_table(
         decimal: The decimal mark, if the numbers do not show it.
         date_order: How 03/04/1980 reads, if the dates do not show it.
         two_digit_years_from: With 1930, the year 30 is 1930 and 29 is 2029.
-        id: The new basis's id.
-        title: The new basis's title.
-        kind: Chances of dying, or numbers living; needed only if the file does not show it.
         per: 1000 if q is per thousand.
-        table: Which of an XTbML file's tables to read, from 1.
-        issue_age: Follow a select table from this age; by default, use its ultimate rates.
-        select: Keep the select rates for every issue age, as a select_table.
         select_layout: What the ages of a select table's rows are; by default, as the file
             shows.
+        ultimate_layout: What the ages of its ultimate rates are; by default, as the file shows.
+            By issue_age, each is for the year after that row's select period.
+        id: The new basis's id.
+        title: The new basis's title.
+        kind: Chances of dying in a year (q) or in a band of ages (nq), numbers living (l), or
+            central rates (m); needed only if the file does not show it.
+        table: Which of an SOA file's tables to read, from 1.
+        issue_age: Follow a select table from this age; by default, use its ultimate rates.
+        select: Keep the select rates for every issue age, as a select_table.
         within_year: How deaths fall within each year of age.
         sex: Marks a table with no sexes as serving one only.
         close: If the last q is below 1, add a year with q = 1.
@@ -753,7 +757,8 @@ def exposure(
     Args:
         file: A path, bytes, or a polars or pandas frame. A row each time a life enters a state:
             id, date_of_birth, date and state; also sex, and end_date and next_state where a
-            stay's end is not the next row.
+            stay's end is not the next row. With one row for each life, a status or a
+            date_of_death will do.
         settings: A dict or a model. Keywords replace its fields.
         columns: Your heading, or letter, for a column, as {"member_id": "PF No"}.
         values: What your words mean, by column, as {"sex": {"1": "male"}}.
@@ -769,7 +774,8 @@ def exposure(
         study_end: Lives still in a state are observed up to this date.
         states: By default, every word in the state column.
         absorbing: States never left; by default, words for death.
-        exits: Words for leaving observation, which is not an event.
+        exits: Words for leaving observation, which is not an event. The default also takes
+            their other forms, such as surrender.
         catalogue: By default, the bundled bases, SOJOURN_BASES_DIR and SOJOURN_TARIFFS_DIR.
     """
 
@@ -796,6 +802,7 @@ def fit_panel(
     states: Iterable[Any] = ...,
     transitions: Iterable[Any] = ...,
     exact_entry: Iterable[Any] = ...,
+    timing: Literal['visits', 'exact'] | str | None = ...,
     confidence: SupportsFloat = ...,
     observations: Iterable[Any] = ...,
     catalogue: _Bases | None = None,
@@ -807,6 +814,8 @@ def fit_panel(
         states: The states.
         transitions: The moves to estimate.
         exact_entry: States, such as death, whose time of entry is exact.
+        timing: exact if every move is recorded, at the time that it happened. By default
+            visits, with a warning if the data look exact.
         confidence: The level of the intervals.
         observations: In any order.
         catalogue: By default, the bundled bases, SOJOURN_BASES_DIR and SOJOURN_TARIFFS_DIR.
@@ -830,6 +839,7 @@ def fit_panel(
     states: Iterable[Any] = ...,
     transitions: Iterable[Any] = ...,
     exact_entry: Iterable[Any] = ...,
+    timing: Literal['visits', 'exact'] | str | None = ...,
     confidence: SupportsFloat = ...,
     catalogue: _Bases | None = None,
 ) -> PanelFit:
@@ -852,6 +862,8 @@ def fit_panel(
         states: The states.
         transitions: The moves to estimate.
         exact_entry: States, such as death, whose time of entry is exact.
+        timing: exact if every move is recorded, at the time that it happened. By default
+            visits, with a warning if the data look exact.
         confidence: The level of the intervals.
         catalogue: By default, the bundled bases, SOJOURN_BASES_DIR and SOJOURN_TARIFFS_DIR.
     """
@@ -968,25 +980,50 @@ def fit_select(
     file: Source,
     settings: SelectSettings | Mapping[str, Any] | None = None,
     *,
+    columns: Mapping[str, Any] = ...,
+    values: Mapping[str, Any] = ...,
+    where: Mapping[str, Any] = ...,
+    ignore: Iterable[Any] = ...,
+    sheet: str | None = ...,
+    sheets: Iterable[Any] = ...,
+    encoding: str | None = ...,
+    decimal: Literal['point', 'comma'] | str | None = ...,
+    date_order: Literal['day_first', 'month_first'] | str | None = ...,
+    two_digit_years_from: SupportsIndex | None = ...,
+    per: SupportsFloat | None = ...,
+    select_layout: Literal['issue_age', 'attained_age'] | str | None = ...,
+    ultimate_layout: Literal['issue_age', 'attained_age'] | str | None = ...,
     id: str = ...,
     title: str | None = ...,
     ages: AgeRange | Mapping[str, Any] | None = ...,
     sex: Literal['male', 'female'] | str | None = ...,
-    select_layout: Literal['issue_age', 'attained_age'] | str | None = ...,
     catalogue: _Bases | None = None,
 ) -> SelectFit:
     """Select mortality as three states, as POST /v1/calibration/select does.
 
     Args:
-        file: A path, bytes, or a polars or pandas frame. An XTbML file with select and ultimate
-            parts.
+        file: A path, bytes, or a polars or pandas frame. XTbML or a sheet, with select and
+            ultimate rates.
         settings: A dict or a model. Keywords replace its fields.
+        columns: Your heading, or letter, for a column, as {"member_id": "PF No"}.
+        values: What your words mean, by column, as {"sex": {"1": "male"}}.
+        where: Keeps only the rows with these values, by heading, as {"Year": 2015}.
+        ignore: Headings to pass over without a warning.
+        sheet: The worksheet to read, if several would do.
+        sheets: Several worksheets, read as one table.
+        encoding: Needed only for text that is not UTF-8, UTF-16 or Windows-1252.
+        decimal: The decimal mark, if the numbers do not show it.
+        date_order: How 03/04/1980 reads, if the dates do not show it.
+        two_digit_years_from: With 1930, the year 30 is 1930 and 29 is 2029.
+        per: 1000 if q is per thousand.
+        select_layout: What the ages of a select table's rows are; by default, as the file
+            shows.
+        ultimate_layout: What the ages of its ultimate rates are; by default, as the file shows.
+            By issue_age, each is for the year after that row's select period.
         id: The new basis's id.
         title: The new basis's title.
         ages: The basis's ages; by default, all that can be fitted.
         sex: Marks the basis as serving one sex only.
-        select_layout: What the ages of a select table's rows are; by default, as the file
-            shows.
         catalogue: By default, the bundled bases, SOJOURN_BASES_DIR and SOJOURN_TARIFFS_DIR.
     """
 

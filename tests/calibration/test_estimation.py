@@ -55,7 +55,8 @@ def test_stays_with_end_dates_give_the_same_as_rows_of_entries(api):
         "1,F,1970-07-01,2020-03-01,well,2021-02-28,\n"
         "1,F,1970-07-01,2021-03-01,ill,2022-03-01,dead"
     )
-    assert api("calibration/exposure", STUDY, entries) == api("calibration/exposure", STUDY, stays)
+    by_entry, by_stay = (api("calibration/exposure", STUDY, each) for each in (entries, stays))
+    assert by_entry | {"read_as": None} == by_stay | {"read_as": None}
 
 
 def test_a_life_with_a_bad_row_is_left_out_whole(api):
@@ -149,9 +150,9 @@ def test_a_panel_file_gives_the_same_fit(api, panel):
     file = "id,time,state\n" + "".join(
         "{id},{time},{state}\n".format(**each) for each in panel["observations"]
     )
-    assert api(
-        "calibration/panel", {k: v for k, v in panel.items() if k != "observations"}, file
-    ) == api("calibration/panel", panel)
+    filed = api("calibration/panel", {k: v for k, v in panel.items() if k != "observations"}, file)
+    assert len(filed.pop("read_as")["columns"]) == 3
+    assert filed == api("calibration/panel", panel)
 
 
 def test_panel_data_that_cannot_support_the_model(api, panel):
@@ -210,8 +211,7 @@ def test_a_file_with_one_row_for_each_life_keeps_its_deaths(api):
         "id,DOB,Entry date,Exit date,Status\n"
         "1,1970-01-01,2020-01-01,2023-01-01,Dead\n2,1970-01-01,2020-01-01,2022-01-01,Alive"
     )
-    assert '"next_state": "Status"' in api.refused("calibration/exposure", STUDY, file)
-    result = api("calibration/exposure", STUDY | {"columns": {"next_state": "Status"}}, file)
+    result = api("calibration/exposure", STUDY, file)
     assert (result["total_exposure"], sum(each["events"] for each in result["experience"])) == (
         5,
         1,

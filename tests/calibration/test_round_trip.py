@@ -116,5 +116,5 @@ def test_bands_may_be_written_as_ranges_and_lone_first_ages_are_doubted(api):
             "age,deaths,exposure\n20,0,900\n25,30,9000\n30,60,9000",
         )
     )
-    assert ranges == columns
+    assert ranges | {"read_as": None} == columns | {"read_as": None}
     assert "20-24" in firsts["basis"]["caveats"][-1]

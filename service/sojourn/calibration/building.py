@@ -10,8 +10,9 @@ from sojourn.bases.catalogue import Entry
 from sojourn.common.errors import InputError
 from sojourn.common.parsing import validate
 from sojourn.common.schema import Model, Text
+from sojourn.files.vocabulary.studies import DYING
 
-DEATH = re.compile(r"(?i)(^|[^a-z])(dead|deaths?|died|deceased)($|[^a-z])")
+DEATH = re.compile(rf"(?i)(^|[^a-z])({DYING})($|[^a-z])")
 
 
 class Naming(Model):

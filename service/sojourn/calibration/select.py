@@ -10,13 +10,25 @@ from scipy.special import exprel
 from sojourn.bases.basis import AgeRange, Basis
 from sojourn.bases.catalogue import Catalogue
 from sojourn.calibration.building import Naming, build_basis, step_table, transition
-from sojourn.calibration.life_table.select_layout import ByAge, LayoutSetting
-from sojourn.calibration.life_table.xtbml_parts import mortality_in
+from sojourn.calibration.life_table.opening import Published, open_table
+from sojourn.calibration.life_table.plausibility import doubts
+from sojourn.calibration.life_table.select_layout import ByAge
+from sojourn.calibration.life_table.settings import TableOptions
 from sojourn.common import limits
 from sojourn.common.errors import InputError
-from sojourn.common.schema import Model, Notice, Report, Result, Sex, Share, Whole
-from sojourn.files.source import Source, contents
-from sojourn.files.xtbml import read_xtbml
+from sojourn.common.schema import (
+    Model,
+    Notice,
+    Report,
+    Result,
+    Sex,
+    Share,
+    Suggestion,
+    Whole,
+    absent,
+)
+from sojourn.files.options import ReadAs
+from sojourn.files.source import Source
 from sojourn.markov.arrays import Floats
 
 WholeAge = Annotated[Whole, Field(ge=0, lt=limits.OLDEST_AGE)]
@@ -47,10 +59,8 @@ class _Scope(Naming):
     sex: Sex | None = Field(default=None, description="Marks the basis as serving one sex only.")
 
 
-class SelectSettings(_Scope):
+class SelectSettings(_Scope, TableOptions):
     """How to read a select table, and which part of it to fit."""
-
-    select_layout: LayoutSetting = None
 
 
 class SelectRequest(_Scope):
@@ -83,6 +93,9 @@ class SelectFit(Report):
     )
     forces: list[SelectForces] = Field(description="By attained age.")
     max_survival_error: float = Field(description="The largest survival_error.")
+    read_as: ReadAs | None = Field(
+        default=None, exclude_if=absent, description="How a file was understood."
+    )
 
 
 def _shares(a: float, b: float, c: float, times: Floats) -> tuple[Floats, Floats]:
@@ -228,25 +241,33 @@ def fit_select(request: SelectRequest, catalogue: Catalogue) -> SelectFit:
 
 
 def fit_select_file(settings: SelectSettings, file: Source, catalogue: Catalogue) -> SelectFit:
-    """An XTbML file with select and ultimate parts."""
+    """XTbML or a sheet, with select and ultimate rates."""
     try:
-        ultimate, select, warnings, layout = mortality_in(
-            read_xtbml(contents(file)), None, scaled=False, layout=settings.select_layout
-        )
+        opened = open_table(file, settings, None)
     except InputError as error:
-        if error.errors[0].pointer == "/file":
+        if error.errors[0].pointer != "/table":
             raise
-        select = {}
-    if (
-        not select
-        or max(map(len, select.values())) > limits.OLDEST_AGE
-        or len(ultimate) > limits.OLDEST_AGE
-    ):
-        raise InputError(
-            "/file",
-            "The file is not one unscaled select-and-ultimate table; send its rates as JSON.",
-            "unsupported",
+        opened = None
+    if not isinstance(opened, Published) or not opened.mortality.select:
+        detail = (
+            "The file is not one select-and-ultimate table. Send XTbML, or a sheet with an issue "
+            "age, a column for each policy year (1, 2, …) and one headed Ultimate."
         )
+        raise InputError("/file", detail, "unsupported")
+    ultimate, select, warnings, layout, per = opened.mortality
+    if max(len(ultimate), *map(len, select.values())) > limits.OLDEST_AGE:
+        raise InputError(
+            "/file", "The table has more years than any life; check it.", "unsupported"
+        )
+    per = per or settings.per or 1
+    select = {age: [q / per for q in row] for age, row in select.items()}
+    ultimate = {age: q / per for age, q in sorted(ultimate.items())}
+    if max(ultimate.values()) > 1:
+        detail = "Some rates are above 1. If they are per thousand, set per to 1000."
+        advice = Suggestion(setting="per", options=["100", "1000"])
+        raise InputError("/per", detail, "out_of_range", advice)
     result = _fit(settings, select, ultimate, "/file")
-    result.warnings += warnings + layout
+    result.warnings += warnings + layout + doubts(min(ultimate), list(ultimate.values()))
+    result.basis.caveats.extend(x.detail for x in warnings if x.code.startswith("ultimate_"))
+    result.read_as = opened.read_as
     return result

@@ -1,11 +1,33 @@
 """The states that a file's cells name."""
 
+import re
 from collections.abc import Sequence
 
+import polars as pl
+
+from sojourn.calibration.building import DEATH
 from sojourn.common import limits
 from sojourn.common.errors import InputError
 from sojourn.files.headings import plain
-from sojourn.files.table import Table
+from sojourn.files.table import NOTHING, Table
+from sojourn.files.vocabulary.studies import LEAVING, NEGATED
+
+
+def names_an_exit(state: str) -> bool:
+    words = " ".join(re.findall(r"[a-z]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", state).lower()))
+    return bool(re.search(LEAVING, words)) and not (
+        re.search(NEGATED, words) or DEATH.search(state)
+    )
+
+
+def meant(table: Table, name: str) -> pl.Series:
+    """A column's cells, with the meanings that the values setting gives them."""
+    given, text = table.meanings(name), table.text(name)
+    if not given:
+        return text
+    loose = {word.casefold(): meaning for word, meaning in given.items()}
+    words = text.unique().to_list()
+    return text.replace(words, [given.get(w, loose.get(w.casefold(), w)) for w in words])
 
 
 def states_in(table: Table, columns: Sequence[str], ignoring: Sequence[str] = ()) -> list[str]:
@@ -13,8 +35,13 @@ def states_in(table: Table, columns: Sequence[str], ignoring: Sequence[str] = ()
     names: dict[str, str] = {}
     skipped = {"", *map(plain, ignoring)}
     for column in columns:
-        for word in table.text(column).unique(maintain_order=True).head(1000):
-            if plain(word) not in skipped and len(word) <= 80 and word.isprintable():
+        for word in meant(table, column).unique(maintain_order=True).head(1000):
+            if (
+                plain(word) not in skipped
+                and word not in NOTHING
+                and len(word) <= 80
+                and word.isprintable()
+            ):
                 names.setdefault(plain(word), word.lower())
     if len(names) > limits.STATES:
         raise InputError(

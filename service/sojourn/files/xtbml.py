@@ -39,7 +39,7 @@ def _text(element: Element, path: str) -> str:
     return " ".join((element.findtext(f".//{{*}}{path}") or "").split())
 
 
-def _number(text: str, what: str) -> float:
+def number(text: str, what: str) -> float:
     try:
         if math.isfinite(value := float(text)):
             return value
@@ -53,7 +53,7 @@ def _number(text: str, what: str) -> float:
 def _label(element: Element) -> tuple[int, ...]:
     if "t" not in element.attrib:
         return ()
-    label = _number(element.attrib["t"], "label")
+    label = number(element.attrib["t"], "label")
     if label % 1:
         raise InputError(
             "/file",
@@ -80,12 +80,12 @@ def _part(table: Element) -> Part:
         if element.tag.rpartition("}")[2] == "Y" and (text := (element.text or "").strip()):
             if key in cells:
                 raise InputError("/file", f"The cell {key} is given twice; keep one.", "repeated")
-            cells[key] = _number(text, "value")
+            cells[key] = number(text, "value")
     return Part(
         description=_text(table, "TableDescription"),
         axes=tuple(_text(axis, "AxisName").lower() for axis in table.iterfind(".//{*}AxisDef")),
         cells=dict(sorted(cells.items())),
-        scaling=_number(_text(table, "ScalingFactor") or "0", "ScalingFactor"),
+        scaling=number(_text(table, "ScalingFactor") or "0", "ScalingFactor"),
         declared=(_text(table, "MinScaleValue"), _text(table, "MaxScaleValue")),
     )
 

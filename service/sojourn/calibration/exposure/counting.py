@@ -24,9 +24,10 @@ from sojourn.common.schema import (
     Sex,
     SexName,
     Years,
+    absent,
 )
 from sojourn.common.tabled import Download, Tabled
-from sojourn.files.options import Rejection
+from sojourn.files.options import ReadAs, Rejection
 from sojourn.files.source import Source
 from sojourn.files.writing import provenance
 
@@ -80,6 +81,9 @@ class Exposure(Report):
     )
     rejected: list[Rejection] = Field(
         default=[], description="Rows of a file that could not be used."
+    )
+    read_as: ReadAs | None = Field(
+        default=None, exclude_if=absent, description="How a file was understood."
     )
 
 
@@ -138,7 +142,8 @@ def from_histories(
     settings: HistorySettings, file: Source, catalogue: Catalogue
 ) -> Tabled[Exposure]:
     """A row each time a life enters a state: id, date_of_birth, date and state; also sex, and
-    end_date and next_state where a stay's end is not the next row.
+    end_date and next_state where a stay's end is not the next row. With one row for each life,
+    a status or a date_of_death will do.
     """
     histories = Histories(file, settings)
     stays, names = histories.stays(), histories.states
@@ -183,5 +188,6 @@ def from_histories(
         exposures=exposures,
         experience=experience,
         rejected=histories.table.rejected(),
+        read_as=histories.table.read_as,
     )
     return _tabled(result)

@@ -3,34 +3,34 @@
 from typing import Any, NamedTuple
 
 import numpy as np
-import polars as pl
 from pydantic import Field
 
 from sojourn.bases.basis import StateNames
 from sojourn.bases.structure import StateList
 from sojourn.calibration.building import DEATH
+from sojourn.calibration.exposure import endings
 from sojourn.calibration.state_words import codes, states_in
 from sojourn.common import limits
 from sojourn.common.dates import years_between
 from sojourn.common.errors import InputError, quoted
-from sojourn.common.schema import Date, Name
+from sojourn.common.schema import Date, Name, Suggestion
 from sojourn.files.headings import Column
 from sojourn.files.options import FileOptions
 from sojourn.files.source import Source
 from sojourn.files.table import DATE_OF_BIRTH, SEX, Table, numbered
+from sojourn.files.vocabulary import studies
 from sojourn.markov.arrays import Floats, Indices, Mask
 
-LIFE_ID = Column(
-    "id", "life id|person id|member id|member no|policy id|policy no|subject|patient", True
-)
+LIFE_ID = Column("id", studies.LIFE_ID, True)
 _COLUMNS = (
     LIFE_ID,
     SEX,
     DATE_OF_BIRTH._replace(required=True),
-    Column("date", "event date|entry date|start date|date entered|start|from date", required=True),
-    Column("state", "status|health state"),
-    Column("end_date", "exit date|date left|end|to date|last seen"),
-    Column("next_state", "to state|new state|exit reason|outcome"),
+    Column("date", studies.ENTRY_DATE, required=True),
+    Column("state", studies.STATE),
+    Column("end_date", studies.END_DATE),
+    Column("next_state", studies.NEXT_STATE),
+    Column("date_of_death", studies.DEATH_DATE),
 )
 _DAY = np.timedelta64(1, "D")
 
@@ -65,7 +65,8 @@ class HistorySettings(FileOptions):
             "lost to follow-up",
         ],
         max_length=limits.STATES,
-        description="Words for leaving observation, which is not an event.",
+        description="Words for leaving observation, which is not an event. The default also takes "
+        "their other forms, such as surrender.",
     )
 
 
@@ -85,20 +86,28 @@ class Histories:
             raise InputError("/study_end", "Give a date after study_start.", "out_of_range")
         self._settings = settings
         self.table = table = Table(file, _COLUMNS, settings)
-        table.require_any("state", "next_state")
-        if not table.has("state"):
-            table.derive("state", pl.repeat("alive", len(table), eager=True))
-        self.states = settings.states or states_in(table, ("state", "next_state"), settings.exits)
-        known = StateList(self.states)
+        table.require_any("state", "next_state", "date_of_death")
+        exits, named = settings.exits, [*(settings.states or []), *(settings.absorbing or [])]
+        first = "alive" if "alive" in (settings.states or ["alive"]) else named[0]
+        self._status = "next_state" if table.has("next_state") else "state"
+        implied = endings.settle_states(table, first, exits, settings.absorbing or [])
+        if exits == HistorySettings.model_fields["exits"].default:
+            exits = [*exits, *endings.other_exits(table, [*exits, *named])]
+        self.states = settings.states or states_in(table, ("state", "next_state"), exits)
+        if table.has("date_of_death") and not any(map(DEATH.search, self.states)):
+            self.states = [*self.states, "dead"]
+        self._final = self._never_left()
         self._exit = len(self.states)
-        words = dict.fromkeys(settings.exits, self._exit) | codes(self.states)
+        words = dict.fromkeys(exits, self._exit) | codes(self.states)
+        if implied:
+            words = dict.fromkeys(studies.STAYING, words.get(first, -1)) | words
         self._state = table.words("state", words)
         self._next = table.words("next_state", words, noun="state")
         table.reject_blank(self._state < 0, "state")
         ids = table.labels("id")
         table.reject_blank((ids == "").to_numpy(), "id")
         _, self._life = numbered(ids)
-        self._date, self._end = table.dates("date"), table.dates("end_date")
+        self._date, self._end = table.dates("date"), table.dates("end_date", placeholders=True)
         table.reject_blank(np.isnat(self._date), "date")
         born, sex = table.dates("date_of_birth"), table.sexes()
         self._born = self._per_life(born, ~np.isnat(born), "date_of_birth")
@@ -110,14 +119,56 @@ class Histories:
         table.reject_cells(
             self._end < self._date, "end_date", "is before the row's date.", "conflict"
         )
-        table.reject_blank((self._next >= 0) & np.isnat(self._end), "end_date")
-        final = [i for i, name in enumerate(self.states) if DEATH.search(name)]
-        if settings.absorbing is not None:
-            final = list(known.find_all(settings.absorbing, "/absorbing"))
-        elif not final:
-            detail = "No state is named for death. List the states that are never left, or give []."
-            raise InputError("/absorbing", detail, "conflict")
-        self._final = final
+        if table.has("date_of_death"):
+            self._end_at_death()
+        undated = (self._next >= 0) & (self._next != self._state) & np.isnat(self._end)
+        if implied:
+            unclear = undated & ~np.isin(self._next, [*self._final, self._exit])
+            endings.warn_of_undated(table, unclear, self._status, [first, "dead", "exit"])
+            self._next[unclear], undated = -1, undated & ~unclear
+        table.reject_blank(undated, "end_date")
+
+    def _never_left(self) -> list[int]:
+        known = StateList(self.states)
+        if self._settings.absorbing is not None:
+            return list(known.find_all(self._settings.absorbing, "/absorbing"))
+        if final := [i for i, name in enumerate(self.states) if DEATH.search(name)]:
+            return final
+        detail = (
+            "No state is named for death. List the states that are never left, or give []; or say "
+            "what codes mean (the values setting)."
+        )
+        raise InputError("/absorbing", detail, "conflict")
+
+    def _end_at_death(self) -> None:
+        """A life's date of death closes its last row, unless it had left by then."""
+        table, name = self.table, "date_of_death"
+        given = endings.dates_of_death(table, self._end)
+        died = self._per_life(given, ~np.isnat(given), name)
+        table.reject_cells(died < self._date, name, "is before the row's date.", "conflict")
+        order = np.lexsort((self._date, self._life))
+        rows = np.zeros(len(table), dtype=bool)
+        rows[order[np.append(np.diff(self._life[order]) != 0, True)]] = True
+        rows &= ~np.isnat(died) & (self._state != self._exit)
+        entered, named = np.isin(self._state, self._final), np.isin(self._next, self._final)
+        left = rows & ~named & (self._end < died)
+        table.warn_of(
+            left, "died_after_leaving", "A death after the life's end date was not counted"
+        )
+        table.warn_of(
+            rows & entered & (self._date != died),
+            "death_dates_differ",
+            "The date of death differs from the date of the row for death, which was used",
+        )
+        rows &= ~entered & ~left
+        table.warn_of(
+            rows & ~np.isnat(self._end) & (self._end != died),
+            "death_dates_differ",
+            "The end date differs from the date of death, which was used",
+        )
+        dead = next(i for i, state in enumerate(self.states) if DEATH.search(state))
+        self._end = np.where(rows, died, self._end)
+        self._next[rows & ~named] = dead
 
     def _per_life(self, values: Any, given: Mask, name: str) -> Any:
         """A detail that a life's rows share, which need only be on one of them."""
@@ -140,6 +191,7 @@ class Histories:
                 f'{quoted(heading)} is the state at the end date, set "columns": '
                 f'{{"next_state": "{heading}"}}.',
                 "conflict",
+                Suggestion(setting="columns", key="next_state", options=[heading]),
             )
         self.table.reject_at(
             rows,

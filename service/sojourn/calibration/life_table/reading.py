@@ -7,16 +7,17 @@ from pydantic import Field
 from sojourn.bases.basis import Basis
 from sojourn.bases.catalogue import Catalogue
 from sojourn.calibration.building import build_basis, transition
-from sojourn.calibration.life_table.probabilities import probabilities
+from sojourn.calibration.life_table.opening import Published, open_table
+from sojourn.calibration.life_table.probabilities import Figures, probabilities
 from sojourn.calibration.life_table.select_law import select_law
 from sojourn.calibration.life_table.select_layout import ByAge, Rows
 from sojourn.calibration.life_table.settings import LifeTableSettings
 from sojourn.calibration.life_table.sheet import Tables, from_sheet
-from sojourn.calibration.life_table.xtbml_parts import mortality_in
+from sojourn.calibration.life_table.xtbml_parts import Mortality
 from sojourn.common.errors import InputError
 from sojourn.common.schema import Notice, Report, SexName
-from sojourn.files.source import Source, contents, settled
-from sojourn.files.xtbml import Document, looks_like_xml, read_xtbml
+from sojourn.files.options import ReadAs
+from sojourn.files.source import Source
 
 # The warnings that stay with the basis, as caveats.
 _LASTING = (
@@ -29,6 +30,9 @@ _LASTING = (
     "abridged",
     "select_rows_short",
     "ultimate_far_from_select",
+    "ultimate_by_issue_age",
+    "kind_assumed",
+    "age_basis",
 )
 
 
@@ -38,6 +42,7 @@ class LifeTable(Report):
     basis: Basis = Field(
         description="Send it as basis in any request, or save it in the bases folder."
     )
+    read_as: ReadAs = Field(description="How the file was understood.")
 
 
 def _shared_ages(laws: list[tuple[int, list[float]]], warnings: list[Notice]) -> dict[str, int]:
@@ -61,7 +66,7 @@ def _check_select_settings(settings: LifeTableSettings, select: Rows) -> None:
         raise InputError("/issue_age", detail, "unknown_value")
     for name in ("select", "select_layout"):
         if getattr(settings, name) and not select:
-            detail = "This needs an XTbML file with select and ultimate parts, and no table chosen."
+            detail = "This needs a file with select and ultimate parts, and no table chosen."
             raise InputError(f"/{name}", f"{detail} Send one, or remove this.", "conflict")
     if settings.select and settings.issue_age is not None:
         raise InputError("/issue_age", "select serves every issue age; remove one.", "conflict")
@@ -70,12 +75,10 @@ def _check_select_settings(settings: LifeTableSettings, select: Rows) -> None:
         raise InputError("/within_year", detail, "conflict")
 
 
-def _from_xtbml(
-    document: Document, settings: LifeTableSettings
+def _followed(
+    mortality: Mortality, settings: LifeTableSettings
 ) -> tuple[ByAge, Rows, list[Notice]]:
-    values, select, warnings, layout = mortality_in(
-        document, settings.table, scaled=bool(settings.per), layout=settings.select_layout
-    )
+    values, select, warnings, layout, _ = mortality
     if settings.select:
         warnings += layout
     elif settings.issue_age in select:
@@ -95,27 +98,27 @@ def _from_xtbml(
 
 
 def read_life_table(settings: LifeTableSettings, file: Source, catalogue: Catalogue) -> LifeTable:
-    """XTbML, or a sheet with age and q or l; also sex, or a column for each sex. A sheet may be
-    abridged, with nqx or lx.
+    """XTbML, or a sheet with age and qx, lx or mx; also sex, or columns for each sex. A sheet may
+    be abridged, or select.
     """
     about = {"source": "A life table supplied by the user."}
     select: Rows = {}
-    file = settled(file)
-    if looks_like_xml(contents(file, 4096)):
-        document = read_xtbml(contents(file))
-        values, select, warnings = _from_xtbml(document, settings)
-        about = {
-            "title": document.name[:2000],
-            "source": (document.reference or about["source"])[:2000],
-        }
-        tables: Tables = {settings.sex: (values, None)}
+    opened = open_table(file, settings, settings.table)
+    per = settings.per
+    if isinstance(opened, Published):
+        values, select, warnings = _followed(opened.mortality, settings)
+        per = opened.mortality.per or per
+        about |= {"title": opened.name} if opened.name else {}
+        about["source"] = opened.reference or about["source"]
+        tables: Tables = {settings.sex: Figures(values, per=per)}
     else:
-        tables, warnings = from_sheet(file, settings)
+        tables = from_sheet(opened, settings)
+        warnings = opened.warnings
     _check_select_settings(settings, select)
-    rates = {sex: probabilities(*each, settings, warnings) for sex, each in tables.items()}
+    rates = {sex: probabilities(each, settings, warnings) for sex, each in tables.items()}
     ages = _shared_ages(list(rates.values()), warnings)
     laws: dict[SexName | None, dict[str, Any]] = {
-        sex: select_law(select, first, q, settings.per or 1, warnings)
+        sex: select_law(select, first, q, per or 1, warnings)
         if settings.select
         else {"law": "life_table", "first_age": first, "q": q, "within_year": settings.within_year}
         for sex, (first, q) in rates.items()
@@ -133,5 +136,7 @@ def read_life_table(settings: LifeTableSettings, file: Source, catalogue: Catalo
         transitions=[transition("alive", "dead", law, sex) for sex, law in laws.items()],
     )
     return LifeTable(
-        basis=basis, warnings=list({notice.detail: notice for notice in warnings}.values())
+        basis=basis,
+        read_as=opened.read_as,
+        warnings=list({notice.detail: notice for notice in warnings}.values()),
     )

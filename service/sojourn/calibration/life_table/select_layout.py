@@ -5,12 +5,19 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from sojourn.common.schema import AnyCase, Notice
+from sojourn.common.schema import AnyCase, Notice, Suggestion
 
 Layout = Literal["issue_age", "attained_age"]
 LayoutSetting = Annotated[
     Annotated[Layout, AnyCase] | None,
     Field(description="What the ages of a select table's rows are; by default, as the file shows."),
+]
+UltimateSetting = Annotated[
+    Annotated[Layout, AnyCase] | None,
+    Field(
+        description="What the ages of its ultimate rates are; by default, as the file shows. By "
+        "issue_age, each is for the year after that row's select period."
+    ),
 ]
 ByAge = dict[int, float]
 Cells = dict[tuple[int, int], float]  # by the row's age, and the policy year from 0
@@ -21,7 +28,7 @@ _ADULT = 30  # mortality can fall with age before this, which hides the order of
 _WORDS = {"issue_age": "age at issue", "attained_age": "attained age"}
 
 
-def _rows(cells: Cells, layout: Layout) -> Rows:
+def rows_of(cells: Cells, layout: Layout) -> Rows:
     step = layout == "attained_age"
     rows: Rows = {age: [] for age, year in sorted(cells) if year == 0}
     for age, row in rows.items():
@@ -30,7 +37,7 @@ def _rows(cells: Cells, layout: Layout) -> Rows:
     return rows
 
 
-def _in_order(cells: Cells, ultimate: ByAge, layout: Layout) -> bool:
+def in_order(cells: Cells, ultimate: ByAge, layout: Layout) -> bool:
     """At each attained age, do rates rise with the years since selection, up to the ultimate?"""
     step = layout == "issue_age"
     attained = {(age + step * year, year): q for (age, year), q in cells.items()}
@@ -49,26 +56,61 @@ def _detect(cells: Cells, ultimate: ByAge, description: str) -> tuple[Layout, st
     if last and last in (min(late) - min(early), max(late) - max(early)):
         return "attained_age", "the ages of each later policy year are a year higher"
     # An ultimate part that ends with the select rows may be labelled like them, and proves nothing.
-    if max(ultimate) > max(late) and _in_order(cells, ultimate, "attained_age"):
-        if not _in_order(cells, ultimate, "issue_age"):
+    if max(ultimate) > max(late) and in_order(cells, ultimate, "attained_age"):
+        if not in_order(cells, ultimate, "issue_age"):
             return "attained_age", "only then do rates at each age rise with years since selection"
         return "issue_age", "that is usual; but the figures suit either layout, so check the source"
     return "issue_age", "that is usual, and nothing in the file shows otherwise"
 
 
-def _gap(rows: Rows, ultimate: ByAge) -> list[Notice]:
-    ratios = [
+def _last_select_share(rows: Rows, ultimate: ByAge, *, shifted: bool) -> float | None:
+    """The typical last select rate, as a share of the ultimate rate for the year after it."""
+    period = max(map(len, rows.values()), default=0)
+    shares = [
         row[-1] / later
         for age, row in rows.items()
-        if len(row) > 2 and (later := ultimate.get(age + len(row) - 1))
+        if len(row) == period and (later := ultimate.get(age if shifted else age + period))
     ]
-    if not ratios or median(ratios) > 1 / 3:
-        return []
+    return median(shares) if shares else None
+
+
+def by_attained_age(
+    cells: Cells, ultimate: ByAge, given: Layout | None
+) -> tuple[ByAge, list[Notice]]:
+    """Some files list each ultimate rate under the issue age of the select row that it follows."""
+    rows = rows_of(cells, "issue_age")
+    period = max(map(len, rows.values()), default=0)
+    as_listed, shifted = (_last_select_share(rows, ultimate, shifted=s) for s in (False, True))
+    same_ages = rows.keys() == ultimate.keys()
+    follows_on = same_ages and shifted is not None and 0.75 < shifted < 1.05
+    far = as_listed is not None and as_listed < 0.5
+    if given == "issue_age" or (not given and far and follows_on):
+        detail = (
+            f"The ultimate rates are listed by age at issue, so each was moved to the age {period} "
+            "years later."
+        )
+        if given:
+            notice = Notice(code="ultimate_by_issue_age", detail=detail)
+        else:
+            notice = Notice(
+                code="ultimate_by_issue_age",
+                detail=f"{detail} Only then do they follow on from the select rates. If that is "
+                "wrong, set ultimate_layout to attained_age.",
+                suggestion=Suggestion(setting="ultimate_layout", options=["attained_age"]),
+            )
+        return {age + period: q for age, q in ultimate.items()}, [notice]
+    if not (
+        period > 2
+        and as_listed is not None
+        and (as_listed < 1 / 3 or (follows_on and as_listed < 0.7))
+    ):
+        return ultimate, []
     detail = (
-        "The ultimate rates are over three times those of the last select year. Check that the "
-        "file lists them by attained age, as they were read, and not by age at issue."
+        "The ultimate rates are far above those of the last select year. They were read by "
+        "attained age; if the file lists them by age at issue, set ultimate_layout to issue_age."
     )
-    return [Notice(code="ultimate_far_from_select", detail=detail)]
+    advice = Suggestion(setting="ultimate_layout", options=["issue_age"])
+    return ultimate, [Notice(code="ultimate_far_from_select", detail=detail, suggestion=advice)]
 
 
 def by_issue_age(
@@ -85,5 +127,4 @@ def by_issue_age(
         detail += f"select_layout says so. They look to be by attained age: {reason}."
     else:
         detail += "select_layout says so."
-    rows = _rows(cells, layout)
-    return rows, [Notice(code="select_layout", detail=detail), *_gap(rows, ultimate)]
+    return rows_of(cells, layout), [Notice(code="select_layout", detail=detail)]

@@ -5,25 +5,32 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from sojourn.calibration.building import Naming
-from sojourn.calibration.life_table.select_layout import LayoutSetting
+from sojourn.calibration.life_table.select_layout import LayoutSetting, UltimateSetting
 from sojourn.common import limits
 from sojourn.common.schema import AnyCase, Flag, Number, Sex, Whole
 from sojourn.files.options import FileOptions
 
 
-class LifeTableSettings(Naming, FileOptions):
-    """How to read a life table."""
+class TableOptions(FileOptions):
+    """What a file of mortality rates may leave open."""
 
-    kind: Annotated[Literal["q", "l"], AnyCase] | None = Field(
-        default=None,
-        description="Chances of dying, or numbers living; needed only if the file does "
-        "not show it.",
-    )
     per: Annotated[Number, Field(ge=1, le=1e9)] | None = Field(
         default=None, description="1000 if q is per thousand."
     )
+    select_layout: LayoutSetting = None
+    ultimate_layout: UltimateSetting = None
+
+
+class LifeTableSettings(Naming, TableOptions):
+    """How to read a life table."""
+
+    kind: Annotated[Literal["q", "l", "m", "nq"], AnyCase] | None = Field(
+        default=None,
+        description="Chances of dying in a year (q) or in a band of ages (nq), numbers living (l), "
+        "or central rates (m); needed only if the file does not show it.",
+    )
     table: Annotated[Whole, Field(ge=1)] | None = Field(
-        default=None, description="Which of an XTbML file's tables to read, from 1."
+        default=None, description="Which of an SOA file's tables to read, from 1."
     )
     issue_age: Annotated[Whole, Field(ge=0, le=limits.OLDEST_AGE)] | None = Field(
         default=None,
@@ -32,7 +39,6 @@ class LifeTableSettings(Naming, FileOptions):
     select: Flag = Field(
         default=False, description="Keep the select rates for every issue age, as a select_table."
     )
-    select_layout: LayoutSetting = None
     within_year: Annotated[Literal["constant_force", "udd"], AnyCase] = Field(
         default="constant_force", description="How deaths fall within each year of age."
     )

@@ -3,7 +3,14 @@
 import re
 from typing import NamedTuple
 
-from sojourn.calibration.life_table.select_layout import ByAge, Cells, Layout, Rows, by_issue_age
+from sojourn.calibration.life_table.select_layout import (
+    ByAge,
+    Cells,
+    Layout,
+    Rows,
+    by_attained_age,
+    by_issue_age,
+)
 from sojourn.common.errors import InputError, quoted
 from sojourn.common.schema import Notice
 from sojourn.files.xtbml import Document, Part
@@ -19,6 +26,7 @@ class Mortality(NamedTuple):
     select: Rows
     warnings: list[Notice]
     select_warnings: list[Notice]  # these matter only if the select rates are used
+    per: float | None = None  # what to divide the rates by, if not by the setting
 
 
 def _by_age(part: Part) -> ByAge | None:
@@ -43,7 +51,12 @@ def _select(part: Part) -> Cells | None:
 
 
 def mortality_in(
-    document: Document, chosen: int | None, *, scaled: bool, layout: Layout | None = None
+    document: Document,
+    chosen: int | None,
+    *,
+    scaled: bool,
+    layout: Layout | None = None,
+    ultimate_layout: Layout | None = None,
 ) -> Mortality:
     """`chosen` counts the file's tables from 1. `scaled` says that the caller gave the scale."""
     parts = document.parts
@@ -93,15 +106,19 @@ def mortality_in(
     if "ADB" in document.content:
         detail = "The table counts accidental deaths only, so it is too light for life cover."
         warnings.append(Notice(code="accidents_only", detail=detail))
-    if part.declared != (str(min(ultimate)), str(max(ultimate))):
+    if any(part.declared) and part.declared != (str(min(ultimate)), str(max(ultimate))):
         detail = (
             f"The file declares other ages than it holds; {min(ultimate)} to "
             f"{max(ultimate)} were read."
         )
         warnings.append(Notice(code="declared_ages_differ", detail=detail))
-    if chosen or not is_select:
+    if not is_select or part is not parts[-1]:
         return Mortality(ultimate, {}, warnings, [])
     cells = {key: value for each in selects if each for key, value in each.items()}
+    ultimate, moved = by_attained_age(cells, ultimate, ultimate_layout)
+    warnings += moved
+    if chosen:
+        return Mortality(ultimate, {}, warnings, [])
     description = " ".join(each.description for each in parts[:-1])
     select, notices = by_issue_age(cells, ultimate, description, layout)
     return Mortality(ultimate, select, warnings, notices)

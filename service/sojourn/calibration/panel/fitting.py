@@ -1,7 +1,7 @@
 """Constant intensities from states seen only at visits."""
 
 from collections.abc import Callable
-from typing import Annotated, Any, NoReturn
+from typing import Annotated, Any, Literal, NoReturn
 
 import numpy as np
 import polars as pl
@@ -13,13 +13,25 @@ from sojourn.bases.basis import Route
 from sojourn.bases.catalogue import Catalogue
 from sojourn.bases.structure import StateList
 from sojourn.calibration.exposure.histories import LIFE_ID
+from sojourn.calibration.panel.exact import looks_exact, maximum, occurrences
 from sojourn.calibration.panel.likelihood import PanelLikelihood
 from sojourn.calibration.state_words import codes
 from sojourn.common import limits
 from sojourn.common.errors import InputError, TooLargeError
-from sojourn.common.schema import Chance, Model, Name, Notice, Number, Report, Result
+from sojourn.common.schema import (
+    AnyCase,
+    Chance,
+    Model,
+    Name,
+    Notice,
+    Number,
+    Report,
+    Result,
+    Suggestion,
+    absent,
+)
 from sojourn.files.headings import Column
-from sojourn.files.options import FileOptions
+from sojourn.files.options import FileOptions, ReadAs
 from sojourn.files.source import Source
 from sojourn.files.table import Table
 from sojourn.markov.arrays import Floats, Indices
@@ -27,6 +39,11 @@ from sojourn.markov.rates import Move
 
 _WIDEST_ERROR = 3.0  # of a rate's logarithm: an interval of over 300 times either way
 _LATEST = 1e6
+_LOOKS_EXACT = (
+    "Nearly every row but a life's last is a change of state, as in a record of moves, not of "
+    'visits. If each move happened at its recorded time, set timing to "exact".'
+)
+_EXACT = Suggestion(setting="timing", options=["exact"])
 
 
 def _digits_as_text(value: Any) -> Any:
@@ -61,6 +78,11 @@ class PanelModel(Model):
         max_length=20,
         description="States, such as death, whose time of entry is exact.",
     )
+    timing: Annotated[Literal["visits", "exact"], AnyCase] | None = Field(
+        default=None,
+        description="exact if every move is recorded, at the time that it happened. By default "
+        "visits, with a warning if the data look exact.",
+    )
     confidence: Chance = Field(default=0.95, description="The level of the intervals.")
 
 
@@ -93,6 +115,9 @@ class PanelFit(Report):
     estimates: list[PanelEstimate] = Field(description="In the order of transitions.")
     minus_two_log_likelihood: float = Field(description="At the maximum.")
     lives: int = Field(description="Lives seen at least twice.")
+    read_as: ReadAs | None = Field(
+        default=None, exclude_if=absent, description="How a file was understood."
+    )
 
 
 def fit_panel(request: PanelRequest, catalogue: Catalogue) -> PanelFit:
@@ -144,6 +169,7 @@ def fit_panel_file(settings: PanelSettings, file: Source, catalogue: Catalogue) 
 
     result = _fit(settings, ids, times, state, refuse)
     result.warnings += table.warnings
+    result.read_as = table.read_as
     return result
 
 
@@ -184,13 +210,27 @@ def _fit(
             later[pair], "state", f"No transitions lead from {move}. Add one, or correct the visit."
         )
     exact = np.isin(after, states.find_all(model.exact_entry, "/exact_entry")) & (before != after)
-    likelihood = PanelLikelihood(size, moves, before, after, gaps, exact)
-    crude = [
-        (((before == i) & (after == j)).sum() + 0.5) / (gaps[before == i].sum() + gaps.mean())
-        for i, j in moves
-    ]
-    ceiling = np.log([likelihood.fastest / (direct[i].sum() - 1) for i, _ in moves])
-    best, errors, value = _maximise(model, likelihood, np.log(crude), ceiling)
+    is_last = np.append(later[:-1] != earlier[1:], True)
+    doubtful = model.timing is None and looks_exact(before != after, is_last)
+    if model.timing == "exact":
+        if not (listed := direct[before, after]).all():
+            pair = listed.argmin()
+            move = f"{model.states[before[pair]]} → {model.states[after[pair]]}"
+            detail = f"With exact timing, {move} must be in transitions. Add it, or a missing row."
+            refuse(later[pair], "state", detail)
+        best, errors, value = _fit_exact(model, *occurrences(moves, before, after, gaps))
+    else:
+        likelihood = PanelLikelihood(size, moves, before, after, gaps, exact)
+        counts, exposures = occurrences(moves, before, after, gaps)
+        crude = (counts + 0.5) / (exposures + gaps.mean())
+        ceiling = np.log([likelihood.fastest / (direct[i].sum() - 1) for i, _ in moves])
+        try:
+            best, errors, value = _maximise(model, likelihood, np.log(crude), ceiling)
+        except InputError:
+            if not doubtful:
+                raise
+            detail = f"These rows cannot be fitted as visits. {_LOOKS_EXACT}"
+            raise InputError("/timing", detail, "conflict", _EXACT) from None
     reach = float(ndtri((1 + model.confidence) / 2)) * errors
     figures = np.exp([best, best - reach, best + reach]).T.tolist()
     vague = [
@@ -199,8 +239,11 @@ def _fit(
         if error > 0.5
     ]
     detail = f"The data say little about {', '.join(vague)}; rely on the intervals."
+    warnings = [Notice(code="wide_interval", detail=detail)] if vague else []
+    if doubtful:
+        warnings.append(Notice(code="times_look_exact", detail=_LOOKS_EXACT, suggestion=_EXACT))
     return PanelFit(
-        warnings=[Notice(code="wide_interval", detail=detail)] if vague else [],
+        warnings=warnings,
         estimates=[
             PanelEstimate(
                 **dict(each), rate=rate, standard_error=rate * error, lower=lower, upper=upper
@@ -212,6 +255,16 @@ def _fit(
         minus_two_log_likelihood=2 * value,
         lives=len(np.unique(life[later])),
     )
+
+
+def _fit_exact(
+    model: PanelModel, counts: Floats, exposures: Floats
+) -> tuple[Floats, Floats, float]:
+    if not counts.all():
+        each = model.transitions[index := int(counts.argmin())]
+        detail = f"{each.source} → {each.target} never happens in the data; remove it."
+        raise InputError(f"/transitions/{index}", detail, "too_little_data")
+    return maximum(counts, exposures)
 
 
 def _maximise(

@@ -4,36 +4,35 @@ from typing import NamedTuple
 
 import numpy as np
 
+from sojourn.calibration.building import DEATH
 from sojourn.calibration.graduation.solver import Crude
 from sojourn.calibration.intensities import LEAST_EXPOSURE
+from sojourn.calibration.pipeline.measures import age_intervals, events_and_exposure
+from sojourn.calibration.rows_by_age import SEX_OR_BOTH, YEAR, sexes_together
 from sojourn.calibration.state_words import codes, states_in
 from sojourn.common import limits
-from sojourn.common.errors import InputError, TooLargeError
+from sojourn.common.errors import InputError, TooLargeError, quoted
 from sojourn.common.schema import SEXES, SexName
 from sojourn.files.headings import Column
 from sojourn.files.options import FileOptions
 from sojourn.files.source import Source
-from sojourn.files.table import SEX, Table
+from sojourn.files.table import Table
+from sojourn.files.vocabulary import studies
 from sojourn.markov.rates import Move
 
-_BAND = r"^(\d+)\s*(?:-|–|to)\s*(\d+)$"
 _COLUMNS = (
     Column("from", "from state|source|state"),
     Column("to", "to state|target|next state"),
-    Column("age", "age last birthday|age band|age group|from age|age from|x", required=True),
-    Column("to_age", "age to|last age"),
-    SEX,
+    Column("age", studies.AGE, required=True, qualifiers=frozenset({"age"})),
+    Column("to_age", "age to|last age", qualifiers=frozenset({"age"})),
+    SEX_OR_BOTH,
+    YEAR,
+    Column("events", studies.EVENTS, required=True, qualifiers=frozenset({"amount"})),
     Column(
-        "events",
-        "deaths|claims|transitions|moves|count|number of events|no of events",
-        required=True,
-    ),
-    Column(
-        "exposure",
-        "central exposure|exposed to risk|person years|life years|years exposed",
-        required=True,
+        "exposure", studies.EXPOSURE, required=True, qualifiers=frozenset({"exposure", "amount"})
     ),
 )
+_NO_DEATH_RATE, _HEAVY_DEATH_RATE = 100, 1  # a year, over all of a transition's ages
 
 
 class Series(NamedTuple):
@@ -50,28 +49,11 @@ class ExperienceFile:
     ) -> None:
         self.table = table = Table(file, _COLUMNS, options)
         source, target = self._moves(states)
+        together = sexes_together(table)
         sex = table.sexes() if by_sex else np.full(len(table), -1)
-        table.reject_blank((sex < 0) & (sex >= 0).any(), "sex")
-        if not table.has("to_age"):
-            table.derive("to_age", table.text("age").str.extract(_BAND, 2).fill_null(""))
-            table.derive("age", table.text("age").str.replace(_BAND, "${1}"))
-        age, last = table.numbers("age", "whole"), table.numbers("to_age", "whole")
-        events, exposure = table.numbers("events", "count"), table.numbers("exposure")
-        for name, values, most in (
-            ("age", age, limits.OLDEST_AGE - 1),
-            ("events", events, 1e12),
-            ("exposure", exposure, 1e12),
-        ):
-            table.reject_blank(np.isnan(values), name)
-            table.reject_cells(
-                (values < 0) | (values > most), name, f"is not from 0 to {most:g}.", "out_of_range"
-            )
-        table.reject_cells(
-            (last < age) | (last >= limits.OLDEST_AGE),
-            "to_age",
-            "is not a later age.",
-            "out_of_range",
-        )
+        table.reject_blank((sex < 0) & (sex >= 0).any() & ~together, "sex")
+        age, ends = age_intervals(table)
+        events, exposure = events_and_exposure(table)
         unexposed = exposure < LEAST_EXPOSURE
         table.reject(
             unexposed & (events > 0),
@@ -80,20 +62,19 @@ class ExperienceFile:
             "conflict",
         )
         table.insist()
-        rows = table.ok & ~unexposed
+        rows = table.ok & ~unexposed & ~together
         if not rows.any():
             raise InputError(
                 "/file", "The file has no exposure, so no rate can be estimated.", "too_little_data"
             )
         gaps = np.diff(np.unique(age[rows]))
-        if np.isnan(last[rows]).all() and len(gaps) and gaps.min() >= 2:
+        if (ends - age <= 1)[rows].all() and len(gaps) and gaps.min() >= 2:
             table.warn(
                 "ages_may_be_bands",
                 "The ages are years apart, but each row was taken as one year of age. If they "
                 "begin bands, the rates are misplaced: write each as 20-24, or add a to_age "
                 "column.",
             )
-        ends = np.fmax(age, last) + 1
         self.ages = float(age[rows].min()), float(ends[rows].max())
         keys = np.column_stack([source, target, sex, (age + ends) / 2])[rows]
         cells, cell = np.unique(keys, axis=0, return_inverse=True)
@@ -116,13 +97,19 @@ class ExperienceFile:
             for index, (i, j, code) in enumerate(groups.tolist())
         ]
         self._warn_of_missing_ages()
+        self._check_rates_of_death()
 
     def _moves(self, states: list[str] | None) -> tuple[np.ndarray, np.ndarray]:
         table = self.table
-        if (
-            not (table.has("from") or table.has("to"))
-            and "death" in table.heading("events").lower()
-        ):
+        heading = table.heading("events")
+        deaths = "death" in heading.lower() or DEATH.search(heading)
+        if not (table.has("from") or table.has("to")) and (deaths or "claim" in heading.lower()):
+            if not deaths:
+                table.warn(
+                    "claims_as_deaths",
+                    f"The file names no states, so {quoted(heading)} were taken as deaths. If they "
+                    "are not, add the columns from and to.",
+                )
             self.states = ["alive", "dead"]
             return np.zeros(len(table), dtype=int), np.ones(len(table), dtype=int)
         table.require_any("from")
@@ -141,6 +128,19 @@ class ExperienceFile:
     def label(self, series: Series) -> str:
         source, target = (self.states[state] for state in series.move)
         return f"{source} → {target}" + (f" ({series.sex})" if series.sex else "")
+
+    def _check_rates_of_death(self) -> None:
+        events, exposure = (quoted(self.table.heading(name)) for name in ("events", "exposure"))
+        for series in self.series:
+            rate = np.average(series.crude.rates, weights=series.crude.exposures)
+            if rate > _HEAVY_DEATH_RATE and DEATH.search(self.states[series.move[1]]):
+                detail = (
+                    f"{self.label(series)} has {rate:,.3g} deaths for each year lived. Check that "
+                    f"{events} counts lives, not money, and that {exposure} is in years."
+                )
+                if rate > _NO_DEATH_RATE:
+                    raise InputError("/file", detail, "out_of_range")
+                self.table.warn("implausible_rates", detail)
 
     def _warn_of_missing_ages(self) -> None:
         for series in self.series:

@@ -21,11 +21,20 @@ from sojourn.common import limits
 from sojourn.common.errors import InputError, Mend
 from sojourn.common.intervals import poisson_interval
 from sojourn.common.schema import AnyCase, Flag, Notice, Report, SexName
-from sojourn.files.options import FileOptions, Rejection
+from sojourn.files.options import FileOptions, ReadAs, Rejection
 from sojourn.files.source import Source
 from sojourn.markov.rates import Move
 
 EVENTS_PER_PARAMETER = 5
+# The warnings about the file that stay with the basis, as caveats.
+_LASTING = (
+    "ages_missing",
+    "ages_may_be_bands",
+    "rows_rejected",
+    "open_bands",
+    "implausible_rates",
+    "weighted_by_amounts",
+)
 _AUTOMATIC = (
     Form(law="constant"),
     Form(law="gompertz"),
@@ -90,6 +99,7 @@ class Calibration(Report):
     )
     report: list[TransitionFit] = Field(description="One entry for each transition and sex.")
     rejected: list[Rejection] = Field(description="Rows that could not be used.")
+    read_as: ReadAs = Field(description="How the file was understood.")
 
 
 def _chosen_forms(settings: BasisSettings, data: ExperienceFile) -> dict[Move, tuple[Form, str]]:
@@ -199,11 +209,7 @@ def calibrate(settings: BasisSettings, file: Source, catalogue: Catalogue) -> Ca
     if failures:
         raise InputError.of([Mend(*each, "no_solution") for each in failures[:50]])
     reading = data.table.notices()
-    lasting = [
-        each
-        for each in reading
-        if each.code in ("ages_missing", "ages_may_be_bands", "rows_rejected")
-    ]
+    lasting = [each for each in reading if each.code in _LASTING]
     basis = build_basis(
         settings,
         "/ages" if settings.ages else "/file",
@@ -219,5 +225,6 @@ def calibrate(settings: BasisSettings, file: Source, catalogue: Catalogue) -> Ca
         basis=basis,
         report=report,
         rejected=data.table.rejected(),
+        read_as=data.table.read_as,
         warnings=reading + warnings + doubts,
     )

@@ -1,28 +1,12 @@
 """What the states in a file of experience mean to the named products."""
 
-import re
-
 from sojourn.bases.basis import Roles
 from sojourn.bases.structure import StateList
 from sojourn.calibration.building import DEATH
 from sojourn.calibration.pipeline.experience_file import ExperienceFile
+from sojourn.calibration.state_words import names_an_exit
 from sojourn.common.errors import InputError, quoted
 from sojourn.common.schema import Notice
-
-_EXIT = re.compile(
-    r"\b(laps(e|es|ed|ing)|surrender\w*|withdr[ae]w\w*|cancel\w*|resign\w*|matur(ed|ity|ities)"
-    r"|exit(s|ed)?|leavers?|forfeit\w*|discontinu\w*|terminat(ed|ions?)|censored|emigra\w+"
-    r"|dismissed|expelled|dropp?(ed)? ?outs?|lost to follow ?up)\b"
-    # These can also begin an illness's name, or a move between wards.
-    r"|^((member|policy) )?(left|transfer(s|red)?|quit)"
-    r"( (out|away|alive|(the )?(scheme|fund|plan|service|employment|sacco|study|policy)))?$"
-)
-_NEGATED = re.compile(r"\b(not|non|never|pre|before)\b")
-
-
-def _names_an_exit(state: str) -> bool:
-    words = " ".join(re.findall(r"[a-z]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", state).lower()))
-    return bool(_EXIT.search(words)) and not _NEGATED.search(words) and not DEATH.search(state)
 
 
 def _exits_sentence(exited: list[str]) -> str:
@@ -41,7 +25,7 @@ def _completed(given: Roles, states: list[str], left: set[str], warnings: list[N
                     "die. Add its experience or, if lives there have left, list it in exited.",
                     "unknown_value",
                 )
-    exits = list(filter(_names_an_exit, states))
+    exits = list(filter(names_an_exit, states))
     for name in exits:
         if role_of.get(name, "exited") != "exited":
             detail = (
@@ -57,7 +41,7 @@ def _completed(given: Roles, states: list[str], left: set[str], warnings: list[N
 
 
 def _assumed(states: list[str], left: set[str], warnings: list[Notice]) -> Roles:
-    exited = list(filter(_names_an_exit, states))
+    exited = list(filter(names_an_exit, states))
     dead = [name for name in states if name not in left and name not in exited]
     for name in dead:
         if not DEATH.search(name):
