@@ -6,9 +6,16 @@ import numpy as np
 import polars as pl
 
 from sojourn.files.dates import ROUGH, read_date
+from sojourn.files.numbers import Kind, read_numbers
 from sojourn.files.table import numbered
+from sojourn.markov.arrays import Floats
 
 _YEARS = np.datetime64("1901-01-01"), np.datetime64("2300-01-01")
+
+
+def glance_at_numbers(text: pl.Series, kind: Kind) -> Floats:
+    """Read with a decimal point. NaN if a cell is no number."""
+    return read_numbers(text, kind).point.fill_null(np.nan).to_numpy(writable=True)
 
 
 def glance_at_dates(text: pl.Series) -> Any:

@@ -12,7 +12,7 @@ from sojourn.files.verdicts import Evidence
 from sojourn.files.vocabulary.policies import PAYMENTS_A_YEAR, SAME_CURRENCY
 from sojourn.markov.arrays import Floats
 from sojourn.policies.products.schedules import PER_YEAR
-from sojourn.portfolios.columns import bounded, tally
+from sojourn.portfolios.columns import bounded, period_of, tally
 from sojourn.portfolios.designs import Mix
 from sojourn.portfolios.settings import AMOUNTS, PortfolioSettings, left_to_file
 
@@ -22,7 +22,7 @@ _MOST_POLICIES_A_ROW = 1e9
 
 def stated_period(table: Table, name: str, settings: PortfolioSettings) -> str | None:
     """The period that an amount is for, if its heading or the `columns` setting says."""
-    if period := table.qualifiers(name).get("period"):
+    if period := period_of(table, name):
         return period
     named = name in {*settings.columns, *settings.columns.values()}
     is_yearly = name.startswith("annual_") and (named or _YEARLY.search(table.heading(name)))

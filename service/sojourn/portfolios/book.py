@@ -15,7 +15,7 @@ from sojourn.markov.policies import Policies
 from sojourn.policies.cautions import ROUNDED_MONTHS
 from sojourn.policies.products.named import NamedProduct, Product
 from sojourn.portfolios.amounts import check_currency, read_amounts, read_counts
-from sojourn.portfolios.columns import bounded
+from sojourn.portfolios.columns import bounded, warn_of_second_headings
 from sojourn.portfolios.designs import Design, Mix
 from sojourn.portfolios.loans import read_amounts_lent, read_loan_rates, without_rates
 from sojourn.portfolios.premiums import Premiums
@@ -35,6 +35,7 @@ class Book:
         self.table, self.settings = table, settings
         self.ids = table.labels("policy_id")
         table.reject_blank((self.ids == "").to_numpy(), "policy_id")
+        warn_of_second_headings(table)
         statuses = Statuses(table, structure)
         check_currency(table)
         self.mix = mix = Mix(table, settings)

@@ -15,7 +15,7 @@ from sojourn.policies.cautions import LIKE_A_MONTHLY_RATE, LONGEST_USUAL_LOAN
 from sojourn.policies.contract import NEEDS_A_RATE
 from sojourn.policies.products.named import NamedProduct, Product
 from sojourn.policies.products.schedules import PER_YEAR, Loan
-from sojourn.portfolios.columns import bounded
+from sojourn.portfolios.columns import bounded, period_of, stand_in
 from sojourn.portfolios.designs import Mix
 
 _BALANCE = "outstanding_balance"
@@ -74,7 +74,7 @@ def read_loan_rates(table: Table, mix: Mix, term: Floats) -> Floats:
         table.warn("unused_columns", f"{detail} was not used.")
         return np.zeros(len(table))
     needed, defaults = mix.each(lambda each: bool(_level_rates(each)), bool), mix.each(_shared_rate)
-    rates, period = table.numbers("loan_rate", "rate"), table.qualifiers("loan_rate").get("period")
+    rates, period = table.numbers("loan_rate", "rate"), period_of(table, "loan_rate")
     if period == "single":
         detail = (
             f"{quoted(table.heading('loan_rate'))} is charged once. Give a rate a year or a month."
@@ -128,13 +128,12 @@ def read_amounts_lent(table: Table, mix: Mix, policies: Policies) -> Floats | No
             table.note_unit(name, "not used")
         table.warn("no_loan_schedule", detail)
         return None
-    balances, shares = (
-        bounded(table, name, limits.AMOUNT, "money"),
-        _share_owed(table, mix, policies),
-    )
     lent = bounded(table, "sum_assured", limits.AMOUNT, "money")
+    shares = _share_owed(table, mix, policies)
     if is_balance:
-        lent[~np.isnan(shares)] = np.nan
+        balances, lent = lent, np.where(np.isnan(shares), lent, np.nan)
+    else:
+        balances = stand_in(table, name, limits.AMOUNT, "money", np.isnan(lent))
     table.warn_of(
         abs(lent * shares - balances) > 0.1 * lent,
         "columns_disagree",

@@ -13,7 +13,7 @@ from sojourn.files.vocabulary.policies import FREQUENCIES, PAYMENTS_A_YEAR
 from sojourn.markov.arrays import Floats, Indices, Mask
 from sojourn.policies.products.schedules import PER_YEAR
 from sojourn.portfolios.amounts import could_be_either, stated_period
-from sojourn.portfolios.columns import bounded, coded, tally
+from sojourn.portfolios.columns import bounded, coded, stand_in, tally
 from sojourn.portfolios.designs import TIMINGS, Mix
 from sojourn.portfolios.settings import PortfolioSettings
 
@@ -38,7 +38,11 @@ class Premiums:
         )
         self._has_frequency = table.has(_COLUMN) and self._is_of_premiums()
         self._own = self._frequencies() if self._has_frequency else np.full(len(table), -1)
-        self.yearly: Floats = self._yearly("annual_premium")
+        if self._has_frequency and "freq" not in table.heading(_COLUMN).lower():
+            # "Premium mode" may as well hold the means of payment.
+            self._has_frequency = table.verdicts.anywhere("a frequency", (self._own >= 0).any())
+        amounts = bounded(table, "annual_premium", limits.AMOUNT, "money")
+        self.yearly: Floats = self._yearly("annual_premium", amounts)
         if table.has("premium_instalment"):
             self._take_instalments()
         self.yearly[paid_up] = 0.0
@@ -111,9 +115,8 @@ class Premiums:
             detail = f"Numbers under {heading} are taken as payments a year, so 12 is monthly."
             table.warn("frequency_numbers", detail)
 
-    def _yearly(self, name: str) -> Floats:
+    def _yearly(self, name: str, amounts: Floats) -> Floats:
         table = self._table
-        amounts = bounded(table, name, limits.AMOUNT, "money")
         if not table.has(name):
             return amounts
         heading, period = quoted(table.heading(name)), stated_period(table, name, self._settings)
@@ -179,7 +182,9 @@ class Premiums:
         table.reject(regular, name, detail, "conflict")
 
     def _take_instalments(self) -> None:
-        table, yearly = self._table, self._yearly("premium_instalment")
+        table, name = self._table, "premium_instalment"
+        amounts = stand_in(table, name, limits.AMOUNT, "money", np.isnan(self.yearly))
+        yearly = self._yearly(name, amounts)
         table.warn_of(
             abs(yearly - self.yearly) > _MOST_MODAL_LOADING * self.yearly,
             "columns_disagree",

@@ -16,7 +16,7 @@ from sojourn.markov.arrays import INSTANT, Floats, Indices
 from sojourn.policies.contract import starts_too_late
 from sojourn.policies.placement import NEEDS_A_DATE, outside, too_long
 from sojourn.policies.products.named import Product
-from sojourn.portfolios.columns import bounded
+from sojourn.portfolios.columns import bounded, stand_in
 from sojourn.portfolios.designs import Mix
 from sojourn.portfolios.settings import PortfolioSettings
 
@@ -104,8 +104,8 @@ class Timeline:
             Suggestion(setting="ignore", options=[table.heading(name)]),
         )
 
-    def _ages(self, name: str) -> Floats:
-        table, ages = self._table, self._years(name)
+    def _exact(self, name: str, ages: Floats) -> Floats:
+        table = self._table
         if not table.has(name):
             return ages
         heading, kind = quoted(table.heading(name)), table.qualifiers(name).get("age")
@@ -128,7 +128,7 @@ class Timeline:
 
     def _age_and_duration(self) -> tuple[Floats, Floats]:
         table, entry = self._table, self._entry
-        age = self._ages("issue_age")
+        age = self._exact("issue_age", self._years("issue_age"))
         self._doubt("issue_age", age, "date_of_birth", "issue_date")
         if table.has("issue_date") and self._is_lacking("issue_age", age):
             born, issued = table.dates("date_of_birth"), table.dates("issue_date")
@@ -157,7 +157,8 @@ class Timeline:
 
     def _with_attained_ages(self, age: Floats, time: Floats) -> Floats:
         table = self._table
-        implied = self._ages("attained_age") - time
+        attained = stand_in(table, "attained_age", limits.OLDEST_AGE, "years", np.isnan(age))
+        implied = self._exact("attained_age", attained) - time
         table.warn_of(
             abs(implied - age) > 2 * _ROUNDING,
             "columns_disagree",

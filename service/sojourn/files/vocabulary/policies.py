@@ -10,7 +10,7 @@ HEADINGS = {
     "currency": "ccy|currency code|policy currency|sarafu",
     "status": "policy status|contract status|cover status|loan status|record status|status code"
     "|current status|hali",
-    "state": "health state|current state|health status",
+    "state": "health state|current state",
     "claim_duration": "duration of claim|years in claim|time in claim",
     "issue_age": "age at issue|entry age|age at entry|age at joining|joining age|age at inception"
     "|age at commencement|age at start",
@@ -18,10 +18,10 @@ HEADINGS = {
     "|age at valuation date",
     "duration": "years in force|policy duration|duration in force|elapsed",
     "issue_date": "date of issue|start date|commencement date|inception date|effective date"
-    "|date of commencement|policy start date|disbursement date|date disbursed",
+    "|date of commencement|policy start date",
     "term": "policy term|term years|loan term|loan period|repayment period|tenor|tenure"
     "|loan tenor|loan tenure",
-    "maturity_date": "date of maturity|maturity|expiry date|date of expiry|end date"
+    "maturity_date": "date of maturity|expiry date|date of expiry|end date"
     "|policy end date|cover end date|policy expiry date|loan end date",
     "annual_benefit": "benefit|yearly benefit|benefit pa|benefit per year",
     "sum_assured": "sum insured|face amount|death benefit|loan amount|amount disbursed|amount lent"
