@@ -17,6 +17,7 @@ from sojourn.portfolios.designs import Mix
 from sojourn.portfolios.settings import AMOUNTS, PortfolioSettings, left_to_file
 
 _YEARLY = re.compile(r"(?i)annu(?!it)|year|\bp\.?a\b")
+_MONEY = (*AMOUNTS, "outstanding_balance", "annual_premium", "premium_instalment")
 _MOST_POLICIES_A_ROW = 1e9
 
 
@@ -41,6 +42,12 @@ def could_be_either(table: Table, name: str, frequency: str) -> InputError:
 
 
 def check_currency(table: Table) -> None:
+    """Refuse money in several currencies, whether headings say so or a column does."""
+    said = {name: table.qualifiers(name).get("currency") for name in _MONEY if table.has(name)}
+    headed = {code: quoted(table.heading(name)) for name, code in said.items() if code}
+    if len(headed) > 1:
+        detail = f"{' and '.join(headed.values())} are in different currencies. Convert to one."
+        raise InputError("/file", detail, "conflict")
     if not table.has("currency"):
         return
     heading, given = table.heading("currency"), table.meanings("currency")
@@ -55,9 +62,11 @@ def check_currency(table: Table) -> None:
                 "unsupported",
                 Suggestion(setting="where", key=heading, options=sorted(seen)[:20]),
             )
-        return True
+        return not headed or codes <= set(headed)
 
-    table.verdicts.decide("currencies", tally(table, "currency", table.ok), rule, True)
+    if not table.verdicts.decide("currencies", tally(table, "currency", table.ok), rule, True):
+        detail = f"{quoted(heading)} names another currency than {', '.join(headed.values())}."
+        table.warn("columns_disagree", f"{detail} Nothing was converted.")
 
 
 def read_counts(table: Table) -> Floats | None:

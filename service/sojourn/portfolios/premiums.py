@@ -140,7 +140,7 @@ class Premiums:
                 (payments > 1) & (amounts > 0),
                 "premium_is_instalment",
                 f"{heading} is taken as one instalment at the row's frequency. If it is a year's, "
-                "name it as annual_premium (the columns setting)",
+                "name it as annual_premium with the columns setting",
             )
         return np.where(amounts == 0, 0.0, self._by_instalments(name, amounts, payments))
 

@@ -85,7 +85,7 @@ class Timeline:
         table = self._table
         return table.verdicts.anywhere(f"a row lacks {name}", (np.isnan(values) & table.ok).any())
 
-    def _doubt(self, name: str, values: Floats, start: str, end: str, mend: str = "") -> None:
+    def _doubt(self, name: str, values: Floats, start: str, end: str) -> None:
         """Warn where a number of years is far from the time between two dates, however read."""
         table, names = self._table, [each for each in (start, end) if each != "on"]
         if not all(map(table.has, (name, *names))) or ("on" in (start, end) and not self._on):
@@ -96,12 +96,16 @@ class Timeline:
         )
         gaps = abs((last - first) / np.timedelta64(1, "D") / 365.25 - values)
         sources = " and ".join(quoted(table.heading(each)) for each in names)
+        mend, advice = "", None
+        if name == "duration" and not table.has("term"):
+            mend = ". If it is the term, name it so with the columns setting"
+            advice = Suggestion(setting="columns", key="term", options=[table.heading(name)])
         table.warn_of(
             np.fmin(*gaps) > _ROUNDING,
             "columns_disagree",
             f"{quoted(table.heading(name))} was used, but is over a year from the {name} given by "
             f"{sources}{' and the valuation date' * (len(names) == 1)}{mend}",
-            Suggestion(setting="ignore", options=[table.heading(name)]),
+            advice,
         )
 
     def _exact(self, name: str, ages: Floats) -> Floats:
@@ -136,8 +140,7 @@ class Timeline:
         if not table.has("attained_age"):
             table.reject_blank(np.isnan(age), "issue_age")
         time = self._years("duration")
-        mend = ". If it is the term, name it so (the columns setting)"
-        self._doubt("duration", time, "issue_date", "on", mend)
+        self._doubt("duration", time, "issue_date", "on")
         if table.has("issue_date") and self._is_lacking("duration", time):
             elapsed = _between(duration_between, table.dates("issue_date"), self._today)
             time = np.where(np.isnan(time), elapsed, time)
@@ -175,7 +178,10 @@ class Timeline:
         table.reject_cells(term < 1e-6, "term", detail, "out_of_range")
         if not table.has("maturity_date"):
             return term
-        self._doubt("term", term, "issue_date", "maturity_date")
+        if table.has("issue_date"):
+            self._doubt("term", term, "issue_date", "maturity_date")
+        else:
+            self._doubt("term", term - self.time, "on", "maturity_date")
         if table.has("term") and not self._is_lacking("term", term):
             return term
         if self._on is None and not table.has("issue_date"):
