@@ -1,6 +1,7 @@
 """Each row's benefits, their currency, and how many policies the row stands for."""
 
 import re
+from unicodedata import normalize
 
 import numpy as np
 
@@ -53,7 +54,7 @@ def check_currency(table: Table) -> None:
     heading, given = table.heading("currency"), table.meanings("currency")
 
     def rule(seen: Evidence) -> bool:
-        spellings = (given.get(word, word).upper().rstrip(".") for word in seen)
+        spellings = (normalize("NFKC", given.get(word, word)).upper().rstrip(".") for word in seen)
         if len(codes := {SAME_CURRENCY.get(each, each) for each in spellings}) > 1:
             raise InputError(
                 "/where",

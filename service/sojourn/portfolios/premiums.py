@@ -69,6 +69,7 @@ class Premiums:
 
     def _frequencies(self) -> Indices:
         table = self._table
+        table.derive(_COLUMN, table.text(_COLUMN).str.replace(r"^0*(\d+)(?:\.0+)?$", "${1}"))
         self._check_codes()
         own = table.words(
             _COLUMN,
