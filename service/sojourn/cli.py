@@ -152,7 +152,7 @@ def openapi() -> None:
 
 @app.command()
 def value(
-    file: Annotated[Path, typer.Argument(help="Policies, as CSV, xlsx or Parquet.")],
+    file: Annotated[Path, typer.Argument(help="Policies, as CSV, a workbook or Parquet.")],
     settings: Annotated[
         str, typer.Option("--settings", "-s", help="The route's settings: a JSON file, or JSON.")
     ],

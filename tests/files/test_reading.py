@@ -80,6 +80,12 @@ SAVED = {
     "day first": with_dates("17/03/1984", "3/2/1990"),
     "month first": with_dates("03/17/1984 12:00 AM", "2/3/1990 0:00"),
     "month names": with_dates("17th March 1984", '"Feb 3, 1990"'),
+    "SAS": with_dates("17MAR1984:00:00:00", "03Feb1990"),
+    "PostgreSQL": with_dates("1984-03-17 00:00:00+03", "1990-02-03 00:00:00.000 UTC"),
+    "Oracle": with_dates("17-MAR-1984 12.00.00.000000 AM", "19900203000000"),
+    "Java": with_dates("Sat Mar 17 00:00:00 EAT 1984", "Feb  3 1990 12:00AM"),
+    "weekdays": with_dates('"Saturday, 17 Machi 1984"', "3rd of February 1990"),
+    "digits only": with_dates("17031984", "3021990"),
     "Excel serials": with_dates("30758", "32907"),
     "workbook": to_xlsx(
         [
@@ -203,7 +209,7 @@ def test_bad_rows_keep_their_numbers_in_the_file():
     [
         (b"", "empty"),
         (b"id,name\n", "no rows"),
-        (b"\xd0\xcf\x11\xe0" + bytes(99), "old"),
+        (b"\xd0\xcf\x11\xe0" + bytes(99), "not a file that can be read"),
         (b"PK\x03\x04junk", "not a file that can be read"),
         (b"%PDF-1.7\x00\x01" + b"x" * 99, "not a file that can be read"),
         (CLEAN.replace("Obi", '"Obi'), "Line 3 has a stray"),

@@ -63,7 +63,7 @@ FILES = {
     "currencies": (book(AGES, "p#,40,#,KES 100", "z,40,1,USD 5"), "mixes KES and USD"),
     "dash": (book(AGES, "p#,40,#,100", "z,40,1,-"), "read as 0 (row 16)"),
     "rounded months": (book(AGES, "p#,40,#,9", *["z,40,0.6667,9"] * 2), "rounded_months"),
-    "nothing usable": (book(AGES, "p#,400,#,9", *["z,40,x,9"] * 9), "Row 21"),
+    "nothing usable": (book(AGES, "p#,400,#,9", *["z,40,x,9"] * 9), "Likewise rows 17"),
     "layout": (
         book(
             f"Book\r\n\r\n{AGES}", "p#,40,#,9\r\n\r\n", "z,4,0,1,2,3", AGES, "Total,,,9", end="\r\n"

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from difflib import get_close_matches
+from difflib import SequenceMatcher, get_close_matches
 from typing import TYPE_CHECKING, Literal, NamedTuple, Self
 
 if TYPE_CHECKING:
@@ -129,8 +129,14 @@ def quoted(value: object) -> str:
 
 def did_you_mean(word: str, known: Iterable[str]) -> str:
     """A sentence and a space, or nothing if no known word is close."""
-    close = get_close_matches(word[:100].lower(), known, n=1, cutoff=0.7)
-    return f"Did you mean '{close[0]}'? " if close else ""
+    word, spellings = word[:100].lower(), {each.lower(): each for each in known}
+    for close in get_close_matches(word, spellings, n=5, cutoff=0.7):
+        # A slip seldom changes the first letter; "brother" and "inactive" are words of their own.
+        likeness = SequenceMatcher(None, close, word).ratio()
+        is_slip = likeness >= 0.8 or sorted(close) == sorted(word)
+        if likeness > 0.92 or (is_slip and close[0] == word[0]):
+            return f"Did you mean '{spellings[close]}'? "
+    return ""
 
 
 def choices(word: str, known: Iterable[str]) -> str:

@@ -35,6 +35,8 @@ FILE_ROWS = 2_000_000
 FILE_COLUMNS = 200
 FILE_CELLS = 30_000_000
 WORKBOOK_BYTES = 150_000_000  # unpacked
+OPENING_BYTES = 1_500_000_000  # of memory, to open an .xls or .ods workbook
+OPENING_SECONDS = 120
 WORKBOOK_ROWS = 300_000  # in a workbook that the service writes
 ROW_BY_ROW_POLICIES = 10_000
 

@@ -60,5 +60,5 @@ def in_batches(
     rejected = pl.concat(faults)
     if not usable:
         raise findings.refusal(rejected)
-    warnings = reader.warnings() + findings.worded(notes) + findings.left_out(len(rejected), rows)
+    warnings = reader.warnings() + findings.worded(notes) + findings.left_out(rejected, rows)
     return Worked(parts, warnings, rejected, table.read_as)

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import polars as pl
 
-from sojourn.common.errors import InputError, Mend
+from sojourn.common.errors import InputError, Mend, quoted
 from sojourn.common.schema import Notice, Suggestion
 from sojourn.files.options import Rejection
 
@@ -19,7 +19,7 @@ FAULTS = {
     "sheet": pl.String,
     "suggestion": pl.String,  # as JSON
 }
-FAULTS_IN_A_REFUSAL = 20
+FAULTS_IN_A_REFUSAL = 500  # before they are grouped
 
 
 class Note(NamedTuple):
@@ -44,9 +44,58 @@ def worded(batches: Iterable[Sequence[Note]]) -> list[Notice]:
     return [each for at, each in enumerate(notices) if each not in notices[:at]]
 
 
-def left_out(count: int, rows: int) -> list[Notice]:
-    detail = f"The results leave out {count:,} of {rows:,} rows, each listed with its reason."
-    return [Notice(code="rows_rejected", detail=detail)] if count else []
+class _Group(NamedTuple):
+    """Rows rejected for the same reason, whatever their cells held."""
+
+    first: dict[str, Any]
+    size: int
+    rows: list[int]  # the first few
+    suggestion: Suggestion | None
+
+    @property
+    def reason(self) -> str:
+        row, column, sheet = (self.first[name] for name in ("row", "column", "sheet"))
+        place = f"Row {row}" + f" of {quoted(sheet)}" * bool(sheet) + f", {column}" * bool(column)
+        if self.size == 1:
+            return f"{place}: {self.first['detail']}"
+        others = ", ".join(map(str, self.rows[1:])) + ", …" * (self.size > len(self.rows))
+        words = self.suggestion.words[1:] if self.suggestion else []
+        also = f", with {', '.join(map(quoted, words))}" * bool(words)
+        return (
+            f"{place}: {self.first['detail']} Likewise row{'s' * (self.size > 2)} {others}{also}."
+        )
+
+
+def _groups(faults: pl.DataFrame, most: int, *, largest: bool = False) -> list[_Group]:
+    kind = pl.col("detail").str.replace(r"^'(?s:.*?)' ", "").alias("kind")
+    grouped = faults.with_row_index("at").group_by(
+        "column", "code", "sheet", kind, maintain_order=True
+    )
+    found = grouped.agg(
+        pl.col("at").first(),
+        pl.len(),
+        pl.col("row").head(10),
+        pl.col("suggestion").drop_nulls().unique(maintain_order=True).head(20),
+    )
+    if largest:
+        found = found.sort("len", descending=True, maintain_order=True)
+    groups = []
+    for at, size, rows, texts in found.head(most).select("at", "len", "row", "suggestion").rows():
+        advice = list(map(Suggestion.model_validate_json, texts))
+        words = [word for each in advice for word in each.words]
+        merged = advice[0].model_copy(update={"words": words}) if advice else None
+        groups.append(_Group(faults.row(at, named=True), size, rows, merged))
+    return groups
+
+
+def left_out(faults: pl.DataFrame, rows: int) -> list[Notice]:
+    if faults.is_empty():
+        return []
+    detail = f"The results leave out {len(faults):,} of {rows:,} rows, each listed with its reason."
+    common = [each for each in _groups(faults, 3, largest=True) if each.size > 2]
+    detail += "".join(f" {each.size:,} are alike. {each.reason}" for each in common)
+    advice = next((each.suggestion for each in common if each.suggestion), None)
+    return [Notice(code="rows_rejected", detail=detail, suggestion=advice)]
 
 
 def _suggestion(text: str | None) -> Suggestion | None:
@@ -61,17 +110,8 @@ def rejections(faults: pl.DataFrame) -> list[Rejection]:
 
 
 def refusal(faults: pl.DataFrame) -> InputError:
-    return InputError.of(
-        [
-            Mend(
-                "/file",
-                f"Row {row}{f', {column}' if column else ''}: {why}",
-                code,
-                _suggestion(advice),
-            )
-            for _, row, column, why, code, _, advice in faults.head(FAULTS_IN_A_REFUSAL).iter_rows()
-        ]
-    )
+    groups = _groups(faults.head(FAULTS_IN_A_REFUSAL), 20)
+    return InputError.of([Mend("/file", x.reason, x.first["code"], x.suggestion) for x in groups])
 
 
 def problems(rows: Any, faults: pl.DataFrame) -> pl.Series:

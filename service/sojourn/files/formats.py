@@ -5,12 +5,13 @@ from typing import cast
 from sojourn.common.errors import InputError
 from sojourn.common.schema import Notice
 from sojourn.files.delimited import read_delimited
-from sojourn.files.encodings import raw_blocks
+from sojourn.files.encodings import NOT_A_TABLE, raw_blocks
 from sojourn.files.frames import read_frame, read_parquet
 from sojourn.files.headings import Matcher
+from sojourn.files.other_workbooks import read_other_workbook
 from sojourn.files.pages import Page
 from sojourn.files.source import Frame, Source, contents, file_in
-from sojourn.files.workbook import read_workbook
+from sojourn.files.workbook import members, read_workbook
 
 
 def pages_of(source: Source, matcher: Matcher, warnings: list[Notice]) -> list[Page]:
@@ -23,9 +24,15 @@ def pages_of(source: Source, matcher: Matcher, warnings: list[Notice]) -> list[P
     start = contents(file, 5)
     if start == b"PAR1\x15":
         return [read_parquet(file)]
-    if start.startswith(b"PK\x03\x04"):
-        return read_workbook(contents(file), warnings)
-    if start.startswith(b"\xd0\xcf\x11\xe0"):
-        detail = "This is an old (.xls) or password-protected workbook. Save it as .xlsx or CSV."
-        raise InputError("/file", detail, "unsupported")
-    return [read_delimited(file, matcher, warnings)]
+    if not start.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+        return [read_delimited(file, matcher, warnings)]
+    data = contents(file)
+    if not start.startswith(b"PK"):
+        pages = read_other_workbook(data, "xls")
+    elif "content.xml" in members(data):
+        pages = read_other_workbook(data, "ods")
+    else:
+        pages = read_workbook(data)
+    if not pages:
+        raise InputError("/file", NOT_A_TABLE, "malformed")
+    return pages

@@ -1,6 +1,6 @@
 """A file's cells as text, whatever its format."""
 
-from collections.abc import Callable, Collection, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from itertools import islice
 from typing import NamedTuple
 
@@ -26,7 +26,8 @@ class Page(NamedTuple):
     name: str | None = None
     hidden: bool = False
     numeric: frozenset[int] = frozenset()  # the columns that held numbers, not text
-    merged: Callable[[], Collection[int]] = frozenset  # those with cells merged over several rows
+    merged: Mapping[int, int] = {}  # by column, the last row filled from a merged cell above
+    from_1904: bool = False  # whether days are counted from 1904
 
     @property
     def rows(self) -> int:
@@ -43,11 +44,14 @@ def check_size(rows: int, columns: int) -> None:
             "/file", f"The file has over {limits.FILE_COLUMNS} columns; remove some."
         )
     if rows > limits.FILE_ROWS or rows * columns > limits.FILE_CELLS:
-        raise TooLargeError(
-            "/file",
-            f"The file has over {limits.FILE_ROWS:,} rows or {limits.FILE_CELLS:,} "
-            "cells; split it.",
-        )
+        raise too_many_cells()
+
+
+def too_many_cells() -> TooLargeError:
+    detail = (
+        f"The file has over {limits.FILE_ROWS:,} rows or {limits.FILE_CELLS:,} cells; split it."
+    )
+    return TooLargeError("/file", detail)
 
 
 def to_frame(rows: Iterable[Sequence[str]], width: int) -> pl.DataFrame:

@@ -20,6 +20,7 @@ from sojourn.files.parts import Part, parts_of
 from sojourn.files.selection import Condition
 from sojourn.files.source import Source
 from sojourn.files.verdicts import Verdicts
+from sojourn.files.worksheets import UNCALCULATED, uncalculated
 
 # Columns of the long table beside those that a route asks for.
 ROW, BLOCK, SPILT = " row", " block", " spilt"
@@ -136,6 +137,8 @@ class Reader:
                 if self.conditions:
                     long = long.filter(*(each.holds(long) for each in self.conditions))
                 if len(long):
+                    if part.page.delimiter is None:
+                        self._check_calculated(long)
                     found = True
                     yield long
         for condition in self.conditions:
@@ -144,6 +147,11 @@ class Reader:
             raise InputError("/where", "No row meets all of these conditions.", "conflict")
         if not found:
             raise InputError("/file", "The file has headings but no rows of data.", "malformed")
+
+    def _check_calculated(self, long: pl.DataFrame) -> None:
+        for name, headings in self.headings.items():
+            if len(rows := long[ROW].filter(long[name] == UNCALCULATED)):
+                raise uncalculated(headings[0].text, rows[0])
 
     def _stacked(
         self, at: int, cells: pl.DataFrame, first_row: int, sifter: Sifter

@@ -52,6 +52,7 @@ class Rows:
         self.ok: Mask = np.ones(len(self.rows), dtype=bool)
         self.notes: list[Note] = []
         self._faults: list[tuple[Indices, str, Callable[[int], str], Code, Advice]] = []
+        self._worded: dict[tuple[int | None, int], pl.DataFrame] = {}
         self._units: dict[str, str] = {}
         self._scales: dict[str, str] = {}
         detail = (
@@ -192,6 +193,11 @@ class Rows:
 
     def faults(self, most: int | None = None) -> pl.DataFrame:
         """The number, heading, reason and code of each rejected row, in the file's order."""
+        if (key := (most, len(self._faults))) not in self._worded:
+            self._worded = {key: self._word_faults(most)}
+        return self._worded[key]
+
+    def _word_faults(self, most: int | None) -> pl.DataFrame:
         faults = sorted(
             (
                 self.before + row,
@@ -222,7 +228,7 @@ class Rows:
         return self.reader.warnings() + findings.worded([self.notes])
 
     def notices(self) -> list[Notice]:
-        return self.warnings + findings.left_out(int((~self.ok).sum()), len(self))
+        return self.warnings + findings.left_out(self.faults(), len(self))
 
     def insist(self, *, on_all: bool = False) -> None:
         """Refuse the file if no row is usable or, with `on_all`, if any is not."""

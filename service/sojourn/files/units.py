@@ -52,6 +52,28 @@ def check_qualifiers(heading: Heading, column: Column, kind: Kind, warn: Warn) -
         warn("unknown_note", detail)
 
 
+def check_merged(reader: Reader, name: str, kind: Kind) -> None:
+    """An amount in a cell merged over several rows may be each row's, or their total."""
+    for part, block in reader.blocks if kind in ("money", "count", "plain") else ():
+        heading = block.headings.get(name)
+        if heading and (row := part.page.merged.get(heading.place, -1)) > part.header.row:
+            raise InputError(
+                "/file",
+                f"Row {row + 1}, {heading.text}: the cell is merged with the one above, so its "
+                "figure could be each row's or their total. Give each row its own.",
+                "ambiguous",
+            )
+
+
+def check_currencies(reader: Reader) -> None:
+    said = {
+        x.meaning.said.get("currency"): x.text for each in reader.headings.values() for x in each
+    }
+    if len(texts := [quoted(text) for currency, text in said.items() if currency]) > 1:
+        detail = f"{' and '.join(texts[:3])} are in different currencies. Convert them to one."
+        raise InputError("/file", detail, "unsupported")
+
+
 def scale_of(reader: Reader, name: str, kind: Kind, warn: Warn) -> str | None:
     """The name of the scale to apply, from the column's heading or else from a title."""
     heading = reader.headings[name][0]

@@ -1,59 +1,32 @@
-"""Excel workbooks. Cells become text that the column parsers cannot misread."""
+"""Excel workbooks (.xlsx)."""
 
-import datetime as dt
 import io
 import re
 import warnings
 import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
-from functools import cache
 from itertools import islice
 from typing import Any
 
 from sojourn.common import limits
-from sojourn.common.errors import InputError, TooLargeError
-from sojourn.common.schema import Notice
+from sojourn.common.errors import InputError
 from sojourn.files.encodings import NOT_A_TABLE
+from sojourn.files.headings import place_of
 from sojourn.files.layout import SEARCHED_ROWS
-from sojourn.files.pages import Page, check_size, to_frame
+from sojourn.files.pages import Page
+from sojourn.files.worksheets import UNCALCULATED, Merge, shown, unpacks_too_far, worksheet_page
 
-_PADDED = re.compile(r"0{2,}")
-
-
-def _text(cell: Any) -> str:
-    value = cell.value
-    if value is None or isinstance(value, str):
-        return value or ""
-    if isinstance(value, dt.datetime):
-        return value.date().isoformat()
-    if isinstance(value, bool) or not isinstance(value, int | float):
-        return str(value)
-    if value % 1 or abs(value) >= 1e16:
-        # An exponent marks the point as decimal, whatever typed cells in the column use.
-        return repr(value) if "e" in repr(value) else f"{value!r}e0"
-    shown = cell.number_format or ""
-    return str(int(value)).zfill(len(shown) if _PADDED.fullmatch(shown) else 0)
-
-
-def _rows(worksheet: Any) -> Iterator[list[str]]:
-    worksheet.reset_dimensions()  # some programs declare a wrong size
-    cells = 0
-    for row in worksheet.iter_rows():
-        cells += len(row)
-        check_size(cells // limits.FILE_COLUMNS, limits.FILE_COLUMNS)
-        texts = [_text(cell) for cell in row]
-        while texts and not texts[-1]:
-            texts.pop()
-        yield texts
-
-
-def _check_unpacked_size(data: bytes) -> None:
-    # zipfile stops reading a member at its declared size, so the declaration can be trusted.
-    with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        if sum(member.file_size for member in archive.infolist()) > limits.WORKBOOK_BYTES:
-            detail = f"The workbook unpacks to over {limits.WORKBOOK_BYTES:,} bytes."
-            raise TooLargeError("/file", f"{detail} Save the sheet as CSV.")
+# openpyxl's streaming reader gives neither merged ranges, nor a formula beside its value.
+_MERGE = re.compile(rb"mergeCell\s+ref=[\"']([A-Z]{1,2})(\d{1,7}):[A-Z]{1,3}(\d{1,7})")
+_ANY_FORMULA = re.compile(rb"[<:]f[ >]")
+_FORMULA = re.compile(
+    rb"<(?:\w{1,9}:)?c\s([^<>]*)>\s*<(?:\w{1,9}:)?f\b[^<>]*(?:/>|>([^<]*)</[\w:]+>)"
+    rb"\s*(?:<(?:\w{1,9}:)?v\b[^<>]*>([^<]*))?"
+)
+_ADDRESS = re.compile(rb"\br=[\"']([A-Z]{1,2})(\d{1,7})")
+_COLUMN_TOTAL = re.compile(rb"(?:SUM\(|SUBTOTAL\(\d+,)\$?([A-Z]+)\$?\d+:\$?\1\$?\d+\)")
+_AWAITS_CALCULATION = re.compile(rb"fullCalcOnLoad=[\"'](?:1|true)")
 
 
 @contextmanager
@@ -67,27 +40,78 @@ def _guarded() -> Iterator[None]:
         raise InputError("/file", NOT_A_TABLE, "malformed") from None
 
 
-def _page(worksheet: Any) -> Page:
-    @cache
-    def rows() -> list[list[str]]:
-        with _guarded():
-            return list(_rows(worksheet))
+def members(data: bytes) -> list[str]:
+    """The names in a zipped workbook, which is refused if it would unpack too far."""
+    # zipfile stops reading a member at its declared size, so the declaration can be trusted.
+    with _guarded(), zipfile.ZipFile(io.BytesIO(data)) as archive:
+        if sum(member.file_size for member in archive.infolist()) > limits.WORKBOOK_BYTES:
+            raise unpacks_too_far()
+        return archive.namelist()
 
-    return Page(
-        list(islice(_rows(worksheet), SEARCHED_ROWS)),
-        lambda row, width: [to_frame(rows()[row + 1 :], width)],
-        lambda: len(rows()),
-        name=worksheet.title,
+
+def _merges(xml: bytes) -> list[Merge]:
+    return [
+        (int(found[2]) - 1, int(found[3]) - 1, place)
+        for found in _MERGE.finditer(xml)
+        if found[2] != found[3] and (place := place_of(found[1].decode())) is not None
+    ]
+
+
+def _uncalculated(xml: bytes, *, awaited: bool) -> dict[int, list[int]]:
+    """By row, the places of formulas with no value. Some programs save 0 for every formula."""
+    empty: list[re.Match[bytes] | None] = []
+    zeros, calculated = empty.copy(), False
+    for found in _FORMULA.finditer(xml) if _ANY_FORMULA.search(xml) else ():
+        attributes, formula, value = found.groups(b"")
+        if value not in (b"", b"0"):
+            calculated = True
+        elif not _COLUMN_TOTAL.fullmatch(formula) and (value or b'"str"' not in attributes):
+            (zeros if value else empty).append(_ADDRESS.search(attributes))
+    places: dict[int, list[int]] = {}
+    for address in filter(None, empty + zeros * (awaited and not calculated)):
+        if (place := place_of(address[1].decode())) is not None:
+            places.setdefault(int(address[2]) - 1, []).append(place)
+    return places
+
+
+def _page(worksheet: Any, xml: bytes, *, awaited: bool) -> Page:
+    missing = _uncalculated(xml, awaited=awaited)
+
+    def text(cell: Any) -> str:
+        value = cell.value
+        return shown(value, cell.number_format or "" if isinstance(value, int | float) else "")
+
+    def read() -> Iterator[list[str]]:
+        worksheet.reset_dimensions()  # some programs declare a wrong size
+        rows, index = worksheet.iter_rows(), 0
+        while True:
+            with _guarded():
+                some = [list(map(text, row)) for row in islice(rows, SEARCHED_ROWS)]
+            if not some:
+                return
+            for row in some:
+                for place in missing.get(index, ()):
+                    row[place : place + 1] = [UNCALCULATED]
+                index += 1
+                yield row
+
+    return worksheet_page(
+        worksheet.title,
+        read,
+        _merges(xml),
         hidden=worksheet.sheet_state != "visible",
+        from_1904=worksheet.parent.epoch.year == 1904,
     )
 
 
-def read_workbook(data: bytes, notices: list[Notice]) -> list[Page]:
+def read_workbook(data: bytes) -> list[Page]:
     import openpyxl
 
-    with _guarded():
-        _check_unpacked_size(data)
+    with _guarded(), zipfile.ZipFile(io.BytesIO(data)) as archive:
         book = openpyxl.load_workbook(
             io.BytesIO(data), read_only=True, data_only=True, keep_links=False
         )
-        return [_page(book.worksheets[0]), *map(_page, book.worksheets[1:])]
+        main = [name for name in archive.namelist() if name.endswith("workbook.xml")]
+        awaited = any(_AWAITS_CALCULATION.search(archive.read(name)) for name in main[:1])
+        sheets: dict[str, Any] = {getattr(x, "_worksheet_path"): x for x in book.worksheets}  # noqa: B009
+        return [_page(each, archive.read(path), awaited=awaited) for path, each in sheets.items()]
