@@ -222,6 +222,7 @@ def test_branches_may_reuse_numbers():
         ("reg-members-dependants-sheets.xlsx", {"sheets": ["Dependants", "Members"]}),
         ("reg-branches.xlsx", {}),
         ("reg-branches.xlsx", {"sheets": ["North", "South", "West"]}),
+        ("reg-merged.xlsx", {"existing_members": False}),
     ],
 )
 def test_every_layout_gives_the_clean_registers_rate(file, settings):
@@ -234,6 +235,10 @@ def test_every_layout_gives_the_clean_registers_rate(file, settings):
 def test_an_html_export_is_called_one():
     with pytest.raises(sojourn.InputError, match="HTML"):
         value("reg-html-export.xls")
+
+
+def test_dates_that_excel_may_have_swapped_are_doubted():
+    assert any("swapped" in each.detail for each in value("reg-excel-swapped-dates.xlsx").warnings)
 
 
 @pytest.mark.parametrize(
