@@ -100,7 +100,7 @@ class Rules:
         for rows, _, why in (*self.barred(people), aged_out):
             for row in np.flatnonzero(rows).tolist():
                 reasons.setdefault(row, why(row))
-        counted = np.setdiff1d(np.arange(len(last)), list(reasons))
+        counted = np.delete(np.arange(len(last)), list(reasons))
         groups = (people.family * len(self.names) + people.role)[counted]
         order = groups.argsort(kind="stable")
         rank = np.arange(len(order)) - groups[order].searchsorted(groups[order])

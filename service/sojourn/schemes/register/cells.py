@@ -7,11 +7,10 @@ from sojourn.files.table import NOTHING, Table
 
 def joined(table: Table, *names: str) -> pl.Series:
     """The cells of every heading that feeds these columns, with spaces between."""
-    text = pl.repeat("", len(table), dtype=pl.String, eager=True)
-    for name in names:
-        for each in table.each(name):
-            cells = table.labels(each)
-            text = (text + " " + cells.set(cells.is_in(NOTHING), "")).str.strip_chars()
+    columns = [table.labels(each) for name in names for each in table.each(name)]
+    text, *others = [x.set(x.is_in(NOTHING), "") for x in columns] or [table.text("")]
+    for cells in others:
+        text = (text + " " + cells).str.strip_chars()
     return text
 
 

@@ -21,67 +21,83 @@ def read_names(table: Table, is_member: Mask) -> pl.Series:
     )
 
 
-def _identities(table: Table, people: People, names: pl.Series, is_member: Mask) -> pl.DataFrame:
-    """What tells people apart; null where it is not known."""
-    number = joined(table, "national_id").str.to_uppercase().str.replace_all(r"\W", "")
-    frame = pl.DataFrame(
+def _in_any_order(names: pl.Series) -> pl.Series:
+    """A hash of each name's words, which is the same with the surname first."""
+    words = names.rechunk().str.to_lowercase().str.split(" ")
+    counts = words.list.len().to_numpy().astype(np.intp)
+    hashes = np.add.reduceat(words.explode().hash().to_numpy(), np.cumsum(counts) - counts)
+    return pl.Series(hashes).set(names == "", None)
+
+
+def identities(
+    table: Table, people: People, names: pl.Series, is_member: Mask, gone: Mask
+) -> pl.DataFrame:
+    """What tells people apart; null where it is not known. Names and numbers are hashed."""
+    number = joined(table, "national_id")
+    name, family = _in_any_order(names), people.family
+    rows = np.arange(len(family))
+    heads = rows.copy()
+    heads[family[is_member]] = rows[is_member]
+    borrowed = name.eq_missing(name[heads[family]]) & pl.Series(
+        is_member[heads[family]] & ~is_member
+    )
+    number = number.set(~number.str.contains("[1-9]"), None).str.replace_all(r"\W", "")
+    return pl.DataFrame(
         {
-            "family": people.family,
+            "index": rows,
+            "family": family,
             "role": people.role,
             "sex": people.sex,
             "age": pl.Series(people.age, nan_to_null=True),
-            "name": names.str.to_lowercase().replace("", None),
-            "number": number.set(~number.str.contains("[1-9]"), None),
-            "born": joined(table, "date_of_birth").str.len_chars() > 4,
+            "name": name.set(borrowed, None),
+            "number": number.str.to_uppercase().hash().set(number.is_null(), None),
+            "born": table.text("date_of_birth").str.len_bytes() > 4,
             "member": is_member,
+            "gone": gone,
         }
     )
-    name, member = pl.col("name"), pl.col("member")
-    heads = frame.filter(member).unique("family", keep="first").select("family", head="name")
-    return frame.join(heads, "family", "left", maintain_order="left").with_columns(
-        name=pl.when(member | name.ne_missing(pl.col("head"))).then(name)
-    )
 
 
-def reject_repeats(
-    table: Table, people: People, names: pl.Series, is_member: Mask, gone: Mask
-) -> None:
-    frame = _identities(table, people, names, is_member)
+def _hashed(*keys: str | pl.Expr) -> pl.Expr:
+    return pl.struct(*keys).hash()
+
+
+def reject_repeats(table: Table, frame: pl.DataFrame) -> None:
     name, number, age = pl.col("name"), pl.col("number"), pl.col("age")
     # Unnamed children may be twins, but nobody shares a name, an ID or being the member.
     certain = name.is_not_null() | (age.is_not_null() & (number.is_not_null() | pl.col("member")))
-    key = pl.struct("family", "role", "age", "name", pl.when(name.is_null()).then(number))
+    key = _hashed("family", "role", "age", "name", pl.when(name.is_null()).then(number))
     repeated = frame.select(certain & ~key.is_first_distinct()).to_series().to_numpy()
     column = next(filter(table.has, ("name", "dependant_name", "member_name", "given_names")), "")
     table.reject(repeated, column, "This repeats an earlier row; remove one.", "repeated")
-    shared = np.bincount(people.family, is_member & ~repeated & ~gone)[people.family] > 1
+    family, is_member, gone = (each.to_numpy() for each in frame["family", "member", "gone"])
+    shared = np.bincount(family, is_member & ~repeated & ~gone)[family] > 1
     table.reject(
         shared, "member_id", "Two members have this number; give each their own.", "repeated"
     )
-    crowded = np.bincount(people.family)[people.family] > limits.FAMILY
+    crowded = np.bincount(family)[family] > limits.FAMILY
     table.reject(
         crowded, "member_id", f"A family may have at most {limits.FAMILY} people.", "too_large"
     )
 
 
-def doubt_repeats(
-    table: Table, people: People, names: pl.Series, is_member: Mask, gone: Mask
-) -> None:
+def doubt_repeats(table: Table, frame: pl.DataFrame) -> None:
     """Warn of those who are kept, though they seem to be on another row too."""
-    frame = _identities(table, people, names, is_member).with_row_index()
-    words = pl.col("name").str.extract_all(r"\w+").list.sort().list.join(" ")
-    frame = frame.with_columns(name=words, gone=gone).filter(table.ok | gone)
+    frame = frame.filter(pl.col("gone") | pl.Series(table.ok))
 
     def sharing(among: pl.Expr, *keys: str, across_families: bool = False) -> Mask:
-        rows, found = frame.filter(among).drop_nulls(keys), np.zeros(len(table), dtype=bool)
-        rows = rows.filter(pl.struct(keys).is_duplicated())
+        rows, found = (
+            frame.filter(among, *(pl.col(key).is_not_null() for key in keys)),
+            np.zeros(len(table), dtype=bool),
+        )
+        rows = rows.filter(_hashed(*keys).is_duplicated())
         if across_families:
             rows = rows.filter(pl.col("family").n_unique().over(keys) > 1)
         found[rows["index"].to_numpy()] = True
         return found
 
     anyone, member, born = pl.lit(True), pl.col("member"), pl.col("born")
-    if gone.any():
+    if frame["gone"].any():
         frame = frame.with_columns(also_gone=pl.col("gone").any().over("name", "age"))
         table.warn_of(
             sharing(born & pl.col("also_gone"), "name", "age"),

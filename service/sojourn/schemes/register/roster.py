@@ -14,7 +14,7 @@ from sojourn.schemes.register.families import find_families
 from sojourn.schemes.register.layouts import open_register
 from sojourn.schemes.register.leavers import leave_out_the_gone
 from sojourn.schemes.register.relationships import read_roles, read_sexes
-from sojourn.schemes.register.repeats import doubt_repeats, read_names, reject_repeats
+from sojourn.schemes.register.repeats import doubt_repeats, identities, read_names, reject_repeats
 
 
 class Roster:
@@ -37,12 +37,13 @@ class Roster:
             read_sexes(table),
             years_served(table, rules, options, age, served),
         )
-        reject_repeats(table, everyone, self.names, is_member, gone)
+        who = identities(table, everyone, self.names, is_member, gone)
+        reject_repeats(table, who)
         reasons = self._apply(rules, everyone, is_member)
         self._reject_orphans(family, is_member, gone)
         table.insist()
         doubt_ages(table, rules, everyone)
-        doubt_repeats(table, everyone, self.names, is_member, gone)
+        doubt_repeats(table, who)
         self.reasons = {row: why for row, why in sorted(reasons.items()) if table.ok[row]}
         rows = np.flatnonzero(table.ok & _to_value(is_member, reasons))
         self.rows = rows[family[rows].argsort(kind="stable")]
