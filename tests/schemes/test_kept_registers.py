@@ -194,6 +194,8 @@ def test_a_shared_year_does_not_make_a_family():
 def test_a_line_of_prose_is_not_a_member():
     rows = "NORTH BRANCH,,,", "1,A,,1980-03-17", ",B,Son,2012-01-15", "Prepared by,Clerk,,"
     assert shapes(value(lines(HEAD, *rows))) == ["member + child"]
+    wide = lines("Member No,Name,Age,Spouse Name", "1,A,40,B", "2,,,", "Checked,Clerk,,")
+    assert (shapes(value(wide)), left_out(value(wide))) == (["member + spouse"], [3, 4])
 
 
 @pytest.mark.parametrize(
@@ -267,6 +269,34 @@ def test_dates_that_excel_may_have_swapped_are_doubted():
         [
             "Member No,Member Name,Member Age,Dependant Name,Relationship,Age",
             *("1,A,40,A,Self,40", "1,A,40,B,Wife,38", "1,A,,C,Son,4", "2,D,50,Self,Self,50"),
+        ],
+        [
+            "Member No,Member Name,Member Age,Relationship,Dependant Name,Age",
+            *("1,A,40,Wife,B,38", "1,A,40,Son,C,4", "2,D,50,,,"),
+        ],
+        [
+            "Member No,Member Name,Member Age,Name,Relationship,Age",
+            *("1,A,40,B,Wife,38", "1,A,40,C,Son,4", "2,D,50,,,"),
+        ],
+        [
+            "Member No,Member Name,Member Age,Name,Relationship,Age",
+            *("1,A,40,A,Self,40", "1,A,40,B,Wife,38", "1,A,40,C,Son,4", "2,D,50,D,Self,50"),
+        ],
+        [
+            "Member No,Name,Relationship,Age,Member Age",
+            *("1,A,Self,40,40", "1,B,Wife,38,40", "1,C,Son,4,40", "2,D,Self,50,50"),
+        ],
+        [
+            "Member No,Name,Relationship,Age,ID No,Principal ID No",
+            *("1,A,Self,40,11,11", "1,B,Wife,38,12,11", "1,C,Son,4,,11", "2,D,Self,50,13,13"),
+        ],
+        [
+            "Member No,Name,Relationship,Age,Member Name,Member Age",
+            *("1,A,Self,40,A,40", "1,B,Wife,38,A,40", "1,C,Son,4,A,40", "2,D,Self,50,D,50"),
+        ],
+        [
+            "Member No,Member Name,Member Age,Relationship,Name,Age",
+            *("1,A,40,Wife,B,38", "1,A,40,Son,C,4", "2,D,50,,,"),
         ],
         ["Member No,Name,Age,Spouse,Age,Child 1,Age", "1,A,40,B,38,C,4", "2,D,50,,,,"],
         [

@@ -116,6 +116,8 @@ def _grouped(
         elif column.shared and column.name not in repeating and not (is_facet and current):
             shared.append(each)
             continue
+        elif current == default and not column.several and not lacks(default, column.name):
+            current, running = tag, True  # someone else, as in "Member Name, Name, Relationship"
         elif current and lacks(current, column.name) and not lacks(default, column.name):
             tag, running = current, True  # as in "Name, DOB, Child 1, DOB"
         elif (

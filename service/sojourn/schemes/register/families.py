@@ -33,9 +33,8 @@ def find_families(table: Table, role: Indices, member: int) -> Families:
     # A numbered line of prose, such as a branch's name, is nobody's row.
     dated = (joined(table, "date_of_birth", "age") != "").to_numpy()
     named = joined(table, "name", "member_name", "given_names", "surname") != ""
-    might_head = (
-        unstated & (ids != "").to_numpy() & (dated | (named & ids.str.contains(r"\d")).to_numpy())
-    )
+    is_someone = dated | (named & ids.str.contains(r"\d")).to_numpy()
+    might_head = unstated & (ids != "").to_numpy() & is_someone
     source = _rows_with_the_number(table, ids, is_member, role >= 0)
     sheet = sheets(table)
     branch = joined(table, "branch")
@@ -44,6 +43,13 @@ def find_families(table: Table, role: Indices, member: int) -> Families:
     keys = _members_numbers(table, ids.str.to_uppercase(), is_member, might_head)
     branch = _deciding_branches(keys, branch, is_member | might_head)
     _, family = numbered(keys + "\n" + branch.str.to_lowercase())
+    implied = np.array(["role" not in block.headings for _, block in table.reader.blocks])
+    table.reject_cells(
+        is_member & implied[table.blocks] & ~is_someone & (np.bincount(family)[family] == 1),
+        "member_id",
+        "does not seem to be a member: the row has no age, and no name beside a number.",
+        "missing",
+    )
     headless = np.bincount(family, is_member)[family] == 0
     assumed = might_head & headless & pl.Series(family).is_first_distinct().to_numpy()
     if not (is_member | assumed).any() and table.ok.all():

@@ -54,12 +54,16 @@ class Relatives:
     def _described(self, cells: pl.DataFrame) -> pl.DataFrame:
         """With what each row's block says of it."""
         reader, blocks = self._reader, cells[BLOCK]
-        said = (~pl.col(name).str.to_lowercase().is_in(_EMPTY) for name in self._personal)
+        said = (
+            ~pl.col(name).str.to_lowercase().is_in(_EMPTY)
+            for name in self._personal
+            if not name.startswith("remarks")
+        )
         return cells.with_columns(
             part=pl.Series([reader.parts.index(part) for part, _ in reader.blocks])[blocks],
             word=pl.Series([block.facets.get("role", "") for _, block in reader.blocks])[blocks],
             stated=pl.Series(["role" in block.headings for _, block in reader.blocks])[blocks],
-            filled=pl.any_horizontal(said),
+            filled=pl.any_horizontal(False, *said),
         )
 
     def _related(self, frame: pl.DataFrame) -> pl.DataFrame:
@@ -76,7 +80,9 @@ class Relatives:
         if not frame.select(early.any()).item():
             return frame
         others = [block for _, block in self._reader.blocks if block.facets.get("role") != "member"]
-        if [(x.facets.get("role"), "role" in x.headings) for x in others] != [(UNSTATED, False)]:
+        if [(x.facets.get("role", UNSTATED), "role" in x.headings) for x in others] != [
+            (UNSTATED, False)
+        ]:
             self._passed_over = [
                 each.text for x in others if x.facets for each in x.headings.values()
                 if each.place in x.own
