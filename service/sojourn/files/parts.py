@@ -156,4 +156,10 @@ def parts_of(pages: Sequence[Page], matcher: Matcher, notices: list[Notice]) -> 
         read, passed = (", ".join(quoted(x.name) for x in each[:10]) for each in (chosen, others))
         were = f"sheets {read} were" if len(chosen) > 1 else f"sheet {read} was"
         notices.append(Notice(code="sheets_ignored", detail=f"Only the {were} read, not {passed}."))
-    return [Part(x.page, x.header, blocks_of(x.header, matcher), x.facets) for x in chosen]
+    parts = [Part(x.page, x.header, blocks_of(x.header, matcher), x.facets) for x in chosen]
+    for part in parts:
+        kept = {name for block in part.blocks for name in (*block.headings, *block.facets)}
+        lost = [x for x in matcher.columns.values() if x.required and x.name in part.header.names - kept]
+        if lost or not kept:
+            raise missing_column(lost or list(matcher.columns.values())[:1], part.header)
+    return parts
