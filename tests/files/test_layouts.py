@@ -194,6 +194,7 @@ def test_an_ignored_heading_is_neither_read_nor_warned_of():
         ("Age,qx\n60,1\nqx,Age\n2,61", "Row 3 repeats the headings in another order"),
         ("Age,Male qx (%),Female qx\n60,1,2", "different units"),
         ("Age qx lx\n60 1 2\n61 2", "Line 3 has 2 values for 3 headings"),
+        ("Sex,Male age,Female age\nm,1,2", "No column holds age"),
         ("<html><table><tr><td>Age", "HTML"),
     ],
 )

@@ -50,8 +50,8 @@ def _could_matter(heading: str, matcher: Matcher) -> bool:
     if _TELLING.search(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", heading[:200])):
         return True
     said, rest = take(heading[:200], ("period", "age", "exposure"))
-    meaning = matcher.meaning(heading)
-    return (bool(said) and matcher.knows(rest)) or bool(meaning and "rate" not in meaning.said)
+    is_named = matcher.meaning(heading) is not None and not take(heading[:200], ("rate",))[0]
+    return is_named or (bool(said) and matcher.knows(rest))
 
 
 def about_headings(

@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Callable, Iterator, Sequence
 from functools import lru_cache
+from itertools import accumulate
 from typing import NamedTuple
 
 from sojourn.common.errors import InputError, choices, pointer_to, quoted
@@ -116,10 +117,17 @@ class Matcher:
     def meaning(self, heading: str) -> Meaning | None:
         if heading not in self._known:
             text = heading[:_LONGEST]
-            self._known[heading] = (
-                self._exact(text) or self.split(text) or self._qualified(text) or self._only(text)
-            )
+            found = self._exact(text)
+            if found is None and self._could_hold_a_name(text):
+                found = self.split(text) or self._qualified(text)
+            self._known[heading] = found or self._only(text)
         return self._known[heading]
+
+    def _could_hold_a_name(self, text: str) -> bool:
+        """Most cells near the top of a page are not headings, and this says so quickly."""
+        words = [plain(word) for word in re.findall(r"[^\W\d_]+|\d+|[#%]", text)][:16]
+        runs = (run for at in range(len(words)) for run in accumulate(words[at:]))
+        return not self._names.keys().isdisjoint(runs)
 
     def given_as(self, name: str, heading: str) -> Meaning:
         return Meaning(name, GIVEN, take(heading[:_LONGEST])[0], {}, vouched=True)

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from itertools import chain
 from typing import NamedTuple
 
 from sojourn.common.errors import InputError, quoted
@@ -121,6 +122,9 @@ class _Finder:
         if not index or not any(self._rows[index - 1][1:]) or not any(self._rows[index]):
             return None
         if self._has_figures(self._rows[index]) or self._has_figures(self._rows[index - 1]):
+            return None
+        both = chain(*self._rows[index - 1 : index + 1])
+        if not any(map(self._matcher.meaning, both)):
             return None
         width = max(map(len, self._rows[index - 1 : index + 1]))
         upper, lower = self._padded(index - 1, width), self._padded(index, width)

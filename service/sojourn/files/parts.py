@@ -159,7 +159,9 @@ def parts_of(pages: Sequence[Page], matcher: Matcher, notices: list[Notice]) -> 
     parts = [Part(x.page, x.header, blocks_of(x.header, matcher), x.facets) for x in chosen]
     for part in parts:
         kept = {name for block in part.blocks for name in (*block.headings, *block.facets)}
-        lost = [x for x in matcher.columns.values() if x.required and x.name in part.header.names - kept]
+        lost = [
+            x for x in matcher.columns.values() if x.required and x.name in part.header.names - kept
+        ]
         if lost or not kept:
             raise missing_column(lost or list(matcher.columns.values())[:1], part.header)
     return parts
