@@ -48,13 +48,15 @@ def frame_of(rows: Iterable[Row], model: type[BaseModel] | None = None) -> "pl.D
 
     records = [dict(_flattened(row)) for row in rows]
     if not records and model:
-        fields = model.model_fields.items()
+        fields = [each for each in model.model_fields.items() if not each[1].exclude_if]
         return pl.DataFrame(schema=[field.serialization_alias or name for name, field in fields])
     return pl.DataFrame(records, infer_schema_length=None)
 
 
 def _flattened(row: Row, prefix: str = "") -> Iterable[tuple[str, Any]]:
     for name, value in (row.model_dump() if isinstance(row, BaseModel) else row).items():
+        if name == "suggestion":  # its lists do not fit in cells, and `detail` says the same
+            continue
         if isinstance(value, Mapping):
             yield from _flattened(value, f"{prefix}{name}.")
         else:

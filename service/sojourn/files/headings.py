@@ -17,6 +17,7 @@ GIVEN, OWN_NAME, ALIAS, QUALIFIED, LAST_RESORT = range(5)
 _WORDS = re.compile(r"[^\s_:,()\[\]]+")
 _NUMBERED = re.compile(r"(?i)(?:\bno\.? ?|#)?(?<!\d)(\d\d?)(?:st|nd|rd|th)?(?![\d,])")
 _LONGEST = 200
+_MOST_STUDIED = 10_000  # different cells; later ones must match a name exactly
 
 
 class Column(NamedTuple):
@@ -118,6 +119,8 @@ class Matcher:
         if heading not in self._known:
             text = heading[:_LONGEST]
             found = self._exact(text)
+            if len(self._known) > _MOST_STUDIED:
+                return found
             if found is None and self._could_hold_a_name(text):
                 found = self.split(text) or self._qualified(text)
             self._known[heading] = found or self._only(text)
