@@ -97,6 +97,12 @@ def test_following_the_choice_of_year():
         ("Out of 100000 born (per 100000)\nAge,qx\n60,0.01\n61,0.011", {}),
         ("Age,qx\n60-61,0.01\n61-62,0.011", {}),
         ("Age,qx\n60,0.01\n61 and over,0.011", {}),
+        ("Age,qx\n6.0E+01,0.01\n6.1E+01,0.011", {}),
+        (
+            ",Männer,,Männer und Frauen,,\nx,qx,dx,qx,dx,x\n60,0.01,1,0.5,1,60\n61,.011,1,.5,1,61",
+            {},
+        ),
+        ("Age,Male\n60,0.01\n61,0.011\n62,.", {}),
         ("Age,qxM\n60,0.01\n61,0.011", {}),
         ("Age,Hommes\n60,0.01\n61,0.011", {"columns": {"male": "Hommes"}}),
         ("Age,qx,Male\n60,0.5,0.01\n61,0.5,0.011", {}),
@@ -164,6 +170,10 @@ def test_central_rates_with_uniform_deaths_and_in_bands():
     assert rates(read("age,mx\n20-24,0.002\n25-29,0.002"))[None] == approx(
         [1 - math.exp(-0.002)] * 10
     )
+
+
+def test_a_word_that_ends_in_n_does_not_make_qx_a_rate_for_bands():
+    assert "skips from age" in refusal("Age,Women qx\n20,0.001\n25,0.002\n30,0.003").detail
 
 
 def test_bands_with_a_plain_q_need_a_word_on_what_it_is():

@@ -9,7 +9,7 @@ from sojourn.common.errors import InputError, pointer_to, quoted
 from sojourn.common.schema import SEXES, Suggestion
 from sojourn.files.headings import Column, plain
 from sojourn.files.table import SEX, SEX_WORDS, Table
-from sojourn.files.vocabulary.studies import BOTH_SEXES
+from sojourn.files.vocabulary.studies import BOTH_SEXES, SEXES_ABROAD
 from sojourn.markov.arrays import Floats, Mask
 
 _BOTH = set(map(plain, BOTH_SEXES))
@@ -22,7 +22,9 @@ def year_in(text: str) -> str | None:
 
 
 def sex_in(text: str) -> str | None:
-    word = plain(text)
+    word = plain(text.partition(" (")[0] if "unisex" in text.lower() else text)
+    if word in SEXES_ABROAD:
+        return SEXES_ABROAD[word]
     code = SEX_WORDS.get(word, SEX_WORDS.get(word.removesuffix("s")) if len(word) > 3 else None)
     return SEXES[code] if code is not None else "both" if word in _BOTH else None
 
@@ -37,7 +39,7 @@ def age_spans(table: Table) -> tuple[Floats, Floats]:
     Bands that share their ends, as 0-1 and 1-2 do, stop short of the second figure.
     """
     table.derive("age", meant(table, "age"))
-    if table.text("age").str.contains(r"^-?[\d.,]*(e-?\d+)?$").all():
+    if table.text("age").str.contains(r"(?i)^[-+]?[\d.,]*(e[-+]?\d+)?$").all():
         ages = table.numbers("age", "whole")
         return ages, ages.copy()
     low, high = table.age_bands("age")

@@ -210,11 +210,22 @@ class _Finder:
                 best = header
         if self._matcher.facets and best.named:
             best = self._with_facets_above(best)
-        best = self._as_set(best)
+        best = self._as_set(self._without_echo(best))
         if best.row + 1 in self._unit_rows:
             best = best._replace(row=best.row + 1)
         above = [row for row in self._rows[: max(best.row, 0)] if any(row)]
         return best._replace(titles=[" ".join(filter(None, row))[:500] for row in above])
+
+    def _without_echo(self, header: Header) -> Header:
+        """A wide table may repeat its first column at its right edge."""
+        if len(header.named) < 3:
+            return header
+        first, last = header.named[0].place, header.named[-1].place
+        rows = (self._padded(at, last + 1) for at in range(header.row, len(self._rows)))
+        is_echo = header.named[0].meaning.name == header.named[-1].meaning.name and all(
+            row[first] == row[last] for row in rows if row[last]
+        )
+        return header._replace(named=header.named[:-1]) if is_echo else header
 
     def _as_set(self, header: Header) -> Header:
         """With the columns that the settings give by letter or by both headings, or ignore."""

@@ -250,6 +250,7 @@ def from_sheet(table: Table, settings: LifeTableSettings) -> Tables:
     tables: Tables = {}
     sources = _sources(table, wanted, settings)
     for sex, (name, rows) in sources.items():
+        table.derive(name, table.text(name).replace(".", ""))  # how the HMD marks a gap
         is_living = name == "l" or kind_in(table.heading(name)) == "l"
         values = table.numbers(name, "whole" if is_living else "rate")
         table.reject_blank(rows & np.isnan(low) & ~np.isnan(values), "age")

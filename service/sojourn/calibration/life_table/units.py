@@ -4,7 +4,6 @@ import re
 
 from sojourn.common.errors import InputError, quoted
 from sojourn.common.schema import Suggestion
-from sojourn.files.headings import plain
 from sojourn.files.qualifiers import scale_named, take
 from sojourn.files.table import Table
 from sojourn.files.vocabulary.life_tables import HMD_TITLE
@@ -28,7 +27,8 @@ def kind_in(text: str) -> str | None:
             "l": r"(?i)survivors|number living|(?-i:lx)",
         }
         kind = next((name for name, each in words.items() if re.search(each, text)), None)
-    return f"n{kind}" if kind in ("q", "m") and f"n{kind}x" in plain(text) else kind
+    banded = kind in ("q", "m") and re.search(rf"(?i)(\bn ?|n){kind} ?\(?x", text)
+    return f"n{kind}" if banded else kind
 
 
 def titles_of(table: Table) -> list[str]:

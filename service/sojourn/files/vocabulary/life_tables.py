@@ -22,7 +22,7 @@ HMD_TITLE = r"(?i)death rates \((?:period|cohort)"
 
 # Patterns for a select table's headings, in lower case and without spaces.
 SELECT_YEAR = (
-    r"(?:q_?)?(?:dur(?:ation)?|(?:policy|select)?(?:year|yr))?_?(?P<year>\d\d?)"
+    r"(?:q_?)?(?:dur(?:ation)?|(?:policy|select)?(?:year|yr))?_?(?P<year>\d\d?)(?:\.0)?"
     r"|(?P<letter>[ql])_?\(?\[x(?P<attained>-\d\d?)?\](?:\+(?P<later>\d\d?))?\)?"
 )
 ULTIMATE = (

@@ -55,3 +55,10 @@ BOTH_SEXES = (
     "both sexes", "both", "total", "persons", "all persons", "all", "unisex", "combined", "btsx",
     "wote", "jumla",
 )  # fmt: skip
+
+# As statistical offices head their blocks, without accents or spaces.
+SEXES_ABROAD = {
+    **dict.fromkeys(("wanaume", "hommes", "manner", "hombres"), "male"),
+    **dict.fromkeys(("wanawake", "femmes", "frauen", "mujeres"), "female"),
+    **dict.fromkeys(("ensemble", "insgesamt", "mannerundfrauen", "ambossexos"), "both"),
+}
