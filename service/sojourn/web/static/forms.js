@@ -5,19 +5,23 @@ import { explained, html } from "./dom.js";
 
 const pointers = (field) => field.dataset.pointer.split(" ").filter(Boolean);
 
-/** A field's number, divided by its data-per; undefined if it is empty or hidden. */
+/** A field's number, divided by its data-per; undefined if it is empty or hidden. 4% is 40 per 1,000. */
 export function number(field) {
-  const text = field.value.trim().replace(/(%|\/[=-])$/, "");
-  if (!text || field.closest("label").hidden) return undefined;
+  const written = field.value.trim();
+  if (!written || field.closest("label").hidden) return undefined;
+  const text = written.replace(/ *(%|\/[=-])$/, "");
   const pointer = pointers(field).at(-1);
+  const per = Number(field.dataset.per ?? 1);
+  const isPercent = written.endsWith("%");
+  if (isPercent && per % 100) throw refuse(pointer, "This is not a percentage. Type a plain number.");
   if (!/^-?([1-9]\d{0,2}([, ]\d{3})+|\d+|(?=\.\d))(\.\d*)?$/.test(text)) {
     throw refuse(pointer, "Type a number, such as 20,800 or 4.5.");
   }
-  const value = Number(text.replace(/[, ]/g, ""));
+  const value = Number(text.replace(/[, ]/g, "")) * (isPercent ? per / 100 : 1);
   // The API speaks in fractions, so limits in other units are explained here.
   const [low, high] = field.dataset.range?.split(" ").map(Number) ?? [];
   if (value < low || value > high) throw refuse(pointer, `Type a number from ${low} to ${high}.`);
-  return value / (field.dataset.per ?? 1);
+  return value / per;
 }
 
 export const numbers = (fields, ...names) => Object.fromEntries(names.map((name) => [name, number(fields[name])]));
