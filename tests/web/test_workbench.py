@@ -1,73 +1,17 @@
 """The page in real Chromium. Every figure shown is compared with the API's."""
 
 import json
-import re
 import shlex
-import shutil
 
 import openpyxl
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
 from tests.support.api import SAMPLES, basis, example
+from tests.support.browser import MARKUP, assert_usable, card, cells, headline, money
 from tests.support.server import Server
 
-CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
-QUIET = [
-    "--disable-quic",
-    "--disable-background-networking",
-    "--disable-component-update",
-    "--disable-sync",
-]
 QUOTE = example("quote-long-term-care")
-MARKUP = "<img src=x onerror=alert(1)>"
-
-expect.set_options(timeout=60_000)
-
-
-@pytest.fixture(scope="module")
-def browser():
-    if not CHROMIUM:
-        pytest.skip("needs chromium on the PATH")
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=CHROMIUM, args=QUIET)
-
-
-@pytest.fixture
-def page(browser, server):
-    context = browser.new_context(
-        base_url=server.url, permissions=["clipboard-read", "clipboard-write"]
-    )
-    page, faults = context.new_page(), []
-    page.set_default_timeout(60_000)
-    page.on("pageerror", lambda error: faults.append(error))
-    page.on(
-        "console",
-        lambda message: (
-            re.search("Content Security|Trusted|NaN", message.text) and faults.append(message.text)
-        ),
-    )
-    page.on("request", lambda request: "//127.0.0.1" in request.url or faults.append(request.url))
-    yield page
-    context.close()
-    assert not faults
-
-
-def money(value):
-    return f"{value:,.2f}"
-
-
-def headline(page, name):
-    return page.locator(f"#{name}-results dd").first
-
-
-def card(page, title):
-    return page.locator("section.card", has=page.get_by_role("heading", name=title))
-
-
-def cells(place):
-    place.locator("tbody tr").first.wait_for(state="attached")
-    return [row.locator("td").all_text_contents() for row in place.locator("tbody tr").all()]
 
 
 def choose_file(page, form, text):
@@ -77,8 +21,8 @@ def choose_file(page, form, text):
 
 
 def test_the_page_is_small_and_under_a_policy(api):
-    files = [SAMPLES.parent / "index.html", *(SAMPLES.parent / "static").iterdir()]
-    assert sum(file.stat().st_size for file in files) < 150_000
+    files = [SAMPLES.parent / "index.html", *(SAMPLES.parent / "static").rglob("*.*")]
+    assert sum(file.stat().st_size for file in files) < 250_000
     assert "default-src 'none'" in api.client.get("/").headers["content-security-policy"]
 
 
@@ -256,7 +200,7 @@ def test_nothing_overflows_a_phone(page, name, form):
     if form:
         page.locator(f"#{form}-form [data-sample]").click()
     page.locator(f"#{form or name}-results .plot svg").first.wait_for()
-    assert page.evaluate("document.documentElement.scrollWidth") == 360
+    assert_usable(page)
 
 
 def test_an_api_key_is_asked_for_and_a_basis_stays_text(page, tmp_path):

@@ -1,4 +1,5 @@
 // Everything the page knows comes through these calls to the public API.
+// URLs are relative, so that the page works behind a path prefix.
 
 export const key = {
   get: () => sessionStorage.getItem("sojourn-key") ?? "",
@@ -28,6 +29,7 @@ export async function send(route, { body, file, signal } = {}) {
     request.body = JSON.stringify(body);
   }
   const response = await fetch(`v1/${route}`, request).catch(() => {
+    signal?.throwIfAborted(); // withdrawn, not failed
     throw refuse("", "The service could not be reached, or the file has changed since you chose it. Try again.");
   });
   if (response.ok) return response;

@@ -2,10 +2,9 @@
 
 import { html, svg, table } from "./dom.js";
 
-const COLOURS = ["#17835a", "#2470b3", "#c98500", "#d1502f", "#8a4fb0", "#1b98a6", "#b5487f", "#6b7d1e"];
 const DASHES = ["", "", "", "6 3", "2 3", "9 3 2 3"];
-export const GREY = "#68746e";
-export const colour = (index) => COLOURS[index % COLOURS.length];
+export const GREY = "var(--series-grey)";
+export const colour = (index) => `var(--series-${index % 8})`;
 export const dash = (index) => DASHES[index % DASHES.length];
 
 const compact = (value) => value.toLocaleString("en", Math.abs(value) >= 1000 ? { notation: "compact", maximumSignificantDigits: 4 } : { maximumSignificantDigits: 5 });
@@ -42,11 +41,11 @@ function draw(width, { title, x, y, series, log }) {
 
   return svg("svg", { width, height, role: "img", "aria-label": `${title}: ${y} by ${x}` },
     up.map((tick) => [
-      svg("line", { x1: left, x2: width - right, y1: py(tick), y2: py(tick), stroke: tick === 0 || tick === up[0] ? "#8d9a93" : "#e9edea" }),
+      svg("line", { x1: left, x2: width - right, y1: py(tick), y2: py(tick), stroke: tick === 0 || tick === up[0] ? "var(--edge)" : "var(--faint)" }),
       svg("text", { x: left - 6, y: py(tick) + 4, "text-anchor": "end" }, compact(tick)),
     ]),
     across.map((tick) => [
-      svg("line", { x1: px(tick), x2: px(tick), y1: height - bottom, y2: height - bottom + 4, stroke: "#8d9a93" }),
+      svg("line", { x1: px(tick), x2: px(tick), y1: height - bottom, y2: height - bottom + 4, stroke: "var(--edge)" }),
       svg("text", { x: px(tick), y: height - bottom + 17, "text-anchor": "middle" }, compact(tick)),
     ]),
     svg("text", { class: "axis", x: (left + width - right) / 2, y: height - 5, "text-anchor": "middle" }, x),
@@ -108,6 +107,6 @@ export function diagram(basis, colours) {
     arrows,
     basis.states.map((state, index) => svg("g", { transform: `translate(${places[index]})` },
       svg("title", {}, state),
-      svg("rect", { x: -48, y: -15, width: 96, height: 30, rx: 15, fill: "#fff", stroke: colours[index], "stroke-width": 2 }),
+      svg("rect", { x: -48, y: -15, width: 96, height: 30, rx: 15, fill: "var(--card)", stroke: colours[index], "stroke-width": 2 }),
       svg("text", { y: 4, "text-anchor": "middle" }, state.length > 12 ? `${state.slice(0, 11)}…` : state))));
 }

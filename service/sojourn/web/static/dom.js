@@ -42,8 +42,8 @@ export function wide(element) {
 
 /** Figures as [label, text] pairs; the first is shown large. */
 export const headline = (...figures) =>
-  html("dl", { class: "headline", role: "status" },
-    figures.filter(Boolean).map(([label, text]) => html("div", {}, html("dt", {}, label), html("dd", {}, text))));
+  html("div", { role: "status" }, html("dl", { class: "headline" },
+    figures.filter(Boolean).map(([label, text]) => html("div", {}, html("dt", {}, label), html("dd", {}, text)))));
 
 export const notices = (warnings, form) =>
   warnings.length > 0 && html("ul", { class: "notice" }, warnings.map((warning) => html("li", {}, explained(warning, form))));
@@ -51,7 +51,7 @@ export const notices = (warnings, form) =>
 /** A heading that starts with # is over numbers. One that starts with ~ is dropped on a phone. */
 export function table(headings, rows, { tall = false } = {}) {
   const kind = (column) => ({ "#": "number", "~": "optional" })[headings[column][0]];
-  return html("div", { class: tall ? "scroll tall" : "scroll", tabindex: tall && 0 },
+  return html("div", { class: tall ? "scroll tall" : "scroll", tabindex: 0 },
     html("table", {},
       html("thead", {}, html("tr", {}, headings.map((text, at) => html("th", { class: kind(at), scope: "col" }, text.replace(/^[#~]/, ""))))),
       html("tbody", {}, rows.map((row) => html("tr", {}, row.map((cell, at) => html("td", { class: kind(at) }, cell)))))));

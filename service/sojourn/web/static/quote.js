@@ -120,7 +120,8 @@ async function work(signal, display) {
     pending);
   if (pending) {
     const failed = (error) => wide(card("Sixteen scenarios", html("p", { class: "error" }, error.message)));
-    pending.replaceWith(await call("sensitivities", { body, signal }).then(scenarioCard, failed));
+    const scenarios = await call("sensitivities", { body, signal }).then(scenarioCard, failed);
+    if (!signal.aborted) pending.replaceWith(scenarios);
   }
 }
 
