@@ -44,6 +44,7 @@ from sojourn.schemes.experience import CountsRequest, FundExperience
 from sojourn.schemes.family import FamilyRequest
 from sojourn.schemes.projections import Projection, ProjectionRequest
 from sojourn.schemes.quotes import FamilyQuote
+from sojourn.schemes.register.credibility import ClaimsHistory
 from sojourn.schemes.scheme import Scheme
 from sojourn.schemes.valuations import RegisterSettings, RegisterValuation
 from sojourn.tariffs.listing import TariffForm, TariffList, TariffQuery, TariffsQuery
@@ -499,6 +500,7 @@ def project_family(
     scheme: Scheme | Mapping[str, Any] = ...,
     family: Iterable[Any] = ...,
     monthly_contribution: SupportsFloat | None = ...,
+    annual_contribution: SupportsFloat | None = ...,
     years: SupportsIndex | None = ...,
     catalogue: _Bases | None = None,
 ) -> Projection:
@@ -509,6 +511,7 @@ def project_family(
         scheme: The scheme's rules.
         family: One member, and any dependants.
         monthly_contribution: By default, the payable one.
+        annual_contribution: The same, for a year.
         years: By default, the scheme's.
         catalogue: By default, the bundled bases, SOJOURN_BASES_DIR and SOJOURN_TARIFFS_DIR.
     """
@@ -567,6 +570,8 @@ def value_register(
     scheme: Scheme | Mapping[str, Any] = ...,
     opening_fund: SupportsFloat = ...,
     monthly_contribution: SupportsFloat | None = ...,
+    annual_contribution: SupportsFloat | None = ...,
+    claims_history: ClaimsHistory | Mapping[str, Any] | None = ...,
     target_ruin_probability: SupportsFloat = ...,
     simulations: SupportsIndex = ...,
     seed: SupportsIndex = ...,
@@ -576,8 +581,8 @@ def value_register(
 
     Args:
         file: A path, bytes, or a polars or pandas frame. A register with a row for each person
-            or family: member_id, role, and date_of_birth or age; also sex, name, date_joined
-            and status.
+            or family: member_id, role, and date_of_birth or age; also sex, name, date_joined,
+            status, benefit, loan_balance and savings.
         settings: A dict or a model. Keywords replace its fields.
         columns: Your heading, or letter, for a column, as {"member_id": "PF No"}.
         values: What your words mean, by column, as {"sex": {"1": "male"}}.
@@ -596,6 +601,8 @@ def value_register(
         scheme: The scheme's rules.
         opening_fund: The balance on the valuation date.
         monthly_contribution: What each member pays; by default, payable_monthly.
+        annual_contribution: The same, for a year.
+        claims_history: The fund's own claims, to weigh against the scheme's rates.
         target_ruin_probability: The chance of running out to accept.
         simulations: How many futures to simulate.
         seed: The same seed gives the same result.

@@ -22,6 +22,7 @@ from sojourn.policies.work import policy_work
 from sojourn.portfolios.batch import BatchRequest
 from sojourn.portfolios.rate_tables import RateTableRequest
 from sojourn.schemes.family import FamilyRequest
+from sojourn.schemes.work import family_work
 from sojourn.tariffs.catalogue import tariffs_in
 from sojourn.tariffs.listing import TariffsQuery
 
@@ -91,8 +92,13 @@ def rate_table(request: RateTableRequest, catalogue: Catalogue) -> float:
 
 
 def family(request: FamilyRequest, catalogue: Catalogue) -> float:
-    """Each role may need a basis prepared."""
-    return 100 * len(request.scheme.roles) + 20 * len(request.family)
+    years = max(request.scheme.years, getattr(request, "years", None) or 0)
+    return family_work(request.scheme, len(request.family), years, catalogue)
+
+
+def projection(request: FamilyRequest, catalogue: Catalogue) -> float:
+    """A quote, and then the years; or a chain, whose matrices double with each life."""
+    return 100 + 3 * family(request, catalogue)
 
 
 def listing(query: NoQuery, catalogue: Catalogue) -> float:

@@ -104,7 +104,7 @@ def test_the_ineligible_are_reported_and_cost_nothing(api):
         "Cover ended at age 25.",
         "Aged 81 on joining; the highest entry age for a parent is 80.",
     ]
-    assert codes(quote) == ["ineligible"] * 3
+    assert codes(quote) == ["ineligible"] * 3 + ["age_ignored"]
     last_day = api(
         "schemes/quotes", plain | {"family": [{"role": "member"}, {"role": "parent", "age": 80.99}]}
     )
@@ -139,7 +139,6 @@ BY_AGE = {"benefit": 1, "mortality": {"basis": "au-ltc-1998"}}
             "family/0/age",
         ),
         ([{"role": "member"}], {"roles": {"member": BY_AGE}}, "family/0/age"),
-        ([{"role": "member", "age": 30}], {"roles": {"member": BY_AGE}}, "family/0/sex"),
         (
             [{"role": "member", "age": 10, "sex": "M"}],
             {"roles": {"member": BY_AGE}},

@@ -43,6 +43,7 @@ ROW_BY_ROW_POLICIES = 10_000
 FAMILY = 200
 SCHEME_YEARS = 100
 CHAIN_LIVES = 8
+LIMITED_FAMILY_WORK = 500_000  # people × stretches of time, in one family under max_claims
 REGISTER_LIFE_YEARS = 5_000_000
 REGISTER_DRAWS = 2_000_000_000  # lives × simulations
 

@@ -50,6 +50,9 @@ def _product(survival: Floats) -> Floats:
 
 
 def chain(request: ChainRequest, catalogue: Catalogue) -> SurvivalChain:
+    if request.scheme.max_claims is not None:
+        detail = "A chain does not know the order of deaths. Remove this, or ask for a projection."
+        raise InputError("/scheme/max_claims", detail, "unsupported")
     family = Family(request, request.scheme.years, catalogue)
     people, count = family.covered, len(family.rows)
     if count > limits.CHAIN_LIVES:

@@ -8,11 +8,15 @@ from pydantic import Field
 from sojourn.bases.catalogue import BasisStamp, Catalogue
 from sojourn.common import limits
 from sojourn.common.errors import InputError, choices, quoted
-from sojourn.common.schema import SEXES, Model, Name, Notice, Report, Sex, Years
+from sojourn.common.schema import SEXES, Amount, Model, Name, Notice, Report, Sex, Years
+from sojourn.files.vocabulary.registers import SEXED
 from sojourn.markov.arrays import Indices
+from sojourn.schemes.doubts import doubt_balances, doubts
 from sojourn.schemes.mortality import Mortality
-from sojourn.schemes.people import Finding, People, Rules
+from sojourn.schemes.people import Finding, People, Rules, without
 from sojourn.schemes.scheme import Scheme
+
+_SEX_OF_ROLE = {word: sex for sex, words in enumerate(SEXED) for word in words.split("|")}
 
 
 class Person(Model):
@@ -23,9 +27,13 @@ class Person(Model):
         default=None, description="Exact age; needed where a rule or rate depends on it."
     )
     sex: Sex | None = Field(
-        default=None, description="Needed where the role's basis differs by sex."
+        default=None,
+        description="By default, what a role such as wife implies, or else an even mix.",
     )
     name: Name | None = Field(default=None, description="A label, returned with the result.")
+    benefit: Amount | None = Field(default=None, description="Replaces the role's benefit.")
+    loan_balance: Amount | None = Field(default=None, description="What they owe, held level.")
+    savings: Amount | None = Field(default=None, description="What they have saved, held level.")
 
 
 class FamilyRequest(Model):
@@ -49,18 +57,31 @@ def rules_for(scheme: Scheme, years: int, catalogue: Catalogue) -> Rules:
 def as_people(family: list[Person], rules: Rules) -> People:
     """A family that is joining now. Every role must be one of the scheme's."""
     known = [name.lower() for name in rules.names]
+    roles = [known.index(person.role.lower()) for person in family]
+
+    def sex(person: Person, role: int) -> int:
+        if person.sex:
+            return SEXES.index(person.sex)
+        is_needed = rules.mortality.tables.is_mixed[rules.mortality.index[role, -1]]
+        return _SEX_OF_ROLE.get(known[role].replace("_", "-"), -1) if is_needed else -1
+
+    numbers = [(each.age, each.benefit, each.loan_balance, each.savings) for each in family]
+    age, benefit, loan_balance, savings = np.array(numbers, dtype=float).T
     return People(
         family=np.zeros(len(family), dtype=np.intp),
-        role=np.array([known.index(person.role.lower()) for person in family]),
-        age=np.array([person.age for person in family], dtype=float),
-        sex=np.array([SEXES.index(each.sex) if each.sex else -1 for each in family]),
+        role=np.array(roles),
+        age=age,
+        sex=np.array(list(map(sex, family, roles))),
         served=np.zeros(len(family)),
+        benefit=benefit,
+        loan_balance=loan_balance,
+        savings=savings,
     )
 
 
 def _refuse(findings: Iterable[Finding], rows: Indices) -> None:
     for faulty, field, why in findings:
-        if faulty.any():
+        if np.count_nonzero(faulty):
             raise InputError(
                 f"/family/{rows[faulty.argmax()]}/{field}", why(int(faulty.argmax())), "invalid"
             )
@@ -82,16 +103,22 @@ class Family:
         everyone = np.arange(len(request.family))
         people = as_people(request.family, rules)
         self.roles, is_member = people.role, people.role == rules.member
-        if is_member.sum() != 1:
+        if np.count_nonzero(is_member) != 1:
             raise InputError("/family", "Give exactly one person with the role member.", "conflict")
         _refuse(rules.missing(people), everyone)
-        _refuse(rules.barred(people.take(is_member)), everyone[is_member])
         self.reasons = rules.ineligible(people)
-        self.rows = np.flatnonzero(is_member | ~np.isin(everyone, list(self.reasons)))
-        _refuse(rules.off_table(people.take(self.rows)), self.rows)
-        self.covered = rules.cover(people.take(self.rows))
+        self.rows, valued = everyone, people
+        if self.reasons:
+            _refuse(rules.barred(people.take(is_member)), everyone[is_member])
+            self.rows = everyone[is_member | without(len(everyone), self.reasons)]
+            valued = people.take(self.rows)
+        _refuse(rules.off_table(valued), self.rows)
+        self.covered = rules.cover(valued)
         self.bases = [entry.stamp for entry in rules.mortality.entries.values()]
         self.warnings = rules.mortality.caveats + [
             Notice(code="ineligible", detail=f"Person {row + 1} is not covered. {reason}")
             for row, reason in sorted(self.reasons.items())
         ]
+        self.warnings += doubts(rules, valued, self.covered)
+        if rules.balances or any(each.loan_balance or each.savings for each in request.family):
+            self.warnings += doubt_balances(rules, valued)

@@ -1,6 +1,9 @@
-"""Survival for many people at once, each on the table for their own role and sex."""
+"""The tables of survival for a scheme's roles, by sex."""
 
 import math
+from collections.abc import Mapping
+from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -12,60 +15,151 @@ from sojourn.common import limits
 from sojourn.common.errors import InputError, pointer_to
 from sojourn.common.schema import SEXES, Notice
 from sojourn.markov import polynomials
-from sojourn.markov.arrays import INSTANT, Floats, Indices, Mask, advance, apply
-from sojourn.markov.chain import Chain
-from sojourn.markov.rates import tabulate
+from sojourn.markov.arrays import INSTANT, Floats, Indices
+from sojourn.schemes.curves import Curve, Reach, curve_of, flat_curve, on_cells, reach_of
 from sojourn.schemes.scheme import BasisMortality, Scheme
 
-
-class Curve:
-    """One table. A flat rate has no `entry`, and its lives all start at age 0."""
-
-    def __init__(self, chain: Chain, entry: Entry | None) -> None:
-        self.chain, self.entry = chain, entry
-        self.living = list(entry.structure.in_force) if entry else [0]
-        self.start = entry.structure.first_healthy if entry else 0
-        self.first_age = float(chain.grid.edges[0])
-        # A table that ends with q = 1 speaks for every later age too.
-        closed = (chain.rates.emptied[-1, self.living] >= 0).all()
-        self.last_age = math.inf if closed else float(chain.grid.edges[-1])
-
-    def holds(self, ages: Floats) -> Mask:
-        """Whether a healthy life can be each of these ages."""
-        grid = self.chain.grid
-        emptied = self.chain.rates.emptied[grid.locate(ages)[0], self.start] >= 0
-        return np.asarray((ages >= self.first_age) & (ages <= grid.edges[-1]) & ~emptied)
+_SPACING = 512.0  # beyond any curve's last edge, so that one sorted array finds cells in them all
+_HIGHEST_FORCE = 40.0  # a flat rate that leaves nobody alive after a year, to rounding
+_MOST_KEPT, _LARGEST_KEPT = 32, 1_000_000  # sets of tables for a catalogue, and bytes in each
 
 
-def _flat(probability: float, years: int) -> Curve:
-    rates = tabulate(
-        lambda ages: np.full((*ages.shape, 1), -math.log1p(-probability)),
-        [(0, 1)],
-        states=2,
-        edges=np.arange(years + 1.0),
-        most_cells=limits.CELLS,
-    )
-    return Curve(Chain(rates, np.ones((2, 2), dtype=bool)), None)
+class Source(NamedTuple):
+    """A basis and a factor on its deaths; or, with no `entry`, a flat force of mortality."""
+
+    entry: Entry | None
+    factor: float
+
+
+class Tables:
+    """Some sources' curves, end to end.
+
+    `index[source, sex]` is a curve, or −1 if there is none. The last sex is for one not given.
+    An even mix of the sexes is two curves on the same cells: one that `is_mixed`, and the next.
+    """
+
+    def __init__(self, sources: Mapping[Source, str], years: int, catalogue: Catalogue) -> None:
+        """Each source comes with a pointer to where it was asked for."""
+        self._curves: list[Curve] = []
+        self._reaches: list[Reach] = []
+        self.index = np.full((len(sources), 3), -1, dtype=np.intp)
+        flat, mixed = [], []
+        for row, ((entry, factor), pointer) in zip(self.index, sources.items(), strict=True):
+            if entry is None:
+                row[:] = self._add(flat_curve(factor, years), Reach(0, math.inf, math.inf, years))
+                flat.append(row[0])
+                continue
+            self._add_basis(row, entry, factor, catalogue, pointer)
+            if row[-1] < 0:
+                row[-1] = self._add_mix(row[0], row[1])
+                mixed.append(row[-1])
+        numbers = np.arange(len(self._curves))
+        self.is_flat, self.is_mixed = np.isin(numbers, flat), np.isin(numbers, mixed)
+        self.reaches = np.array(self._reaches)
+        self._stack()
+
+    def _add(self, curve: Curve, reach: Reach) -> int:
+        self._curves.append(curve)
+        self._reaches.append(reach)
+        return len(self._curves) - 1
+
+    def _add_mix(self, male: int, female: int) -> int:
+        edges = np.union1d(self._curves[male].edges, self._curves[female].edges)
+        reach = Reach(*map(min, self._reaches[male], self._reaches[female]))
+        first, _ = (self._add(on_cells(self._curves[sex], edges), reach) for sex in (male, female))
+        return first
+
+    def _add_basis(
+        self, row: Indices, entry: Entry, factor: float, catalogue: Catalogue, pointer: str
+    ) -> None:
+        structure = entry.structure
+        if not structure.dead:
+            detail = "This basis has no dead state; set roles.dead, or use another."
+            raise InputError(pointer, detail, "unsupported")
+        ratings: tuple[Rating, ...] = ()
+        if factor != 1:
+            ratings += (Rating(structure.living, structure.dead, (factor,)),)
+        if structure.exited:  # members leave a fund at the scheme's own exit_rate
+            ratings += (Rating(structure.in_force, structure.exited, (0.0,)),)
+        for sex, laws in entry.laws.items():
+            if laws.selects or laws.trends:
+                detail = "A scheme follows age alone; use a basis with no select rates or trend."
+                raise InputError(pointer, detail, "unsupported")
+            try:
+                chain = catalogue.process(entry, sex, Decrements((Rated(laws, ratings),))).whole
+            except InputError as error:
+                raise InputError(pointer, error.errors[0].detail, "unusable_basis") from None
+            curve = self._add(curve_of(chain, structure), reach_of(chain, structure))
+            row[SEXES.index(sex) if sex else slice(None)] = curve
+        if len(structure.sexes) == 1:
+            row[-1] = row.max()
+        cells = sum(len(each.steps) for each in self._curves)
+        if cells * max(each.steps[0].size for each in self._curves) > 2 * limits.PRODUCT_WORK:
+            detail = "The roles' bases are too large in all; use simple life tables."
+            raise InputError(pointer, detail, "too_large")
+
+    def _stack(self) -> None:
+        curves, self._curves = self._curves, []
+        size = max(each.steps.shape[-1] for each in curves)
+        self.sizes = np.array([len(each.steps) for each in curves])
+        self.last_cells = np.cumsum(self.sizes) - 1
+        self.begins = np.concatenate([each.edges[:-1] for each in curves])
+        self.ends = np.concatenate([each.edges[1:] for each in curves])
+        self._limits = self.ends + INSTANT + _SPACING * np.arange(len(curves)).repeat(self.sizes)
+        self.cells_a_year = max(len(each.steps) / np.ptp(each.edges[:-1]) for each in curves)
+        self.steps = np.zeros((len(self.ends), size, size))
+        self.series = np.zeros((len(self.ends), 3, polynomials.ORDER, size))
+        for curve, last in zip(curves, self.last_cells, strict=True):
+            cells, states = slice(last + 1 - len(curve.steps), last + 1), curve.steps.shape[-1]
+            self.steps[cells, :states, :states] = curve.steps
+            self.series[cells, ..., :states] = curve.series
+
+    def locate(self, curves: Indices, ages: Floats) -> Indices:
+        """The cell of each age; on an edge, the earlier one."""
+        return np.asarray(self._limits.searchsorted(ages + _SPACING * curves))
+
+
+_kept: WeakKeyDictionary[Catalogue, dict[object, Tables]] = WeakKeyDictionary()
+
+
+def _tables(sources: Mapping[Source, str], years: int, catalogue: Catalogue) -> Tables:
+    """The most recently used are kept, since a fund's quotes all need the same."""
+    kept = _kept.setdefault(catalogue, {})
+    key = years, *((entry and entry.stamp.fingerprint, factor) for entry, factor in sources)
+    tables = kept.pop(key, None) or Tables(sources, years, catalogue)
+    if tables.series.nbytes <= _LARGEST_KEPT:
+        kept[key] = tables
+    if len(kept) > _MOST_KEPT:
+        kept.pop(next(iter(kept)), None)
+    return tables
 
 
 class Mortality:
-    """Every role's curves, stacked over their living states.
+    """`index[role, sex]` is a curve in `tables`. `factors` multiply some roles' forces."""
 
-    `index[role, sex]` is a curve, or −1 if there is none. The last sex is for one not given.
-    """
-
-    def __init__(self, scheme: Scheme, years: int, catalogue: Catalogue) -> None:
-        self.curves: list[Curve] = []
-        self.index = np.full((len(scheme.roles), 3), -1, dtype=np.intp)
+    def __init__(
+        self,
+        scheme: Scheme,
+        years: int,
+        catalogue: Catalogue,
+        factors: Mapping[str, float] | None = None,
+    ) -> None:
         self.entries: dict[str, Entry] = {}
-        for row, (name, role) in enumerate(scheme.roles.items()):
-            if isinstance(role.mortality, BasisMortality):
-                pointer = pointer_to("scheme", "roles", name, "mortality", "basis")
-                self._add_basis(row, role.mortality, catalogue, pointer)
+        sources: dict[Source, str] = {}
+        rows = []
+        for name, role in scheme.roles.items():
+            given, factor = role.mortality, factors.get(name, 1.0) if factors else 1.0
+            pointer = pointer_to("scheme", "roles", name) + "/mortality/basis"
+            if isinstance(given, BasisMortality):
+                entry = catalogue.resolve(given.basis, pointer)
+                self.entries[entry.stamp.fingerprint] = entry
+                source = Source(entry, factor * given.factor)
             else:
-                self.index[row] = len(self.curves)
-                self.curves.append(_flat(role.mortality, years))
-        self._stack()
+                source = Source(None, min(-factor * math.log1p(-given), _HIGHEST_FORCE))
+            sources.setdefault(source, pointer)
+            rows.append(list(sources).index(source))
+        self.tables = _tables(sources, years, catalogue)
+        self.index = self.tables.index.take(rows, axis=0)
         self.caveats = [caveat for entry in self.entries.values() for caveat in entry.caveats]
         if any(entry.structure.exited for entry in self.entries.values()):
             detail = (
@@ -74,129 +168,9 @@ class Mortality:
             )
             self.caveats.append(Notice(code="basis_exits_unused", detail=detail))
         for name, role in scheme.roles.items():
-            if isinstance(role.mortality, float) and role.benefit and role.mortality < 5e-5:
+            if isinstance(role.mortality, float) and role.pays and role.mortality < 5e-5:
                 detail = (
                     f"The rate of death for a {name} is under 0.05 per 1,000, which is "
                     "not plausible."
                 )
                 self.caveats.append(Notice(code="implausible_rates", detail=detail))
-
-    def _add_basis(
-        self, row: int, mortality: BasisMortality, catalogue: Catalogue, pointer: str
-    ) -> None:
-        entry = catalogue.resolve(mortality.basis, pointer)
-        self.entries[entry.stamp.fingerprint] = entry
-        structure = entry.structure
-        if not structure.dead:
-            raise InputError(
-                pointer,
-                "This basis has no dead state; set roles.dead, or use another.",
-                "unsupported",
-            )
-        ratings: tuple[Rating, ...] = ()
-        if mortality.factor != 1:
-            ratings += (Rating(structure.living, structure.dead, (mortality.factor,)),)
-        if structure.exited:  # members leave a fund at the scheme's own exit_rate
-            ratings += (Rating(structure.in_force, structure.exited, (0.0,)),)
-        for sex, laws in entry.laws.items():
-            if laws.selects or laws.trends:
-                detail = "A scheme follows age alone; use a basis with no select rates or trend."
-                raise InputError(pointer, detail, "unsupported")
-            try:
-                process = catalogue.process(entry, sex, Decrements((Rated(laws, ratings),)))
-            except InputError as error:
-                raise InputError(pointer, error.errors[0].detail, "unusable_basis") from None
-            self.index[row, SEXES.index(sex) if sex else slice(None)] = len(self.curves)
-            self.curves.append(Curve(process.whole, entry))
-        if len(structure.sexes) == 1:
-            self.index[row, -1] = len(self.curves) - 1
-        cells = sum(curve.chain.grid.size for curve in self.curves)
-        if cells * max(len(curve.living) for curve in self.curves) ** 2 > limits.PRODUCT_WORK:
-            raise InputError(
-                pointer,
-                "The roles' bases are too large in all; use simple life tables.",
-                "too_large",
-            )
-
-    def _stack(self) -> None:
-        size = max(len(curve.living) for curve in self.curves)
-        # Each curve gets one more cell, endless and empty, for ages past a closed table.
-        self.offsets = np.cumsum([0] + [curve.chain.grid.size + 1 for curve in self.curves])
-        count = int(self.offsets[-1])
-        self.begins, self.ends, self.scales = (
-            np.zeros(count),
-            np.full(count, np.inf),
-            np.zeros(count),
-        )
-        self.steps = np.zeros((count, size, size))
-        self.alive, self.dying = np.zeros((2, count, polynomials.ORDER, size))
-        for curve, offset in zip(self.curves, self.offsets, strict=False):
-            chain, living, grid = curve.chain, curve.living, curve.chain.grid
-            cells, states = slice(offset, offset + grid.size), slice(len(living))
-            self.begins[cells], self.ends[cells] = grid.edges[:-1], grid.edges[1:]
-            np.divide(1, grid.half_widths, out=self.scales[cells], where=grid.half_widths > 0)
-            self.steps[cells, states, states] = chain.steps[:, living][:, :, living]
-            staying = chain.at_nodes[:, :, living][..., living]
-            deaths = np.delete(chain.rates.values[:, :, living], living, axis=-1).sum(axis=-1)
-            self.alive[cells, :, states] = polynomials.fit(staying.sum(axis=-1))
-            self.dying[cells, :, states] = polynomials.fit(apply(staying, deaths))
-
-
-class Cursor:
-    """People moving forward through their curves, one cell at a time."""
-
-    def __init__(self, mortality: Mortality, curves: Indices, ages: Floats) -> None:
-        self._tables, self._ages = mortality, ages.copy()
-        self._cell, self.z = np.empty(len(ages), dtype=np.intp), np.empty(len(ages))
-        self._anchored = np.zeros((len(ages), mortality.steps.shape[-1]))
-        for index in np.unique(curves):
-            curve, rows = mortality.curves[index], curves == index
-            if curve.entry is None:
-                self._ages[rows] = 0.0
-            cells, z = curve.chain.grid.locate(self._ages[rows])
-            self._cell[rows], self.z[rows] = cells + mortality.offsets[index], z
-            anchored = curve.chain.anchor(cells, z, np.array(curve.start))
-            self._anchored[rows, : len(curve.living)] = anchored[:, curve.living]
-
-    def cell_ends(self) -> Floats:
-        """The time at which each person's cell ends."""
-        return np.asarray(self._tables.ends[self._cell] - self._ages)
-
-    def z_at(self, times: Floats | float) -> Floats:
-        since = self._ages + times - self._tables.begins[self._cell]
-        inside = since * self._tables.scales[self._cell] - 1
-        return np.where(self.cell_ends() <= times + INSTANT, 1.0, inside)
-
-    def _evaluate(self, table: Floats, z: Floats) -> Floats:
-        coefficients = np.einsum(
-            "pqi,pi->qp", table.take(self._cell, axis=0), self._anchored, order="C"
-        )
-        result = np.zeros(z.shape)
-        for coefficient in coefficients[::-1]:
-            result *= z
-            result += coefficient
-        return result
-
-    def alive(self, z: Floats) -> Floats:
-        """The chance of being alive at coordinates shaped (..., person)."""
-        return self._evaluate(self._tables.alive, z)
-
-    def dying(self, z: Floats) -> Floats:
-        """The density of death there, per unit of z."""
-        return self._evaluate(self._tables.dying, z)
-
-    def leave_cells(self, leaving: Mask) -> None:
-        rows = np.flatnonzero(leaving)
-        self._anchored[rows] = advance(self._anchored[rows], self._tables.steps[self._cell[rows]])
-        self._cell[rows] += 1
-        self.z[rows] = -1.0
-
-
-def monthly_survival(cursor: Cursor, months: int) -> Floats:
-    """The chance of being alive at each month from 0, shaped (person, month)."""
-    result = np.ones((months + 1, len(cursor.z)))
-    for month in range(1, months + 1):
-        while (behind := cursor.cell_ends() < month / 12 - INSTANT).any():
-            cursor.leave_cells(behind)
-        result[month] = cursor.alive(cursor.z_at(month / 12))
-    return np.ascontiguousarray(result.clip(0, 1).T)

@@ -1,6 +1,6 @@
 """Who is covered, and for how long. A family quote and a register share these rules."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,31 +9,63 @@ from sojourn.markov.arrays import INSTANT, Floats, Indices, Mask
 from sojourn.schemes.mortality import Mortality
 from sojourn.schemes.scheme import MEMBER, Scheme
 
+BALANCES = {"loan_balance": "loan_multiple", "savings": "savings_multiple"}
+# Each rule of a role, and its value where the role gives none.
+_RULES = {
+    "benefit": 0.0,
+    "loan_multiple": 0.0,
+    "savings_multiple": 0.0,
+    "waiting_months": 0.0,
+    "needs_age": 0.0,
+    "min_entry_age": -1.0,
+    "max_entry_age": np.inf,
+    "cover_to_age": np.inf,
+    "max_count": np.inf,
+}
+
 
 class People(NamedTuple):
-    """Columns. An age may be NaN and a sex −1; `served` is years since joining, or infinity."""
+    """Columns. An age or amount may be NaN, and a sex −1.
+
+    `served` is years since joining, or infinity.
+    """
 
     family: Indices
     role: Indices
     age: Floats
     sex: Indices
     served: Floats
+    benefit: Floats
+    loan_balance: Floats
+    savings: Floats
 
     def take(self, rows: Any) -> "People":
         return People(*(column[rows] for column in self))
 
 
 class Covered(NamedTuple):
-    """Columns for valuing, in order of family. `member` is the row of each person's member."""
+    """Columns for valuing, in order of family. `member` is the row of each person's member.
+
+    A benefit has a `fixed` part, and a part `on_balances`.
+    """
 
     family: Indices
     member: Indices
     curve: Indices
     age: Floats
-    benefit: Floats
+    fixed: Floats
+    on_balances: Floats
     ends: Floats
     waits: Floats
     accident_share: Floats
+
+    @property
+    def benefit(self) -> Floats:
+        return self.fixed + self.on_balances
+
+    def could_pass(self, most: int) -> Mask:
+        """The families with more than `most` people covered."""
+        return np.asarray(np.bincount(self.family, self.ends > 0) > most)
 
     @property
     def members(self) -> Indices:
@@ -51,26 +83,46 @@ class Covered(NamedTuple):
 Finding = tuple[Mask, str, Callable[[int], str]]  # who, the field at fault, and why
 
 
+def without(count: int, rows: Iterable[int]) -> Mask:
+    """All of `count` rows but these."""
+    kept = np.ones(count, dtype=bool)
+    kept[list(rows)] = False
+    return kept
+
+
 class Rules:
     def __init__(self, scheme: Scheme, mortality: Mortality, years: int) -> None:
         self.scheme, self.mortality, self.years = scheme, mortality, years
         self.names = list(scheme.roles)
         self.member = [name.lower() for name in self.names].index(MEMBER)
+        roles, defaults = scheme.roles.values(), _RULES | {"accident_share": scheme.accident_share}
+        table = [
+            [default if (given := getattr(role, rule)) is None else given for role in roles]
+            for rule, default in defaults.items()
+        ]
+        self._rules = dict(zip(defaults, np.array(table, dtype=float), strict=True))
+        self.balances = [
+            name for name, rule in BALANCES.items() if any(getattr(role, rule) for role in roles)
+        ]
 
-    def _rule(self, field: str, people: People, default: float = np.inf) -> Floats:
-        values = [getattr(role, field) for role in self.scheme.roles.values()]
-        return np.asarray(
-            np.array([default if each is None else each for each in values], float)[people.role]
-        )
+    def of(self, rule: str, people: People) -> Floats:
+        """A rule's value for each person."""
+        return np.asarray(self._rules[rule][people.role])
+
+    def chunks(self, covered: Covered) -> Iterator[tuple[slice, Covered]]:
+        """Whole families, as many at a time as are best valued together."""
+        cells = self.years * self.mortality.tables.cells_a_year
+        return covered.chunks(min(max(200, 10_000 // self.years), int(1 + 200_000 / cells)))
 
     def _cover_ends(self, people: People) -> Floats:
-        left = self._rule("cover_to_age", people) - np.nan_to_num(people.age)
-        return np.asarray(left.clip(0, self.years))
+        """An unknown age has no last age of cover."""
+        left = np.fmin(self.of("cover_to_age", people) - people.age, self.years)
+        return np.asarray(np.maximum(left, 0.0))
 
     def missing(self, people: People) -> Iterator[Finding]:
         """People whose age the rules need."""
         yield (
-            (self._rule("needs_age", people) > 0) & np.isnan(people.age),
+            (self.of("needs_age", people) > 0) & np.isnan(people.age),
             "age",
             lambda row: f"The rules for a {self.names[people.role[row]]} depend on age; give it.",
         )
@@ -78,10 +130,7 @@ class Rules:
     def barred(self, people: People) -> Iterator[Finding]:
         """People who could not have joined."""
         joined = np.where(np.isinf(people.served), np.nan, people.age - people.served)
-        youngest, oldest = (
-            self._rule("min_entry_age", people, -1),
-            self._rule("max_entry_age", people),
-        )
+        youngest, oldest = self.of("min_entry_age", people), self.of("max_entry_age", people)
 
         def reason(word: str, limit: Floats) -> Callable[[int], str]:
             return lambda row: (
@@ -95,16 +144,16 @@ class Rules:
     def ineligible(self, people: People) -> dict[int, str]:
         """The reason for each person who has no cover."""
         reasons: dict[int, str] = {}
-        last = self._rule("cover_to_age", people)
+        last = self.of("cover_to_age", people)
         aged_out = (people.age >= last, "age", lambda row: f"Cover ended at age {last[row]:g}.")
         for rows, _, why in (*self.barred(people), aged_out):
-            for row in np.flatnonzero(rows).tolist():
+            for row in rows.nonzero()[0].tolist():
                 reasons.setdefault(row, why(row))
         counted = np.delete(np.arange(len(last)), list(reasons))
         groups = (people.family * len(self.names) + people.role)[counted]
         order = groups.argsort(kind="stable")
         rank = np.arange(len(order)) - groups[order].searchsorted(groups[order])
-        most = self._rule("max_count", people)
+        most = self.of("max_count", people)
         for row in counted[order][rank >= most[counted[order]]].tolist():
             reasons[row] = (
                 f"A family may cover at most {most[row]:g} as {self.names[people.role[row]]}."
@@ -117,41 +166,37 @@ class Rules:
         yield (
             curves < 0,
             "sex",
-            lambda row: (
-                "The basis differs by sex; give male or female."
-                if people.sex[row] < 0
-                else "The basis has no rates for this sex; use another."
-            ),
+            lambda row: "The basis has no rates for this sex; use another.",
         )
         years = np.where(people.role == self.member, self.years, self._cover_ends(people))
-        fits = np.ones(len(curves), dtype=bool)
-        for index, curve in enumerate(self.mortality.curves):
-            if curve.entry is not None:
-                rows = curves == index
-                ages = people.age[rows]
-                fits[rows] = curve.holds(ages) & (ages + years[rows] <= curve.last_age + INSTANT)
+        youngest, oldest, last_age, table_end = self.mortality.tables.reaches[curves].T
+        off = (people.age < youngest) | (people.age > oldest)
+        off |= people.age + years > last_age + INSTANT
 
         def outside(row: int) -> str:
-            edges = self.mortality.curves[curves[row]].chain.grid.edges
             return (
                 f"Cover runs from age {people.age[row]:.4g} to "
                 f"{people.age[row] + years[row]:.4g}, but the basis has living people from "
-                f"{edges[0]:g} to at most {edges[-1]:g}. Use a wider basis or a flat rate for "
-                "this role."
+                f"{youngest[row]:g} to at most {table_end[row]:g}. Use a wider basis or a flat "
+                "rate for this role."
             )
 
-        yield ~fits, "age", outside
+        yield off & (curves >= 0), "age", outside
 
     def cover(self, people: People) -> Covered:
         """`people` are sorted by family, numbered from 0, and each family has one member."""
-        benefit = self._rule("benefit", people)
+        fixed = np.where(np.isnan(people.benefit), self.of("benefit", people), people.benefit)
+        on_balances = np.zeros(len(fixed))
+        for name in self.balances:
+            on_balances += self.of(BALANCES[name], people) * np.fmax(getattr(people, name), 0.0)
         return Covered(
             family=people.family,
-            member=np.flatnonzero(people.role == self.member)[people.family],
+            member=(people.role == self.member).nonzero()[0][people.family],
             curve=self.mortality.index[people.role, people.sex],
             age=people.age,
-            benefit=benefit,
-            ends=self._cover_ends(people) * (benefit > 0),
-            waits=np.maximum(self._rule("waiting_months", people) / 12 - people.served, 0.0),
-            accident_share=self._rule("accident_share", people, self.scheme.accident_share),
+            fixed=fixed,
+            on_balances=on_balances,
+            ends=self._cover_ends(people) * (fixed + on_balances > 0),
+            waits=np.maximum(self.of("waiting_months", people) / 12 - people.served, 0.0),
+            accident_share=self.of("accident_share", people),
         )

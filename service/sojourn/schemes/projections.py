@@ -10,7 +10,7 @@ from sojourn.markov.arrays import Floats
 from sojourn.schemes.expectation import expect
 from sojourn.schemes.family import Family, FamilyRequest, SchemeReport
 from sojourn.schemes.quotes import quote_family
-from sojourn.schemes.scheme import BasisMortality, SchemeYears
+from sojourn.schemes.scheme import BasisMortality, ContributionFrequency, SchemeYears, given_monthly
 
 _FITTED_YEARS = 10
 
@@ -21,6 +21,7 @@ class ProjectionRequest(FamilyRequest):
     monthly_contribution: Amount | None = Field(
         default=None, description="By default, the payable one."
     )
+    annual_contribution: Amount | None = Field(default=None, description="The same, for a year.")
     years: SchemeYears | None = Field(default=None, description="By default, the scheme's.")
 
 
@@ -54,7 +55,9 @@ class ClaimFits(Result):
 class Projection(SchemeReport):
     """A family's expected account with the fund."""
 
-    monthly_contribution: float = Field(description="The contribution assumed.")
+    monthly_contribution: float = Field(description="The contribution assumed, a month.")
+    contribution_frequency: ContributionFrequency = Field(description="How often it is paid.")
+    contribution: float = Field(description="Each payment.")
     rows: list[ProjectionYear] = Field(description="Each year.")
     break_even_year: int | None = Field(
         description="The first year from which the cumulative profit stays at or above zero."
@@ -82,22 +85,25 @@ def _fits(discounted: Floats) -> ClaimFits:
 
 
 def project(request: ProjectionRequest, catalogue: Catalogue) -> Projection:
-    scheme, monthly = request.scheme, request.monthly_contribution
+    scheme = request.scheme
+    monthly = given_monthly(request.monthly_contribution, request.annual_contribution)
     if monthly is None:
         monthly = quote_family(request, catalogue).payable_monthly
     years = request.years or scheme.years
     by_age = any(isinstance(role.mortality, BasisMortality) for role in scheme.roles.values())
     # A basis may not reach ten years ahead; flat rates always do.
     family = Family(request, years if by_age else max(years, _FITTED_YEARS), catalogue)
-    claims, per_unit, [annuity] = expect(family.rules, family.covered)
+    claims, per_unit, [annuity], [months] = expect(family.rules, family.covered)
     expected, discounted = family.covered.benefit @ claims, family.covered.benefit @ per_unit
     outgo = np.cumsum(discounted + scheme.claim_expense * per_unit.sum(axis=0))
-    profit = scheme.after_expenses(monthly) * np.cumsum(annuity) - outgo
+    profit = np.cumsum(scheme.after_expenses(monthly, annuity, months)) - outgo
     last_loss = max(np.flatnonzero(profit[:years] < -1e-12 * outgo[:years]).tolist(), default=-1)
     return Projection(
         bases=family.bases,
         warnings=family.warnings,
         monthly_contribution=monthly,
+        contribution_frequency=scheme.contribution_frequency,
+        contribution=monthly * scheme.months_paid,
         rows=[
             ProjectionYear(
                 year=year + 1,

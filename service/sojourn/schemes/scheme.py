@@ -1,5 +1,6 @@
 """A scheme's rules, as its committee would state them."""
 
+import math
 from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Discriminator, Field, Tag
@@ -26,6 +27,8 @@ from sojourn.policies.interest import Interest
 
 MEMBER = "member"
 
+ContributionFrequency = Literal["monthly", "annual"]
+Multiple = Annotated[Number, Field(ge=0, le=20)]
 SchemeYears = Annotated[Whole, Field(ge=1, le=limits.SCHEME_YEARS)]
 
 
@@ -49,7 +52,9 @@ class BasisMortality(Model):
 class Role(Model):
     """The cover for one kind of person."""
 
-    benefit: Amount = Field(description="Paid on this person's death.")
+    benefit: Amount | None = Field(
+        default=None, description="Paid on this person's death; needed unless a multiple is given."
+    )
     mortality: Annotated[
         Annotated[PartShare, BeforeValidator(_not_per_thousand), Tag("<flat>")]
         | Annotated[BasisMortality, Tag("<basis>")],
@@ -68,6 +73,17 @@ class Role(Model):
         default=None, description="The most covered in one family; those listed first are."
     )
 
+    loan_multiple: Multiple = Field(
+        default=0.0, description="The benefit adds this multiple of the person's loan_balance."
+    )
+    savings_multiple: Multiple = Field(
+        default=0.0, description="The benefit adds this multiple of the person's savings."
+    )
+
+    @property
+    def pays(self) -> bool:
+        return bool(self.benefit or self.loan_multiple or self.savings_multiple)
+
     @property
     def needs_age(self) -> bool:
         rules = self.min_entry_age, self.max_entry_age, self.cover_to_age
@@ -79,7 +95,7 @@ class Scheme(Model):
 
     convention: Annotated[Literal["standard", "arori"], AnyCase] = Field(
         default="standard",
-        description="standard: contributions monthly in advance, benefits at death. "
+        description="standard: contributions in advance, benefits at death. "
         "arori: the yearly model of Arori (2003).",
     )
     years: SchemeYears = Field(
@@ -109,6 +125,22 @@ class Scheme(Model):
     round_up_to: Unit | None = Field(
         default=None, description="The payable amount is a multiple of this."
     )
+    max_claims: Annotated[Whole, Field(ge=1, le=limits.FAMILY)] | None = Field(
+        default=None,
+        description="The most deaths paid for one family in a scheme year, in the order they fall.",
+    )
+    contribution_frequency: Annotated[ContributionFrequency, AnyCase] = Field(
+        default="monthly", description="Paid at the start of each month, or of each scheme year."
+    )
+
+    @property
+    def months_paid(self) -> int:
+        """The months that one payment is for."""
+        return 12 if self.contribution_frequency == "annual" else 1
+
+    @property
+    def exit_force(self) -> float:
+        return -math.log1p(-self.exit_rate)
 
     def check(self) -> None:
         """Rules that involve more than one field."""
@@ -118,6 +150,9 @@ class Scheme(Model):
                 "/scheme/roles", "Give each role once, and name one of them member.", "conflict"
             )
         for name, role in self.roles.items():
+            if role.benefit is None and not role.pays:
+                detail = "This is required, unless there is a loan_multiple or savings_multiple."
+                raise InputError(pointer_to("scheme", "roles", name, "benefit"), detail, "missing")
             if role.max_entry_age is not None and role.max_entry_age + 1 <= (
                 role.min_entry_age or 0
             ):
@@ -141,6 +176,7 @@ class Scheme(Model):
             )
         unused = {
             "/scheme/exit_rate": bool(self.exit_rate),
+            "/scheme/max_claims": self.max_claims is not None,
             "/scheme/interest": bool(self.interest.spot),
         }
         for name, role in self.roles.items():
@@ -157,13 +193,22 @@ class Scheme(Model):
                 pointer, f"{detail} of this kind. Remove it, or use standard.", "unsupported"
             )
 
-    def after_expenses(self, monthly: Any) -> Any:
-        """What is left of a monthly contribution for claims."""
-        return monthly * (1 - self.expense_share) - self.monthly_expense
+    def after_expenses(self, monthly: float, annuity: Any, months: Any) -> Any:
+        """The value of what a contribution leaves for claims. See `Expectation` for the rest."""
+        return monthly * (1 - self.expense_share) * annuity - self.monthly_expense * months
 
-    def with_expenses(self, for_claims: Any) -> Any:
-        """The monthly contribution that leaves `for_claims`."""
-        return (for_claims + self.monthly_expense) / (1 - self.expense_share)
+    def break_even(self, outgo: Any, annuity: Any, months: Any) -> Any:
+        """The monthly contribution that leaves the value `outgo`."""
+        return (outgo + self.monthly_expense * months) / annuity / (1 - self.expense_share)
 
     def payable(self, break_even: float) -> float:
-        return round_up(break_even * (1 + self.margin), self.round_up_to)
+        """Each payment, from the monthly contribution that breaks even."""
+        return round_up(self.months_paid * break_even * (1 + self.margin), self.round_up_to)
+
+
+def given_monthly(monthly: float | None, annual: float | None) -> float | None:
+    """A request's contribution for a month, whichever way it was given."""
+    if monthly is not None and annual is not None:
+        detail = "Give monthly_contribution or annual_contribution, not both."
+        raise InputError("/annual_contribution", detail, "conflict")
+    return monthly if annual is None else annual / 12

@@ -16,14 +16,20 @@ from sojourn.files.source import Source
 from sojourn.files.table import numbered
 from sojourn.files.writing import itemised, provenance
 from sojourn.markov.arrays import Floats
-from sojourn.schemes.expectation import expect, survival_of
+from sojourn.schemes.doubts import doubts
+from sojourn.schemes.expectation import expect, lives_of
 from sojourn.schemes.family import SchemeReport, rules_for
-from sojourn.schemes.people import Rules
+from sojourn.schemes.mortality import Mortality
+from sojourn.schemes.people import Covered, Rules
 from sojourn.schemes.register.columns import RosterOptions
+from sojourn.schemes.register.credibility import ClaimsHistory, Experience, weigh
 from sojourn.schemes.register.fund import Expected, Outlook, outlook
 from sojourn.schemes.register.roster import Roster
-from sojourn.schemes.register.simulation import Simulation
-from sojourn.schemes.scheme import Scheme
+from sojourn.schemes.register.simulation import Simulation, Totals
+from sojourn.schemes.scheme import Scheme, given_monthly
+from sojourn.schemes.shares import RoleCost, role_costs
+
+_VALUES = "cost", "annuity", "months"  # the present values that give a group's rate
 
 
 class RegisterSettings(RosterOptions):
@@ -33,6 +39,10 @@ class RegisterSettings(RosterOptions):
     opening_fund: Amount = Field(default=0.0, description="The balance on the valuation date.")
     monthly_contribution: Amount | None = Field(
         default=None, description="What each member pays; by default, payable_monthly."
+    )
+    annual_contribution: Amount | None = Field(default=None, description="The same, for a year.")
+    claims_history: ClaimsHistory | None = Field(
+        default=None, description="The fund's own claims, to weigh against the scheme's rates."
     )
     target_ruin_probability: Chance = Field(
         default=0.05, description="The chance of running out to accept."
@@ -77,7 +87,12 @@ class RegisterValuation(Outlook, SchemeReport):
     flat_monthly_contribution: float = Field(
         description="One rate that pays for claims and expenses."
     )
-    payable_monthly: float = Field(description="The same with the margin, rounded up.")
+    payable_monthly: float = Field(description="payable_contribution, for one month.")
+    payable_contribution: float = Field(
+        description="Each payment at the flat rate, with the margin, rounded up."
+    )
+    experience: Experience | None = Field(description="What claims_history shows, if it is given.")
+    roles: list[RoleCost] = Field(description="What each of the scheme's roles costs.")
     by_shape: list[ShapeRate] = Field(description="The rate for each family shape.")
     by_family: list[FamilyRate] = Field(description="The rate for each family.")
     ineligible: list[Rejection] = Field(description="People whom the scheme's rules do not cover.")
@@ -85,10 +100,16 @@ class RegisterValuation(Outlook, SchemeReport):
     read_as: ReadAs = Field(description="How the file was understood.")
 
 
-def _check_work(settings: RegisterSettings, rules: Rules, lives: int) -> None:
-    years, curves = settings.scheme.years, rules.mortality.curves
-    cells_a_year = max(each.chain.grid.size / np.ptp(each.chain.grid.edges) for each in curves)
-    if lives * years * max(1.0, cells_a_year / 2) > limits.REGISTER_LIFE_YEARS:
+def _check_work(settings: RegisterSettings, rules: Rules, people: Covered) -> None:
+    years, limit, lives = rules.years, settings.scheme.max_claims, len(people.age)
+    work = float(lives)
+    if limit is not None:
+        sizes = np.bincount(people.family)[people.could_pass(limit)]
+        work += float(sizes @ sizes) * (1 + limit / 10) / 4
+    if (
+        work * years * max(1.0, rules.mortality.tables.cells_a_year / 2)
+        > limits.REGISTER_LIFE_YEARS
+    ):
         raise TooLargeError(
             "/file", "The register is too large for so many years; shorten or split it."
         )
@@ -106,7 +127,9 @@ def _labels(roster: Roster) -> dict[str, pl.Series]:
     return {"member_id": roster.ids, **branch, "name": roster.names}
 
 
-def _families(roster: Roster, rules: Rules, costs: Floats, annuities: Floats) -> pl.DataFrame:
+def _families(
+    roster: Roster, rules: Rules, costs: Floats, annuities: Floats, months: Floats
+) -> pl.DataFrame:
     people, size = roster.people, len(rules.names)
     counts = np.bincount(people.family * size + people.role, minlength=len(annuities) * size)
     kinds, kind = np.unique(counts.reshape(-1, size), axis=0, return_inverse=True)
@@ -124,6 +147,7 @@ def _families(roster: Roster, rules: Rules, costs: Floats, annuities: Floats) ->
             "shape": pl.Series(shapes)[kind.ravel()],
             "cost": np.bincount(people.family, costs),
             "annuity": annuities,
+            "months": months,
         }
     )
 
@@ -131,57 +155,80 @@ def _families(roster: Roster, rules: Rules, costs: Floats, annuities: Floats) ->
 def _totals_by_shape(families: pl.DataFrame) -> pl.DataFrame:
     # polars sums groups in no fixed order, so the last digit would vary between requests.
     shapes, shape = numbered(families["shape"])
-    sums = {name: np.bincount(shape, families[name].to_numpy()) for name in ("cost", "annuity")}
+    sums = {name: np.bincount(shape, families[name].to_numpy()) for name in _VALUES}
     return pl.DataFrame({"shape": shapes, "families": np.bincount(shape), **sums})
+
+
+def _follow(
+    settings: RegisterSettings, rules: Rules, people: Covered
+) -> tuple[Expected, Totals, Floats, Floats]:
+    """Exact and simulated totals, the value of 1 on each person's claim, and each family's
+    annuity and months.
+    """
+    scheme = rules.scheme
+    simulation = Simulation(scheme, settings.simulations, settings.seed)
+    totals, per_unit, by_family = np.zeros((4, rules.years)), np.empty(len(people.age)), []
+    for rows, part in rules.chunks(people):
+        lives = lives_of(rules, part)
+        claims, discounted, annuity, months = expect(rules, part, lives)
+        outgo = (part.benefit + scheme.claim_expense) @ discounted
+        totals += part.benefit @ claims, outgo, annuity.sum(axis=0), months.sum(axis=0)
+        per_unit[rows] = discounted.sum(axis=1)
+        by_family.append([annuity.sum(axis=1), months.sum(axis=1)])
+        simulation.add(part, lives.monthly())
+    return Expected(*totals), simulation.totals(), per_unit, np.hstack(by_family)
 
 
 def value_register(
     settings: RegisterSettings, file: Source, catalogue: Catalogue
 ) -> Tabled[RegisterValuation]:
     """A register with a row for each person or family: member_id, role, and date_of_birth or age;
-    also sex, name, date_joined and status.
+    also sex, name, date_joined, status, benefit, loan_balance and savings.
     """
     scheme = settings.scheme
     if scheme.convention != "standard":
         raise InputError(
             "/scheme/convention", "A fund is followed month by month; use standard.", "unsupported"
         )
+    given = given_monthly(settings.monthly_contribution, settings.annual_contribution)
     rules = rules_for(scheme, scheme.years, catalogue)
     roster = Roster(file, settings, rules)
     people, table = rules.cover(roster.people), roster.table
-    _check_work(settings, rules, len(roster.rows))
-    simulation, totals = (
-        Simulation(scheme, settings.simulations, settings.seed),
-        np.zeros((3, scheme.years)),
-    )
-    costs, annuities = np.empty(len(roster.rows)), []
-    for rows, part in people.chunks(max(200, 10_000 // scheme.years)):
-        survival = survival_of(rules, part)
-        claims, discounted, annuity = expect(rules, part, survival)
-        outgo = (part.benefit + scheme.claim_expense)[:, None] * discounted
-        totals += part.benefit @ claims, outgo.sum(axis=0), annuity.sum(axis=0)
-        costs[rows] = outgo.sum(axis=1)
-        annuities.append(annuity.sum(axis=1))
-        simulation.add(part, survival)
-    expected = Expected(*totals)
-    flat = float(scheme.with_expenses(expected.outgo.sum() / expected.annuity.sum()))
-    rate = scheme.with_expenses(pl.col("cost") / pl.col("annuity"))
+    _check_work(settings, rules, people)
+    warnings = [*rules.mortality.caveats, *table.notices(), *doubts(rules, roster.people, people)]
+    experience = None
+    if settings.claims_history:
+        experience, notices = weigh(settings.claims_history, rules, roster.people)
+        warnings += notices
+        factors = {each.role: experience.factor for each in experience.roles}
+        rules = Rules(scheme, Mortality(scheme, scheme.years, catalogue, factors), scheme.years)
+        people = rules.cover(roster.people)
+        _check_work(settings, rules, people)
+    expected, simulated, per_unit, (annuities, months) = _follow(settings, rules, people)
+    annuity = float(annuities.sum())
+    flat = float(scheme.break_even(expected.outgo.sum(), annuity, months.sum()))
+    rate = scheme.break_even(*map(pl.col, _VALUES))
     rates = {"monthly_contribution": rate, "cross_subsidy": flat - rate}
-    families = _families(roster, rules, costs, np.concatenate(annuities))
+    costs = per_unit * (people.benefit + scheme.claim_expense)
+    families = _families(roster, rules, costs, annuities, months)
     shapes = (
         _totals_by_shape(families)
         .with_columns(**rates, cross_subsidy_value=(flat - rate) * pl.col("annuity"))
-        .drop("cost", "annuity")
+        .drop(_VALUES)
         .sort("monthly_contribution", "shape")
     )
-    families = families.with_columns(**rates).drop("cost", "annuity")
-    monthly = (
-        scheme.payable(flat)
-        if settings.monthly_contribution is None
-        else settings.monthly_contribution
+    families = families.with_columns(**rates).drop(_VALUES)
+    payable, target = scheme.payable(flat), settings.target_ruin_probability
+    find_affordable = given is not None and bool(people.fixed[people.ends > 0].any())
+    future = outlook(
+        scheme,
+        expected,
+        simulated,
+        opening=settings.opening_fund,
+        monthly=payable / scheme.months_paid if given is None else given,
+        target=target,
+        find_affordable=find_affordable,
     )
-    target = settings.target_ruin_probability
-    warnings = rules.mortality.caveats + table.notices()
     if roster.reasons:
         detail = (
             f"People with no cover under the rules: {len(roster.reasons):,}, each listed "
@@ -194,22 +241,16 @@ def value_register(
         )
         warnings.append(Notice(code="few_simulations", detail=detail))
     result = RegisterValuation(
-        **dict(
-            outlook(
-                scheme,
-                expected,
-                simulation,
-                opening=settings.opening_fund,
-                monthly=monthly,
-                target=target,
-            )
-        ),
+        **dict(future),
         bases=[entry.stamp for entry in rules.mortality.entries.values()],
         warnings=warnings,
         families=len(families),
         lives=len(roster.rows),
         flat_monthly_contribution=flat,
-        payable_monthly=scheme.payable(flat),
+        payable_monthly=payable / scheme.months_paid,
+        payable_contribution=payable,
+        experience=experience,
+        roles=role_costs(rules.names, roster.people.role, per_unit * people.benefit, annuity),
         by_shape=[ShapeRate(**row) for row in shapes.iter_rows(named=True)],
         by_family=[FamilyRate(**row) for row in families.iter_rows(named=True)],
         ineligible=[
@@ -261,6 +302,7 @@ def _download(
             *itemised(
                 settings, "scheme", "on", "opening_fund", "existing_members", "simulations", "seed"
             ),
+            *(itemised(result, "experience") if result.experience else ()),
             *provenance(result),
         ],
         rejected=len(result.rejected),

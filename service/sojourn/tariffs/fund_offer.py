@@ -10,8 +10,10 @@ from sojourn.common.errors import InputError, choices, pointer_to, quoted
 from sojourn.common.money import round_up
 from sojourn.common.schema import SEXES, SexName
 from sojourn.schemes.family import FamilyRequest, Person, as_people, rules_for
+from sojourn.schemes.people import BALANCES
 from sojourn.schemes.quotes import quote_family
 from sojourn.schemes.scheme import Scheme
+from sojourn.schemes.work import family_work
 from sojourn.tariffs import rules
 from sojourn.tariffs.checks import check_fund_fields
 from sojourn.tariffs.offers import Offer, Outcome
@@ -29,7 +31,7 @@ class FundOffer(Offer):
             given.min_age or 0.0,
             limits.OLDEST_AGE if given.max_age is None else given.max_age,
         )
-        self.frequency = "monthly"
+        self.frequency = scheme.contribution_frequency
 
     def sexes(self, role: str) -> list[SexName]:
         """Those that a role's rates tell apart."""
@@ -42,6 +44,10 @@ class FundOffer(Offer):
 
     def priced_sexes(self, role: str) -> list[SexName | None]:
         return [*self.sexes(role)] or [None]
+
+    def balances(self, role: str) -> list[str]:
+        """Those on which a role's benefit depends."""
+        return [name for name, rule in BALANCES.items() if getattr(self.scheme.roles[role], rule)]
 
     def needs_age(self, role: str) -> bool:
         is_limited = role == self.member and self.ages != (0.0, limits.OLDEST_AGE)
@@ -65,8 +71,17 @@ class FundOffer(Offer):
             raise InputError(f"{pointer}/age", "Give an age or a date_of_birth.", "missing")
         if applicant.sex is None and len(self.sexes(role)) > 1:
             raise InputError(f"{pointer}/sex", "This tariff needs male or female.", "missing")
+        balances = {name: getattr(applicant, name) for name in BALANCES}
+        for name, balance in balances.items():
+            is_covered = name in self.balances(role)
+            if is_covered and balance is None:
+                detail = "The benefit depends on this; give it, or 0."
+                raise InputError(f"{pointer}/{name}", detail, "missing")
+            if balance and not is_covered:
+                detail = f"This tariff does not cover this for a {role}; remove it."
+                raise InputError(f"{pointer}/{name}", detail, "conflict")
         age = None if exact is None else min(self.tariff.rated_age(exact), limits.OLDEST_AGE)
-        return Person(role=role, age=age, sex=applicant.sex, name=applicant.name)
+        return Person(role=role, age=age, sex=applicant.sex, name=applicant.name, **balances)
 
     def _against(self, family: list[Person]) -> Iterator[Reason]:
         people = as_people(family, self._rules)
@@ -101,12 +116,16 @@ class FundOffer(Offer):
         scheme = self.scheme
         payable = quote_family(
             FamilyRequest(scheme=scheme, family=family), self._catalogue
-        ).payable_monthly
-        instalment = round_up(max(payable, self.tariff.minimum_premium / 12), scheme.round_up_to)
-        return outcome._replace(instalment=instalment, annual_premium=12 * instalment)
+        ).payable_contribution
+        payments = 12 // scheme.months_paid
+        least = self.tariff.minimum_premium / payments
+        instalment = round_up(max(payable, least), scheme.round_up_to)
+        return outcome._replace(instalment=instalment, annual_premium=payments * instalment)
 
     def work(self, request: TariffQuoteRequest) -> float:
-        return 100 * len(self.scheme.roles) + 20 * len(request.family or ())
+        return family_work(
+            self.scheme, len(request.family or ()), self.scheme.years, self._catalogue
+        )
 
     def check(self) -> None:
         self.cautions = list(self._rules.mortality.caveats)

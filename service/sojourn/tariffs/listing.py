@@ -35,6 +35,8 @@ class OfferedRole(Result):
     """Someone whom a fund can cover."""
 
     benefit: float = Field(description="Paid on their death.")
+    loan_multiple: float = Field(description="Of their loan_balance, also paid; if not 0, ask it.")
+    savings_multiple: float = Field(description="The same, for their savings.")
     waiting_months: float = Field(description="Months in which only accidental deaths are paid.")
     min_entry_age: float | None = Field(description="The youngest age at joining.")
     max_entry_age: float | None = Field(description="The oldest age at joining.")
@@ -82,7 +84,10 @@ def _questions(offer: Offer) -> dict[str, Any]:
     if isinstance(offer, FundOffer):
         roles = {
             name: OfferedRole(
-                **dict(role), needs_age=offer.needs_age(name), sexes=offer.sexes(name)
+                **role.model_dump(exclude={"benefit", "mortality"}),
+                benefit=role.benefit or 0.0,
+                needs_age=offer.needs_age(name),
+                sexes=offer.sexes(name),
             )
             for name, role in offer.scheme.roles.items()
         }

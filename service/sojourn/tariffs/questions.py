@@ -43,6 +43,12 @@ class FamilyApplicant(Applicant):
 
     role: Name = Field(description="One of the tariff's roles.")
     name: Name | None = Field(default=None, description="A label for them in any reason.")
+    loan_balance: Amount | None = Field(
+        default=None, description="What they owe; needed if the role has a loan_multiple."
+    )
+    savings: Amount | None = Field(
+        default=None, description="What they have saved; needed if the role has a savings_multiple."
+    )
 
 
 class TariffQuoteRequest(Model):

@@ -17,6 +17,7 @@ from sojourn.common.parsing import validate
 from sojourn.common.schema import Report, Result, SexName
 from sojourn.common.tabled import Download, Tabled
 from sojourn.files.writing import provenance
+from sojourn.schemes.people import BALANCES
 from sojourn.tariffs.catalogue import find_offer
 from sojourn.tariffs.choices import AMOUNTS, Choice
 from sojourn.tariffs.fund_offer import FundOffer
@@ -29,6 +30,7 @@ Question = dict[str, Any]
 
 _TYPICAL_MEMBER = 40
 _OLDEST_SHOWN = 100
+_TYPICAL_BALANCE = 100_000.0
 
 
 class RateCardRow(Result):
@@ -40,7 +42,7 @@ class RateCardRow(Result):
         description="In a fund: the member alone, or the one dependant of a member aged about 40."
     )
     classes: dict[str, str] = Field(description="The answer to each class.")
-    choices: dict[str, float | str] = Field(description="What was chosen.")
+    choices: dict[str, float | str] = Field(description="What was chosen; in a fund, any balances.")
     instalment: float = Field(description="Each payment.")
     annual_premium: float = Field(description="The first year's payments in all.")
 
@@ -82,12 +84,14 @@ def _questions(offer: Offer) -> Iterator[tuple[int, Question]]:
             "role": offer.member,
             "age": typical,
             "sex": offer.priced_sexes(offer.member)[0],
+            **dict.fromkeys(offer.balances(offer.member), _TYPICAL_BALANCE),
         }
         for role in offer.scheme.roles:
             for sex, age in product(
                 offer.priced_sexes(role), offer.entry_ages(role)[: _OLDEST_SHOWN + 1]
             ):
                 person = {"role": role, "age": _exact_age(offer, age), "sex": sex}
+                person |= dict.fromkeys(offer.balances(role), _TYPICAL_BALANCE)
                 yield age, {"family": [member] * (role != offer.member) + [person]}
         return
     assert isinstance(offer, PolicyOffer)
@@ -99,6 +103,11 @@ def _questions(offer: Offer) -> Iterator[tuple[int, Question]]:
         answered = {"classes": dict(zip(classes, answers, strict=True))}
         for sex, age in product(offer.sexes or [None], whole):
             yield age, {"life": {"age": _exact_age(offer, age), "sex": sex}, **answered, **chosen}
+
+
+def _balances(question: Question) -> dict[str, float]:
+    family = question.get("family", ())
+    return {name: person[name] for person in family for name in BALANCES if name in person}
 
 
 def _priced(offer: Offer, question: Question, on: dt.date) -> TariffQuote:
@@ -128,7 +137,7 @@ def rate_card(query: TariffQuery, catalogue: Catalogue) -> Tabled[RateCard]:
                     sex=person["sex"],
                     role=person.get("role"),
                     classes=question.get("classes", {}),
-                    choices=answer.choices,
+                    choices=answer.choices | _balances(question),
                     instalment=answer.instalment,
                     annual_premium=answer.annual_premium,
                 )

@@ -30,6 +30,11 @@ HEADINGS = {
     "|withdrawal date|date of withdrawal|date resigned|resignation date|termination date"
     "|date terminated|tarehe ya kuondoka|tarehe ya kujitoa",
     "date_of_death": "date died|death date|dod|year of death|tarehe ya kifo|tarehe ya kufariki",
+    "benefit": "benefit amount|death benefit|sum assured|cover amount|mafao",
+    "loan_balance": "loan|loans|loan bal|loans balance|outstanding loan|loan outstanding"
+    "|outstanding loan balance|total loans|mkopo|salio la mkopo",
+    "savings": "savings balance|total savings|deposits|deposit balance|deposits balance"
+    "|total deposits|akiba|salio la akiba|amana",
     "remarks": "remark|comments|comment|notes|note|maoni|maelezo",
 }
 

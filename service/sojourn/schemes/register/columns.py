@@ -1,7 +1,7 @@
 """What a register may hold, and the settings for reading it."""
 
 import datetime as dt
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from typing import Any, ClassVar
 
 from pydantic import Field
@@ -12,6 +12,7 @@ from sojourn.files.headings import Column
 from sojourn.files.options import FileOptions
 from sojourn.files.table import DATE_OF_BIRTH, SEX
 from sojourn.files.vocabulary.registers import HEADINGS
+from sojourn.schemes.people import BALANCES
 
 
 class RosterOptions(FileOptions):
@@ -40,8 +41,13 @@ def _column(name: str, everyday: str = "", *, shared: bool = False, **more: Any)
     return Column(name, f"{HEADINGS[name]}|{everyday}".strip("|"), shared=shared, **more)
 
 
-def columns_for(relationship: Callable[[str], str | None]) -> list[Column]:
-    """`relationship` knows the words that say whose a column is, as in "Spouse DOB"."""
+def columns_for(
+    relationship: Callable[[str], str | None], balances: Collection[str]
+) -> list[Column]:
+    """`relationship` knows the words that say whose a column is, as in "Spouse DOB".
+
+    `balances` are those that the scheme uses; two headings for any other are no fault.
+    """
     hint = "The register needs to say how each person is related to the member."
     of_age = frozenset({"age"})
     any_number_of = (
@@ -60,5 +66,7 @@ def columns_for(relationship: Callable[[str], str | None]) -> list[Column]:
         _column("age_at_joining", qualifiers=of_age, several=True),
         _column("date_joined", shared=True),
         _column("branch", several=True, shared=True),
+        _column("benefit"),
+        *(_column(name, shared=True, several=name not in balances) for name in BALANCES),
         *(_column(name, several=True) for name in any_number_of),
     ]

@@ -10,8 +10,8 @@ from sojourn.common.intervals import binomial_interval
 from sojourn.common.sampling import quantile
 from sojourn.common.schema import Result
 from sojourn.markov.arrays import Floats
-from sojourn.schemes.register.simulation import Simulation
-from sojourn.schemes.scheme import Scheme
+from sojourn.schemes.register.simulation import Totals
+from sojourn.schemes.scheme import ContributionFrequency, Scheme
 
 
 class FundYear(Result):
@@ -30,6 +30,8 @@ class FundYear(Result):
 
 class Outlook(Result):
     monthly_contribution: float = Field(description="The contribution in the projection.")
+    contribution_frequency: ContributionFrequency = Field(description="How often it is paid.")
+    contribution: float = Field(description="Each payment in the projection.")
     fund: list[FundYear] = Field(description="The fund year by year, with no new members.")
     ruin_probability: float = Field(description="The chance that the fund is ever below zero.")
     ruin_probability_standard_error: float = Field(description="Its sampling error.")
@@ -41,6 +43,14 @@ class Outlook(Result):
         description="The least flat contribution that does so."
     )
     safe_monthly_contribution_standard_error: float = Field(description="Its sampling error.")
+    safe_contribution: float = Field(description="The same, for each payment.")
+    affordable_benefit_factor: float | None = Field(
+        description="The largest multiple of all fixed benefits that holds ruin to the target. "
+        "Null unless a contribution is given and enough runs pay a fixed benefit."
+    )
+    affordable_benefit_factor_standard_error: float | None = Field(
+        description="Its sampling error, if the runs can tell it."
+    )
 
 
 class Expected(NamedTuple):
@@ -49,29 +59,52 @@ class Expected(NamedTuple):
     claims: Floats
     outgo: Floats  # discounted, with claim expenses
     annuity: Floats
+    months: Floats
+
+
+def _affordable(
+    scheme: Scheme, totals: Totals, opening: float, monthly: float, target: float
+) -> tuple[float | None, float | None]:
+    """Each run affords the least, over its months, of the money left ÷ its fixed benefits."""
+    left = scheme.after_expenses(monthly, totals.annuity, totals.months) + opening - totals.other
+    ratios = np.where(left < 0, 0.0, np.inf)
+    np.divide(left, totals.fixed, out=ratios, where=(totals.fixed > 0) & (left >= 0))
+    negative, error = quantile(np.sort(-ratios.min(axis=1)), 1 - target)
+    if math.isinf(negative):
+        return None, None
+    return abs(negative), error if math.isfinite(error) else None
 
 
 def outlook(
     scheme: Scheme,
     expected: Expected,
-    simulation: Simulation,
+    totals: Totals,
     *,
     opening: float,
     monthly: float,
     target: float,
+    find_affordable: bool,
 ) -> Outlook:
-    annuity, outgo = simulation.totals()
-    runs, kept = len(annuity), scheme.after_expenses(monthly)
+    affordable, affordable_error = (
+        _affordable(scheme, totals, opening, monthly, target) if find_affordable else (None, None)
+    )
+    annuity, months, outgo = totals.annuity, totals.months, totals.fixed + totals.other
+    runs, year_ends = len(annuity), np.s_[:, 11::12]
     growth = 1 / scheme.interest.discount()(np.arange(1.0, scheme.years + 1))
     # Within a month only claims move the discounted balance, so it is lowest at the month's end.
-    needed = np.maximum.accumulate((outgo - opening) / annuity, axis=1)[:, 11::12]
-    ruined = (needed > kept + 1e-12 * abs(kept)).mean(axis=0)
-    balances = (opening + kept * annuity[:, 11::12] - outgo[:, 11::12]) * growth
-    exact = (opening + np.cumsum(kept * expected.annuity - expected.outgo)) * growth
+    needed = np.maximum.accumulate(scheme.break_even(outgo - opening, annuity, months), axis=1)
+    needed = needed[year_ends]
+    ruined = (needed > monthly * (1 + 1e-12)).mean(axis=0)
+    kept = scheme.after_expenses(monthly, annuity[year_ends], months[year_ends])
+    balances = (opening + kept - outgo[year_ends]) * growth
+    gains = scheme.after_expenses(monthly, expected.annuity, expected.months) - expected.outgo
+    exact = (opening + np.cumsum(gains)) * growth
     lower, median, upper = np.quantile(balances, [0.05, 0.5, 0.95], axis=0)
-    safe, error = quantile(np.sort(scheme.with_expenses(needed[:, -1]).clip(0)), 1 - target)
+    safe, error = quantile(np.sort(needed[:, -1].clip(0)), 1 - target)
     return Outlook(
         monthly_contribution=monthly,
+        contribution_frequency=scheme.contribution_frequency,
+        contribution=monthly * scheme.months_paid,
         fund=[
             FundYear(
                 year=year + 1,
@@ -92,4 +125,7 @@ def outlook(
         target_ruin_probability=target,
         safe_monthly_contribution=safe,
         safe_monthly_contribution_standard_error=error,
+        safe_contribution=safe * scheme.months_paid,
+        affordable_benefit_factor=affordable,
+        affordable_benefit_factor_standard_error=affordable_error,
     )

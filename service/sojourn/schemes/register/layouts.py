@@ -27,7 +27,7 @@ def open_register(file: Source, options: RosterOptions, rules: Rules) -> Table:
     # A relative for whom the scheme has no role still gets a row, to be rejected by name.
     words = {plain(word): word for word in (*everyday, *roles) if plain(word)}
     words |= dict.fromkeys(map(plain, DEPENDANT.split("|")), UNSTATED)
-    columns = columns_for(lambda text: words.get(plain(text)))
+    columns = columns_for(lambda text: words.get(plain(text)), rules.balances)
     batch = Reader(file, columns, options, limited=True).whole()
     reader, relatives = batch.reader, Relatives(batch.cells, batch.reader, roles, rules.member)
     table = Table(batch._replace(cells=relatives.cells), columns, options)

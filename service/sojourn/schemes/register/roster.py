@@ -7,8 +7,9 @@ import numpy as np
 from sojourn.common.errors import quoted
 from sojourn.files.source import Source
 from sojourn.markov.arrays import Indices, Mask
-from sojourn.schemes.people import Finding, People, Rules
+from sojourn.schemes.people import Finding, People, Rules, without
 from sojourn.schemes.register.ages import age_column, doubt_ages, read_ages, years_served
+from sojourn.schemes.register.amounts import doubt_amounts, read_amounts
 from sojourn.schemes.register.columns import RosterOptions
 from sojourn.schemes.register.families import find_families
 from sojourn.schemes.register.layouts import open_register
@@ -36,7 +37,9 @@ class Roster:
             age,
             read_sexes(table),
             years_served(table, rules, options, age, served),
+            *np.full((3, len(table)), np.nan),
         )
+        everyone = read_amounts(table, rules, everyone)
         who = identities(table, everyone, self.names, is_member, gone)
         reject_repeats(table, who)
         reasons = self._apply(rules, everyone, is_member)
@@ -45,7 +48,9 @@ class Roster:
         doubt_ages(table, rules, everyone)
         doubt_repeats(table, who)
         self.reasons = {row: why for row, why in sorted(reasons.items()) if table.ok[row]}
-        rows = np.flatnonzero(table.ok & _to_value(is_member, reasons))
+        valued = table.ok & _to_value(is_member, reasons)
+        doubt_amounts(table, rules, everyone, valued)
+        rows = np.flatnonzero(valued)
         self.rows = rows[family[rows].argsort(kind="stable")]
         numbers = np.unique(family[self.rows], return_inverse=True)[1]
         self.people = everyone.take(self.rows)._replace(family=numbers)
@@ -101,4 +106,4 @@ class Roster:
 
 def _to_value(is_member: Mask, reasons: dict[int, str]) -> Mask:
     """A member with no cover still pays for the family."""
-    return is_member | ~np.isin(np.arange(len(is_member)), list(reasons))
+    return is_member | without(len(is_member), reasons)
