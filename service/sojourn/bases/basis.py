@@ -7,6 +7,7 @@ from typing import Annotated, Any, Literal
 from pydantic import Discriminator, Field, Tag, field_validator
 
 from sojourn.bases.clocks import Improvement, SelectTableLaw
+from sojourn.bases.durations import ByDurationLaw
 from sojourn.bases.laws import AgeLaw
 from sojourn.common import limits
 from sojourn.common.errors import FieldError
@@ -30,7 +31,7 @@ FORMAT_VERSION = 1
 StateNames = Annotated[list[Name], Field(min_length=1, max_length=limits.STATES)]
 BasisId = Annotated[str, Field(pattern=r"^[A-Za-z0-9][A-Za-z0-9._-]*$", max_length=80)]
 TransitionLaw = Annotated[
-    AgeLaw | SelectTableLaw, Field(discriminator="law"), tag_in_any_case("law")
+    AgeLaw | SelectTableLaw | ByDurationLaw, Field(discriminator="law"), tag_in_any_case("law")
 ]
 
 

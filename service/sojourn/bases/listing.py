@@ -131,8 +131,9 @@ def get_intensities(query: IntensityQuery, catalogue: Catalogue) -> Intensities:
     ]
     warnings = list(entry.caveats)
     if any(
-        each.improvement or each.intensity.law == "select_table" for each in entry.basis.transitions
+        each.improvement or each.intensity.law in ("select_table", "by_duration")
+        for each in entry.basis.transitions
     ):
-        detail = "These are ultimate rates before any improvement; a policy meets others."
+        detail = "These are ultimate rates, at a duration of 0 and before any improvement."
         warnings.append(Notice(code="rates_by_age_only", detail=detail))
     return Intensities(basis=entry.stamp, warnings=warnings, ages=ages.tolist(), transitions=curves)

@@ -6,10 +6,14 @@ from typing import NamedTuple
 import numpy as np
 
 from sojourn.bases.clocks import Clock, ImprovementByAge, SelectTableLaw
+from sojourn.bases.durations import ByDurationLaw
 from sojourn.bases.laws import LifeTableLaw, force_of
 from sojourn.bases.ratings import Changes, Rating, rescale
 from sojourn.bases.survey import Laws
-from sojourn.markov.arrays import Floats
+from sojourn.common.errors import InputError
+from sojourn.markov.arrays import INSTANT, Floats
+from sojourn.markov.durations import DurationMove
+from sojourn.markov.grid import Grid
 
 
 class Rated(NamedTuple):
@@ -27,7 +31,14 @@ class Rated(NamedTuple):
         return states.union(*(each.sources for each in self.ratings if not each.is_level))
 
     def breaks(self) -> Floats:
-        """The ages at which an intensity may jump or kink, beside the policy's anniversaries."""
+        """The ages at which a cell must end, beside the policy's anniversaries."""
+        return np.append(self.laws.breaks, self._rated_jumps())
+
+    def jumps(self) -> Floats:
+        """Those of them at which an intensity may jump or kink."""
+        return np.append(self.laws.jumps, self._rated_jumps())
+
+    def _rated_jumps(self) -> list[float]:
         laws, ages = self.laws, [each.from_age for each in self.ratings]
         of_q = [max(*each.factors, 1.0) for each in self.ratings if each.of_q]
         by_age = [
@@ -42,7 +53,33 @@ class Rated(NamedTuple):
             if isinstance(law, LifeTableLaw):
                 # A trend raises q in the years before its own, though not tenfold.
                 ages += law.last_moments(math.prod(of_q) * (10 if column in laws.trends else 1))
-        return np.append(laws.breaks, ages)
+        return ages
+
+    def by_duration(self, grid: Grid, clock: Clock) -> list[DurationMove]:
+        """The moves that `at` leaves out, but for what ratings add to them."""
+        laws, moves = self.laws, []
+        of_q, factors, _ = Changes.of(self.ratings, laws.moves, grid.middles, clock.year)
+        for column, law in laws.durations.items():
+            if (of_q[:, column] != 1).any():
+                detail = "A rate by duration has no one-year probability to multiply. Remove of."
+                raise InputError(self.pointer, detail, "unsupported")
+            scale = factors[:, column] * grid.half_widths
+            if column in laws.trends:
+                scale = scale * laws.trends[column].factors(grid.middles.astype(np.intp), clock)
+
+            def at(ages: Floats, law: ByDurationLaw = law) -> Floats:
+                return law.by_piece(ages.clip(laws.low, laws.high - INSTANT))
+
+            at_entry = law.age == "at_entry"
+            levels = np.ones((len(law.pieces), *grid.nodes.shape)) if at_entry else at(grid.nodes)
+            flows = np.moveaxis(levels, 0, -1) * scale[:, None, None]
+            slopes = np.array([piece.slope for piece in law.pieces])
+            moves.append(
+                DurationMove(
+                    *laws.moves[column], np.array(law.ends), slopes, flows, at if at_entry else None
+                )
+            )
+        return moves
 
     def at(self, ages: Floats, clock: Clock | None) -> Floats:
         """μ at ages shaped (cell, node), with an axis added for the moves.

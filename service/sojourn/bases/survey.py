@@ -1,11 +1,13 @@
 """A basis's laws, checked to be intensities and made quick to evaluate."""
 
+import math
 from functools import cached_property
 
 import numpy as np
 
 from sojourn.bases.basis import Basis
 from sojourn.bases.clocks import SelectTableLaw
+from sojourn.bases.durations import ByDurationLaw
 from sojourn.bases.laws import BaseLaw, LifeTableLaw
 from sojourn.bases.structure import BasisStructure
 from sojourn.common import limits
@@ -62,10 +64,14 @@ class Laws:
         self.transitions = [basis.transitions[index] for index in self._places]
         self.moves = [structure.moves[index] for index in self._places]
         self.tables: dict[int, LifeTableLaw | SelectTableLaw] = {}
+        self.durations: dict[int, ByDurationLaw] = {}
         breaks = [self.low, self.high]
         for column, each in enumerate(self.transitions):
             law = each.intensity
-            own = survey(law, self.low, self.high, *self.naming(column))
+            if isinstance(law, ByDurationLaw):
+                self.durations[column], own = law, self._survey_pieces(law, column)
+            else:
+                own = survey(law, self.low, self.high, *self.naming(column))
             if isinstance(law, LifeTableLaw | SelectTableLaw):
                 self.tables[column] = law
             else:
@@ -86,6 +92,33 @@ class Laws:
         tables = [law for law in self.tables.values() if isinstance(law, LifeTableLaw)]
         jumps = [age for law in tables for age in law.breaks(self.low, self.high - 1e-8)]
         self.breaks = distinct(np.append(self._grid.edges, jumps))
+        self.jumps = distinct(np.append(breaks, jumps))  # without the edges that only fit formulas
+
+    def _survey_pieces(self, law: ByDurationLaw, column: int) -> list[float]:
+        (label, pointer), breaks = self.naming(column), []
+        ends = [*law.ends, self.high - self.low]
+        for index, (piece, start, end) in enumerate(
+            zip(law.pieces, [0.0, *ends], ends, strict=False)
+        ):
+            place = f"{pointer}/pieces/{index}"
+            own = survey(piece.intensity, self.low, self.high, label, f"{place}/intensity")
+            peak = piece.intensity.at(
+                np.append(np.linspace(self.low, self.high - 1e-9, 200), own)
+            ).max()
+            if peak == np.inf:
+                detail = "A rate by duration cannot have q = 1. Give a q below 1."
+                raise InputError(f"{place}/intensity", detail, "unsupported")
+            if peak and math.log(peak) + max(piece.slope * start, piece.slope * end) > math.log(
+                limits.INTENSITY
+            ):
+                raise InputError(
+                    f"{place}/slope",
+                    f"The intensity of {label} passes {limits.INTENSITY:,} a year by a duration of "
+                    f"{end:g}. Lower the slope, or end this piece and add a level one.",
+                    "unusable_basis",
+                )
+            breaks += own
+        return breaks
 
     @cached_property
     def loads(self) -> Floats:
@@ -113,12 +146,14 @@ class Laws:
     def _formulas(self, ages: Floats) -> Floats:
         values = np.zeros((ages.size, len(self.moves)))
         for column, each in enumerate(self.transitions):
-            if column not in self.tables:
+            if column not in self.tables and column not in self.durations:
                 values[:, column] = checked(each.intensity, ages.ravel(), *self.naming(column))
         return values.reshape(*ages.shape, len(self.moves))
 
     def formulas(self, ages: Floats) -> Floats:
-        """μ shaped (cell, node, move), for cells that cross no break. Tables of q give 0."""
+        """μ shaped (cell, node, move), for cells that cross no break. Tables of q, and
+        rates by duration, give 0.
+        """
         if len(self.tables) == len(self.moves):
             return np.zeros((*ages.shape, len(self.moves)))
         cells, _ = self._grid.locate((ages[:, 0] + ages[:, -1]) / 2)

@@ -63,8 +63,10 @@ class Decrements(NamedTuple):
         marks = np.concatenate([self._breaks(0), birthdays])
         return self._tabulate(_between(laws.low, laws.high, marks), lambda _: [(0.0, None)])
 
-    def for_policy(self, issues: tuple[Issue, ...], term: float) -> Rates:
-        """From issue to the term, along the first life's age."""
+    def for_policy(
+        self, issues: tuple[Issue, ...], term: float, *, with_clock: bool = False
+    ) -> Rates:
+        """From issue to the term, along the first life's age. `with_clock` adds durations."""
         start = issues[0].age
         anniversaries = np.arange(1, math.ceil(term - INSTANT))
         marks: list[Floats] = [
@@ -84,12 +86,32 @@ class Decrements(NamedTuple):
             ]
 
         rates = self._tabulate(edges, axis)
-        if not (self.lapsing and self.lapsing.at_year_end and len(anniversaries)):
-            return rates
-        ages = start + anniversaries
-        return rates.with_closing_exits(
-            ages, self.lapsing.hazards(ages - INSTANT, anniversaries - 1)
-        )
+        if self.lapsing and self.lapsing.at_year_end and len(anniversaries):
+            hazards = self.lapsing.hazards(start + anniversaries - INSTANT, anniversaries - 1)
+            rates = rates.with_closing_exits(start + anniversaries, hazards)
+        if with_clock:
+            jumps = [
+                life.jumps() + start - own.age for life, own in zip(self.lives, issues, strict=True)
+            ]
+            yearly = start + anniversaries[: len(anniversaries) * self._steps_yearly()]
+            rates.jumps = np.concatenate([*jumps, yearly, self._lapse_breaks()])
+            rates.durations = self.lives[0].by_duration(
+                rates.grid,
+                Clock(
+                    np.minimum(rates.grid.middles - start, term - INSTANT).astype(np.intp),
+                    issues[0].last_birthday,
+                    issues[0].year,
+                ),
+            )
+        return rates
+
+    def _steps_yearly(self) -> bool:
+        lapses_step = self.lapsing is not None and not self.lapsing.is_level
+        return lapses_step or any(life.changing_states() for life in self.lives)
+
+    @property
+    def by_duration(self) -> bool:
+        return any(life.laws.durations for life in self.lives)
 
     def for_cohorts(
         self, year: int, issue_ages: Indices, issue_years: Indices, ahead: float
@@ -116,8 +138,10 @@ class Decrements(NamedTuple):
         return self._tabulate(edges, axis, most_cells=limits.CELLS), shifts
 
     def _breaks(self, life: int) -> Floats:
-        ratings = self.lapsing.ratings if self.lapsing and life == 0 else ()
-        return np.append(self.lives[life].breaks(), [each.from_age for each in ratings])
+        return np.append(self.lives[life].breaks(), self._lapse_breaks() if life == 0 else [])
+
+    def _lapse_breaks(self) -> list[float]:
+        return [each.from_age for each in self.lapsing.ratings] if self.lapsing else []
 
     def _lapse_forces(self, grid: Grid, axis: Axis) -> Floats:
         """Those of continuous lapses, shaped (cell, source)."""

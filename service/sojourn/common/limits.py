@@ -9,6 +9,7 @@ STATES = 50
 TRANSITIONS = 1_000
 LAW_DEPTH = 4
 LAW_PIECES = 200
+DURATION_PIECES = 40
 LAW_NUMBERS = 200_000  # in all the laws of one basis
 TABLE_LENGTH = 2_000
 INTENSITY = 10_000  # a year
@@ -39,6 +40,7 @@ OPENING_BYTES = 1_500_000_000  # of memory, to open an .xls or .ods workbook
 OPENING_SECONDS = 120
 WORKBOOK_ROWS = 300_000  # in a workbook that the service writes
 ROW_BY_ROW_POLICIES = 10_000
+CLOCK_SOLUTIONS = 3_000  # for the policies in one batch of a file
 
 FAMILY = 200
 SCHEME_YEARS = 100

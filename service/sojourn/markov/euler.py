@@ -16,7 +16,7 @@ from sojourn.markov.grid import AFTER, distinct
 from sojourn.markov.process import Process, indicator, payment_rate
 from sojourn.markov.recurrence import Recurrence
 from sojourn.markov.streams import Moves, Stream, Timing
-from sojourn.markov.valuer import Start
+from sojourn.markov.valuer import Start, Valuer
 
 STEP = 1 / 12
 
@@ -82,7 +82,7 @@ class Steps:
         return np.concatenate([[low], inner, [high]])
 
 
-class EulerValuer:
+class EulerValuer(Valuer):
     def __init__(self, process: Process, start: Start, term: float, discount: Discount) -> None:
         self._process, self._start, self._discount = process, start, discount
         self._steps = Steps(process, start.age, term)

@@ -8,6 +8,7 @@ import numpy as np
 
 from sojourn.markov import polynomials
 from sojourn.markov.arrays import INSTANT, Floats, Indices, Mask, ranges
+from sojourn.markov.durations import DurationMove
 from sojourn.markov.grid import AFTER, AT, Grid
 
 Move = tuple[int, int]
@@ -39,7 +40,13 @@ class Rates:
 
     `flows` is shaped (cell, node, move). `emptied[cell, i]` is the state that i has been emptied
     into, or −1.
+
+    One policy's own rates may also have `durations`, which add to the flows. Its `jumps` are the
+    ages at which any of them is not smooth.
     """
+
+    durations: Sequence[DurationMove] = ()
+    jumps: Floats = np.empty(0)
 
     def __init__(
         self, grid: Grid, flows: Floats, sources: Indices, targets: Indices, emptied: Indices
@@ -65,7 +72,10 @@ class Rates:
     @cached_property
     def possible(self) -> Mask:
         """Whether each move is ever made."""
-        return self._as_matrices(np.ones(len(self._by_node)) @ self._by_node > 0)
+        possible = self._as_matrices(np.ones(len(self._by_node)) @ self._by_node > 0)
+        for move in self.durations:
+            possible[move.source, move.target] |= move.flows.any()
+        return possible
 
     @cached_property
     def series(self) -> Floats:

@@ -36,6 +36,15 @@ class Trigger(NamedTuple):
     spell: States = ()
     deferred: float = 0.0
     limit: float = math.inf
+    waiting: float = 0.0  # if given, a spell that begins by then is never paid
+    growth: float = 0.0  # of the payment, in each year of a spell
+    pool: float = math.inf  # the most years of payment over all spells
+    pool_is_yearly: bool = False
+
+    @property
+    def needs_clock(self) -> bool:
+        """Whether its payments depend on more of the past than a few fixed lags can show."""
+        return bool(self.waiting or self.growth or self.pool < math.inf)
 
 
 class Schedule(NamedTuple):

@@ -1,7 +1,8 @@
 """Exact values of streams on one life."""
 
 import math
-from typing import NamedTuple, Protocol
+from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,26 +12,34 @@ from sojourn.markov.chain import Chain
 from sojourn.markov.discount import Discount
 from sojourn.markov.forward import Walk
 from sojourn.markov.process import Process
-from sojourn.markov.streams import Stream
+from sojourn.markov.streams import Stream, Trigger
 
 
 class Start(NamedTuple):
-    """A life at issue, `spell` years into any claim."""
+    """A life at issue, `spell` years into any claim, with `paid` years of a pool used."""
 
     age: float
     state: int
     spell: float = 0.0
+    paid: float = math.nan  # if not known, what this claim has used
 
 
-class Valuer(Protocol):
+class Valuer:
     def value(self, stream: Stream, low: float = 0.0, high: float = math.inf) -> float:
-        """The value at issue of the payments within a window of policy time."""
+        """The value at issue of what is earned within a window of policy time."""
+        raise NotImplementedError
+
+    def by_year(self, stream: Stream, ends: Floats) -> Floats:
+        """The value at issue of what is paid in each policy year, given when each ends."""
+        earned = np.append(0.0, ends) - stream.schedule.delay
+        return np.array([self.value(stream, *window) for window in pairwise(earned.tolist())])
 
     def values_at(self, stream: Stream, times: Floats) -> Floats:
         """The value of the payments to come, at each of `times`, shaped (time, state)."""
+        raise NotImplementedError
 
 
-class ExactValuer:
+class ExactValuer(Valuer):
     def __init__(self, process: Process, start: Start, term: float, discount: Discount) -> None:
         self._process, self._start, self._term, self._discount = process, start, term, discount
         self._walks: dict[Chain, Walk] = {}
@@ -38,12 +47,12 @@ class ExactValuer:
     def walk(self, chain: Chain) -> Walk:
         walk = self._walks.get(chain)
         if walk is None:
-            age, state, _ = self._start
+            age, state, *_ = self._start
             walk = self._walks[chain] = Walk(chain, state, age, age + self._term)
         return walk
 
     def value(self, stream: Stream, low: float = 0.0, high: float = math.inf) -> float:
-        age, state, spell = self._start
+        age, state, spell, _ = self._start
         total = 0.0
         for leg in self._process.legs(stream):
             if leg.horizon == math.inf:
@@ -57,7 +66,7 @@ class ExactValuer:
         return max(total, 0.0)  # legs that cancel can leave a rounding error below zero
 
     def values_at(self, stream: Stream, times: Floats) -> Floats:
-        age, _, spell = self._start
+        age, _, spell, _ = self._start
         schedule, discount = stream.schedule, self._discount
         total = np.zeros((len(times), self._process.states))
         for leg in self._process.legs(stream):
@@ -70,6 +79,12 @@ class ExactValuer:
                     walk = Walk(leg.reward.chain, state, age + time, age + max(window[1], time))
                     total[row, state] += leg.sign * walk.value(leg, schedule, discount, age, window)
         return np.asarray(np.maximum(total, 0.0) / discount(times)[:, None])
+
+    def share_in(self, trigger: Trigger) -> float:
+        """The chance of being in a trigger's states at the term."""
+        return float(
+            self.walk(self._process.chain(trigger.stops)).final()[list(trigger.states)].sum()
+        )
 
     def reserves(self, stream: Stream, times: Floats, is_open: Mask) -> Floats:
         """`values_at` in the states whose cover `is_open`, with what a life is already owed."""
@@ -85,7 +100,7 @@ class ExactValuer:
 
         As in `values_at`, the spell is taken to have the start's length at each of `times`.
         """
-        (trigger, schedule), (age, _, spell) = stream, self._start
+        (trigger, schedule), (age, _, spell, _) = stream, self._start
         values, wait = np.zeros((len(times), self._process.states)), trigger.deferred - spell
         if wait < INSTANT:
             return values

@@ -9,8 +9,9 @@ from sojourn.bases.catalogue import Catalogue, Valuation
 from sojourn.common.schema import Result
 from sojourn.markov import euler
 from sojourn.markov.arrays import INSTANT, Floats
+from sojourn.markov.clock import valuer as clock
 from sojourn.markov.discount import NO_INTEREST
-from sojourn.markov.streams import Stream
+from sojourn.policies.claim_clock import within_clock_limit
 from sojourn.policies.contract import Contract, QuoteRequest, make_valuer
 from sojourn.policies.equivalence import Expenses, fair_premium
 from sojourn.policies.products.loadings import Loadings
@@ -46,14 +47,12 @@ def _state_shares(contract: Contract, times: Floats) -> Floats:
     process, start = contract.process, contract.start
     if contract.method == "euler":
         return euler.Steps(process, start.age, contract.term).occupancy(start.state, (), times)
+    if process.rates.durations:
+        return clock.occupancy(process, start.spell, times)[0][:, start.state].clip(0, 1)
     return np.asarray(process.whole.occupancy(start.age, times)[0][:, start.state].clip(0, 1))
 
 
-def _earned_for(year: tuple[int, float], stream: Stream) -> tuple[float, float]:
-    """When what a year pays was earned: earlier, if payment follows a survival period."""
-    return year[0] - stream.schedule.delay, year[1] - stream.schedule.delay
-
-
+@within_clock_limit()
 def cashflows(request: QuoteRequest, catalogue: Catalogue) -> Cashflows:
     contract = Contract.of(request, catalogue)
     streams, term = contract.streams, contract.term
@@ -66,18 +65,18 @@ def cashflows(request: QuoteRequest, catalogue: Catalogue) -> Cashflows:
     ]
     ends = np.append(np.arange(1, math.ceil(term - INSTANT)), term)
     valuers = (
-        make_valuer(contract.process, contract.start, term, NO_INTEREST, request.method),
+        make_valuer(
+            contract.process, contract.start, term, NO_INTEREST, request.method, streams.all
+        ),
         contract.valuer,
     )
     flows = np.zeros((len(ends), 2, len(kinds)))  # year, plain or discounted, kind
     flows[0, :, 2] = loadings.initial
     for kind, payments in enumerate(kinds):
         for amount, stream in payments:
-            values = [
-                [each.value(stream, *_earned_for(year, stream)) for each in valuers]
-                for year in enumerate(ends.tolist())
-            ]
-            flows[:, :, kind] += amount * np.array(values)
+            flows[:, :, kind] += (
+                amount * np.array([each.by_year(stream, ends) for each in valuers]).T
+            )
 
     def named(values: Floats) -> dict[str, float]:
         return dict(zip(Flows.model_fields, values.tolist(), strict=True))

@@ -1,17 +1,22 @@
 """A product sold to a life: the request for it, and its streams on that life's rates."""
 
+from collections.abc import Sequence
+
+import numpy as np
 from pydantic import Field
 
 from sojourn.bases.catalogue import Catalogue
 from sojourn.common.errors import InputError
 from sojourn.common.schema import Model, Notice
 from sojourn.markov.arrays import INSTANT, Floats
+from sojourn.markov.clock.valuer import ClockValuer
 from sojourn.markov.discount import Discount
 from sojourn.markov.euler import EulerValuer, UnstableError
 from sojourn.markov.process import Process
-from sojourn.markov.streams import Stream
+from sojourn.markov.streams import Stream, Trigger
 from sojourn.markov.valuer import ExactValuer, Start, Valuer
 from sojourn.policies.cautions import about_product, not_paying, rounded_months
+from sojourn.policies.claim_clock import about_claims
 from sojourn.policies.interest import Interest
 from sojourn.policies.life import LifeRequest
 from sojourn.policies.placement import Placement, unstable
@@ -36,8 +41,16 @@ class QuoteRequest(Pricing, LifeRequest):
 
 
 def make_valuer(
-    process: Process, start: Start, term: float, discount: Discount, method: str
+    process: Process,
+    start: Start,
+    term: float,
+    discount: Discount,
+    method: str,
+    streams: Sequence[Stream],
 ) -> Valuer:
+    """`streams` are those that it will be asked for."""
+    if process.rates.durations or any(stream.trigger.needs_clock for stream in streams):
+        return ClockValuer(process, start, term, discount, streams)
     if method == "exact":
         return ExactValuer(process, start, term, discount)
     try:
@@ -52,7 +65,7 @@ def starts_too_late(name: str, term: float) -> str:
 
 def scope_of(product: BaseProduct, placement: Placement) -> Scope:
     """What the product is sold on, if it can be sold to this life."""
-    structure, (age, state, duration) = placement.structure, placement.start
+    structure, (age, state, duration, _) = placement.structure, placement.start
     ends_with_either = isinstance(product, NamedProduct) and product.joint == "first"
     term = (
         product.term or (placement.elder if ends_with_either else placement.limiting).longest_term
@@ -99,21 +112,24 @@ class Contract:
     ) -> None:
         self.placement, self.streams, self.method = placement, streams, request.method
         self.start, self.term, self.warnings = placement.start, streams.term, placement.warnings
-        self.process, self.discount = placement.solve(self.term), request.interest.discount()
+        self.process = placement.solve(self.term, with_clock=streams.needs_clock)
+        self.discount = request.interest.discount()
         streams.check_method(request.method)
         if len(streams.all) > 3 or streams.has_claim_conditions:
             streams.check_work(self.process)
-        self._exact = ExactValuer(self.process, self.start, self.term, self.discount)
+        self._exact = self._exact_valuer()
         self._at_issue: dict[Stream, float] = {}
         if request.product.is_for_life:
             self._check_runs_out(may_pay_the_dead=not isinstance(request.product, NamedProduct))
         self.valuer: Valuer = self._exact
         if request.method != "exact":
             self.valuer = make_valuer(
-                self.process, self.start, self.term, self.discount, self.method
+                self.process, self.start, self.term, self.discount, self.method, streams.all
             )
         lapsing = placement.decrements.lapsing
         self.warnings += about_product(request.product, streams, lapsing, request.loadings)
+        if streams.needs_clock or request.life.years_paid is not None:
+            self.warnings += about_claims(streams, self.start)
         if self.start.spell:
             self._doubt_duration(request.product)
 
@@ -126,13 +142,22 @@ class Contract:
             ProductStreams(request.product, scope_of(request.product, placement)),
         )
 
+    def _exact_valuer(self) -> ExactValuer:
+        setting = self.process, self.start, self.term, self.discount
+        timed = {move.source for move in self.process.rates.durations}
+        if not (timed or self.streams.needs_clock):
+            return ExactValuer(*setting)
+        self.streams.check_spells(timed)
+        has_stayed = self.start.state not in self.streams.structure.claim
+        return ClockValuer(*setting, self.streams.all, has_stayed=has_stayed)
+
     def _doubt_duration(self, product: BaseProduct) -> None:
         conditions = (
             getattr(terms, name, None)
             for terms in product.benefit_terms().values()
             for name in ("deferred", "max_duration")
         )
-        if self.streams.has_claim_conditions or any(conditions):
+        if self.streams.has_claim_conditions or self.process.rates.durations or any(conditions):
             self.warnings += rounded_months(self.streams, [self.start.spell])
         else:
             detail = "life.duration is time in a claim; it matters only with claim conditions."
@@ -143,9 +168,11 @@ class Contract:
         shares = walk.late().tolist()
         if (
             may_pay_the_dead
+            or self.process.rates.durations
             or sum(shares[i] for i in self.streams.structure.in_force) > MOST_IN_FORCE
         ):
-            share = float(walk.final() @ self.streams.in_force(self.process))
+            in_force = tuple(np.flatnonzero(self.streams.in_force(self.process)).tolist())
+            share = self._exact.share_in(Trigger(in_force, (), self.streams.stops))
             if share > MOST_IN_FORCE:
                 detail = needs_term(share, self.placement.limiting.entry.basis.ages.max, self.term)
                 raise InputError("/product/term", detail, "outside_basis")

@@ -25,7 +25,12 @@ class Life(Model):
     )
     sex: Sex | None = Field(default=None, description="Needed only where the basis differs by sex.")
     state: Name | None = Field(default=None, description="By default, the first healthy state.")
-    duration: Years = Field(default=0.0, description="Years already spent in a claim.")
+    duration: Years = Field(default=0.0, description="Years already spent in a claim, or in state.")
+    years_paid: Years | None = Field(
+        default=None,
+        description="Years already paid against a lifetime_limit or, in this policy year, an "
+        "annual_limit. By default, what a claim of this duration has been paid.",
+    )
 
     @model_validator(mode="after")
     def _has_one_age(self) -> Self:

@@ -1,5 +1,6 @@
 """Placing a request's lives on their bases."""
 
+import math
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
@@ -151,6 +152,7 @@ class Placement:
         self.entry = entry = entry or catalogue.resolve(request.basis)
         first = Insured.of(request.life, entry, "/life")
         self.lives, state, spell = [first], first.state, request.life.duration
+        paid = request.life.years_paid
         self.warnings = entry.caveats + doubts_about(request.adjustments)
         self.warnings += far_from_trends(entry.laws[first.sex], first.issue.year)
         joint: Structure = entry.structure
@@ -160,15 +162,21 @@ class Placement:
             joint = Pair(entry.structure, self.lives[1].entry.structure, last=last)
             state = joint.position(state, self.lives[1].state)
             spell = max(spell, request.second_life.duration)
+            if request.second_life.years_paid is not None:
+                detail = "A limit is the policy's; give the years paid once, on life."
+                raise InputError("/second_life/years_paid", detail, "conflict")
         self.structure, ratings, lapsing = with_lapses(
             entry.structure, joint, request.adjustments, request.lapses
         )
         self.decrements = Decrements((Rated(entry.laws[first.sex], ratings), *others), lapsing)
-        self.start = Start(first.issue.age, state, spell)
+        self.start = Start(first.issue.age, state, spell, math.nan if paid is None else paid)
         # The life whose basis ends first, and the one whose basis sets the longest term.
         self.elder = self.limiting = first
         if others:
             self.elder, self.limiting = sorted(self.lives, key=lambda life: life.longest_term)
+        if others and self.decrements.by_duration:
+            detail = "Rates by duration follow one life only. Quote each life on its own."
+            raise InputError("/second_life", detail, "unsupported")
         if request.method == "euler":
             self._check_euler()
 
@@ -203,8 +211,8 @@ class Placement:
         if len(self.structure.names) > limits.EULER_STATES:
             detail = f"Monthly steps take at most {limits.EULER_STATES} states; use exact."
             raise InputError("/method", detail, "unsupported")
-        if lapsing and lapsing.at_year_end:
-            detail = "Monthly steps cannot take year_end lapses; use exact."
+        if (lapsing and lapsing.at_year_end) or self.decrements.by_duration:
+            detail = "Monthly steps cannot take year_end lapses or rates by duration; use exact."
             raise InputError("/method", detail, "unsupported")
 
     def heading(self) -> dict[str, Any]:
@@ -217,17 +225,19 @@ class Placement:
             detail = too_long(self.limiting.entry, self.limiting.issue.age)
             raise InputError(pointer, detail, "outside_basis")
 
-    def solve(self, term: float, *, every_state: bool = False) -> Process:
+    def solve(self, term: float, *, every_state: bool = False, with_clock: bool = False) -> Process:
         """Transition probabilities from issue to `term`.
 
         A basis as it stands is solved once for all ages. Anything else is solved for this policy.
         """
         decrements, first = self.decrements, self.lives[0]
-        if decrements.by_age_alone and not (decrements.lapsing or decrements.lives[0].ratings):
+        with_clock |= decrements.by_duration
+        is_changed = with_clock or decrements.lapsing or decrements.lives[0].ratings
+        if decrements.by_age_alone and not is_changed:
             process = self._catalogue.process(first.entry, first.sex, decrements)
         else:
             issues = tuple(life.issue for life in self.lives)
-            process = Process(decrements.for_policy(issues, term))
+            process = Process(decrements.for_policy(issues, term, with_clock=with_clock))
         if term > self.elder.longest_term + INSTANT:
             self._check_elder_has_gone(process)
         if process.rates.empties_at(self.start.age):
@@ -238,7 +248,7 @@ class Placement:
     def _check_elder_has_gone(self, process: Process) -> None:
         """One life may outlast the other's basis, whose last rates then hold for the few left."""
         elder, sizes = self.elder, [len(life.entry.structure.names) for life in self.lives]
-        age, state, _ = self.start
+        age, state, *_ = self.start
         shares = Walk(process.whole, state, age, age + elder.longest_term).final()
         own = shares[: sizes[0] * sizes[1]].reshape(sizes).sum(axis=int(elder is self.lives[0]))
         if own[list(elder.entry.structure.in_force)].sum() > MOST_IN_FORCE:

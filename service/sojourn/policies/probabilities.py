@@ -12,7 +12,10 @@ from sojourn.common.frames import Row, by_move
 from sojourn.common.schema import Term
 from sojourn.markov import euler
 from sojourn.markov.arrays import INSTANT
+from sojourn.markov.clock import valuer as clock
+from sojourn.markov.discount import NO_INTEREST
 from sojourn.markov.streams import Schedule, Stream, Trigger
+from sojourn.policies.claim_clock import within_clock_limit
 from sojourn.policies.contract import make_valuer
 from sojourn.policies.interest import Interest
 from sojourn.policies.life import LifeRequest
@@ -87,6 +90,7 @@ class Epvs(Valuation):
         return by_move(self.states, {"annuity": self.annuities, "insurance": self.insurances})
 
 
+@within_clock_limit("/times")
 def probabilities(request: ProbabilityRequest, catalogue: Catalogue) -> Probabilities:
     placement, times = Placement(request, catalogue), np.array(request.times)
     placement.check_term(float(times.max()), f"/times/{times.argmax()}")
@@ -104,6 +108,8 @@ def probabilities(request: ProbabilityRequest, catalogue: Catalogue) -> Probabil
             matrices, stay, spent = euler.probabilities(process, start.age, times)
         except euler.UnstableError as error:
             raise unstable(error) from None
+    elif process.rates.durations:
+        matrices, spent, stay = clock.occupancy(process, start.spell, times)
     else:
         matrices, spent = process.whole.occupancy(start.age, times)
         hazard = process.rates.integrated(np.append(start.age, start.age + times))
@@ -119,6 +125,7 @@ def probabilities(request: ProbabilityRequest, catalogue: Catalogue) -> Probabil
     )
 
 
+@within_clock_limit("/term")
 def epvs(request: EpvRequest, catalogue: Catalogue) -> Epvs:
     placement = Placement(request, catalogue)
     structure, start = placement.structure, placement.start
@@ -126,8 +133,8 @@ def epvs(request: EpvRequest, catalogue: Catalogue) -> Epvs:
     placement.check_term(term, "/term")
     process = placement.solve(term, every_state=True)
     if request.term is None:
-        [final], _ = process.whole.occupancy(start.age, np.array([term]))
-        share = float(final[start.state, list(set(structure.living) - set(structure.exited))].sum())
+        in_force = Trigger(tuple(sorted(set(structure.living) - set(structure.exited))))
+        share = clock.ClockValuer(process, start, term, NO_INTEREST).share_in(in_force)
         if share > MOST_IN_FORCE:
             detail = needs_term(share, placement.limiting.entry.basis.ages.max, term)
             raise InputError("/term", detail, "outside_basis")
@@ -140,7 +147,7 @@ def epvs(request: EpvRequest, catalogue: Catalogue) -> Epvs:
     streams = [Stream(Trigger((j,)), annuity) for j in states]
     streams += [Stream(Trigger(tuple(states), (j,)), insurance) for j in states]
     valuers = [
-        make_valuer(process, start._replace(state=i), term, discount, request.method)
+        make_valuer(process, start._replace(state=i), term, discount, request.method, streams)
         for i in states
     ]
     values = np.array([[valuer.value(stream) for valuer in valuers] for stream in streams]).T

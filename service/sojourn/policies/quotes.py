@@ -4,6 +4,7 @@ from pydantic import Field
 
 from sojourn.bases.catalogue import Catalogue, Entry, Valuation
 from sojourn.common.schema import Notice, Result
+from sojourn.policies.claim_clock import within_clock_limit
 from sojourn.policies.contract import Contract, QuoteRequest, scope_of
 from sojourn.policies.equivalence import GrossPremium, gross_premium, net_premium
 from sojourn.policies.placement import Placement
@@ -35,6 +36,7 @@ class Quote(Valuation):
     gross: GrossPremium | None = Field(description="The premium charged; null without loadings.")
 
 
+@within_clock_limit()
 def quote(request: QuoteRequest, catalogue: Catalogue, entry: Entry | None = None) -> Quote:
     """`entry` is the request's basis, if it has already been resolved."""
     product = request.product

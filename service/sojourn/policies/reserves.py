@@ -13,6 +13,7 @@ from sojourn.common.schema import Amount, Notice, Term, Years
 from sojourn.markov.arrays import INSTANT, Floats
 from sojourn.markov.streams import Stream
 from sojourn.policies.cautions import rounded_months
+from sojourn.policies.claim_clock import within_clock_limit
 from sojourn.policies.contract import Contract, QuoteRequest
 from sojourn.policies.equivalence import Expenses, fair_premium, net_premium
 from sojourn.policies.products.payouts import Payments, scaled
@@ -50,8 +51,8 @@ class ReserveRequest(QuoteRequest):
 class Reserves(Valuation):
     """Reserves after payments in arrears due at each time, and before all others.
 
-    With claim conditions, a claim state's reserve at every time is for a claim that has then
-    lasted life.duration (by default 0: it has just begun).
+    With claim conditions or rates by duration, a claim state's reserve at every time is for a claim
+    that has then lasted life.duration (by default 0: it has just begun), with life.years_paid paid.
     """
 
     times: list[float] = Field(description="Years from issue.")
@@ -101,7 +102,8 @@ def _times(request: ReserveRequest, term: float) -> Floats:
 
 def _cautions(request: ReserveRequest, contract: Contract) -> list[Notice]:
     notices = rounded_months(contract.streams, [*(request.times or []), request.step])
-    if request.life.duration and contract.streams.has_claim_conditions:
+    follows_claims = contract.streams.has_claim_conditions or contract.process.rates.durations
+    if request.life.duration and follows_claims:
         detail = (
             f"At every time, a claim is taken to have lasted {request.life.duration:g} "
             "years by then."
@@ -119,6 +121,7 @@ def _cautions(request: ReserveRequest, contract: Contract) -> list[Notice]:
     return notices
 
 
+@within_clock_limit()
 def reserves(request: ReserveRequest, catalogue: Catalogue) -> Reserves:
     contract = Contract.of(request, catalogue)
     process, start, streams = contract.process, contract.start, contract.streams

@@ -1,6 +1,6 @@
 """A whole product as streams of payments for the core."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 
 import numpy as np
 
@@ -42,6 +42,7 @@ class ProductStreams:
             (self.refunds if payout.type == "refund" else self.benefits).extend(payout.payments)
         self.all = [stream for _, stream in self.premiums + self.benefits + self.refunds]
         self.has_claim_conditions = any(stream.trigger.spell for stream in self.all)
+        self.needs_clock = any(stream.trigger.needs_clock for stream in self.all)
         if self.stops:
             self._check_stops_last(product)
 
@@ -77,11 +78,26 @@ class ProductStreams:
             raise InputError(
                 "/method",
                 "Monthly steps cannot follow a claim's duration. Use exact with deferred, "
-                "max_duration, survival or waiver_after.",
+                "max_duration or any other claim condition.",
                 "unsupported",
             )
         if method == "euler" and any(stream.schedule.weights for stream in self.all):
             raise InputError("/method", "Use exact with a schedule or a refund.", "unsupported")
+
+    def check_spells(self, timed: Collection[int]) -> None:
+        """`timed` states have rates by duration, whose clock starts again at each move."""
+        for trigger in self.triggers():
+            inner = [
+                (i, j) for i, j in self.structure.moves if i in trigger.spell and j in trigger.spell
+            ]
+            if inner and not set(trigger.spell).isdisjoint(timed):
+                raise InputError(
+                    "/product",
+                    f"A spell may include {self.structure.label(inner[0])}, which starts the "
+                    "rates by duration again, and two such clocks cannot be followed. Give a "
+                    "benefit for each state, or remove the claim conditions.",
+                    "unsupported",
+                )
 
     def check_work(self, process: Process) -> None:
         """Each claim condition or way of ending needs tables of its own."""

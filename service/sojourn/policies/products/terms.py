@@ -1,9 +1,9 @@
 """The terms on which a benefit is paid. Custom benefits and named products share them."""
 
 import math
-from typing import Annotated, Literal, NamedTuple, Self
+from typing import Annotated, Any, Literal, NamedTuple, Self
 
-from pydantic import Discriminator, Field, Tag, model_validator
+from pydantic import Discriminator, Field, Tag, field_validator, model_validator
 
 from sojourn.bases.structure import Structure
 from sojourn.common import limits
@@ -134,15 +134,62 @@ class ClaimTerms(AnnuityTerms):
     max_duration: Term | None = Field(
         default=None, description="The most years of payment in one spell."
     )
+    waiting: Years = Field(
+        default=0.0,
+        description="A spell that begins this many years after issue or less is never paid.",
+    )
+    claim_escalation: Escalation = Field(
+        default=0.0, description="Year k of a spell, from 0, pays (1 + this)ᵏ times the amount."
+    )
+    lifetime_limit: Term | None = Field(
+        default=None, description="The most years of payment over all spells."
+    )
+    annual_limit: Annotated[Number, Field(ge=1e-6, le=1)] | None = Field(
+        default=None, description="The most years of payment in a policy year: 30 nights is 30/365."
+    )
+
+    @field_validator("annual_limit", mode="before")
+    @classmethod
+    def _is_in_years(cls, limit: Any) -> Any:
+        if type(limit) in (int, float) and 1 < limit < 366:
+            detail = (
+                f"This is in years, and at most 1. For {limit:g} days, give {limit / 365:.10g}."
+            )
+            raise FieldError(detail, "out_of_range")
+        return limit
+
+    @model_validator(mode="after")
+    def _has_one_pool(self) -> Self:
+        if self.lifetime_limit and self.annual_limit:
+            detail = "lifetime_limit and annual_limit cannot be followed together; keep one."
+            raise FieldError(detail, "unsupported")
+        self._check_ends_after("waiting", self.waiting)
+        return self
 
     def _conditions(self, states: States, scope: Scope) -> tuple[Trigger, float, float]:
         trigger, start, stop = super()._conditions(states, scope)
-        if not (self.deferred or self.max_duration):
+        pool = self.lifetime_limit or self.annual_limit or math.inf
+        if not (
+            self.deferred
+            or self.max_duration
+            or self.waiting
+            or self.claim_escalation
+            or pool < math.inf
+        ):
             return trigger, start, stop
         structure, limit = scope.structure, self.max_duration or math.inf
+        conditions = (
+            self.deferred,
+            limit,
+            self.waiting,
+            self.claim_escalation,
+            pool,
+            bool(self.annual_limit),
+        )
+        in_spell = Trigger(states, (), (), states, *conditions)
         entered = any(i not in states and j in states for i, j in structure.moves)
-        if entered or not set(states).isdisjoint(structure.claim):
-            return Trigger(states, spell=states, deferred=self.deferred, limit=limit), start, stop
+        if entered or in_spell.needs_clock or not set(states).isdisjoint(structure.claim):
+            return in_spell, start, stop
         # The only spell in these states is the one under way at issue, so its length is known.
         opens = self.deferred - scope.duration
         return trigger, max(start, opens), max(min(stop, opens + limit), 0.0)

@@ -11,6 +11,7 @@ from sojourn.common import limits
 from sojourn.common.errors import InputError
 from sojourn.common.sampling import quantile
 from sojourn.common.schema import Amount, Chance, Notice, Result, Seed, Whole
+from sojourn.policies.claim_clock import within_clock_limit
 from sojourn.policies.contract import Contract, QuoteRequest
 from sojourn.policies.equivalence import fair_premium
 from sojourn.policies.risk.loss import Loss, sample_cumulants, shape
@@ -78,6 +79,7 @@ class Risk(Valuation):
     portfolio: PooledRisk = Field(description="The loss on all the policies together.")
 
 
+@within_clock_limit()
 def risk(request: RiskRequest, catalogue: Catalogue) -> Risk:
     if request.method == "euler":
         raise InputError(

@@ -7,11 +7,11 @@ import numpy as np
 from sojourn.common import limits
 from sojourn.common.errors import InputError
 from sojourn.markov.arrays import Floats
+from sojourn.markov.clock.valuer import ClockValuer
 from sojourn.markov.discount import NO_INTEREST
 from sojourn.markov.moments import Moments, is_markov
 from sojourn.markov.simulation import simulate
 from sojourn.markov.streams import Schedule, Stream, Timing, Trigger
-from sojourn.markov.valuer import ExactValuer
 from sojourn.policies.contract import Contract
 from sojourn.policies.equivalence import Expenses
 from sojourn.policies.products.loadings import Loadings
@@ -45,7 +45,7 @@ def _check_work(contract: Contract, lives: int, streams: list[Stream]) -> None:
         )
     states = tuple(range(process.states))
     every_move = Stream(Trigger(states, states), Schedule(Timing.CONTINUOUS, contract.term))
-    moves = ExactValuer(process, start, contract.term, NO_INTEREST).value(every_move)
+    moves = ClockValuer(process, start, contract.term, NO_INTEREST).value(every_move)
     most = int(limits.SIMULATED_MOVES / ((1 + moves) * max(len(streams) / 3, 1)))
     if lives > most:
         mend = f"Simulate at most {most:,} lives" if most >= 1000 else "Shorten the term"
@@ -84,7 +84,7 @@ class Loss:
         )
         self.outgo: Floats = simulated[0] + loadings.initial
         self.income: Floats = simulated[1]
-        self.is_exact = is_markov(streams)
+        self.is_exact = is_markov(streams) and not process.rates.durations
         self._moments = (
             Moments(process, start, contract.discount, streams) if self.is_exact else None
         )

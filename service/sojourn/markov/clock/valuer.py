@@ -1,0 +1,261 @@
+"""Values on one life, for rates or payments that follow a second clock."""
+
+import math
+from collections import defaultdict
+from collections.abc import Callable, Hashable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from sojourn.markov.arrays import INSTANT, Floats, Indices, Mask
+from sojourn.markov.clock.claims import Wanted
+from sojourn.markov.clock.groups import partition
+from sojourn.markov.clock.pools import Pool
+from sojourn.markov.clock.renewal import Renewal
+from sojourn.markov.discount import NO_INTEREST, Discount
+from sojourn.markov.process import Process
+from sojourn.markov.streams import Schedule, Stream, Timing, Trigger
+from sojourn.markov.valuer import ExactValuer, Start
+
+_MOST_EDGES = 200  # times that are made edges of a mesh; any others are valued within a cell
+_TIMES_AT_ONCE = 12
+
+
+class Points(NamedTuple):
+    """Lives to value: each `spell` years into its stay, with `paid` years of any pool used."""
+
+    state: Indices
+    time: Floats
+    spell: Floats
+    paid: Floats  # NaN if it is only what this spell has used
+
+    @classmethod
+    def at_issue(cls, start: Start) -> "Points":
+        return cls(*(np.array([each]) for each in (start.state, 0.0, start.spell, start.paid)))
+
+    def take(self, rows: Indices | Mask) -> "Points":
+        return Points(*(column[rows] for column in self))
+
+
+def remaining(stream: Stream, points: Points) -> Floats:
+    """The years that are left in a stream's pool. A yearly one is whole at each anniversary."""
+    (trigger, schedule), now = stream, points.time
+    opens = now - points.spell + trigger.deferred
+    low, high = np.maximum(opens, schedule.start or -np.inf), np.minimum(now, opens + trigger.limit)
+    if trigger.pool_is_yearly:
+        low = np.maximum(low, np.floor(now + INSTANT))
+    if not schedule.accrues:
+        low, high = (schedule.next_date(each) / schedule.per_year for each in (low, high))
+    is_paid = np.isin(points.state, trigger.spell) & (
+        (now - points.spell > trigger.waiting) | (not trigger.waiting)
+    )
+    paid = np.where(np.isnan(points.paid), np.maximum(high - low, 0) * is_paid, points.paid)
+    if trigger.pool_is_yearly:
+        paid = paid * ((now < INSTANT) | (np.abs(now - np.rint(now)) > INSTANT))
+    return np.asarray(np.maximum(trigger.pool - paid, 0.0).round(12))
+
+
+class Clocked:
+    """Values streams for many lives on one policy's rates, solving each system once."""
+
+    def __init__(self, process: Process, discount: Discount, windows: Floats | None = None) -> None:
+        self._process, self._discount, self._windows = process, discount, windows
+
+    def _solve(
+        self, streams: Sequence[Stream], points: Points, pool: Pool | None = None
+    ) -> Renewal:
+        times = np.unique(points.time)
+        return Renewal(
+            self._process,
+            [Wanted(*stream) for stream in streams],
+            self._discount,
+            pool,
+            windows=self._windows,
+            edges=times if len(times) <= _MOST_EDGES else None,
+            oldest_spell=float(points.spell.max()),
+        )
+
+    def values(self, streams: Sequence[Stream], points: Points) -> Floats:
+        """The value at issue of what is still to come, shaped (stream, point, window)."""
+        together: defaultdict[Hashable, list[int]] = defaultdict(list)
+        for index, (trigger, _) in enumerate(streams):
+            alike = trigger.stops, partition(self._process, trigger)
+            together[index if trigger.pool < math.inf else alike].append(index)
+        count = 1 if self._windows is None else len(self._windows) + 1
+        values = np.zeros((len(streams), len(points.time), count))
+        for indices in together.values():
+            own = [streams[index] for index in indices]
+            if own[0].trigger.pool < math.inf:
+                values[indices] = self._pooled(own[0], points)
+                continue
+            [found] = self._solve(own, points).values(
+                points.state, points.time, points.time - points.spell
+            )
+            values[indices] = found.reshape(len(found), len(own), count).swapaxes(0, 1)
+        return np.asarray(np.maximum(values, 0.0))
+
+    def _limited(
+        self, stream: Stream, points: Points, years: float, left: Floats
+    ) -> tuple[Floats, Floats]:
+        """The value under a pool of `years` that has `left`; and, if yearly, that of later years.
+
+        For continuous payments the inversion is poor where a value is not smooth in the limit. That
+        comes from single spells, so their inverted value is exchanged for their exact one.
+        """
+        (trigger, schedule), began = stream, points.time - points.spell
+        per_year, yearly = 0 if schedule.accrues else schedule.per_year, trigger.pool_is_yearly
+        pools = [(1, Pool.tilted(years, per_year, yearly=yearly))]
+        if not per_year:
+            pools += [(-1, pools[0][1]._replace(carried=False)), (1, Pool(years, 0, yearly))]
+        now, later = np.zeros((2, 1, 1))
+        for sign, pool in pools:
+            values = self._solve([stream], points, pool).values(points.state, points.time, began)
+            parts = sign * (pool.weights(left)[..., None] * values).real
+            now, later = now + parts[: len(parts) - yearly].sum(axis=0), later + parts[-1] * yearly
+        return now, later
+
+    def _pooled(self, stream: Stream, points: Points) -> Floats:
+        trigger, left = stream.trigger, remaining(stream, points)
+        whole = round(trigger.pool, 12)
+        if not stream.schedule.accrues:
+            years = whole if trigger.pool_is_yearly else max(left.max(), 1e-6)
+            return np.asarray(sum(self._limited(stream, points, years, left)))
+        total = np.zeros((len(left), 1 if self._windows is None else len(self._windows) + 1))
+        if trigger.pool_is_yearly:
+            now, later = self._limited(stream, points, whole, left)
+            total += later + now * (left == whole)[:, None]
+            left = np.where(left == whole, 0.0, left)
+        for years in np.unique(left[left > INSTANT]).tolist():
+            rows = left == years
+            total[rows] += self._limited(stream, points.take(rows), years, left[rows])[0]
+        return total
+
+    def pending(self, stream: Stream, points: Points) -> Floats:
+        """The value at issue of lump sums whose event has happened, but whose spell has to last."""
+        (trigger, schedule), events = stream, points.time - points.spell
+        values = np.zeros(len(events))
+        owed = (points.spell < trigger.deferred - INSTANT) & (points.time > 0)
+        owed &= np.isin(points.state, trigger.spell) & bool(trigger.targets)
+        if owed.any():
+            renewal = self._solve([stream], points)
+            worth = schedule.worth(
+                events, np.minimum(events, schedule.stop - schedule.delay - INSTANT), self._discount
+            )
+            worth = worth * (events <= schedule.stop - schedule.delay + INSTANT)
+            for state in set(points.state[owed].tolist()):
+                rows = owed & (points.state == state)
+                opens, until = renewal.position(points.time[rows]), events[rows] + trigger.deferred
+                values[rows] = worth[rows] * renewal.lasts(state, events[rows], opens, until)
+        return values
+
+
+class ClockValuer(ExactValuer):
+    """Streams that need no clock still take the exact path, unless the rates need one.
+
+    `streams` are those that are likely to be asked for, which are solved together. With
+    `has_stayed`, a life in its starting state at a later time is taken to have been there since issue.
+    """
+
+    def __init__(
+        self,
+        process: Process,
+        start: Start,
+        term: float,
+        discount: Discount,
+        streams: Sequence[Stream] = (),
+        *,
+        has_stayed: bool = False,
+    ) -> None:
+        super().__init__(process, start, term, discount)
+        self._likely = [stream for stream in streams if self._needs_clock(stream)]
+        self._has_stayed = has_stayed
+        self._found: dict[tuple[Hashable, Stream], Floats] = {}
+        self._at_issue = Points.at_issue(start)
+
+    def _needs_clock(self, stream: Stream) -> bool:
+        return bool(self._process.rates.durations) or stream.trigger.needs_clock
+
+    def _kept(
+        self, question: Hashable, stream: Stream, find: Callable[[list[Stream]], Floats]
+    ) -> Floats:
+        if (question, stream) not in self._found:
+            streams = [stream, *self._likely]
+            streams = [
+                each for each in dict.fromkeys(streams) if (question, each) not in self._found
+            ]
+            self._found |= {
+                (question, each): own for each, own in zip(streams, find(streams), strict=True)
+            }
+        return self._found[question, stream]
+
+    def value(self, stream: Stream, low: float = 0.0, high: float = math.inf) -> float:
+        if not self._needs_clock(stream):
+            return super().value(stream, low, high)
+        assert (low, high) == (0.0, math.inf), "by_year gives windows"
+        clocked = Clocked(self._process, self._discount)
+        return float(
+            self._kept("issue", stream, lambda all: clocked.values(all, self._at_issue)).sum()
+        )
+
+    def by_year(self, stream: Stream, ends: Floats) -> Floats:
+        if not self._needs_clock(stream):
+            return super().by_year(stream, ends)
+        clocked = Clocked(self._process, self._discount, ends[:-1])
+        return self._kept(
+            ends.tobytes(), stream, lambda all: clocked.values(all, self._at_issue)[:, 0]
+        )
+
+    def _points(self, times: Floats) -> Points:
+        """Every state at each time."""
+        size, (_, state, spell, paid) = self._process.states, self._start
+        states, now = np.tile(np.arange(size), len(times)), times.repeat(size)
+        spells = spell + now * (self._has_stayed & (states == state))
+        return Points(states, now, spells, np.full(len(now), paid))
+
+    def values_at(self, stream: Stream, times: Floats) -> Floats:
+        if not self._needs_clock(stream):
+            return super().values_at(stream, times)
+        clocked, points = Clocked(self._process, self._discount), self._points(times)
+        values = self._kept(
+            ("at", times.tobytes()), stream, lambda all: clocked.values(all, points)
+        )
+        return np.asarray(values.reshape(len(times), -1) / self._discount(times)[:, None])
+
+    def _pending_at(self, stream: Stream, times: Floats) -> Floats:
+        if not self._needs_clock(stream):
+            return super()._pending_at(stream, times)
+        values = Clocked(self._process, self._discount).pending(stream, self._points(times))
+        return np.asarray(values.reshape(len(times), -1) / self._discount(times)[:, None])
+
+    def share_in(self, trigger: Trigger) -> float:
+        if not self._process.rates.durations:
+            return super().share_in(trigger)
+        stream = Stream(trigger, Schedule(Timing.MATURITY, self._term))
+        return float(Clocked(self._process, NO_INTEREST).values([stream], self._at_issue).sum())
+
+
+def occupancy(process: Process, spell: float, times: Floats) -> tuple[Floats, Floats, Floats]:
+    """ₜpₓⁱʲ and its integral, shaped (time, from, to), and the chance of never leaving."""
+    size, (rising, back) = process.states, np.unique(times, return_inverse=True)
+    states, everywhere = np.arange(size), tuple(range(size))
+    matrices, spent = np.zeros((2, len(rising), size, size))
+    stay, now = np.ones((len(rising), size)), np.zeros(size)
+    for begin in range(0, len(rising), _TIMES_AT_ONCE):
+        some = slice(begin, begin + _TIMES_AT_ONCE)
+        dates, schedule = rising[some], Schedule(Timing.CONTINUOUS, rising[some][-1])
+
+        def found(wanted: list[Wanted], windows: Floats) -> Floats:
+            """Shaped (window, from, stream)."""
+            renewal = Renewal(process, wanted, NO_INTEREST, windows=windows, oldest_spell=spell)
+            values = renewal.values(states, now, now - spell)[0]
+            return values.reshape(size, len(wanted), -1).transpose(2, 0, 1)
+
+        # A date falls in the window that it opens, and the time before it in earlier ones.
+        for j in everywhere:
+            both = found(
+                [Wanted(Trigger((j,)), schedule, dates), Wanted(Trigger((j,)), schedule)], dates
+            )
+            matrices[some, :, j], spent[some, :, j] = both[1:, :, 0], both[:-1, :, 1].cumsum(axis=0)
+            unmoved = Trigger((j,), (), ((everywhere, everywhere),))
+            stay[some, j] = found([Wanted(unmoved, schedule, dates)], dates)[1:, j, 0]
+    return matrices[back], spent[back], stay[back]
