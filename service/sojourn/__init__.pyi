@@ -452,9 +452,9 @@ def value_portfolio(
     Args:
         file: A path, bytes, or a polars or pandas frame. A row for each policy: policy_id, sex,
             issue_age, duration, state, term, annual_benefit, sum_assured, annual_premium,
-            claim_duration and loan_rate. date_of_birth and issue_date may replace the age and
-            duration, and maturity_date the term. Columns for status, product, count, currency,
-            premium_frequency and premium_term are used too.
+            claim_duration, years_paid and loan_rate. date_of_birth and issue_date may replace
+            the age and duration, and maturity_date the term. Columns for status, product,
+            count, currency, premium_frequency and premium_term are used too.
         settings: A dict or a model. Keywords replace its fields.
         columns: Your heading, or letter, for a column, as {"member_id": "PF No"}.
         values: What your words mean, by column, as {"sex": {"1": "male"}}.

@@ -18,6 +18,7 @@ class Policies(NamedTuple):
     spell: Floats
     term: Floats
     issue_year: Indices
+    paid: Floats  # years of any limit that are used; NaN if only by the present claim
     loan_rate: Floats  # for each `Balance` whose rate is None
 
     def take(self, rows: Indices | slice) -> "Policies":

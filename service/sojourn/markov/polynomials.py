@@ -37,13 +37,14 @@ def fit(values: Floats) -> Floats:
     return transform(_TO_POWERS[:-1, :-1], transform(_TO_LEGENDRE, values))
 
 
-def fit_briefly(values: Floats) -> Floats:
+def fit_briefly(values: Floats, fewest: int = 1) -> Floats:
     """The same for values shaped (cell, node, column), without the powers that no cell needs."""
     terms = _TO_LEGENDRE @ values
     sizes = (
         (np.ones(len(terms)) @ np.abs(terms).reshape(len(terms), -1)).reshape(ORDER, -1).sum(axis=1)
     )
     count = int(np.flatnonzero(sizes >= 1e-13 * sizes[0])[-1]) + 1 if sizes[0] else 1
+    count = max(count, fewest)
     return np.asarray(_TO_POWERS[:count, :count] @ terms[:, :count])
 
 

@@ -8,6 +8,13 @@ from sojourn.common.schema import as_tuple
 from sojourn.policies.life import BasisRequest
 
 _CLAIM_CONDITIONS = ("deferred", "max_duration", "survival")
+_CLOCK = 600  # following the time in a claim, with monthly payments
+_CLOCK_CONDITIONS = {
+    "waiting": 600,
+    "claim_escalation": 900,
+    "lifetime_limit": 1500,
+    "annual_limit": 3000,
+}
 _MOST_MEGABYTES = 600  # a larger table is refused
 
 
@@ -47,6 +54,13 @@ def policy_work(
     valuation = (len(benefits) + conditions) * max(1, megabytes / 6)
     if request.method == "euler":
         valuation *= 60
+    is_clocked = any(each.intensity.law == "by_duration" for each in transitions)
+    valuation += _CLOCK * is_clocked + sum(
+        work
+        for each in benefits
+        for name, work in _CLOCK_CONDITIONS.items()
+        if getattr(each, name, 0)
+    ) * (1 + 4 * is_clocked)
     return tables * (lives if is_own else 1) + lives * valuations * valuation
 
 

@@ -54,6 +54,7 @@ class Book:
             spell,
             timeline.ends,
             timeline.issue_years,
+            bounded(table, "years_paid", limits.OLDEST_AGE, "years"),
             rates,
         )
         lent = read_amounts_lent(table, mix, self.policies)
@@ -80,9 +81,14 @@ class Book:
         product = design.applied_to(self.mix.products[design.product])
         return without_rates(product) if self.table.has("loan_rate") else product
 
-    def add_cautions(self, *, timed_claims: Mask, monthly: Mask) -> None:
-        """For rows whose claim's length matters, and those with monthly payments."""
+    def add_cautions(self, *, timed_claims: Mask, monthly: Mask, limited: Mask) -> None:
+        """For rows whose claim's length matters, with monthly payments, or with a limit."""
         table = self.table
+        table.warn_of(
+            limited & np.isnan(self.policies.paid) & (self.policies.time > 0),
+            "years_paid_assumed",
+            "Policies with no years_paid are taken to have had no claim but the present one",
+        )
         table.warn_of(
             timed_claims & self._spell_unknown,
             "claim_duration_assumed",

@@ -42,6 +42,7 @@ class Reserver:
 
         self._product = with_amounts(**dict.fromkeys(amounts, 1.0))
         self._product.check_work(rates.by_age)
+        self._product.check_spells(rates.timed_states)
         self._streams = list(dict.fromkeys(self._product.all))
         # For each stream: its amount that is the same for all, and its multiple of each column.
         zeros = dict.fromkeys(amounts, 0.0)
@@ -65,6 +66,9 @@ class Reserver:
     def turn_to(self, book: Book) -> None:
         """Take up a batch of the file, keeping the tables swept for earlier ones."""
         self._book, table = book, book.table
+        if table.reader.limited:
+            for valuer in (self._valuer, self._counter):
+                valuer.clocked.most_solutions = limits.CLOCK_SOLUTIONS
         many = table.before + len(table) > limits.ROW_BY_ROW_POLICIES
         if many and table.reader.limited and self._valuer.goes_singly:
             raise TooLargeError(
@@ -84,7 +88,9 @@ class Reserver:
 
     def _at_issue(self, rows: Indices) -> Policies:
         zeros, healthy = np.zeros(len(rows)), np.full(len(rows), self._rates.first_healthy)
-        return self._book.policies.take(rows)._replace(time=zeros, state=healthy, spell=zeros)
+        return self._book.policies.take(rows)._replace(
+            time=zeros, state=healthy, spell=zeros, paid=zeros
+        )
 
     def screen(self, mine: Mask) -> None:
         """Reject the rows that the single-policy route would refuse on this basis."""
@@ -119,7 +125,12 @@ class Reserver:
     @property
     def timed_states(self) -> list[int]:
         """Those in which the length of a claim matters."""
-        return [state for trigger in self._product.triggers() for state in trigger.spell]
+        in_spells = {state for trigger in self._product.triggers() for state in trigger.spell}
+        return sorted(in_spells | self._rates.timed_states - {self._rates.first_healthy})
+
+    @property
+    def has_limit(self) -> bool:
+        return any(trigger.pool < np.inf for trigger in self._product.triggers())
 
     @property
     def pays_monthly(self) -> bool:

@@ -65,9 +65,9 @@ def value_portfolio(
     settings: PortfolioSettings, file: Source, catalogue: Catalogue
 ) -> Tabled[PortfolioValuation]:
     """A row for each policy: policy_id, sex, issue_age, duration, state, term, annual_benefit,
-    sum_assured, annual_premium, claim_duration and loan_rate. date_of_birth and issue_date may
-    replace the age and duration, and maturity_date the term. Columns for status, product, count,
-    currency, premium_frequency and premium_term are used too.
+    sum_assured, annual_premium, claim_duration, years_paid and loan_rate. date_of_birth and
+    issue_date may replace the age and duration, and maturity_date the term. Columns for status,
+    product, count, currency, premium_frequency and premium_term are used too.
     """
     return value_book(settings, file, catalogue, lambda done, total: None)
 
@@ -133,7 +133,7 @@ class _Valuer:
         if not table.before:  # the file may be read again, and then understood differently
             self._cautions.clear()
         reserves, done = np.zeros(len(table)), table.before
-        timed_claims, monthly = np.zeros((2, len(table)), dtype=bool)
+        timed_claims, monthly, limited = np.zeros((3, len(table)), dtype=bool)
         for design, members in book.groups():
             for sex, reserver in enumerate(self._reservers_for(book, design)):
                 mine = members & (book.sex == sex)
@@ -145,9 +145,11 @@ class _Valuer:
                     timed_claims |= mine & np.isin(book.policies.state, reserver.timed_states)
                 if reserver.pays_monthly:
                     monthly |= mine
+                if reserver.has_limit:
+                    limited |= mine
                 done += len(rows)
                 self._progress(done, table.reader.rows)
-        book.add_cautions(timed_claims=timed_claims, monthly=monthly)
+        book.add_cautions(timed_claims=timed_claims, monthly=monthly, limited=limited)
         return _listed(book, reserves)
 
 

@@ -1,12 +1,14 @@
-"""Choosing how to value streams on a book: by sweep, by march, or a policy at a time."""
+"""Choosing how to value streams on a book: by sweep, march or clock, or one by one."""
 
 from collections.abc import Sequence
 from functools import cached_property
+from itertools import compress
 
 import numpy as np
 
 from sojourn.bases.catalogue import Catalogue, Entry
 from sojourn.bases.clocks import Clock
+from sojourn.bases.ratings import Rating
 from sojourn.bases.tabulation import Decrements, Issue
 from sojourn.common.schema import SexName
 from sojourn.markov.arrays import INSTANT, Floats, Indices, Mask
@@ -18,6 +20,7 @@ from sojourn.markov.streams import Stream
 from sojourn.markov.sweep import Sweep
 from sojourn.markov.valuer import ExactValuer, Start
 from sojourn.policies.products.streams import still_open
+from sojourn.portfolios.clocked import ClockBook
 
 _COHORT_CELLS = 20_000
 _COHORT_ENTRIES = 150_000  # cells × states², in the rates of one policy year
@@ -38,6 +41,10 @@ class BookRates:
         if not decrements.by_age_alone:
             life = life._replace(ratings=tuple(each for each in life.ratings if each.is_level))
             lapsing = lapsing and lapsing._replace(q=(0.1,), at_year_end=False, ratings=())
+        timed = [life.laws.moves[column] for column in life.laws.durations]
+        self.timed_states = {source for source, _ in timed}
+        possible = tuple(Rating((i,), (j,), (1.0,), (0.01,)) for i, j in timed)
+        life = life._replace(ratings=life.ratings + possible)
         self.by_age = catalogue.process(entry, sex, Decrements((life,), lapsing))
         self.may_empty = self.by_age.rates.empties or not decrements.by_age_alone
         self.states = self.by_age.states
@@ -96,16 +103,31 @@ class BookValuer:
         changing = rates.decrements.changing_states()
         if changing and rates.decrements.lapsing:
             changing.add(rates.decrements.lapsing.target)
-        self.goes_singly = any(not changing.isdisjoint(each.trigger.spell) for each in streams)
+        self._is_clocked = np.array(
+            [bool(rates.timed_states) or each.trigger.needs_clock for each in streams]
+        )
+        self._plain = list(compress(streams, ~self._is_clocked))
+        self.goes_singly = any(not changing.isdisjoint(each.trigger.spell) for each in self._plain)
+        clocked = list(compress(streams, self._is_clocked))
+        self.clocked = ClockBook(rates.decrements, discount, clocked, rates.first_healthy)
 
     @cached_property
     def _swept(self) -> Mask:
         by_age = self._rates.decrements.by_age_alone
-        return np.array([by_age and self._sweep.suits(stream) for stream in self._streams])
+        return np.array([by_age and self._sweep.suits(stream) for stream in self._plain], bool)
 
     def values(self, policies: Policies) -> Floats:
         """The value of the payments to come, shaped (stream, policy)."""
-        rates, values = self._rates, np.zeros((len(self._streams), len(policies.age)))
+        if not self._is_clocked.any():
+            return self._plain_values(policies)
+        values = np.zeros((len(self._streams), len(policies.age)))
+        values[~self._is_clocked] = self._plain_values(policies)
+        is_open = np.array([self._open(stream) for stream in self.clocked.streams])
+        values[self._is_clocked] = self.clocked.values(policies, is_open)
+        return values
+
+    def _plain_values(self, policies: Policies) -> Floats:
+        rates, values = self._rates, np.zeros((len(self._plain), len(policies.age)))
         if self.goes_singly:
             singly = np.ones(len(policies.age), dtype=bool)
         else:
@@ -115,9 +137,9 @@ class BookValuer:
                 (~self._swept, March(rates, self._discount)),
             ):
                 if chosen.any():
-                    streams = [self._streams[index] for index in np.flatnonzero(chosen)]
+                    streams = [self._plain[index] for index in np.flatnonzero(chosen)]
                     values[chosen] = valuer.values(streams, policies)
-        for row, stream in zip(values, self._streams, strict=True):
+        for row, stream in zip(values, self._plain, strict=True):
             if stream.trigger.stops:
                 row *= self._open(stream)[policies.state]
         for index in np.flatnonzero(singly).tolist():
@@ -129,7 +151,7 @@ class BookValuer:
 
     def _awaiting_survival(self, policies: Policies) -> Mask:
         waiting = np.zeros(len(policies.age), dtype=bool)
-        for trigger, schedule in self._streams:
+        for trigger, schedule in self._plain:
             if schedule.delay:
                 waiting |= np.isin(policies.state, trigger.spell) & (
                     policies.spell < schedule.delay
@@ -137,10 +159,10 @@ class BookValuer:
         return waiting & (policies.time > 0)
 
     def _one(self, policies: Policies, index: int) -> list[float]:
-        age, time, state, spell, term, year, _ = (column[index].item() for column in policies)
+        age, time, state, spell, term, year, *_ = (column[index].item() for column in policies)
         process, times = self._rates.for_policy(age, year, term), np.array([time])
         valuer, values = ExactValuer(process, Start(age, state, spell), term, self._discount), []
-        for stream in self._streams:
+        for stream in self._plain:
             own = Stream(stream.trigger, policies.own(stream.schedule, index))
             values.append(valuer.reserves(own, times, self._open(stream))[0, state])
         return values

@@ -12,6 +12,7 @@ HEADINGS = {
     "|current status|hali",
     "state": "health state|current state",
     "claim_duration": "duration of claim|years in claim|time in claim",
+    "years_paid": "benefit years paid|years of benefit paid|benefit years used|years claimed",
     "issue_age": "age at issue|entry age|age at entry|age at joining|joining age|age at inception"
     "|age at commencement|age at start",
     "attained_age": "age attained|current age|present age|age now|age at valuation"

@@ -124,3 +124,9 @@ def years_used(wanted: Wanted, lives: Lives, meter: Floats, within: Floats) -> F
     if wanted.is_dated:
         opens, closes = (schedule.next_date(each) / schedule.per_year for each in (opens, closes))
     return np.asarray(np.maximum(np.minimum(meter, closes[:, None]) - np.maximum(opens, since), 0))
+
+
+def is_unpaid(wanted: Wanted, lives: Lives, times: Floats) -> Mask:
+    """Whether each stay has yet to qualify for any payment, at `times` shaped (row, piece)."""
+    opens = np.maximum(lives.began + wanted.trigger.deferred, wanted.schedule.start)
+    return np.asarray((times < opens[:, None]) | ~covered(wanted.trigger, lives)[:, None])

@@ -116,7 +116,10 @@ class Group:
         return np.ascontiguousarray(np.moveaxis(carried, 0, -1)).reshape(*anchored.shape, count)
 
     def _table(self, mesh: Mesh, key: Hashable, at_nodes: Floats) -> Table:
-        table = self._tables[key] = Table(mesh, polynomials.fit(at_nodes))
+        series = polynomials.fit_briefly(at_nodes.reshape(*at_nodes.shape[:2], -1), fewest=2)
+        table = self._tables[key] = Table(
+            mesh, series.reshape(*series.shape[:2], *at_nodes.shape[2:])
+        )
         return table
 
     def being_in(self, mesh: Mesh, weights: Floats) -> Table:

@@ -58,7 +58,12 @@ def mesh_for(
     widest = np.minimum.reduce(
         [np.ones(grid.size), *(g.widest_cells(oldest_spell) for g in groups)]
     )
-    rough: list[ArrayLike] = [rates.jumps - age, grid.edges[:-1][grid.half_widths == 0] - age, windows, [term]]
+    rough: list[ArrayLike] = [
+        rates.jumps - age,
+        grid.edges[:-1][grid.half_widths == 0] - age,
+        windows,
+        [term],
+    ]
     lags: list[ArrayLike] = [[0.0], *(group.breaks for group in groups)]
     extra = [edges]
     for each in wanted:

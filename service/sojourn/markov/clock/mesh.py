@@ -96,3 +96,8 @@ class Table:
         values = mesh.evaluate(coefficients, np.arange(mesh.size), shares)
         self.at_nodes = np.ascontiguousarray(values[..., :-1, :])
         self.at_ends = np.ascontiguousarray(values[..., -1, :])
+        self.by_power = np.ascontiguousarray(np.moveaxis(coefficients, 0, -1))
+
+    def at(self, cells: Indices, z: Floats) -> Floats:
+        """In the rates' `cells`, at z shaped (node, point). The table's own axes come first."""
+        return polynomials.horner(self.by_power.take(cells, axis=-1)[..., None, :], z)

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sojourn.markov.arrays import Floats
+from sojourn.markov.arrays import Floats, Mask
 
 # For continuous payments, that sum inverts a Laplace transform. These are the poles zₖ of Padé's
 # [15/16] approximation to exp(z), one of each conjugate pair, and twice the residues of its ratio
@@ -36,9 +36,9 @@ _ALIASED = 1e-8  # what a payment far past the limit still counts for
 class Pool(NamedTuple):
     """How to weigh payments against a limit of `years`, with a column for each of `rates`.
 
-    With no `rates`, each spell has the whole limit to itself, and is cut off exactly. Otherwise the
-    years paid are `carried` from spell to spell, or not. A `yearly` pool starts afresh each policy
-    year, and a last column then holds the value of the later years.
+    The years paid are `carried` from spell to spell; or else only the first spell that is paid
+    counts, and then, with no `rates`, it is cut off exactly. A `yearly` pool starts afresh each
+    policy year, and a last column holds the value of the later years.
     """
 
     years: float
@@ -92,3 +92,9 @@ class Pool(NamedTuple):
         return (
             np.ones((self.columns, *used.shape)) if self.rates is None else self._factors(used, 1.0)
         )
+
+    def if_unpaid(self, is_unpaid: Mask) -> Floats:
+        """The same for later spells, where only the first that is paid counts."""
+        factors = np.ones((self.columns, *is_unpaid.shape))
+        factors[: self.columns - self.yearly] = is_unpaid
+        return factors

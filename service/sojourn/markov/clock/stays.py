@@ -45,6 +45,12 @@ class Stays:
         self.partial = row, piece
         rule = mesh.rule
         self._shares = self.low[self.partial] + self.length[self.partial] * rule.nodes[:, None]
+        cells = self.cell[self.partial]
+        self._parents, self._z = (
+            mesh.parent[cells],
+            mesh.low[cells] + mesh.span[cells] * self._shares,
+        )
+        self._looked_up: dict[Table, Floats] = {}
         opening = mesh.time(self.cell, self.low)
         self.years = mesh.widths.take(self.cell) * self.length
         self.times = opening + self.years * rule.nodes[:, None, None]
@@ -67,24 +73,26 @@ class Stays:
             self._lasted = np.exp(-so_far)
 
     def _look_up(self, table: Table) -> Floats:
+        if table in self._looked_up:
+            return self._looked_up[table]
         values: Floats = table.at_nodes.take(self.cell, axis=-1)
         if len(self.partial[0]):
-            cells = self.cell[self.partial]
-            values[..., *self.partial] = self._mesh.evaluate(
-                table.coefficients, cells, self._shares
-            )
+            values[..., *self.partial] = table.at(self._parents, self._z)
+        self._looked_up[table] = values
         return values
 
     def _rates_by_duration(self) -> list[Floats]:
         """Those of each of the group's moves, per unit of z."""
-        mesh, rates, cells = self._mesh, [], self.cell[self.partial]
+        mesh, rates = self._mesh, []
         for move, table in zip(self._group.moves, self._group.by_duration(mesh), strict=True):
             piece = move.ends.searchsorted(self.within - self.began[:, None])
             by_node = table.at_nodes.swapaxes(0, 1).reshape(len(mesh.rule.nodes), -1)
             rate = by_node.take(piece * mesh.size + self.cell, axis=1)
-            own = table.coefficients[mesh.parent[cells], :, piece[self.partial]]
-            z = mesh.low[cells] + mesh.span[cells] * self._shares
-            rate[:, *self.partial] = polynomials.horner(np.ascontiguousarray(own.T), z)
+            series = table.by_power.reshape(len(table.by_power), -1)
+            own = series.take(
+                piece[self.partial] * table.by_power.shape[-1] + self._parents, axis=1
+            )
+            rate[:, *self.partial] = polynomials.horner(own, self._z)
             if move.slopes.any():
                 exponents = (self.times - self.began[:, None]) * move.slopes.take(piece)
                 rate *= np.exp(np.minimum(exponents, 50, out=exponents))
@@ -117,7 +125,7 @@ class Stays:
     def _staying(self) -> Floats:
         """For a group of one state: each node's chance of being there, times its span of z."""
         table = self._group.being_in(self._mesh, self._group.inside[:, None] * 1.0)
-        return self._expect(table, self._z_spans)[0, 0]
+        return np.asarray(self._expect(table, self._z_spans)[0, 0])
 
     def moves(self, made: Mask, weights: Floats) -> Floats:
         """The moves `made` that each node stands for, each weighted by its target's row of

@@ -73,7 +73,7 @@ class Clocked:
             windows=self._windows,
             edges=times if len(times) <= _MOST_EDGES else None,
             oldest_spell=float(points.spell.max()),
-        )
+        ).solve()
 
     def values(self, streams: Sequence[Stream], points: Points) -> Floats:
         """The value at issue of what is still to come, shaped (stream, point, window)."""
@@ -99,8 +99,8 @@ class Clocked:
     ) -> tuple[Floats, Floats]:
         """The value under a pool of `years` that has `left`; and, if yearly, that of later years.
 
-        For continuous payments the inversion is poor where a value is not smooth in the limit. That
-        comes from single spells, so their inverted value is exchanged for their exact one.
+        For continuous payments the inversion is poor where a value is not smooth in the limit.
+        That comes from the first spell, so its inverted value is exchanged for its exact one.
         """
         (trigger, schedule), began = stream, points.time - points.spell
         per_year, yearly = 0 if schedule.accrues else schedule.per_year, trigger.pool_is_yearly
@@ -153,7 +153,7 @@ class ClockValuer(ExactValuer):
     """Streams that need no clock still take the exact path, unless the rates need one.
 
     `streams` are those that are likely to be asked for, which are solved together. With
-    `has_stayed`, a life in its starting state at a later time is taken to have been there since issue.
+    `has_stayed`, a life in its starting state at a later time has been there since issue.
     """
 
     def __init__(
@@ -246,9 +246,11 @@ def occupancy(process: Process, spell: float, times: Floats) -> tuple[Floats, Fl
 
         def found(wanted: list[Wanted], windows: Floats) -> Floats:
             """Shaped (window, from, stream)."""
-            renewal = Renewal(process, wanted, NO_INTEREST, windows=windows, oldest_spell=spell)
+            renewal = Renewal(
+                process, wanted, NO_INTEREST, windows=windows, oldest_spell=spell
+            ).solve()
             values = renewal.values(states, now, now - spell)[0]
-            return values.reshape(size, len(wanted), -1).transpose(2, 0, 1)
+            return np.asarray(values.reshape(size, len(wanted), -1).transpose(2, 0, 1))
 
         # A date falls in the window that it opens, and the time before it in earlier ones.
         for j in everywhere:

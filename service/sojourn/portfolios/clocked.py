@@ -1,0 +1,177 @@
+"""Values for a book whose rates or payments follow the time in a claim.
+
+One solution serves all the policies issued at one age for one term. Where values are smooth in the
+age at issue, a few solutions are interpolated for all ages. Each policy's own error is estimated,
+and those that fail are tried again over a narrower range, and in the end solved exactly.
+"""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.polynomial import chebyshev
+
+from sojourn.bases.tabulation import Decrements, Issue
+from sojourn.common import limits
+from sojourn.common.errors import TooLargeError
+from sojourn.markov.arrays import INSTANT, Floats, Indices, Mask
+from sojourn.markov.clock.valuer import Clocked, Points, remaining
+from sojourn.markov.discount import Discount
+from sojourn.markov.policies import Policies
+from sojourn.markov.process import Process
+from sojourn.markov.streams import Stream, Timing
+from sojourn.policies.claim_clock import within_clock_limit
+
+_NODES = np.cos(np.linspace(np.pi, 0, 33))  # every second, fourth or eighth is a coarser rule
+_FEW_AGES, _USUAL_NODES = 40, 17
+_ERROR, _ERROR_UNDER_LIMIT, _NEGLIGIBLE = 3e-7, 3e-6, 1e-9
+_JUMPS_IN_A_TABLE = 6
+
+
+def _points(policies: Policies) -> Points:
+    return Points(policies.state, policies.time, policies.spell, policies.paid)
+
+
+def _groups(keys: Sequence[Floats]) -> list[Indices]:
+    """The rows that agree in every key."""
+    varying = [key.round(9) for key in keys if np.ptp(np.nan_to_num(key)) > 1e-10]
+    if not varying:
+        return [np.arange(len(keys[0]))]
+    order = np.lexsort(varying) if len(varying) > 1 else varying[0].argsort()
+    changes = np.diff(np.nan_to_num(np.array(varying))[:, order]).any(axis=0)
+    return np.split(order, np.flatnonzero(changes) + 1)
+
+
+class ClockBook:
+    """`most_solutions` is how many it may still make."""
+
+    def __init__(
+        self, decrements: Decrements, discount: Discount, streams: Sequence[Stream], healthy: int
+    ) -> None:
+        self._decrements, self._discount, self._healthy = decrements, discount, healthy
+        self.streams, self.most_solutions = streams, math.inf
+        self._pooled = [each for each in streams if each.trigger.pool < math.inf]
+        self._laws = decrements.lives[0].laws
+
+    def values(self, policies: Policies, is_open: Mask) -> Floats:
+        """Shaped (stream, policy). `is_open` says in which states each stream is still paid."""
+        values, self._is_open = np.zeros((len(self.streams), len(policies.age))), is_open
+        if not len(policies.age):
+            return values
+        has_stayed = (policies.state == self._healthy) & (policies.spell == 0)
+        policies = policies._replace(spell=np.where(has_stayed, policies.time, policies.spell))
+        earlier = self._years_to_add(policies)
+        policies = policies._replace(
+            age=policies.age - earlier, time=policies.time + earlier, term=policies.term + earlier
+        )
+        groups = [(rows, policies.take(rows)) for rows in self._alike(policies)]
+        most = math.inf if self._has_tables else _USUAL_NODES
+        self._check(sum(min(len(np.unique(own.age.round(9))), most) for _, own in groups))
+        with within_clock_limit():
+            for rows, own in groups:
+                values[:, rows] = self._along_ages(own)
+        for row, (_, schedule) in zip(values, self.streams, strict=True):
+            row /= (1 + schedule.escalation) ** earlier
+        return values
+
+    @property
+    def _has_tables(self) -> bool:
+        return len(self._laws.jumps) > _JUMPS_IN_A_TABLE
+
+    def _check(self, solutions: float) -> None:
+        if solutions > self.most_solutions:
+            raise TooLargeError(
+                "/file",
+                "Following claims needs a solution for each age at issue, term and amount of limit "
+                f"left, and this file has over {limits.CLOCK_SOLUTIONS:,}. Give whole ages at "
+                "issue, send it in parts, or use the command line.",
+            )
+
+    def _years_to_add(self, policies: Policies) -> Floats:
+        """If nothing depends on the policy year, policies may as well share a longer term."""
+        schedules = [each.schedule for each in self.streams]
+        earlier, to_come = np.zeros(len(policies.age)), policies.term - policies.time
+        if (
+            not self._decrements.by_age_alone
+            or len(self._discount.forces) > 1
+            or any(each.trigger.waiting or each.trigger.pool_is_yearly for each in self.streams)
+            or any(each.weights or each.start or each.delay for each in schedules)
+            or any(each.stop < limits.OLDEST_AGE for each in schedules)
+        ):
+            return earlier
+        is_level = all(each.timing is Timing.CONTINUOUS and each.is_level for each in schedules)
+        phases = 0.0 if is_level else (policies.term + INSTANT) % 1 - INSTANT
+        rows = np.ones(len(earlier), dtype=bool)
+        while rows.any():
+            years = math.ceil(to_come[rows].max())
+            added = max(years, 1) + phases - policies.term
+            fits = rows & (policies.age - added >= self._laws.low)
+            earlier[fits] = added[fits]
+            rows &= ~fits & (to_come <= years - 1)
+        return earlier
+
+    def _alike(self, policies: Policies) -> list[Indices]:
+        """Groups that differ only in the age at issue, and keep either the term or its end."""
+        keys = [policies.issue_year * 1.0, policies.loan_rate]
+        if self._laws.selects:
+            keys.append(np.floor(policies.age + INSTANT))
+        keys += [
+            remaining(each, _points(policies)) for each in self._pooled if each.schedule.accrues
+        ]
+        periods = max(1, *(each.schedule.periods for each in self.streams))
+        by_term = _groups([policies.term, *keys])
+        if len(by_term) < _FEW_AGES:
+            return by_term
+        whole = [
+            rounded(policies.term * periods + nudge)
+            for rounded, nudge in ((np.floor, INSTANT), (np.ceil, -INSTANT))
+        ]
+        by_end = _groups([policies.age + policies.term, *whole, *keys])
+        return min(by_term, by_end, key=len)
+
+    def _solved(self, policies: Policies, age: float, term: float) -> Floats:
+        """As if all were issued at one age for one term."""
+        self._check(1)
+        self.most_solutions -= 1
+        issue = Issue(age, int(policies.issue_year[0]))
+        process = Process(self._decrements.for_policy((issue,), term, with_clock=True))
+        first = policies.take(slice(1))._replace(term=np.array([term]))
+        streams = [Stream(trigger, first.own(schedule, 0)) for trigger, schedule in self.streams]
+        clocked, points = Clocked(process, self._discount), _points(policies)
+        values = clocked.values(streams, points)[..., 0] * self._is_open[:, policies.state]
+        for row, stream in zip(values, streams, strict=True):
+            if stream.schedule.delay:
+                row += clocked.pending(stream, points)
+        return np.asarray(values / self._discount(policies.time))
+
+    def _along_ages(self, policies: Policies) -> Floats:
+        values = np.zeros((len(self.streams), len(policies.age)))
+        if len(np.unique(policies.age.round(9))) <= _FEW_AGES or self._has_tables:
+            for rows in _groups([policies.age]):
+                own = policies.take(rows)
+                values[:, rows] = self._solved(own, float(own.age[0]), float(own.term[0]))
+            return values
+        ends = [policies.age.argmin(), policies.age.argmax()]
+        ages, terms = (
+            np.interp(_NODES, [-1, 1], each[ends]) for each in (policies.age, policies.term)
+        )
+        z = np.interp(policies.age, ages[[0, -1]], [-1, 1])
+        rows = np.arange(len(z))
+        found: dict[int, Floats] = {}
+        tolerance = _ERROR_UNDER_LIMIT if self._pooled else _ERROR
+        for step in (8, 4, 2, 1):
+            own, nodes = policies.take(rows), range(0, len(_NODES), step)
+            for node in set(nodes) - set(found):
+                found[node] = self._solved(own, float(ages[node]), float(terms[node]))
+            to_series = np.linalg.inv(chebyshev.chebvander(_NODES[::step], len(nodes) - 1))
+            series = np.tensordot(to_series, [found[node] for node in nodes], 1)
+            basis = chebyshev.chebvander(z[rows], len(nodes) - 1).T
+            values[:, rows] = estimates = np.einsum("nsr,nr->sr", series, basis)
+            allowed = tolerance * np.abs(estimates) + _NEGLIGIBLE
+            is_rough = (np.abs(series[-2:]) > allowed).any(axis=(0, 1))
+            rows, found = rows[is_rough], {node: each[:, is_rough] for node, each in found.items()}
+            if not len(rows):
+                break
+        for half in filter(len, (rows[z[rows] < 0], rows[z[rows] >= 0])):
+            values[:, half] = self._along_ages(policies.take(half))
+        return np.asarray(np.maximum(values, 0.0))
