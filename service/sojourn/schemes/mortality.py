@@ -82,8 +82,8 @@ class Tables:
         if structure.exited:  # members leave a fund at the scheme's own exit_rate
             ratings += (Rating(structure.in_force, structure.exited, (0.0,)),)
         for sex, laws in entry.laws.items():
-            if laws.selects or laws.trends:
-                detail = "A scheme follows age alone; use a basis with no select rates or trend."
+            if laws.selects or laws.trends or laws.durations:
+                detail = "A scheme follows age alone; use a basis with no other clock or trend."
                 raise InputError(pointer, detail, "unsupported")
             try:
                 chain = catalogue.process(entry, sex, Decrements((Rated(laws, ratings),))).whole
