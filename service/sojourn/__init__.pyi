@@ -575,6 +575,7 @@ def value_register(
     target_ruin_probability: SupportsFloat = ...,
     simulations: SupportsIndex = ...,
     seed: SupportsIndex = ...,
+    plain_headings: bool = ...,
     catalogue: _Bases | None = None,
 ) -> RegisterValuation:
     """Value a member register, as POST /v1/schemes/valuations does.
@@ -606,6 +607,7 @@ def value_register(
         target_ruin_probability: The chance of running out to accept.
         simulations: How many futures to simulate.
         seed: The same seed gives the same result.
+        plain_headings: Whether a workbook's columns are headed in words, for people.
         catalogue: By default, the bundled bases, SOJOURN_BASES_DIR and SOJOURN_TARIFFS_DIR.
     """
 

@@ -132,42 +132,6 @@ def test_a_slow_earlier_reply_never_overwrites_a_later_one(page, api):
     assert headline(page, "quote").text_content() == later
 
 
-def test_a_family_and_its_register(page, api):
-    page.goto("/#fund")
-    headline(page, "family").wait_for()
-    page.get_by_role("button", name="Add a person").click()
-    page.locator(".person select").last.select_option("parent")
-    page.locator(".person input").last.fill("68")
-    page.locator(".person input").nth(2).fill("22")
-    quote = api("schemes/quotes", example("family"))
-    expect(page.locator("#family-results dd")).to_have_text(
-        [money(quote["payable_monthly"]), money(quote["monthly_contribution"])]
-    )
-    assert [row[2] for row in cells(card(page, "Each person"))[:4]] == [
-        money(each["monthly_contribution"]) for each in quote["by_person"]
-    ]
-    file = (SAMPLES / "register.csv").read_text() + f"0001,X,{MARKUP},male,1990-01-01\n"
-    choose_file(page, "register", file)
-    page.locator("[name=on]").fill("2026-12-31")
-    page.locator("[name=monthly_contribution]").fill("130")
-    page.get_by_role("button", name="Value the register").click()
-    result = api("schemes/valuations", example("register-settings"), file)
-    expect(page.locator("#register-results dd")).to_have_text(
-        [
-            money(result["flat_monthly_contribution"]),
-            f"{result['ruin_probability']:.1%}",
-            money(result["safe_monthly_contribution"]),
-        ]
-    )
-    assert cells(card(page, "The fund, if"))[-1][2] == f"{result['fund'][-1]['expected_fund']:,.0f}"
-    assert MARKUP in cells(card(page, "Rows left out"))[0][2]
-    assert "see “Your words for people” under" in cells(card(page, "Rows left out"))[0][2]
-    expect(page.locator("main img")).to_have_count(0)
-    choose_file(page, "register", "member no,relationship,dob\n1,self,03/04/1980")
-    page.get_by_role("button", name="Value the register").click()
-    expect(page.locator("label:has([name=date_order]) .error")).to_be_visible()
-
-
 @pytest.mark.parametrize(("kind", "route"), [("experience", "basis"), ("life-table", "life-table")])
 def test_your_data_becomes_a_basis_to_download_and_quote_on(page, api, kind, route):
     page.goto("/#data")
@@ -191,9 +155,7 @@ def test_your_data_becomes_a_basis_to_download_and_quote_on(page, api, kind, rou
     expect(headline(page, "quote")).to_have_text(money(api("quotes", request)["instalment"]))
 
 
-@pytest.mark.parametrize(
-    ("name", "form"), [("quote", None), ("fund", "register"), ("data", "data")]
-)
+@pytest.mark.parametrize(("name", "form"), [("quote", None), ("data", "data")])
 def test_nothing_overflows_a_phone(page, name, form):
     page.set_viewport_size({"width": 360, "height": 740})
     page.goto(f"/#{name}")

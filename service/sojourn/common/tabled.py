@@ -1,8 +1,8 @@
 """A result that can also be downloaded as a table."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, Generic, TypeVar
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Generic, Literal, NamedTuple, TypeVar
 
 from sojourn.common.frames import Sheets
 from sojourn.common.schema import Report
@@ -13,14 +13,27 @@ if TYPE_CHECKING:
 R = TypeVar("R", bound=Report)
 
 
+class Line(NamedTuple):
+    """A row of a summary. One cell alone runs across the page; `formats` are Excel's, by cell."""
+
+    style: Literal["title", "lead", "section", "headings", "plain"]
+    cells: tuple[str | float | None, ...]
+    formats: tuple[str, ...] = ()
+
+
 @dataclass(frozen=True)
 class Download:
-    """A CSV file holds the first sheet. A workbook holds them all, and `about` on one more."""
+    """A CSV file holds the first sheet. A workbook holds them all, and `about` on one more.
+
+    A workbook opens on its `summary`, if it has one. `headings` replace its columns' names.
+    """
 
     name: str
     sheets: dict[str, "pl.DataFrame"]
     about: list[tuple[str, str | float]]
     rejected: int = 0
+    summary: list[Line] = field(default_factory=list)
+    headings: Mapping[str, str] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)

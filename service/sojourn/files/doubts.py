@@ -64,7 +64,8 @@ def about_headings(
     if unused:
         listed = ", ".join(map(quoted, list(unused)[:30]))
         detail = f"These columns play no part in the results: {listed}."
-        warnings.append(Notice(code="unused_columns", detail=detail))
+        advice = Suggestion(setting="ignore", options=[each[:200] for each in list(unused)[:30]])
+        warnings.append(Notice(code="unused_columns", detail=detail, suggestion=advice))
     for heading in [each for each in unused if _could_matter(each, matcher)][:10]:
         detail = (
             f"{quoted(heading)} was not used, and could change the answer. Say what it holds (the "

@@ -1,6 +1,7 @@
 """Results as CSV or as a workbook. Users' text never becomes a formula."""
 
 import io
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, BinaryIO
 
@@ -12,6 +13,7 @@ from sojourn.common.errors import InputError
 from sojourn.common.schema import Report
 from sojourn.common.tabled import Download
 from sojourn.files.pages import BATCH_ROWS
+from sojourn.files.summary_sheet import add_summary
 
 _FORMULA = r"^\s*[=+\-@]|^[\t\r]"
 _COUNTS = ("row", "age", "duration", "year", "term", "lives", "families", "events", "members")
@@ -58,17 +60,18 @@ def _csv(download: Download, output: BinaryIO) -> None:
         part.with_columns(guarded).write_csv(output, include_header=not start)
 
 
-def _add_sheet(book: Any, title: str, frame: pl.DataFrame) -> None:
+def _add_sheet(book: Any, title: str, frame: pl.DataFrame, headings: Mapping[str, str]) -> None:
     sheet = book.add_worksheet(title)
     bold = book.add_format({"bold": True, "font_color": "white", "bg_color": "#14532d"})
     money = book.add_format({"num_format": "#,##0.00"})
     for place, column in enumerate(frame):
-        sheet.write_string(0, place, column.name, bold)
+        heading = headings.get(column.name, column.name)
+        sheet.write_string(0, place, heading, bold)
         is_text = not column.dtype.is_numeric()
         longest = (
             max((len(str(each)) for each in column.head(200) if each), default=0) if is_text else 14
         )
-        sheet.set_column(place, place, min(max(longest, len(column.name)), 70) + 3)
+        sheet.set_column(place, place, min(max(longest, len(heading)), 70) + 3)
         is_money = column.dtype.is_float() and not column.name.endswith((*_COUNTS, "probability"))
         for row, value in enumerate(column.to_list(), 1):
             if value is None:
@@ -92,14 +95,20 @@ def _workbook(download: Download) -> bytes:
         )
     output = io.BytesIO()
     with xlsxwriter.Workbook(output, {"in_memory": True}) as book:
+        # A program finds sheets by place and columns by name, so only a workbook for people,
+        # which has its own headings, puts the summary first.
+        if download.summary and download.headings:
+            add_summary(book, download.summary)
         for title, frame in download.sheets.items():
-            _add_sheet(book, title, frame)
+            _add_sheet(book, title, frame, download.headings)
         about = book.add_worksheet("About")
         about.set_column(0, 0, 34, book.add_format({"bold": True, "valign": "top"}))
         about.set_column(1, 1, 100, book.add_format({"text_wrap": True, "align": "left"}))
         for row, (label, value) in enumerate(download.about):
             about.write_string(row, 0, label)
             (about.write_string if isinstance(value, str) else about.write_number)(row, 1, value)
+        if download.summary and not download.headings:
+            add_summary(book, download.summary)
     return output.getvalue()
 
 

@@ -9,13 +9,16 @@ from pydantic import Field
 from sojourn.bases.catalogue import Catalogue
 from sojourn.common import limits
 from sojourn.common.errors import InputError, TooLargeError
-from sojourn.common.schema import Amount, Chance, Notice, Result, Seed, Whole, absent
+from sojourn.common.schema import Amount, Chance, Flag, Notice, Result, Seed, Whole, absent
 from sojourn.common.tabled import Download, Tabled
 from sojourn.files.options import ReadAs, Rejection
 from sojourn.files.source import Source
 from sojourn.files.table import numbered
 from sojourn.files.writing import itemised, provenance
 from sojourn.markov.arrays import Floats
+from sojourn.schemes.committee.summary import Summary, summarise
+from sojourn.schemes.committee.wording import Terms
+from sojourn.schemes.committee.workbook import HEADINGS, summary_lines
 from sojourn.schemes.doubts import doubts
 from sojourn.schemes.expectation import expect, lives_of
 from sojourn.schemes.family import SchemeReport, rules_for
@@ -51,6 +54,9 @@ class RegisterSettings(RosterOptions):
         default=5000, description="How many futures to simulate."
     )
     seed: Seed = Field(default=0, description="The same seed gives the same result.")
+    plain_headings: Flag = Field(
+        default=False, description="Whether a workbook's columns are headed in words, for people."
+    )
 
 
 class GroupRate(Result):
@@ -82,6 +88,7 @@ class FamilyRate(GroupRate):
 class RegisterValuation(Outlook, SchemeReport):
     """A register's contributions and outlook. Rejected rows are in none of the figures."""
 
+    summary: Summary = Field(description="The answer in plain words.")
     families: int = Field(description="Families valued.")
     lives: int = Field(description="Members, and dependants with cover.")
     flat_monthly_contribution: float = Field(
@@ -240,7 +247,13 @@ def value_register(
             "Few runs lie beyond that target, so the safe contribution is rough; raise simulations."
         )
         warnings.append(Notice(code="few_simulations", detail=detail))
+    roles = role_costs(rules.names, roster.people.role, per_unit * people.benefit, annuity)
+    rejected = table.rejected()
+    terms = Terms(settings.opening_fund, settings.existing_members, settings.simulations)
     result = RegisterValuation(
+        summary=summarise(
+            scheme, terms, future, roles, experience, flat=flat, rejected=len(rejected)
+        ),
         **dict(future),
         bases=[entry.stamp for entry in rules.mortality.entries.values()],
         warnings=warnings,
@@ -250,7 +263,7 @@ def value_register(
         payable_monthly=payable / scheme.months_paid,
         payable_contribution=payable,
         experience=experience,
-        roles=role_costs(rules.names, roster.people.role, per_unit * people.benefit, annuity),
+        roles=roles,
         by_shape=[ShapeRate(**row) for row in shapes.iter_rows(named=True)],
         by_family=[FamilyRate(**row) for row in families.iter_rows(named=True)],
         ineligible=[
@@ -263,7 +276,7 @@ def value_register(
             )
             for row, why in roster.reasons.items()
         ],
-        rejected=table.rejected(),
+        rejected=rejected,
         read_as=table.read_as,
     )
     return Tabled(lambda: result, lambda: _download(settings, result, roster, families, shapes))
@@ -306,4 +319,6 @@ def _download(
             *provenance(result),
         ],
         rejected=len(result.rejected),
+        summary=summary_lines(result.summary, settings.scheme, result.fund, result.warnings),
+        headings=HEADINGS if settings.plain_headings else {},
     )

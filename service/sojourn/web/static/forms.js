@@ -124,12 +124,6 @@ export function pairs(field) {
   return Object.fromEntries(entries);
 }
 
-/** Keep a part of a form for as long as the tab is open, so that a reload loses no edits. */
-export function remember(part) {
-  for (const field of part.querySelectorAll("input")) field.value = sessionStorage.getItem(`sojourn.${field.name}`) ?? field.value;
-  part.addEventListener("input", ({ target }) => sessionStorage.setItem(`sojourn.${target.name}`, target.value));
-}
-
 /** The chosen file, and the settings that say how to read it. */
 export function upload(form) {
   const fields = form.elements;

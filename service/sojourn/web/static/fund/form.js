@@ -1,0 +1,149 @@
+// The fund's form: what it asks, what it starts with, and the request that it makes.
+
+import { refuse } from "../api.js";
+import { hint, html } from "../dom.js";
+import { addPerson, familyAsTyped, followRoles, rows, setFamily } from "./family.js";
+import { announce, button, control, field, fields, grid, labelled, PERCENT, read, TEXT, typed, write } from "./fields.js";
+import { reading } from "./reading.js";
+import { addRole, claimBoxes, fromScheme, panels, readClaims, readRoles, roles, rolesAsTyped, setRoles } from "./roles.js";
+
+const FREQUENCY = ["How often", "", { choices: [["monthly", "Monthly"], ["annual", "Yearly"]] }];
+const MOST_CLAIMS = ["Most claims for one family", "in a year", { placeholder: "No limit", wide: true }];
+const ASSUMPTIONS = {
+  years: ["Look ahead", "years"],
+  interest: ["Fund earns", "% a year", { "data-per": 100, "data-range": "-5 99" }],
+  exit_rate: ["Leavers", "% a year", PERCENT],
+  accident_share: ["Accidents", "% of deaths", { "data-per": 100, "data-range": "0 100" }],
+  expense_share: ["Costs", "% of income", PERCENT],
+  monthly_expense: ["Costs", "each, monthly", { placeholder: "0", title: "For each member, each month" }],
+  claim_expense: ["Costs", "for each claim", { placeholder: "0" }],
+  margin: ["Least margin", "%", { "data-per": 100, "data-range": "0 100" }],
+  round_up_to: ["Round up to", ""],
+};
+const RISK = {
+  target_ruin_probability: ["Risk accepted", "%", { "data-per": 100, "data-range": "0.1 50", placeholder: "5" }],
+  simulations: ["Futures simulated", "", { placeholder: "5,000" }],
+};
+const NAMING = {
+  title: ["The fund's name", "", { ...TEXT, maxlength: 120, placeholder: "Not named" }],
+  currency: ["Currency", "", { ...TEXT, maxlength: 3 }],
+};
+const SCHEME = ["contribution_frequency", "max_claims", ...Object.keys(ASSUMPTIONS)];
+const KEPT = [...SCHEME, ...Object.keys({ ...RISK, ...NAMING }), "contribution", "opening_fund", "members", "history_years"];
+
+export const EXAMPLE = {
+  fields: {
+    contribution: 200, opening_fund: 200_000, members: 300, currency: "KES",
+    years: 5, interest: 0.08, exit_rate: 0.05, accident_share: 0.1, expense_share: 0.05, margin: 0.1, round_up_to: 5,
+  },
+  roles: [
+    { role: "member", benefit: 70_000, min_entry_age: 18, max_entry_age: 70 },
+    { role: "spouse", benefit: 50_000, waiting_months: 3, max_count: 1 },
+    { role: "child", benefit: 40_000, waiting_months: 3, cover_to_age: 25, max_count: 4 },
+    { role: "parent", benefit: 30_000, waiting_months: 6, max_count: 4 },
+  ],
+  family: [
+    { role: "member", age: 41, sex: "male" }, { role: "spouse", age: 39, sex: "female" },
+    { role: "child", age: 12, sex: "female" }, { role: "parent", age: 68, sex: "female" },
+  ],
+  existing: true,
+};
+
+export const today = () => new Date(Date.now() - new Date().getTimezoneOffset() * 60_000).toISOString().slice(0, 10);
+
+function newRole() {
+  const { panel } = addRole({});
+  panel.open = true;
+  control(panel, "role").focus();
+  announce(panels);
+}
+
+function newPerson() {
+  const role = roles.findLast((each) => !each.isMember);
+  if (!role) return newRole();
+  const row = addPerson(role);
+  announce(rows);
+  control(row, "role").focus();
+}
+
+const section = (id, title, ...children) => html("details", { id, class: "part" }, html("summary", {}, title), children);
+
+export const form = html("form", { id: "fund-form", class: "card", novalidate: "", input: followRoles },
+  html("h2", {}, "Your fund"),
+  grid(
+    field("contribution", ["Each member pays", "", { placeholder: "Suggest it" }], "/annual_contribution /monthly_contribution"),
+    field("contribution_frequency", FREQUENCY, "/scheme/contribution_frequency"),
+    field("opening_fund", ["In the fund now", "", { placeholder: "0" }], "/opening_fund"),
+    field("members", ["Members", "", { "data-range": "1 20000" }], "/members"),
+    labelled("Member register", "CSV or Excel, if you have one",
+      html("input", { type: "file", name: "file", "data-pointer": "/file /encoding", accept: ".csv,.tsv,.txt,.xlsx,.xls,.ods" }), { class: "wide" })),
+  html("p", { id: "no-register", class: "hint" }, "It needs each person's member number, relationship, and age or date of birth. ",
+    html("button", { type: "button", class: "link", "data-sample": "" }, "Try the sample"), " or ",
+    html("a", { href: "samples/register.csv", download: "" }, "download it"), "."),
+  html("div", { id: "with-register", hidden: "" }, reading,
+    grid(field("on", ["Register as at", "", { type: "date", inputmode: "none", value: today() }], "/on"),
+      html("button", { type: "button", class: "quiet", id: "drop-register" }, "Remove the file"))),
+  grid(html("label", { class: "wide tick" }, html("input", { type: "checkbox", name: "existing_members", "data-mends": "treated_as_new" }),
+    html("span", {}, "These people are already in the fund, and past any waiting period"))),
+  html("h3", {}, "What it pays on a death"),
+  panels,
+  button("Add a role", newRole, { id: "add-role" }),
+  grid(field("max_claims", MOST_CLAIMS, "/scheme/max_claims")),
+  section("family-part", "A typical family", rows, button("Add a person", newPerson, { id: "add-person" })),
+  section("history-part", "Your past claims",
+    hint("Count the deaths that the fund paid for. Type 0 if there were none, and leave a box empty if you do not know."),
+    grid(field("history_years", ["Years of records", ""], "/claims_history /claims_history/years")), claimBoxes),
+  section("assumptions-part", "Interest, costs and risk", grid(fields(ASSUMPTIONS, "/scheme"), fields(RISK))),
+  section("keeping-part", "Name, save or load the rules",
+    hint("This browser keeps the rules for next time. It never keeps the register."), grid(fields(NAMING))),
+  html("p", { class: "error", role: "alert", hidden: "" }),
+  html("progress", { "aria-label": "Working", hidden: "" }));
+
+// A role's controls share some names with the scheme's, so the scheme's are looked for outside the roles.
+const own = { querySelector: (selector) => form.querySelector(`${selector}:not(#roles *)`) };
+
+export const asTyped = () => ({
+  fields: typed(own, KEPT), roles: rolesAsTyped(), family: familyAsTyped(), existing: form.elements.existing_members.checked,
+});
+
+export function setAll(state) {
+  write(own, KEPT, state.fields);
+  setRoles(state.roles);
+  setFamily(state.family);
+  form.elements.existing_members.checked = state.existing;
+}
+
+/** Take a tariff's rules. The fund's money and members stay as they are. */
+export function setRules({ scheme, title, currency }) {
+  const family = familyAsTyped();
+  const values = { ...scheme, title, currency, interest: scheme.interest.effective, contribution_frequency: scheme.contribution_frequency?.toLowerCase() };
+  write(own, [...SCHEME, ...Object.keys(NAMING), "history_years"], values);
+  setRoles(fromScheme(scheme));
+  setFamily(family);
+}
+
+export function readScheme() {
+  const { interest, ...rest } = read(own, SCHEME);
+  return { ...rest, interest: { effective: interest ?? 0 }, roles: readRoles() };
+}
+
+export const readNaming = () => read(own, Object.keys(NAMING));
+
+export function readMembers() {
+  const { members } = read(own, ["members"]);
+  if (!Number.isInteger(members)) throw refuse("/members", "Type how many members the fund has, or choose its register.");
+  return members;
+}
+
+export const paying = (scheme, amount) => ({ [scheme.contribution_frequency === "annual" ? "annual_contribution" : "monthly_contribution"]: amount });
+
+/** The valuation's settings, but for the contribution, which is returned beside them. */
+export function readSettings() {
+  const scheme = readScheme();
+  const { contribution, history_years: years, ...rest } = read(own, ["contribution", "history_years", "opening_fund", ...Object.keys(RISK)]);
+  const claims = readClaims();
+  const counted = Object.keys(claims).length > 0;
+  if (counted && years === undefined) throw refuse("/claims_history/years", "Type how many years these claims cover.");
+  const settings = { scheme, ...rest, existing_members: form.elements.existing_members.checked, claims_history: counted ? { years, claims } : undefined };
+  return { settings, contribution };
+}
