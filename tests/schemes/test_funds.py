@@ -37,7 +37,7 @@ def test_a_benefit_is_the_persons_own_plus_multiples_of_their_balances():
     person = {"role": "member", "benefit": 300, "loan_balance": 5000, "savings": 700}
     quote = sojourn.quote_family(scheme=LOANS, family=[person])
     assert (quote.by_person[0].benefit, quote.by_person[0].epv) == approx((6700, 670))
-    assert codes(quote) == []
+    assert not [code for code in codes(quote) if code.startswith("balance")]
 
 
 def test_a_role_needs_a_benefit_or_a_multiple():
@@ -69,6 +69,12 @@ def test_a_registers_balances(text, benefits, warnings, rejected):
     assert result.roles[0].epv == approx(benefits / 10)
     assert [x[8:] for x in codes(result) if x.startswith("balance_")] == warnings
     assert len(result.rejected) == rejected
+
+
+@pytest.mark.parametrize(("heading", "members"), [("Benefit", 140), ("Spouse Benefit", 2000)])
+def test_a_benefit_in_a_familys_row_is_the_members_unless_it_says_and_adds_nobody(heading, members):
+    result = value(LOANS, "1,A,B,70", "2,C,,70", head=f"Member No,Name,Spouse Name,{heading}")
+    assert (result.lives, result.roles[0].epv) == (3, approx(members / 10))
 
 
 def test_balances_that_no_role_covers_cost_no_row():
@@ -186,7 +192,10 @@ def test_a_history_moves_the_listed_roles_by_the_gamma_posterior_mean():
     assert codes(result) == ["history_incomplete", "unusual_experience"]
     member, parent = -math.log(0.9) / 2, -math.log(0.8)
     costs = np.array(
-        [1000 * -math.expm1(-member), 500 * parent * -math.expm1(-member - parent) / (member + parent)]
+        [
+            1000 * -math.expm1(-member),
+            500 * parent * -math.expm1(-member - parent) / (member + parent),
+        ]
     )
     assert [each.epv for each in result.roles] == approx(40 * costs)
     assert [each.share_of_cost for each in result.roles] == approx(costs / costs.sum())

@@ -3,6 +3,9 @@
 import pytest
 
 import sojourn
+from sojourn import work
+from sojourn.api.endpoints import SERVER_WORK
+from sojourn.schemes.family import FamilyRequest
 from tests.support.api import basis
 
 TABLE = {"first_age": 40, "q": [0.1, 0.2, 1]}
@@ -36,3 +39,19 @@ def test_rates_that_follow_more_than_age_are_refused(change):
         one_member(found, 1)
     fault = caught.value.errors[0]
     assert (fault.pointer, fault.code) == ("/scheme/roles/member/mortality/basis", "unsupported")
+
+
+def test_kept_tables_are_not_confused_by_a_shared_id():
+    for q in (0.1, 0.2, 0.1):
+        table = basis({"alive>dead": {"law": "life_table", "first_age": 40, "q": [q]}}, (40, 41))
+        assert one_member(table | {"id": "ours"}, 1).by_person[0].epv == pytest.approx(1200 * q)
+
+
+@pytest.mark.parametrize(
+    ("people", "factor", "in_server"), [(6, 1, True), (6, 0.7, False), (60, 1, False)]
+)
+def test_only_a_small_family_on_prepared_rates_stays_in_the_server(people, factor, in_server):
+    role = {"benefit": 1, "mortality": {"basis": "ke-population-2025", "factor": factor}}
+    scheme = {"years": 5, "interest": {"force": 0}, "roles": {"member": role, "child": role}}
+    request = FamilyRequest(scheme=scheme | {"max_claims": 2}, family=[{"role": "child"}] * people)
+    assert (work.family(request, sojourn.Catalogue.load()) <= SERVER_WORK) == in_server

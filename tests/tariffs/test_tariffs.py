@@ -161,6 +161,25 @@ def test_every_reason_is_given():
     }
 
 
+def test_a_fund_that_clears_loans_and_is_paid_yearly(tmp_path):
+    roles = {"member": {"mortality": 0.01, "loan_multiple": 1}}
+    scheme = {"years": 1, "interest": {"force": 0}, "roles": roles, "round_up_to": 7}
+    fund = {"id": "sacco", "valid_from": "2026-01-01", "minimum_premium": 100}
+    catalogue = load(tmp_path, fund | {"scheme": scheme | {"contribution_frequency": "annual"}})
+
+    def priced(**balances):
+        answer = ask("sacco", catalogue, life=None, family=[{"role": "member"} | balances])
+        return answer.frequency, answer.instalment, answer.annual_premium
+
+    assert priced(loan_balance=50_000) == ("annual", 504, 504)
+    assert priced(loan_balance=0) == ("annual", 105, 105)
+    for balances, field in (({}, "loan_balance"), ({"loan_balance": 1, "savings": 1}, "savings")):
+        with pytest.raises(sojourn.InputError, match=f"/family/0/{field}"):
+            priced(**balances)
+    row = sojourn.rate_card("sacco", catalogue=catalogue).rows[0]
+    assert (row.choices, row.instalment) == ({"loan_balance": 100_000}, 1001)
+
+
 def test_a_fund_declines_for_each_person_that_it_cannot_cover():
     family = [
         {"role": "member", "age": 41, "sex": "male"},

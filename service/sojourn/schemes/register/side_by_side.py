@@ -57,7 +57,7 @@ class Relatives:
         said = (
             ~pl.col(name).str.to_lowercase().is_in(_EMPTY)
             for name in self._personal
-            if not name.startswith("remarks")
+            if not name.startswith(("remarks", "benefit"))
         )
         return cells.with_columns(
             part=pl.Series([reader.parts.index(part) for part, _ in reader.blocks])[blocks],
