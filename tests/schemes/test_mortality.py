@@ -35,7 +35,7 @@ def test_uniform_deaths_match_a_sum_over_the_months():
 def test_rates_that_follow_more_than_age_are_refused(change):
     found = basis({"alive>dead": 0.01}, (40, 43))
     found["transitions"][0] |= change
-    with pytest.raises(sojourn.InputError, match="no select rates or trend") as caught:
+    with pytest.raises(sojourn.InputError, match="follows age alone") as caught:
         one_member(found, 1)
     fault = caught.value.errors[0]
     assert (fault.pointer, fault.code) == ("/scheme/roles/member/mortality/basis", "unsupported")
