@@ -20,6 +20,7 @@ from sojourn.common.schema import (
     Sex,
     SexName,
     Years,
+    absent,
 )
 
 LEAST_EXPOSURE = 1e-9
@@ -32,6 +33,14 @@ class Experience(Model):
     target: Name | None = Field(default=None, alias="to", description="The state entered.")
     age: Years | None = Field(default=None, description="Age last birthday.")
     sex: Sex | None = Field(default=None, description="Null for both sexes.")
+    duration_from: Years | None = Field(
+        default=None,
+        exclude_if=absent,
+        description="Years in the state at which the band of duration begins.",
+    )
+    duration_to: Years | None = Field(
+        default=None, exclude_if=absent, description="Where it ends; absent for the last band."
+    )
     events: Amount = Field(description="How many moves were made.")
     exposure: Amount = Field(description="Central exposure: years lived in the state left.")
 
@@ -52,6 +61,8 @@ class Estimate(Result):
     target: str | None = Field(serialization_alias="to", description="The state entered.")
     age: float | None = Field(description="As given.")
     sex: SexName | None = Field(description="As given.")
+    duration_from: float | None = Field(default=None, exclude_if=absent, description="As given.")
+    duration_to: float | None = Field(default=None, exclude_if=absent, description="As given.")
     rate: float = Field(description="Events ÷ exposure.")
     standard_error: float = Field(description="√events ÷ exposure.")
     lower: float = Field(description="The exact Poisson lower limit.")

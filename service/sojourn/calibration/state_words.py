@@ -10,7 +10,7 @@ from sojourn.common import limits
 from sojourn.common.errors import InputError
 from sojourn.files.headings import plain
 from sojourn.files.table import NOTHING, Table
-from sojourn.files.vocabulary.studies import LEAVING, NEGATED
+from sojourn.files.vocabulary.studies import GOOD_HEALTH, LEAVING, NEGATED, STAYING
 
 
 def names_an_exit(state: str) -> bool:
@@ -18,6 +18,10 @@ def names_an_exit(state: str) -> bool:
     return bool(re.search(LEAVING, words)) and not (
         re.search(NEGATED, words) or DEATH.search(state)
     )
+
+
+def names_good_health(state: str) -> bool:
+    return plain(state) in map(plain, (*GOOD_HEALTH, *STAYING))
 
 
 def meant(table: Table, name: str) -> pl.Series:

@@ -1,5 +1,6 @@
 """Central exposure, from census counts or from dated histories."""
 
+from itertools import pairwise
 from typing import Annotated
 
 import numpy as np
@@ -68,6 +69,14 @@ class StateExposure(Result):
     state: str = Field(description="The state.")
     age: float | None = Field(description="Age last birthday.")
     sex: SexName | None = Field(description="Null if not given.")
+    duration_from: float | None = Field(
+        default=None,
+        exclude_if=absent,
+        description="Years in the state at which the band of duration begins.",
+    )
+    duration_to: float | None = Field(
+        default=None, exclude_if=absent, description="Where it ends; absent for the last band."
+    )
     exposure: float = Field(description="Years.")
 
 
@@ -89,10 +98,9 @@ class Exposure(Report):
 
 def _tabled(result: Exposure) -> Tabled[Exposure]:
     def download() -> Download:
-        words, figures = (
-            dict.fromkeys(("from", "to", "sex"), pl.String),
-            ("age", "events", "exposure"),
-        )
+        words = dict.fromkeys(("from", "to", "sex"), pl.String)
+        banded = any(each.duration_from is not None for each in result.exposures)
+        figures = ("age", *("duration_from", "duration_to") * banded, "events", "exposure")
         schema = pl.Schema({**words, **dict.fromkeys(figures, pl.Float64)})
         sheets = {
             "Experience": pl.DataFrame([row.model_dump() for row in result.experience], schema)
@@ -110,6 +118,8 @@ def _experience(cell: StateExposure, target: str, events: float) -> Experience:
         target=target,
         age=cell.age,
         sex=cell.sex,
+        duration_from=cell.duration_from,
+        duration_to=cell.duration_to,
         events=events,
         exposure=cell.exposure,
     )
@@ -143,12 +153,15 @@ def from_histories(
 ) -> Tabled[Exposure]:
     """A row each time a life enters a state: id, date_of_birth, date and state; also sex, and
     end_date and next_state where a stay's end is not the next row. With one row for each life,
-    a status or a date_of_death will do.
+    a status or a date_of_death will do. For duration_bands, state_start or duration_at_entry dates
+    a stay that was already under way.
     """
     histories = Histories(file, settings)
     stays, names = histories.stays(), histories.states
-    shape = (len(names), 3, _AGES)
-    group = (stays.state * 3 + stays.sex % 3) * _AGES
+    edges = [*settings.duration_edges()[:-1].tolist(), None]
+    bands = [(None, None), *pairwise(edges)]  # the first is for states that are not split
+    shape = (len(names), 3, len(bands), _AGES)
+    group = ((stays.state * 3 + stays.sex % 3) * len(bands) + stays.band + 1) * _AGES
 
     def lived_to(ages: np.ndarray) -> np.ndarray:
         """Exposure at each age, were every stay to run from birth to `ages`."""
@@ -163,18 +176,27 @@ def from_histories(
     age = np.maximum(np.ceil(stays.last_age[moved]).astype(np.intp) - 1, 0)
     cells = (group[moved] + age) * len(names) + stays.target[moved]
     events = np.bincount(cells, minlength=years.size * len(names)).reshape(*shape, -1)
-    seen = events.sum(axis=(1, 2)) > 0
+    seen = events.sum(axis=(1, 2, 3)) > 0
     exposures, experience = [], []
-    for state, sex, year in np.argwhere((years > 1e-7) | events.any(axis=-1)).tolist():
-        lived = max(years[state, sex, year], 0.0)
-        cell = StateExposure(state=names[state], age=year, sex=(*SEXES, None)[sex], exposure=lived)
+    for state, sex, band, year in np.argwhere((years > 1e-7) | events.any(axis=-1)).tolist():
+        lived = max(years[state, sex, band, year], 0.0)
+        cell = StateExposure(
+            state=names[state],
+            age=year,
+            sex=(*SEXES, None)[sex],
+            duration_from=bands[band][0],
+            duration_to=bands[band][1],
+            exposure=lived,
+        )
         exposures.append(cell)
         for target in np.flatnonzero(seen[state]):
             experience.append(
-                _experience(cell, names[target], float(events[state, sex, year, target]))
+                _experience(cell, names[target], float(events[state, sex, band, year, target]))
             )
         if len(experience) > limits.EXPERIENCE_CELLS:
-            raise TooLargeError("/file", "There are too many different moves; merge some states.")
+            raise TooLargeError(
+                "/file", "There are too many different moves; merge some states or bands."
+            )
     if not exposures:
         raise InputError(
             "/study_end",

@@ -1,6 +1,6 @@
 """Reading dated state histories into stays."""
 
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from pydantic import Field
@@ -8,7 +8,8 @@ from pydantic import Field
 from sojourn.bases.basis import StateNames
 from sojourn.bases.structure import StateList
 from sojourn.calibration.building import DEATH
-from sojourn.calibration.exposure import endings
+from sojourn.calibration.exposure import durations, endings
+from sojourn.calibration.exposure.durations import Durations, DurationSettings, Stays
 from sojourn.calibration.state_words import codes, states_in
 from sojourn.common import limits
 from sojourn.common.dates import years_between
@@ -19,7 +20,7 @@ from sojourn.files.options import FileOptions
 from sojourn.files.source import Source
 from sojourn.files.table import DATE_OF_BIRTH, SEX, Table, numbered
 from sojourn.files.vocabulary import studies
-from sojourn.markov.arrays import Floats, Indices, Mask
+from sojourn.markov.arrays import Indices, Mask
 
 LIFE_ID = Column("id", studies.LIFE_ID, True)
 _COLUMNS = (
@@ -35,7 +36,7 @@ _COLUMNS = (
 _DAY = np.timedelta64(1, "D")
 
 
-class HistorySettings(FileOptions):
+class HistorySettings(DurationSettings, FileOptions):
     """The study that the histories belong to."""
 
     study_start: Date | None = Field(
@@ -70,22 +71,14 @@ class HistorySettings(FileOptions):
     )
 
 
-class Stays(NamedTuple):
-    """Time in one state within the study. `target` is −1 if no move was seen to end it."""
-
-    state: Indices
-    sex: Indices
-    first_age: Floats
-    last_age: Floats
-    target: Indices
-
-
 class Histories:
     def __init__(self, file: Source, settings: HistorySettings) -> None:
         if settings.study_start and settings.study_start >= settings.study_end:
             raise InputError("/study_end", "Give a date after study_start.", "out_of_range")
         self._settings = settings
-        self.table = table = Table(file, _COLUMNS, settings)
+        settings.check_durations()
+        columns = _COLUMNS + durations.COLUMNS if settings.duration_bands else _COLUMNS
+        self.table = table = Table(file, columns, settings)
         table.require_any("state", "next_state", "date_of_death")
         exits, named = settings.exits, [*(settings.states or []), *(settings.absorbing or [])]
         first = "alive" if "alive" in (settings.states or ["alive"]) else named[0]
@@ -258,6 +251,20 @@ class Histories:
             "This life would be over 130; check its dates.",
             "out_of_range",
         )
+        clock = None
+        if self._settings.duration_bands:
+            clock = Durations(
+                self.table,
+                self._settings,
+                self.states,
+                order=order,
+                state=state,
+                date=date,
+                born=born,
+                joined=joined,
+                observed=observed,
+                target=np.where(target == self._exit, -1, target),
+            )
         spoilt = np.bincount(self._life, ~self.table.ok)[self._life] > 0
         self.table.reject(
             spoilt, "id", "Another row of this life was rejected, so its history is incomplete."
@@ -275,4 +282,6 @@ class Histories:
         self._warn_of_odd_states(
             set(state[rows].tolist()) - set(state[rows & (target >= 0)].tolist())
         )
-        return Stays(state[rows], self._sex[order][rows], *ages, target[rows])
+        unsplit = np.full(rows.sum(), -1)
+        stays = Stays(state[rows], self._sex[order][rows], *ages, target[rows], unsplit)
+        return clock.cut(stays, np.flatnonzero(rows), first[rows], last[rows]) if clock else stays

@@ -224,7 +224,10 @@ def fit(form: Form, crude: Crude) -> Law:
         raise FitError(f"has {form.parameters} parameters but only {ages} ages. Try a simpler law")
     if crude.rates.max() < 1e-12:
         raise FitError("has no events to fit. Give data with some, or leave the transition out")
-    if crude.exposures is not None and np.count_nonzero(crude.rates) < form.parameters:
+    eventful = crude.ages[crude.rates > 0]
+    if crude.groups is not None:
+        eventful = np.unique(eventful)
+    if crude.exposures is not None and len(eventful) < form.parameters:
         raise FitError("has events at too few ages. Try a simpler law")
     try:
         with np.errstate(all="ignore"):

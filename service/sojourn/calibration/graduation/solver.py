@@ -7,7 +7,7 @@ import numpy as np
 from scipy.optimize import least_squares
 from scipy.special import kl_div
 
-from sojourn.markov.arrays import Floats, Mask
+from sojourn.markov.arrays import Floats, Indices, Mask
 
 _EVALUATIONS = 300
 _STARTS = 21  # each gets a short run, and the best few a full one
@@ -18,17 +18,23 @@ class FitError(Exception):
 
 
 class Crude(NamedTuple):
-    """Rates at exact ages, in order of age."""
+    """Rates at exact ages, in order of age.
+
+    With `groups`, they are in order of group first, and each group after the first has the curve
+    times a factor of its own.
+    """
 
     ages: Floats
     rates: Floats
     exposures: Floats | None = None
+    groups: Indices | None = None
 
     def where(self, rows: Mask) -> "Crude":
         return Crude(
             self.ages[rows],
             self.rates[rows],
             None if self.exposures is None else self.exposures[rows],
+            None if self.groups is None else self.groups[rows],
         )
 
     @property
@@ -41,6 +47,16 @@ class Crude(NamedTuple):
         if self.exposures is None:
             return np.ones(len(self.ages))
         return np.asarray(np.sqrt(self.exposures / np.maximum(self.rates, 0.5 / self.exposures)))
+
+    def with_factors(self, curve: Floats) -> Floats:
+        """Whatever the curve, a group's likeliest factor is its actual ÷ expected events."""
+        if self.groups is None:
+            return curve
+        _, starts, group = np.unique(self.groups, return_index=True, return_inverse=True)
+        expected = np.add.reduceat(curve * self.exposures, starts)
+        factors = np.add.reduceat(self.events, starts) / expected
+        factors[0] = 1
+        return np.asarray(curve * np.where(expected.real > 0, factors, np.nan)[group])
 
     def residuals(self, fitted: Floats) -> tuple[Floats, Floats]:
         """Residuals whose squares sum to the quantity minimised, and their slopes."""
@@ -67,15 +83,18 @@ def solve(
 ) -> Floats:
     """The best parameters found from the likeliest starts. `curve` must take complex ones."""
 
+    def fitted(parameters: Floats) -> Floats:
+        return crude.with_factors(curve(parameters))
+
     def residuals(parameters: Floats) -> Floats:
-        values = crude.residuals(curve(parameters))[0]
+        values = crude.residuals(fitted(parameters))[0]
         return np.where(np.abs(values) < 1e100, values, np.inf)
 
     def slopes(parameters: Floats) -> Floats:
         nudged = parameters + 1e-30j * np.eye(len(parameters))
-        gradient = np.array([curve(each).imag for each in nudged]).T * 1e30
+        gradient = np.array([fitted(each).imag for each in nudged]).T * 1e30
         return np.asarray(
-            np.nan_to_num(gradient * crude.residuals(curve(parameters))[1][:, None]).clip(
+            np.nan_to_num(gradient * crude.residuals(fitted(parameters))[1][:, None]).clip(
                 -1e100, 1e100
             )
         )

@@ -7,9 +7,11 @@ import numpy as np
 from sojourn.calibration.building import DEATH
 from sojourn.calibration.graduation.solver import Crude
 from sojourn.calibration.intensities import LEAST_EXPOSURE
+from sojourn.calibration.pipeline import duration_columns
+from sojourn.calibration.pipeline.factors import Banded
 from sojourn.calibration.pipeline.measures import age_intervals, events_and_exposure
 from sojourn.calibration.rows_by_age import SEX_OR_BOTH, YEAR, sexes_together
-from sojourn.calibration.state_words import codes, states_in
+from sojourn.calibration.state_words import codes, names_good_health, states_in
 from sojourn.common import limits
 from sojourn.common.errors import InputError, TooLargeError, quoted
 from sojourn.common.schema import SEXES, SexName
@@ -18,6 +20,7 @@ from sojourn.files.options import FileOptions
 from sojourn.files.source import Source
 from sojourn.files.table import Table
 from sojourn.files.vocabulary import studies
+from sojourn.markov.arrays import Floats, Indices, Mask
 from sojourn.markov.rates import Move
 
 _COLUMNS = (
@@ -27,6 +30,7 @@ _COLUMNS = (
     Column("to_age", "age to|last age", qualifiers=frozenset({"age"})),
     SEX_OR_BOTH,
     YEAR,
+    *duration_columns.COLUMNS,
     Column("events", studies.EVENTS, required=True, qualifiers=frozenset({"amount"})),
     Column(
         "exposure", studies.EXPOSURE, required=True, qualifiers=frozenset({"exposure", "amount"})
@@ -38,14 +42,37 @@ _NO_DEATH_RATE, _HEAVY_DEATH_RATE = 100, 1  # a year, over all of a transition's
 class Series(NamedTuple):
     move: Move
     sex: SexName | None
-    crude: Crude
+    crude: Crude  # by age, with any bands of duration added up
+    banded: Banded | None = None
+
+
+def _added(keys: Floats, events: Floats, exposure: Floats) -> tuple[Floats, Crude]:
+    """The different rows of `keys`, whose last column is age, and the rate for each."""
+    cells, cell = np.unique(keys, axis=0, return_inverse=True)
+    events, exposure = (np.bincount(cell.ravel(), column) for column in (events, exposure))
+    return cells, Crude(cells[:, -1], events / exposure, exposure)
+
+
+def _lacks_cells(series: Series, peer: Series) -> bool:
+    own, other = series.banded, peer.banded
+    if own and other and np.isin(own.edges, other.edges).all():
+        # The peer's cells, as they would be in this transition's bands.
+        band = np.searchsorted(own.edges, other.edges[other.band], side="right")
+        return len(own.band) < len(np.unique(np.c_[band, other.cells.ages], axis=0))
+    return len(series.crude.ages) < len(peer.crude.ages)
 
 
 class ExperienceFile:
     """Rows for the same cell, such as different calendar years, are added together."""
 
     def __init__(
-        self, file: Source, options: FileOptions, states: list[str] | None, *, by_sex: bool
+        self,
+        file: Source,
+        options: FileOptions,
+        states: list[str] | None,
+        *,
+        by_sex: bool,
+        by_duration: bool | None = None,
     ) -> None:
         self.table = table = Table(file, _COLUMNS, options)
         source, target = self._moves(states)
@@ -61,8 +88,11 @@ class ExperienceFile:
             "There are events but no exposure; correct one.",
             "conflict",
         )
+        low, high = duration_columns.duration_spans(table, self._timed(source, by_duration))
+        curve = (source * len(self.states) + target) * 3 + sex % 3
+        totals = duration_columns.totals_beside_bands(table, low, curve)
         table.insist()
-        rows = table.ok & ~unexposed & ~together
+        rows = table.ok & ~unexposed & ~together & ~totals
         if not rows.any():
             raise InputError(
                 "/file", "The file has no exposure, so no rate can be estimated.", "too_little_data"
@@ -76,11 +106,8 @@ class ExperienceFile:
                 "column.",
             )
         self.ages = float(age[rows].min()), float(ends[rows].max())
-        keys = np.column_stack([source, target, sex, (age + ends) / 2])[rows]
-        cells, cell = np.unique(keys, axis=0, return_inverse=True)
-        events, exposure = (
-            np.bincount(cell.ravel(), column[rows]) for column in (events, exposure)
-        )
+        keys = np.column_stack([source, target, sex, (age + ends) / 2])
+        cells, everything = _added(keys[rows], events[rows], exposure[rows])
         groups, group = np.unique(cells[:, :3].astype(int), axis=0, return_inverse=True)
         if (
             len(groups) > limits.FITTED_TRANSITIONS
@@ -91,13 +118,37 @@ class ExperienceFile:
                 f"{limits.FITTED_AGES:,} ages each."
             )
             raise TooLargeError("/file", detail)
-        everything = Crude(cells[:, 3], events / exposure, exposure)
         self.series = [
             Series((i, j), (*SEXES, None)[code], everything.where(group.ravel() == index))
             for index, (i, j, code) in enumerate(groups.tolist())
         ]
+        rows &= ~np.isnan(low)
+        for index, series in enumerate(self.series if rows.any() else ()):
+            if len(own := np.flatnonzero(rows & (keys[:, :3] == groups[index]).all(axis=1))):
+                edges, band = duration_columns.bands_of(low[own], high[own], self.label(series))
+                cells, crude = _added(np.c_[band, keys[own, 3]], events[own], exposure[own])
+                if len(cells) > limits.FITTED_CELLS:
+                    detail = f"Give each curve at most {limits.FITTED_CELLS:,} ages × bands."
+                    raise TooLargeError("/file", detail)
+                banded = Banded(edges, cells[:, 0].astype(np.intp), crude)
+                self.series[index] = series._replace(banded=banded)
         self._warn_of_missing_ages()
         self._check_rates_of_death()
+
+    def _timed(self, source: Indices, by_duration: bool | None) -> Mask:
+        """The rows whose durations are used. For healthy lives, "duration" is often a policy's."""
+        table = self.table
+        if by_duration is not None or table.has("duration_from"):
+            return np.full(len(table), by_duration is not False)
+        healthy = np.isin(source, np.flatnonzero(list(map(names_good_health, self.states))))
+        if table.text("duration").filter(healthy).n_unique() > 1:
+            table.warn(
+                "durations_added_up",
+                f"For healthy lives, the rows of each {quoted(table.heading('duration'))} were "
+                "added up, since it may be the policy's. If it is the time in that state, set "
+                "by_duration to true.",
+            )
+        return ~healthy
 
     def _moves(self, states: list[str] | None) -> tuple[np.ndarray, np.ndarray]:
         table = self.table
@@ -144,12 +195,11 @@ class ExperienceFile:
 
     def _warn_of_missing_ages(self) -> None:
         for series in self.series:
-            peers = (
-                other
+            if any(
+                _lacks_cells(series, other)
                 for other in self.series
                 if (other.move[0], other.sex) == (series.move[0], series.sex)
-            )
-            if len(series.crude.ages) < max(len(other.crude.ages) for other in peers):
+            ):
                 detail = (
                     f"{self.label(series)} lacks ages at which its state has exposure. If those "
                     "had no events, add them with 0, or the fitted rate will be too high."

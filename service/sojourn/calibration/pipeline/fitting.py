@@ -2,7 +2,7 @@
 
 import math
 from contextlib import suppress
-from typing import Annotated, Literal
+from typing import Annotated, Literal, NamedTuple
 
 import numpy as np
 from pydantic import Discriminator, Field, Tag
@@ -14,13 +14,15 @@ from sojourn.bases.structure import StateList
 from sojourn.calibration.building import Naming, build_basis, transition
 from sojourn.calibration.graduation.curves import Form, fit
 from sojourn.calibration.graduation.goodness import Goodness, judge, misbehaviour, poor_fit
+from sojourn.calibration.graduation.scaling import WITHOUT_FACTORS
 from sojourn.calibration.graduation.solver import FitError
 from sojourn.calibration.pipeline.experience_file import ExperienceFile, Series
+from sojourn.calibration.pipeline.factors import DurationEffect, FactorFit, thin_bands
 from sojourn.calibration.pipeline.roles import roles_for
 from sojourn.common import limits
 from sojourn.common.errors import InputError, Mend
 from sojourn.common.intervals import poisson_interval
-from sojourn.common.schema import AnyCase, Flag, Notice, Report, SexName
+from sojourn.common.schema import AnyCase, Flag, Notice, Report, SexName, absent
 from sojourn.files.options import FileOptions, ReadAs, Rejection
 from sojourn.files.source import Source
 from sojourn.markov.rates import Move
@@ -34,6 +36,7 @@ _LASTING = (
     "open_bands",
     "implausible_rates",
     "weighted_by_amounts",
+    "durations_may_not_be_years",
 )
 _AUTOMATIC = (
     Form(law="constant"),
@@ -73,6 +76,11 @@ class BasisSettings(Naming, FileOptions):
         default=None, description="The basis's ages; by default, the data's."
     )
     by_sex: Flag = Field(default=True, description="Set false to pool the sexes.")
+    by_duration: Flag | None = Field(
+        default=None,
+        description="Set false to add up the file's bands of duration, or true to use a duration "
+        "column for healthy lives too.",
+    )
 
 
 class TransitionFit(Goodness):
@@ -88,7 +96,17 @@ class TransitionFit(Goodness):
     crude: list[float] = Field(description="Events ÷ exposure at each.")
     lower: list[float] = Field(description="Their exact 95% lower limits.")
     upper: list[float] = Field(description="Their exact 95% upper limits.")
-    fitted: list[float] = Field(description="The law at each.")
+    fitted: list[float] = Field(description="The law at each, averaged over any bands of duration.")
+    durations: DurationEffect | None = Field(
+        default=None, exclude_if=absent, description="If the rate was fitted by duration."
+    )
+
+
+class _Fit(NamedTuple):
+    form: Form
+    law: Law  # with factors, that of the band with the highest rate
+    goodness: Goodness
+    factors: FactorFit | None = None
 
 
 class Calibration(Report):
@@ -116,40 +134,68 @@ def _chosen_forms(settings: BasisSettings, data: ExperienceFile) -> dict[Move, t
     return dict(forms)
 
 
-def _fit(form: Form, series: Series) -> tuple[Form, Law, Goodness]:
+def _with_usable_bands(series: Series, form: Form, label: str) -> tuple[Series, list[Notice]]:
+    """Bands that cannot each have a factor are added up."""
+    if not (banded := series.banded) or len(banded.edges) == 2:
+        return series._replace(banded=None), []
+    events = series.crude.events.sum()
+    needed = EVENTS_PER_PARAMETER * (form.parameters + banded.extra_parameters)
+    if not banded.extra_parameters:
+        why = "has exposure in only one band of duration, whose rate is used at all durations"
+    elif events < needed - 1e-6:
+        why = (
+            f"has {events:.4g} events, but needs {needed} for a factor in each band of duration. "
+            "The bands were added up; try fewer"
+        )
+    else:
+        return series, []
+    notice = Notice(code="durations_added_up", detail=f"{label} {why}.")
+    return series._replace(banded=None), [notice]
+
+
+def _fit(form: Form, series: Series) -> _Fit:
     crude = series.crude
     events, needed = crude.events.sum(), EVENTS_PER_PARAMETER * form.parameters
+    if series.banded:
+        needed += EVENTS_PER_PARAMETER * series.banded.extra_parameters
     if events < needed - 1e-6:
         simpler = "Try a simpler law, pool" if form.parameters > 1 else "Pool"
         raise FitError(
             f"needs {needed} events but has {events:.4g}: the data are too sparse. {simpler} the "
             "sexes (the by_sex setting), merge states, or add years of data"
         )
-    law = fit(form, crude)
-    return form, law, judge(crude, law.at(crude.ages), form.parameters)
+    if not series.banded:
+        law = fit(form, crude)
+        return _Fit(form, law, judge(crude, law.at(crude.ages), form.parameters))
+    if form.law in WITHOUT_FACTORS:
+        raise FitError(
+            "cannot take a factor for each band of duration. Try perks or gompertz_makeham, or "
+            "set by_duration to false"
+        )
+    factors = series.banded.fit(form)
+    return _Fit(form, factors.highest, factors.goodness(crude), factors)
 
 
-def _fit_best(series: Series, ages: AgeRange) -> tuple[Form, Law, Goodness]:
-    def bic(fitted: tuple[Form, Law, Goodness]) -> float:
-        return fitted[0].parameters * math.log(series.crude.events.sum()) - 2 * (
-            fitted[2].log_likelihood or 0.0
+def _fit_best(series: Series, ages: AgeRange) -> _Fit:
+    def bic(fitted: _Fit) -> float:
+        return fitted.form.parameters * math.log(series.crude.events.sum()) - 2 * (
+            fitted.goodness.log_likelihood or 0.0
         )
 
     best = _fit(_AUTOMATIC[0], series)
     for form in _AUTOMATIC[1:]:
         # Four parameters drift for a long time on data that two already explain.
-        if form.parameters > 3 and best[0].parameters < 3 and not poor_fit(best[2], ""):
+        if form.parameters > 3 and best.form.parameters < 3 and not poor_fit(best.goodness, ""):
             break
         with suppress(FitError):
             fitted = _fit(form, series)
-            if not misbehaviour(fitted[1], series.crude, ages.min, ages.max, ""):
+            if not misbehaviour(fitted.law, series.crude, ages.min, ages.max, ""):
                 best = min(best, fitted, key=bic)
     return best
 
 
-def _report(
-    data: ExperienceFile, series: Series, form: Form, law: Law, goodness: Goodness
-) -> TransitionFit:
+def _report(data: ExperienceFile, series: Series, fitted: _Fit) -> TransitionFit:
+    form, law, goodness, factors = fitted
     crude = series.crude
     exposures = np.asarray(crude.exposures)
     lower, upper = poisson_interval(crude.events, 0.95)
@@ -165,23 +211,28 @@ def _report(
         crude=crude.rates.tolist(),
         lower=(lower / exposures).tolist(),
         upper=(upper / exposures).tolist(),
-        fitted=law.at(crude.ages).tolist(),
+        fitted=(factors.fitted_by_age() if factors else law.at(crude.ages)).tolist(),
+        durations=factors.effect(crude) if factors else None,
     )
 
 
 def calibrate(settings: BasisSettings, file: Source, catalogue: Catalogue) -> Calibration:
     """A row for each age, sex and transition: from, to, age (last birthday), sex, events and
-    exposure; also to_age, for a band of ages.
+    exposure; also to_age, for a band of ages, and duration, or duration_from and duration_to,
+    for a band of years in the state.
     """
-    data = ExperienceFile(file, settings, settings.states, by_sex=settings.by_sex)
+    data = ExperienceFile(
+        file, settings, settings.states, by_sex=settings.by_sex, by_duration=settings.by_duration
+    )
     warnings: list[Notice] = []
     roles, forms = roles_for(settings.roles, data, warnings), _chosen_forms(settings, data)
     ages = settings.ages or AgeRange(min=data.ages[0], max=data.ages[1])
     transitions, report, doubts, failures = [], [], [], []
-    for series in data.series:
-        label, (chosen, pointer) = data.label(series), forms.get(series.move, (None, "/file"))
+    for read in data.series:
+        label, (chosen, pointer) = data.label(read), forms.get(read.move, (None, "/file"))
+        series, added_up = _with_usable_bands(read, chosen or _AUTOMATIC[0], label)
         try:
-            form, law, goodness = _fit(chosen, series) if chosen else _fit_best(series, ages)
+            fitted = _fit(chosen, series) if chosen else _fit_best(series, ages)
         except FitError as error:
             failures.append(
                 (
@@ -190,6 +241,7 @@ def calibrate(settings: BasisSettings, file: Source, catalogue: Catalogue) -> Ca
                 )
             )
             continue
+        _, law, goodness, factors = fitted
         flags = misbehaviour(law, series.crude, ages.min, ages.max, label)
         if any(flag.code == "negative_intensity" for flag in flags):
             law, flags[0].detail = (
@@ -203,9 +255,11 @@ def calibrate(settings: BasisSettings, file: Source, catalogue: Catalogue) -> Ca
                 "are extrapolated."
             )
             flags.append(Notice(code="extrapolated", detail=detail))
-        doubts += flags + poor_fit(goodness, label)
-        report.append(_report(data, series, form, law, goodness))
-        transitions.append(transition(report[-1].source, report[-1].target, law, series.sex))
+        doubts += added_up + flags + poor_fit(goodness, label)
+        report.append(entry := _report(data, series, fitted._replace(law=law)))
+        doubts += thin_bands(entry.durations, label) if entry.durations else []
+        intensity = factors.law(law.floor) if factors else law
+        transitions.append(transition(entry.source, entry.target, intensity, series.sex))
     if failures:
         raise InputError.of([Mend(*each, "no_solution") for each in failures[:50]])
     reading = data.table.notices()

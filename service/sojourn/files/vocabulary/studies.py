@@ -18,6 +18,17 @@ NEXT_STATE = (
     "to state|new state|exit reason|outcome"
     "||reason for exit|reason for leaving|mode of exit|termination reason|exit type"
 )
+STATE_START = (
+    "claim start|claim start date|claim began|claim date|date of claim|onset|onset date"
+    "|date of onset|disability date|date of disability|date disabled|in state since|state since"
+    "|state start date|sickness start|spell start"
+)
+DURATION_AT_ENTRY = "duration at start|initial duration|claim duration at entry|prior duration"
+DURATION = (
+    "duration band|duration group|claim duration|duration of claim|sickness duration"
+    "|duration of sickness|duration in state|time in state|time in claim|time since onset"
+)
+GOOD_HEALTH = ("healthy", "well", "able", "fit", "recovered", "at work", "working", "autonomous")
 
 # A status that says only that the life is still observed.
 STAYING = (
