@@ -632,6 +632,7 @@ def calibrate_basis(
     roles: Roles | Mapping[str, Any] | None = ...,
     ages: AgeRange | Mapping[str, Any] | None = ...,
     by_sex: bool = ...,
+    by_duration: bool | None = ...,
     catalogue: _Bases | None = None,
 ) -> Calibration:
     """From experience to a basis, as POST /v1/calibration/basis does.
@@ -639,7 +640,8 @@ def calibrate_basis(
     Args:
         file: A path, bytes, or a polars or pandas frame. A row for each age, sex and
             transition: from, to, age (last birthday), sex, events and exposure; also to_age,
-            for a band of ages.
+            for a band of ages, and duration, or duration_from and duration_to, for a band of
+            years in the state.
         settings: A dict or a model. Keywords replace its fields.
         columns: Your heading, or letter, for a column, as {"member_id": "PF No"}.
         values: What your words mean, by column, as {"sex": {"1": "male"}}.
@@ -659,6 +661,8 @@ def calibrate_basis(
             is healthy and the rest are claims.
         ages: The basis's ages; by default, the data's.
         by_sex: Set false to pool the sexes.
+        by_duration: Set false to add up the file's bands of duration, or true to use a duration
+            column for healthy lives too.
         catalogue: By default, the bundled bases, SOJOURN_BASES_DIR and SOJOURN_TARIFFS_DIR.
     """
 
@@ -754,6 +758,9 @@ def exposure(
     decimal: Literal['point', 'comma'] | str | None = ...,
     date_order: Literal['day_first', 'month_first'] | str | None = ...,
     two_digit_years_from: SupportsIndex | None = ...,
+    duration_bands: Iterable[Any] | None = ...,
+    duration_states: Iterable[Any] | None = ...,
+    unknown_duration: Literal['refuse', 'leave_out', 'zero'] | str = ...,
     study_start: dt.date | str | None = ...,
     study_end: dt.date | str = ...,
     states: Iterable[Any] | None = ...,
@@ -767,7 +774,8 @@ def exposure(
         file: A path, bytes, or a polars or pandas frame. A row each time a life enters a state:
             id, date_of_birth, date and state; also sex, and end_date and next_state where a
             stay's end is not the next row. With one row for each life, a status or a
-            date_of_death will do.
+            date_of_death will do. For duration_bands, state_start or duration_at_entry dates a
+            stay that was already under way.
         settings: A dict or a model. Keywords replace its fields.
         columns: Your heading, or letter, for a column, as {"member_id": "PF No"}.
         values: What your words mean, by column, as {"sex": {"1": "male"}}.
@@ -779,6 +787,11 @@ def exposure(
         decimal: The decimal mark, if the numbers do not show it.
         date_order: How 03/04/1980 reads, if the dates do not show it.
         two_digit_years_from: With 1930, the year 30 is 1930 and 29 is 2029.
+        duration_bands: Years in a state at which to split its stays, such as [0.25, 1, 2].
+        duration_states: The states to split; by default, those that lives enter, but for the
+            healthy.
+        unknown_duration: For a stay whose start is neither seen nor given. With zero, it began
+            on its row's date.
         study_start: Time before this date is not counted.
         study_end: Lives still in a state are observed up to this date.
         states: By default, every word in the state column.
