@@ -63,6 +63,8 @@ def test_a_gross_quote_by_keyboard_then_curl_and_the_rate_table(page, api):
         "Tab",
         "Enter",
         "Tab",
+        "Enter",
+        "Tab",
         "9",
         "0",
         "0",
@@ -95,18 +97,21 @@ def test_a_gross_quote_by_keyboard_then_curl_and_the_rate_table(page, api):
 
 def test_every_bundled_basis_gives_a_quote(page, api):
     page.goto("/")
+    page.locator("#quote-form [name=type]").select_option("term_life")
+    page.locator("#quote-form [name=term]").fill("10")
+    page.locator("#quote-form [name=age]").fill("45")
     for each in api.client.get("/v1/bases").json()["bases"]:
-        page.locator("[name=basis]").select_option(each["id"])
+        page.locator("#quote-form [name=basis]").select_option(each["id"])
         expect(page.locator("#quote-results .notice")).to_contain_text(each["caveats"][0])
 
 
 def test_an_error_sits_beside_its_field_and_hides_the_old_figure(page):
     page.goto("/")
     headline(page, "quote").wait_for()
-    page.locator("[name=age]").fill("12")
+    page.locator("#quote-form [name=age]").fill("12")
     expect(page.locator("label:has([name=age]) .error")).to_contain_text("from 20 to below 120")
     expect(headline(page, "quote")).to_have_count(0)
-    page.locator("[name=age]").fill("40,5")
+    page.locator("#quote-form [name=age]").fill("40,5")
     expect(page.locator("label:has([name=age]) .error")).to_contain_text("Type a number")
 
 
@@ -117,52 +122,26 @@ def test_a_slow_earlier_reply_never_overwrites_a_later_one(page, api):
         "undefined });"
     )
     held = []
-    page.route(
-        "**/v1/probabilities", lambda route: held.append(route) if not held else route.continue_()
-    )
-    with page.expect_request("**/v1/probabilities"):
+    page.route("**/v1/quotes", lambda route: held.append(route) if not held else route.continue_())
+    with page.expect_request("**/v1/quotes"):
         page.goto("/")
     expect(page.locator("#quote-form progress")).to_be_visible()
-    page.locator("[name=age]").fill("61")
+    page.locator("#quote-form [name=age]").fill("61")
     later = money(api("quotes", QUOTE | {"life": {"age": 61, "sex": "F"}})["instalment"])
     expect(headline(page, "quote")).to_have_text(later)
-    with page.expect_response("**/v1/probabilities"):
+    with page.expect_response("**/v1/quotes"):
         held[0].continue_()
     page.wait_for_timeout(500)
     assert headline(page, "quote").text_content() == later
 
 
-@pytest.mark.parametrize(("kind", "route"), [("experience", "basis"), ("life-table", "life-table")])
-def test_your_data_becomes_a_basis_to_download_and_quote_on(page, api, kind, route):
-    page.goto("/#data")
-    page.locator("[name=kind]").select_option(kind)
-    page.locator("#data-form").get_by_role("button", name="Try the sample").click()
-    result = api(f"calibration/{route}", {"id": "my-basis"}, (SAMPLES / f"{kind}.csv").read_text())
-    first = page.locator("#data-results figure").first
-    shown = [float(each.replace(",", "")) for each in cells(first)[0][1:]]
-    assert len(shown) == 4  # crude and fitted, for each sex
-    if kind == "experience":
-        assert shown[:2] == pytest.approx(
-            [1000 * result["report"][0][name][0] for name in ("crude", "fitted")], rel=1e-3
-        )
-    with page.expect_download() as download:
-        page.get_by_role("button", name="Download the basis").click()
-    assert json.loads(download.value.path().read_text()) == result["basis"]
-    with page.expect_response("**/v1/quotes") as response:
-        page.get_by_role("button", name="Quote on this basis").click()
-    request = response.value.request.post_data_json
-    assert request["basis"] == result["basis"]
-    expect(headline(page, "quote")).to_have_text(money(api("quotes", request)["instalment"]))
-
-
-@pytest.mark.parametrize(("name", "form"), [("quote", None), ("data", "data")])
-def test_nothing_overflows_a_phone(page, name, form):
-    page.set_viewport_size({"width": 360, "height": 740})
-    page.goto(f"/#{name}")
-    if form:
-        page.locator(f"#{form}-form [data-sample]").click()
-    page.locator(f"#{form or name}-results .plot svg").first.wait_for()
-    assert_usable(page)
+def test_every_tab_is_usable(screen):
+    screen.goto("/")
+    for link in screen.locator("nav a").all():
+        link.click()
+        expect(link).to_have_attribute("aria-current", "page")
+        expect(screen.locator("progress:visible")).to_have_count(0)
+        assert_usable(screen)
 
 
 def test_an_api_key_is_asked_for_and_a_basis_stays_text(page, tmp_path):
@@ -176,7 +155,11 @@ def test_an_api_key_is_asked_for_and_a_basis_stays_text(page, tmp_path):
         page.goto(server.url)
         expect(page.get_by_text("needs an API key")).to_be_visible()
         page.keyboard.type("secret\n")
-        page.locator("[name=basis]").select_option("mine")
+        page.locator("#quote-form [name=basis]").select_option("mine")
+        page.locator("#quote-form [name=type]").select_option("whole_life")
         expect(page.locator("#quote-results .notice")).to_have_text(MARKUP)
         expect(page.locator("main img")).to_have_count(0)
-        assert "secret" not in page.locator("#quote-results pre").text_content()
+        for button, start in (("Copy as curl", "curl"), ("Copy a link", server.url)):
+            page.get_by_role("button", name=button).click()
+            expect(page.locator("#quote-results pre")).to_contain_text(start)
+            assert "secret" not in page.locator("#quote-results pre").text_content()

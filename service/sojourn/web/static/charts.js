@@ -60,16 +60,17 @@ function swatch(each) {
   return svg("svg", { "aria-hidden": "true" }, shape);
 }
 
-/** Each series has a name, a colour, x and y. It is a line unless it has `dots`, or `low` for a band. */
+/** Each series has a name, a colour, x and y. It is a line unless it has `dots`, or `low` for a band, or is `tableOnly`. */
 export function chart(options) {
   const { series, x, format } = options;
+  const drawn = series.filter((each) => !each.tableOnly);
   const plot = html("div", { class: "plot" });
-  new ResizeObserver(() => plot.clientWidth && plot.replaceChildren(draw(plot.clientWidth, options))).observe(plot);
+  new ResizeObserver(() => plot.clientWidth && plot.replaceChildren(draw(plot.clientWidth, { ...options, series: drawn }))).observe(plot);
   const cell = (each, k) => (k < 0 ? "" : each.low ? `${format(each.low[k])} to ${format(each.y[k])}` : format(each.y[k]));
   const rows = [...new Set(series.flatMap((each) => each.x))].sort((a, b) => a - b)
     .map((value) => [compact(value), ...series.map((each) => cell(each, each.x.indexOf(value)))]);
   return html("figure", {}, plot,
-    html("ul", { class: "legend" }, series.map((each) => html("li", {}, swatch(each), each.name))),
+    html("ul", { class: "legend" }, drawn.map((each) => html("li", {}, swatch(each), each.name))),
     html("details", {}, html("summary", {}, "Show the figures"), table([x, ...series.map((each) => `#${each.name}`)], rows, { tall: true })));
 }
 

@@ -45,16 +45,20 @@ export const headline = (...figures) =>
   html("div", { role: "status" }, html("dl", { class: "headline" },
     figures.filter(Boolean).map(([label, text]) => html("div", {}, html("dt", {}, label), html("dd", {}, text)))));
 
+/** Small [label, text] pairs, such as the options behind a figure. */
+export const facts = (pairs) =>
+  pairs.length > 0 && html("dl", { class: "facts" }, pairs.map(([label, text]) => html("div", {}, html("dt", {}, label), html("dd", {}, text))));
+
 export const notices = (warnings, form) =>
   warnings.length > 0 && html("ul", { class: "notice" }, warnings.map((warning) => html("li", {}, explained(warning, form))));
 
-/** A heading that starts with # is over numbers. One that starts with ~ is dropped on a phone. */
-export function table(headings, rows, { tall = false } = {}) {
+/** A heading that starts with # is over numbers. One that starts with ~ is dropped on a phone, where `stacked` rows wrap. */
+export function table(headings, rows, { tall = false, stacked = false } = {}) {
   const kind = (column) => ({ "#": "number", "~": "optional" })[headings[column][0]];
   return html("div", { class: tall ? "scroll tall" : "scroll", tabindex: 0 },
-    html("table", {},
+    html("table", { class: stacked && "stacked" },
       html("thead", {}, html("tr", {}, headings.map((text, at) => html("th", { class: kind(at), scope: "col" }, text.replace(/^[#~]/, ""))))),
-      html("tbody", {}, rows.map((row) => html("tr", {}, row.map((cell, at) => html("td", { class: kind(at) }, cell)))))));
+      html("tbody", {}, rows.map((row) => html("tr", {}, row.map((cell, at) => html("td", { class: kind(at), "data-heading": stacked && headings[at].replace(/^[#~]/, "") }, cell)))))));
 }
 
 export function rowsLeftOut(title, rows, form) {
@@ -69,6 +73,8 @@ export function save(blob, name) {
   link.click();
   setTimeout(() => URL.revokeObjectURL(link.href), 60_000);
 }
+
+export const saveJson = (value, name) => save(new Blob([`${JSON.stringify(value, null, 2)}\n`], { type: "application/json" }), name);
 
 /** A button for slow work, which shows its progress and any failure beside itself. */
 export function action(label, work) {

@@ -53,13 +53,19 @@ function showErrors(form, others, errors) {
     if (field && (field.form === form || !field.ariaInvalid)) {
       field.ariaInvalid = "true";
       field.closest("label").append(html("span", { class: "error", role: "alert" }, detail));
-      field.closest("details")?.setAttribute("open", "");
+      for (let part = field.closest("details"); part; part = part.parentElement.closest("details")) part.open = true;
     }
     if (field?.form !== form) {
       general.hidden = false;
       general.append(field ? `Mend the marked field above: ${detail}\n` : `${detail}\n`);
     }
   }
+}
+
+/** On a phone the answer is below its form, and after a long form it is above. */
+function bringIntoView(results) {
+  const { top } = results.getBoundingClientRect();
+  if (top < 0 || top > innerHeight * 0.7) results.scrollIntoView();
 }
 
 /**
@@ -82,7 +88,7 @@ export function connect(form, results, work, { live = false, others = [] } = {})
     latest = new AbortController();
   }
 
-  async function run() {
+  async function run({ reveal = false } = {}) {
     withdraw();
     const { signal } = latest;
     clearErrors(form);
@@ -92,11 +98,13 @@ export function connect(form, results, work, { live = false, others = [] } = {})
         signal.throwIfAborted();
         results.replaceChildren(...cards.flat().filter(Boolean));
         results.ariaBusy = "false";
+        if (reveal) bringIntoView(results);
       });
     } catch (error) {
       if (signal.aborted) return;
       results.replaceChildren(); // an old figure beside new inputs would mislead
       showErrors(form, others, error instanceof Refusal ? error.errors : [{ pointer: "", detail: String(error) }]);
+      if (reveal) form.querySelector(".error:not([hidden])")?.scrollIntoView({ block: "center" });
     }
     if (!signal.aborted) setBusy(false);
   }
@@ -110,7 +118,7 @@ export function connect(form, results, work, { live = false, others = [] } = {})
 
   form.addEventListener("submit", (event) => {
     event.preventDefault();
-    run();
+    run({ reveal: Boolean(event.submitter) });
   });
   form.addEventListener("input", edited);
   for (const other of others) other.querySelector("details").addEventListener("input", edited);
@@ -139,6 +147,6 @@ export function offerSample(form, run) {
     const chosen = new DataTransfer();
     chosen.items.add(new File([await (await fetch(href)).blob()], href.split("/").pop()));
     form.elements.file.files = chosen.files;
-    run();
+    run({ reveal: true });
   });
 }

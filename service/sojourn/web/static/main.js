@@ -1,21 +1,25 @@
 // Moving between the pages, and asking for an API key.
 
 import { key } from "./api.js";
-import "./data.js";
+import "./data/page.js";
 import { run as runFamily } from "./fund.js";
-import { run as runQuote } from "./quote.js";
+import { open as openPolicies } from "./policies.js";
+import { open as openQuote } from "./quote/page.js";
+import { run as runTariff } from "./tariffs.js";
 
-const OPENERS = { quote: runQuote, fund: runFamily, data() {} };
+const OPENERS = { quote: openQuote, fund: runFamily, data() {}, policies: openPolicies, tariffs: runTariff };
+const REOPENED = ["quote", "policies"]; // other pages can change what these show
 const opened = new Set();
 const keyPanel = document.getElementById("key");
 const keyForm = keyPanel.querySelector("form");
 const keyError = keyForm.querySelector(".error");
 
 function openPage() {
-  const name = Object.keys(OPENERS).find((each) => location.hash === `#${each}`) ?? "quote";
+  const [, page, query] = location.hash.match(/^#?([^?]*)\??(.*)/);
+  const name = Object.hasOwn(OPENERS, page) ? page : "quote";
   for (const each of Object.keys(OPENERS)) document.getElementById(`${each}-page`).hidden = each !== name;
   for (const link of document.querySelectorAll("nav a")) link.ariaCurrent = link.hash === `#${name}` ? "page" : null;
-  if (!opened.has(name)) OPENERS[name]();
+  if (!opened.has(name) || REOPENED.includes(name)) OPENERS[name](query);
   opened.add(name);
 }
 

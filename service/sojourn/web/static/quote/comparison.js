@@ -1,0 +1,40 @@
+// Two designs side by side: what differs, and what that does to the price.
+
+import { PERIODS } from "../controls.js";
+import { card, hint, html, money, percent, table, wide } from "../dom.js";
+import { cover, instalment, isSingle, yearly } from "./cards.js";
+import { FIELDS } from "./fields.js";
+
+const A_YEAR = ["A year", ({ quote, body }) => (isSingle(body) ? null : yearly(quote))];
+const SINGLE = ["Net single premium", ({ quote }) => quote.net_single_premium];
+
+function differences(first, second) {
+  return FIELDS.flatMap(({ name, label }) => {
+    const words = (design) => (name === "term" ? cover(design.quote, design.body) : design.words.get(name)?.[1] ?? "–");
+    return words(first) === words(second) ? [] : [[label, words(first), words(second), ""]];
+  });
+}
+
+const change = (from, to) => (from && to !== null ? percent(to / from - 1, { signDisplay: "exceptZero" }) : "");
+
+/** Each side is a design with its `quote`. */
+export function comparisonCard(first, second, buttons) {
+  const both = [first, second];
+  const changed = differences(first, second);
+  const [period, otherPeriod] = both.map(({ body }) => PERIODS[body.product.premium.frequency]);
+  const payments = both.map(({ quote }) => instalment(quote));
+  const rows = [
+    period === otherPeriod
+      ? [`Premium, ${period}`, ...payments.map(money), change(...payments)]
+      : ["Premium", `${money(payments[0])} ${period}`, `${money(payments[1])} ${otherPeriod}`, ""],
+    ...(period === otherPeriod ? [SINGLE] : [A_YEAR, SINGLE]).map(([label, figure]) => [label, ...both.map(figure).map((each) => (each === null ? "–" : money(each))), change(...both.map(figure))]),
+  ];
+  const strong = (row) => row.map((text) => html("strong", {}, text));
+  const element = wide(card("Two designs compared",
+    table(["What", "#Design A", "#Design B", "#Change"], [...changed, ...rows.map(strong)]),
+    hint(changed.length ? "A is held, and B follows the form." : "Design A is held. Change the form to make design B."),
+    Boolean(first.quote.gross) !== Boolean(second.quote.gross) && hint("Only one of these premiums includes expenses."),
+    html("div", { class: "actions" }, buttons)));
+  element.classList.add("comparison");
+  return element;
+}

@@ -1,0 +1,155 @@
+// The Tariffs page: any served tariff, on a form drawn only from its description, as a portal would.
+
+import { asCurl, call, refuse } from "./api.js";
+import { FREQUENCIES, PERIODS, SEXES, control, controls } from "./controls.js";
+import { card, facts, headline, hint, html, money, notices, sentence, wide } from "./dom.js";
+import { connect, number, show } from "./forms.js";
+
+const form = document.getElementById("tariffs-form");
+const fields = form.elements;
+const questions = document.getElementById("tariff-questions");
+const tariffs = new Map();
+let drawn; // the tariff whose questions are on show
+
+const plain = (value) => value.toLocaleString("en", { maximumFractionDigits: 8 });
+const amountsOf = ({ choices }) => Object.keys(choices).filter((name) => choices[name].unit === "money");
+
+/** How a choice is typed: rates as percentages, and years as months if they come in parts. */
+function scaleOf({ unit, step, min, one_of: list }) {
+  if (unit === "rate") return { unit: "%", per: 100 };
+  if (unit !== "years") return { unit: "", per: 1 };
+  const sizes = list ?? [min, step ?? 1];
+  const isWhole = (value) => Math.abs(value - Math.round(value)) < 1e-6;
+  return !sizes.every(isWhole) && sizes.every((each) => isWhole(12 * each)) ? { unit: "months", per: 12 } : { unit: "years", per: 1 };
+}
+
+function choiceInWords(choice, value) {
+  const { unit, per } = scaleOf(choice);
+  return choice.unit === "word" ? FREQUENCIES[value] : `${plain(value * per)}${unit.replace(/^(?=\w)/, " ")}`;
+}
+
+function choiceQuestion([name, choice]) {
+  const shared = { name, label: sentence(choice.label), pointer: `/${name}`, wide: true };
+  if (choice.one_of) return { ...shared, value: choice.default, options: choice.one_of.map((each) => [each, choiceInWords(choice, each)]) };
+  const { per } = scaleOf(choice);
+  const steps = choice.step && Math.abs(choice.step * per - 1) > 1e-6 ? `, in steps of ${plain(choice.step * per)}` : "";
+  return { ...shared, per, unit: `${plain(choice.min * per)} to ${choiceInWords(choice, choice.max)}${steps}`, value: plain((choice.default ?? choice.min) * per) };
+}
+
+const ageWithin = (youngest, oldest) => Math.ceil(Math.max(youngest ?? 0, Math.min(35, (oldest ?? 99) - 1)));
+
+function lifeQuestions(tariff) {
+  const [amount] = amountsOf(tariff);
+  return controls(
+    { name: "age", label: "Age", pointer: "/life", value: ageWithin(tariff.eligibility.min_age, tariff.eligibility.max_age) },
+    { name: "date_of_birth", label: "Or date of birth", pointer: "/life/date_of_birth", type: "date" },
+    tariff.sexes.length === 2 && { name: "sex", label: "Sex", pointer: "/life/sex", options: SEXES },
+    Object.entries(tariff.classes).map(([name, answers]) =>
+      ({ name: `class:${name}`, label: sentence(name), pointer: `/classes/${name}`, options: answers.map((each) => [each, sentence(each)]) })),
+    tariff.takes_budget && [
+      { name: "by_budget", label: `Find the ${tariff.choices[amount].label} that a budget buys`, type: "checkbox" },
+      { name: "budget", label: "Budget", unit: "each payment", pointer: "/budget", wide: true },
+    ],
+    Object.entries(tariff.choices).map(choiceQuestion));
+}
+
+function personRow(tariff, role) {
+  const offered = tariff.roles[role];
+  const row = html("fieldset", { "data-role": role }, html("legend", {}, sentence(role)),
+    controls(
+      { name: "age", label: "Age", unit: offered.needs_age ? "" : "optional", value: offered.needs_age ? ageWithin(offered.min_entry_age, offered.max_entry_age ?? offered.cover_to_age) : undefined },
+      offered.sexes.length === 2 && { name: "sex", label: "Sex", options: SEXES }),
+    role !== "member" && html("button", {
+      type: "button", class: "link",
+      click() {
+        row.remove();
+        fields.relative.focus();
+        run();
+      },
+    }, `Remove this ${role}`));
+  return row;
+}
+
+function familyQuestions(tariff) {
+  const people = html("div", {}, personRow(tariff, "member"));
+  const others = Object.keys(tariff.roles).filter((role) => role !== "member");
+  const add = () => {
+    people.appendChild(personRow(tariff, fields.relative.value)).querySelector("input").focus();
+    run();
+  };
+  return html("div", {}, people, others.length > 0 && html("div", { class: "fields adding" },
+    control({ name: "relative", label: "Someone else", options: others.map((role) => [role, sentence(role)]) }),
+    html("button", { type: "button", class: "quiet", click: add }, "Add")));
+}
+
+function familyAnswers() {
+  const family = [...questions.querySelectorAll("[data-role]")].map((row, index) => {
+    const person = { role: row.dataset.role };
+    for (const field of row.querySelectorAll("[name]")) {
+      field.dataset.pointer = `${field.name === "age" ? `/family/${index} ` : ""}/family/${index}/${field.name}`;
+      person[field.name] = field.name === "sex" ? field.value : number(field);
+    }
+    return person;
+  });
+  return { family };
+}
+
+function lifeAnswers(tariff) {
+  const born = fields.date_of_birth.value;
+  fields.age.disabled = Boolean(born);
+  if (tariff.takes_budget) {
+    show(fields.budget, fields.by_budget.checked);
+    show(fields[amountsOf(tariff)[0]], !fields.by_budget.checked);
+  }
+  const chosen = ([name, { one_of: list }]) => [name, list && !fields[name].closest("label").hidden ? list[fields[name].selectedIndex] : number(fields[name])];
+  const classes = Object.keys(tariff.classes).map((name) => [name, fields[`class:${name}`].value]);
+  return {
+    life: { ...(born ? { date_of_birth: born } : { age: number(fields.age) }), sex: fields.sex?.value },
+    classes: classes.length ? Object.fromEntries(classes) : undefined,
+    budget: fields.by_budget?.checked ? number(fields.budget) ?? needBudget() : undefined,
+    ...Object.fromEntries(Object.entries(tariff.choices).map(chosen)),
+  };
+}
+
+function needBudget() {
+  throw refuse("/budget", "Type the most that the customer can pay each time.");
+}
+
+function answerCard(tariff, quote) {
+  const inCurrency = (amount) => `${quote.currency ?? ""} ${money(amount)}`.trim();
+  const [amount] = amountsOf(tariff);
+  const answer = quote.decision === "declined"
+    ? [headline(["Decision", "Declined"]), html("ul", { class: "reasons" }, quote.reasons.map(({ detail }) => html("li", {}, detail)))]
+    : [
+      headline(
+        [`Premium, ${PERIODS[quote.frequency]}`, inCurrency(quote.instalment)],
+        !["single", "annual"].includes(quote.frequency) && ["A year", money(quote.annual_premium)],
+        amount && [sentence(tariff.choices[amount].label), money(quote.choices[amount])],
+        quote.age !== null && ["Priced at age", plain(Number(quote.age.toFixed(2)))]),
+      facts(Object.entries(tariff.choices).filter(([name]) => name !== amount).map(([name, choice]) => [sentence(choice.label), choiceInWords(choice, quote.choices[name])])),
+    ];
+  const element = wide(card(tariff.title ?? tariff.id, answer, notices(quote.warnings),
+    hint(`Quoted on ${quote.on}, from the version of ${quote.tariff.valid_from}. Reference ${quote.quote_id}.`)));
+  element.classList.toggle("declined", quote.decision === "declined");
+  return element;
+}
+
+async function work(signal, display) {
+  if (!tariffs.size) {
+    for (const tariff of (await call("tariffs", { signal })).tariffs) tariffs.set(tariff.id, tariff);
+    fields.tariff.replaceChildren(...[...tariffs.values()].map(({ id, title }) => html("option", { value: id }, title ?? id)));
+  }
+  const tariff = tariffs.get(fields.tariff.value);
+  if (!tariff) {
+    return display(wide(card("No tariffs are on sale", hint("Save a design from the Quote page, put it in the folder that SOJOURN_TARIFFS_DIR names, and restart the service."))));
+  }
+  const isFund = tariff.asks === "family";
+  if (tariff !== drawn) questions.replaceChildren(isFund ? familyQuestions(tariff) : lifeQuestions(tariff));
+  drawn = tariff;
+  const [route, body] = [`tariffs/${tariff.id}/quotes`, isFund ? familyAnswers() : lifeAnswers(tariff)];
+  display(
+    answerCard(tariff, await call(route, { body, signal })),
+    wide(card("What a portal would send", html("pre", { tabindex: 0 }, asCurl(route, body)))));
+}
+
+export const run = connect(form, document.getElementById("tariffs-results"), work, { live: true });
