@@ -58,7 +58,9 @@ function personRow(tariff, role) {
   const row = html("fieldset", { "data-role": role }, html("legend", {}, sentence(role)),
     controls(
       { name: "age", label: "Age", unit: offered.needs_age ? "" : "optional", value: offered.needs_age ? ageWithin(offered.min_entry_age, offered.max_entry_age ?? offered.cover_to_age) : undefined },
-      offered.sexes.length === 2 && { name: "sex", label: "Sex", options: SEXES }),
+      offered.sexes.length === 2 && { name: "sex", label: "Sex", options: SEXES },
+      offered.loan_multiple > 0 && { name: "loan_balance", label: "Loan balance" },
+      offered.savings_multiple > 0 && { name: "savings", label: "Savings" }),
     role !== "member" && html("button", {
       type: "button", class: "link",
       click() {
