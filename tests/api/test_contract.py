@@ -27,6 +27,28 @@ def test_every_field_is_described():
         assert all(field.get("description") for field in schema["properties"].values()), name
 
 
+def test_no_default_makes_an_optional_field_look_required():
+    assert '"default": null' not in json.dumps(DESCRIPTION)
+    schemas = DESCRIPTION["components"]["schemas"]
+    for name, schema in schemas.items():
+        with_default = {key for key, field in schema["properties"].items() if "default" in field}
+        assert with_default <= set(schema.get("required", [])), name
+    assert schemas["Premium"]["properties"]["frequency"]["description"].endswith(
+        'Default: "continuous".'
+    )
+
+
+@pytest.mark.parametrize(
+    ("name", "query"), [("quote", {}), ("quote_tariff", {}), ("rate_table", {"format": "csv"})]
+)
+def test_the_headers_described_are_those_sent(api, name, query):
+    responses = DESCRIPTION["paths"][OPERATIONS[name].path]["post"]["responses"]
+    sent = set(api.send(*CALLS[name], **query).headers)
+    plain = {"date", "content-type", "content-length", "x-content-type-options"}
+    assert sent - plain == {each.lower() for each in responses["200"]["headers"]}
+    assert "429" in responses
+
+
 def test_every_post_has_an_example():
     assert {name.removesuffix("_file") for name in CALLS} == {
         name for name, each in OPERATIONS.items() if each.method == "POST"
@@ -61,6 +83,8 @@ def test_the_api_pages_need_no_cdn(api):
         ("GET", "/v1/bases?colour=red", None, 422, "unknown_field", "Unknown field 'colour'"),
         ("POST", "/v1/quotes?format=csv", b"{}", 422, "unknown_value", "Use one of: json."),
         ("POST", "/v1/quotes", b"", 422, "malformed", "not valid JSON"),
+        ("POST", "/v1/quotes", b"basis=a&life%5Bage%5D=40", 422, "malformed", "takes JSON"),
+        ("POST", "/v1/quotes", b"%7B%22basis%22%3A1%7D", 422, "malformed", "takes JSON"),
         ("POST", "/v1/quotes", b"[]", 422, "wrong_type", "Give an object"),
         ("POST", "/v1/quotes", b'{"basis": "\xe9"}', 422, "malformed", "UTF-8"),
         ("POST", "/v1/quotes", b'{"basis": "a", "basis": "b"}', 422, "repeated", "given twice"),
@@ -106,9 +130,45 @@ def test_an_upload_that_is_cut_short_is_not_valued(api):
     assert "cut short" in response.json()["detail"]
 
 
+def upload_by_hand(api, before, padding="", after=""):
+    rows = "".join(f"{age},0.1\n" for age in range(60, 70))
+    content = (
+        f'{before}--cut{padding}\r\nContent-Disposition: form-data; name="settings"\r\n\r\n'
+        '{"id": "mine"}\r\n--cut\r\nContent-Disposition: form-data; name="file"\r\n\r\n'
+        f"age,q\n{rows}\r\n--cut--{after}"
+    )
+    headers = {"content-type": "multipart/form-data; boundary=cut"}
+    return api.client.post("/v1/calibration/life-table", content=content, headers=headers).json()
+
+
+@pytest.mark.parametrize(
+    "around",
+    [
+        ("This is a message in MIME format.\r\n", "", "\r\nThe end.\r\n"),
+        ("\r\n-- \r\n", " \t", ""),
+        ("\ufeff", "", "\r\n"),
+    ],
+)
+def test_text_around_an_uploads_parts_is_ignored(api, around):
+    answer = upload_by_hand(api, *around)
+    assert answer["basis"]["id"] == "mine"
+    assert answer == upload_by_hand(api, "")
+
+
+def test_a_damaged_first_part_is_not_skipped_as_preamble(api):
+    assert "malformed" in upload_by_hand(api, "", padding="x")["detail"]
+
+
+def test_json_labelled_as_a_form_is_read(api):
+    body = example("quote-long-term-care")
+    headers = {"content-type": "application/x-www-form-urlencoded"}
+    response = api.client.post("/v1/quotes", content=json.dumps(body), headers=headers)
+    assert response.json() == api("quotes", body)
+
+
 def test_schemathesis_finds_no_500_and_no_response_outside_its_schema(server, tmp_path):
     checks = "not_a_server_error,status_code_conformance,content_type_conformance"
-    checks += ",response_schema_conformance"
+    checks += ",response_schema_conformance,response_headers_conformance"
     options = (
         f"--checks {checks} --seed 1 --max-examples 8 --phases examples,fuzzing "
         "--suppress-health-check all --generation-database none"

@@ -32,7 +32,7 @@ def surface():
     for name, schema in description["components"]["schemas"].items():
         for field, about in schema["properties"].items():
             promises[f"{name}.{field}"] = (
-                None if field == "engine_version" else about.get("default")
+                None if field == "engine_version" else about.get("default", about.get("x-default"))
             )
     for name, field in Settings.model_fields.items():
         promises[f"SOJOURN_{name.upper()}"] = field.default

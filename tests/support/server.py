@@ -70,8 +70,12 @@ class Server:
             self.process = subprocess.Popen(
                 self._command, env=self._environment, cwd=self._cwd, stdout=log, stderr=log
             )
-        wait_until(lambda: self.process.poll() is not None or listening(self.port), pause=0.005)
-        assert self.process.poll() is None, self.log()
+        try:
+            wait_until(lambda: self.process.poll() is not None or listening(self.port), 180, 0.005)
+            assert self.process.poll() is None, self.log()
+        except BaseException:
+            self.process.kill()
+            raise
         self.client.get("/readyz")
         self.ready = time.perf_counter()
         return self

@@ -19,8 +19,9 @@ from sojourn.api.access import RequireKey
 from sojourn.api.endpoints import Endpoint, Service
 from sojourn.api.logs import configure_logging
 from sojourn.api.observation import Metrics, NamedRoute, Observe
-from sojourn.api.openapi import describe
+from sojourn.api.openapi import HEADERS, describe
 from sojourn.api.pages import page_routes
+from sojourn.api.prefix import UnderPrefix, check_prefix
 from sojourn.api.replies import refusal
 from sojourn.api.settings import Settings
 from sojourn.bases.catalogue import Catalogue
@@ -29,22 +30,22 @@ from sojourn.operations import OPERATIONS
 from sojourn.tariffs.catalogue import TariffCatalogue
 from sojourn.version import __version__
 
-_MENDS = {
-    404: Mend("", "There is no such route; /docs lists them.", "not_found"),
-    405: Mend("", "This route takes another method.", "wrong_method"),
-}
-
 
 async def _http_problem(request: Request, error: Exception) -> Response:
     assert isinstance(error, HTTPException)
-    mend = _MENDS.get(error.status_code, Mend("", error.detail, "invalid"))
+    docs = request.scope.get("app_root_path", request.scope.get("root_path", "")) + "/docs"
+    mends = {
+        404: Mend("", f"There is no such route; {docs} lists them.", "not_found"),
+        405: Mend("", "This route takes another method.", "wrong_method"),
+    }
+    mend = mends.get(error.status_code, Mend("", error.detail, "invalid"))
     reply = refusal(error.status_code, [mend])
     return Response(reply.chunks[0], reply.status, error.headers, reply.media_type)
 
 
 @cache
-def _description() -> str:
-    return json.dumps(describe())
+def _description(prefix: str) -> str:
+    return json.dumps(describe() | ({"servers": [{"url": prefix}]} if prefix else {}))
 
 
 def _service_routes(catalogue: Catalogue, metrics: Metrics) -> list[Route]:
@@ -56,7 +57,8 @@ def _service_routes(catalogue: Catalogue, metrics: Metrics) -> list[Route]:
         return Response(metrics.text(), media_type=CONTENT_TYPE_LATEST)
 
     async def openapi(request: Request) -> Response:
-        return Response(await asyncio.to_thread(_description), media_type="application/json")
+        text = await asyncio.to_thread(_description, request.scope.get("root_path", ""))
+        return Response(text, media_type="application/json")
 
     # Bases are prepared before the port opens, so a server that answers is ready.
     routes = {"/healthz": health, "/readyz": health, "/metrics": scrape, "/openapi.json": openapi}
@@ -102,14 +104,10 @@ def create_app(settings: Settings | None = None) -> FastAPI:
             allow_origins=settings.cors_origins,
             allow_methods=["GET", "POST"],
             allow_headers=["authorization", "x-api-key", "x-request-id"],
-            expose_headers=[
-                "content-disposition",
-                "retry-after",
-                "x-quote-id",
-                "x-rejected-rows",
-                "x-request-id",
-                "x-tariff-fingerprint",
-            ],
+            expose_headers=[name.lower() for name in HEADERS],
         )
+    if settings.root_path:
+        check_prefix(settings.root_path, (getattr(each, "path", "") for each in app.routes))
+        app.add_middleware(UnderPrefix, prefix=settings.root_path)
     app.add_middleware(Observe, metrics=metrics)
     return app

@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 from pydantic import BaseModel
 
-from sojourn.api.multipart import split_upload
+from sojourn.api.multipart import refuse_form, split_upload
 from sojourn.api.replies import Reply, as_json, fault, refusal
 from sojourn.bases.catalogue import Catalogue
 from sojourn.common import limits
@@ -87,6 +87,8 @@ def read(call: Call, body: bytes) -> Job:
             raise TooLargeError(
                 "/settings", f"Keep settings within {limits.SETTINGS_BYTES:,} bytes."
             )
+    else:
+        refuse_form(body)
     return Job(handler, validate(handler.takes, _with_path(load_json(body), call.path)), file, form)
 
 

@@ -1,4 +1,7 @@
-"""The two parts of an upload, split in memory so that nothing touches the disk."""
+"""Bodies sent as forms. An upload is split in memory, so that nothing touches the disk."""
+
+import re
+from collections.abc import Iterator
 
 from python_multipart.exceptions import FormParserError
 from python_multipart.multipart import MultipartParser, parse_options_header
@@ -6,6 +9,30 @@ from python_multipart.multipart import MultipartParser, parse_options_header
 from sojourn.common.errors import InputError, quoted
 
 HOW = "Send multipart/form-data, with the parts file and settings (JSON)."
+_FORM = re.compile(rb"[\w%.+*\[\]-]{1,200}=|%7[Bb]")  # no JSON begins so
+_PADDING = re.compile(rb"[ \t]*")
+_PIECE = 2**20
+
+
+def refuse_form(body: bytes) -> None:
+    """Judged by its content, since `curl -d` labels JSON as a form too."""
+    if _FORM.match(body):
+        detail = (
+            "This is form-encoded, but the route takes JSON. Send the fields as one JSON object, "
+            "with Content-Type: application/json."
+        )
+        raise InputError("", detail, "malformed")
+
+
+def _without_preamble(body: bytes, boundary: bytes) -> Iterator[bytes]:
+    """RFC 2046 allows text before the first boundary and spaces after it; the parser does not."""
+    delimiter = b"--" + boundary
+    # Wherever it is in its line, so that a damaged first part is never skipped as preamble.
+    padding = _PADDING.match(body, body.index(delimiter) + len(delimiter))
+    assert padding
+    yield delimiter
+    for start in range(padding.end(), len(body), _PIECE):
+        yield body[start : start + _PIECE]
 
 
 def split_upload(content_type: str, body: bytes) -> tuple[bytes, bytes]:
@@ -31,8 +58,9 @@ def split_upload(content_type: str, body: bytes) -> tuple[bytes, bytes]:
         parts[name] = []
 
     try:
+        boundary = parse_options_header(content_type)[1].get(b"boundary", b"")
         parser = MultipartParser(
-            parse_options_header(content_type)[1].get(b"boundary", b""),
+            boundary,
             {
                 "on_part_begin": current.clear,
                 "on_header_field": lambda data, start, end: header.append(data[start:end]),
@@ -43,7 +71,8 @@ def split_upload(content_type: str, body: bytes) -> tuple[bytes, bytes]:
                 "on_end": lambda: ended.append(True),
             },
         )
-        parser.write(body)
+        for piece in _without_preamble(body, boundary):
+            parser.write(piece)
     except (FormParserError, ValueError):
         ended.clear()
     if not ended:

@@ -2,6 +2,7 @@
 
 import json
 import re
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
@@ -24,15 +25,34 @@ _ABOUT = (
     "ignore case."
 )
 _PROBLEMS = {
+    400: "The request is not valid HTTP.",
     401: "The service has API keys, and no valid one was sent.",
     403: "A quote key was sent, and this route needs a full key.",
     404: "There is no such basis or tariff.",
+    408: "The body arrived too slowly.",
     413: "The request is too large.",
     422: "The request needs mending; errors says where and how.",
+    429: "The proxy has had too many requests; try again after Retry-After seconds.",
+    500: "Sojourn is at fault; report the request's id.",
     503: "The service is busy; try again after Retry-After seconds.",
 }
+# Every header that a client may want to read, with its type.
+HEADERS = {
+    "Content-Disposition": ("string", "For CSV or a workbook: the file's name."),
+    "Retry-After": ("integer", "The seconds to wait before trying again."),
+    "WWW-Authenticate": ("string", "Always Bearer."),
+    "X-Quote-ID": ("string", "The result's quote_id."),
+    "X-Rejected-Rows": ("integer", "For CSV or a workbook: how many rows were rejected."),
+    "X-Request-ID": ("string", "The id in the log: the one sent in this header, or a new one."),
+    "X-Tariff-Fingerprint": ("string", "The fingerprint of the tariff that applied."),
+}
+_PROBLEM_HEADERS = {401: ["WWW-Authenticate"], 429: ["Retry-After"], 503: ["Retry-After"]}
+_RESULT_HEADERS = {"quote_tariff": ["X-Quote-ID", "X-Tariff-Fingerprint"]}
 _KEY_IS_OPTIONAL: list[Json] = [{}, {"ApiKey": []}, {"Bearer": []}]
 _BINARY = {"type": "string", "format": "binary"}
+# The empty choice changes nothing that is valid. It makes openapi-typescript, which ignores
+# formats, accept a Blob; other generators need the binary string.
+_FILE = {**_BINARY, "anyOf": [_BINARY, {}]}
 
 
 class _Generator(GenerateJsonSchema):
@@ -43,10 +63,39 @@ class _Generator(GenerateJsonSchema):
         return value
 
 
-def _problems(statuses: list[int], references: References) -> Json:
+def _move_defaults(schema: Any) -> None:
+    """Generators take a field with a `default` to be required, or send the default unasked."""
+    for part in schema.values() if isinstance(schema, dict) else schema:
+        if isinstance(part, dict | list):
+            _move_defaults(part)
+    if not isinstance(schema, dict):
+        return
+    for name, field in schema.get("properties", {}).items():
+        if field.get("default") is None:
+            field.pop("default", None)
+        elif name not in schema.get("required", []):
+            field["x-default"] = field.pop("default")
+            field["description"] += f" Default: {json.dumps(field['x-default'])}."
+
+
+def _response(about: str, content: Json, headers: Iterable[str] = ()) -> Json:
+    named = {name: {"$ref": f"#/components/headers/{name}"} for name in ("X-Request-ID", *headers)}
+    return {"description": about, "headers": named, "content": content}
+
+
+def _problem_responses(references: References) -> Json:
     content = {PROBLEM: {"schema": references[Problem, "serialization"]}}
     return {
-        str(status): {"description": _PROBLEMS[status], "content": content} for status in statuses
+        f"Problem{status}": _response(about, content, _PROBLEM_HEADERS.get(status, ()))
+        for status, about in _PROBLEMS.items()
+    }
+
+
+def _problems(*statuses: int) -> Json:
+    """These, and those that any route can meet."""
+    return {
+        str(status): {"$ref": f"#/components/responses/Problem{status}"}
+        for status in sorted({*statuses, 400, 429, 500, 503})
     }
 
 
@@ -94,7 +143,7 @@ def _body(operation: Operation, references: References, example: Json) -> Json:
                 "required": ["file"],
                 "additionalProperties": False,
                 "properties": {
-                    "file": {**_BINARY, "description": " ".join(about.split())},
+                    "file": {**_FILE, "description": " ".join(about.split())},
                     "settings": {**settings, "examples": [example["settings"]]},
                 },
             },
@@ -109,30 +158,32 @@ def _operation(operation: Operation, tag: str, references: References, examples:
     result: Json = {"operationId": operation.id, "summary": operation.summary, "tags": [tag]}
     if operation.method == "GET":
         result["parameters"] = _parameters(operation, handler.takes)
-        statuses = [401, 404, 422, 503]
+        statuses = [401, 404, 422]
     else:
         result["requestBody"] = _body(operation, references, examples[operation.id])
-        statuses = [401, 413, 422, 503]
+        statuses = [401, 408, 413, 422]
         if operation.path_fields:
             result["parameters"] = _path_parameters(
                 operation, handler.takes, examples[operation.id]["path"]
             )
-            statuses.insert(1, 404)
+            statuses.append(404)
     if not operation.takes_quote_keys:
-        statuses.insert(1, 403)
+        statuses.append(403)
+    headers = _RESULT_HEADERS.get(operation.id, [])
     if handler.is_tabled:
+        headers = [*headers, "Content-Disposition", "X-Rejected-Rows"]
         forms = {"type": "string", "enum": ["json", *MEDIA_TYPES], "default": "json"}
         about = "The form of the result."
         result.setdefault("parameters", []).append(
             {"name": "format", "in": "query", "description": about, "schema": forms}
         )
         content |= {media.partition(";")[0]: {"schema": _BINARY} for media in MEDIA_TYPES.values()}
-    success = {"description": operation.summary, "content": content}
-    result["responses"] = {"200": success, **_problems(statuses, references)}
+    success = _response(operation.summary, content, headers)
+    result["responses"] = {"200": success, **_problems(*statuses)}
     return result | {"security": _KEY_IS_OPTIONAL}
 
 
-def _service_paths(references: References) -> Json:
+def _service_paths() -> Json:
     health = {
         "type": "object",
         "title": "Health",
@@ -145,16 +196,16 @@ def _service_paths(references: References) -> Json:
     }
 
     def get(name: str, summary: str, media: str, schema: Json) -> Json:
-        success = {"description": summary, "content": {media: {"schema": schema}}}
+        success = _response(summary, {media: {"schema": schema}})
         return {
             "operationId": name,
             "summary": summary,
             "tags": ["Service"],
-            "responses": {"200": success},
+            "responses": {"200": success, **_problems()},
         }
 
     metrics = get("metrics", "Prometheus metrics", "text/plain", {"type": "string"})
-    metrics["responses"] |= _problems([401, 403], references)
+    metrics["responses"] |= _problems(401, 403)
     ready = get(
         "ready", "The bases are prepared", "application/json", health | {"title": "Readiness"}
     )
@@ -175,6 +226,7 @@ def describe() -> Json:
     references, definitions = models_json_schema(
         models, ref_template="#/components/schemas/{model}", schema_generator=_Generator
     )
+    _move_defaults(definitions)
     examples = json.loads(EXAMPLES.read_text(encoding="utf-8"))
     paths = {
         each.path: {each.method.lower(): _operation(each, tag, references, examples)}
@@ -184,9 +236,14 @@ def describe() -> Json:
     description = {
         "openapi": "3.1.0",
         "info": {"title": "Sojourn", "version": __version__, "description": _ABOUT},
-        "paths": paths | _service_paths(references),
+        "paths": paths | _service_paths(),
         "components": {
             "schemas": dict(sorted(definitions["$defs"].items())),
+            "responses": _problem_responses(references),
+            "headers": {
+                name: {"description": about, "schema": {"type": kind}}
+                for name, (kind, about) in HEADERS.items()
+            },
             "securitySchemes": {
                 "ApiKey": {"type": "apiKey", "in": "header", "name": "X-API-Key"},
                 "Bearer": {"type": "http", "scheme": "bearer"},

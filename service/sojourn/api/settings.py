@@ -1,5 +1,6 @@
 """Settings, read from SOJOURN_* environment variables."""
 
+import re
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
@@ -29,6 +30,7 @@ class Settings(BaseSettings):
     api_keys: Words = Field(default=[], repr=False)
     quote_keys: Words = Field(default=[], repr=False)
     cors_origins: Words = []
+    root_path: str = ""
     max_body_bytes: int = Field(default=16 * 2**20, gt=0)
     max_file_bytes: int = Field(default=128 * 2**20, gt=0)
     pool_workers: int = Field(default=2, ge=1)
@@ -42,6 +44,13 @@ class Settings(BaseSettings):
         if not set(keys).isdisjoint(known.data.get("api_keys", [])):
             raise ValueError("a key is in SOJOURN_API_KEYS too, so it opens everything; remove one")
         return keys
+
+    @field_validator("root_path")
+    @classmethod
+    def _is_a_path(cls, path: str) -> str:
+        if not re.fullmatch(r"(/[\w~-][\w.~-]*)*/?", path, re.ASCII):
+            raise ValueError("give a path such as /pricing, of letters, digits and - _ . ~")
+        return path.rstrip("/")
 
     @property
     def needs_keys(self) -> bool:
