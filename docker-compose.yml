@@ -11,6 +11,7 @@ services:
     environment:
       SOJOURN_API_KEYS: ${SOJOURN_API_KEYS:-}
       SOJOURN_CORS_ORIGINS: ${SOJOURN_CORS_ORIGINS:-}
+      SOJOURN_ROOT_PATH: ${SOJOURN_ROOT_PATH:-}
     deploy:
       replicas: 2
       resources:
@@ -21,7 +22,9 @@ services:
     image: nginxinc/nginx-unprivileged:stable-alpine
     restart: unless-stopped
     read_only: true
-    tmpfs: [/tmp]  # buffered uploads stay in memory
+    tmpfs: ["/tmp:size=1g,mode=1777"]  # uploads wait here, in memory; when it is full, they get 503
+    stop_signal: SIGQUIT  # finish the requests in flight
+    stop_grace_period: 135s  # longer than proxy_read_timeout
     cap_drop: [ALL]
     ports: ["127.0.0.1:8080:8080"]
     volumes: ["./deploy/nginx.conf:/etc/nginx/nginx.conf:ro"]

@@ -89,8 +89,8 @@ def test_every_error_code_is_documented():
 
 def test_the_proxys_own_problems_have_codes():
     problems = re.findall(r"return \d+ '(.*)';", (ROOT / "deploy/nginx.conf").read_text())
-    codes = [json.loads(each)["errors"][0]["code"] for each in problems]
-    assert codes == ["too_large", "busy", "busy"]
+    codes = {json.loads(each)["errors"][0]["code"] for each in problems}
+    assert {"too_large", "busy"} <= codes <= set(get_args(Code))
 
 
 def test_the_python_page_prints_what_it_shows(monkeypatch):

@@ -1,50 +1,30 @@
-"""deploy/nginx.conf for real, in front of two replicas on loopback."""
+"""deploy/nginx.conf for real, on loopback."""
 
 import http.client
+import json
 import shutil
-import subprocess
-import tempfile
+import socket
+import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
-from pathlib import Path
+from contextlib import contextmanager
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
-import httpx
 import pytest
 
 from sojourn.api.settings import Settings
 from sojourn.operations import OPERATIONS
 from tests.support.api import Api, example
-from tests.support.server import ROOT, Server, free_port, listening, wait_until
+from tests.support.nginx import NGINX, proxy
+from tests.support.server import Server, free_port
 
-NGINX = shutil.which("nginx") or shutil.which("nginx", path="/usr/sbin")
 pytestmark = pytest.mark.skipif(not NGINX, reason="needs nginx")
 
 
 @pytest.fixture
 def cluster():
-    with Server() as first, Server() as second, tempfile.TemporaryDirectory() as folder:
-        port, text = free_port(), (ROOT / "deploy/nginx.conf").read_text()
-        [line] = (each for each in text.splitlines() if "server sojourn:8000" in each)
-        replicas = "".join(
-            line.replace("sojourn:8000", f"127.0.0.1:{each.port}") for each in (first, second)
-        )
-        text = text.replace("/tmp/", f"{folder}/").replace("/dev/stdout", f"{folder}/log")
-        Path(folder).chmod(0o755)  # started by root, nginx's workers run as another user
-        Path(folder, "nginx.conf").write_text(
-            text.replace(line, replicas).replace("listen 8080", f"listen 127.0.0.1:{port}")
-        )
-        nginx = subprocess.Popen(
-            [NGINX, "-e", "stderr", "-c", f"{folder}/nginx.conf", "-g", "daemon off;"]
-        )
-        try:
-            wait_until(lambda: listening(port), seconds=10)
-            with httpx.Client(
-                base_url=f"http://127.0.0.1:{port}", timeout=60, trust_env=False
-            ) as client:
-                yield client, first, second
-        finally:
-            nginx.terminate()
-            nginx.wait()
+    with Server() as first, Server() as second, proxy(first.port, second.port) as client:
+        yield client, first, second
 
 
 def test_killing_a_replica_under_load_loses_and_changes_no_quote(api, cluster):
@@ -74,8 +54,98 @@ def test_killing_a_replica_under_load_loses_and_changes_no_quote(api, cluster):
     assert "No replica" in Api(client).refused("quotes", requests[0], status=503)
 
 
-def test_body_limits_match_the_services_and_the_rate_is_limited(cluster):
-    port, settings = cluster[0].base_url.port, Settings()
+@contextmanager
+def stand_in(busy_for=None):
+    """The port of a replica that echoes each request, with 503 for the path that it is busy for."""
+
+    class Echo(BaseHTTPRequestHandler):
+        def answer(self):
+            body = self.rfile.read(int(self.headers.get("content-length", 0)))
+            self.send_response(503 if self.path == busy_for else 200)
+            self.send_header("x-request-id", self.headers["x-request-id"])
+            self.send_header("x-port", str(self.server.server_port))
+            self.end_headers()
+            self.wfile.write(body)
+
+        do_GET = do_POST = do_OPTIONS = answer  # noqa: N815
+
+        def log_message(self, *parts):
+            pass
+
+    with ThreadingHTTPServer(("127.0.0.1", 0), Echo) as server:
+        threading.Thread(target=server.serve_forever, args=[0.01], daemon=True).start()
+        yield server.server_port
+        server.shutdown()
+
+
+@pytest.fixture
+def alone():
+    """nginx with no replica."""
+    with proxy(free_port()) as client:
+        yield client
+
+
+def check_problem(response, status, code):
+    body = json.loads(response.read())
+    assert (response.status, body["status"], body["errors"][0]["code"]) == (status, status, code)
+    assert response.getheader("content-type") == "application/problem+json"
+    assert response.getheader("access-control-allow-origin") == "*"
+    assert "x-request-id" in response.getheader("access-control-expose-headers")
+    assert response.getheader("retry-after") == {429: "1", 503: "5"}.get(status)
+    return response.getheader("x-request-id")
+
+
+def test_the_proxys_own_refusals_are_problems_with_an_id(alone):
+    def ask(line, headers=""):
+        with socket.create_connection(("127.0.0.1", alone.base_url.port), 30) as connection:
+            connection.sendall(f"{line}\r\nHost: a\r\n{headers}\r\n".encode())
+            response = http.client.HTTPResponse(connection)
+            response.begin()
+            return response
+
+    post = "POST /v1/quotes HTTP/1.1"
+    for line, headers, status, code in [
+        ("GET /%zz HTTP/1.1", "", 400, "malformed"),
+        ("GET / HTTP/3.0", "", 400, "malformed"),
+        (post, "Content-Length: many\r\n", 400, "malformed"),
+        (post, "Transfer-Encoding: gzip\r\n", 400, "malformed"),
+        (post, f"Cookie: {'a' * 9000}\r\n", 400, "malformed"),
+        ("GET /.problem/too-many HTTP/1.1", "", 404, "not_found"),
+        ("GET /.problem/other HTTP/1.1", "", 404, "not_found"),
+        ("TRACE / HTTP/1.1", "", 405, "wrong_method"),
+        (post, "Content-Length: 99999999\r\n", 413, "too_large"),
+        (f"GET /{'a' * 9000} HTTP/1.1", "", 414, "too_large"),
+        (post, "X-Request-ID: <not an id>\r\n", 503, "busy"),
+    ]:
+        assert check_problem(ask(line, headers), status, code).isalnum()
+    assert check_problem(ask(post, "X-Request-ID: mine-1\r\n"), 503, "busy") == "mine-1"
+
+
+def test_a_body_that_cannot_be_buffered_is_told_to_retry(alone):
+    shutil.rmtree(alone.folder / "body")
+    response = alone.post("/v1/quotes", content=b" " * 50_000)
+    assert (response.status_code, response.headers["retry-after"]) == (503, "5")
+    assert "could not hold" in response.json()["detail"]
+
+
+def test_a_busy_replica_is_passed_over_but_keeps_its_other_work():
+    with stand_in("/long") as busy, stand_in() as free, proxy(busy, free) as client:
+        for _ in range(20):
+            response = client.post("/long", content=b"a" * 50_000)
+            assert (response.status_code, response.content) == (200, b"a" * 50_000)
+        assert {int(client.post("/short").headers["x-port"]) for _ in range(20)} == {busy, free}
+
+
+def test_when_every_replica_is_busy_the_last_ones_answer_is_given():
+    with stand_in("/long") as first, stand_in("/long") as second, proxy(first, second) as client:
+        response = client.post("/long", content=b"why", headers={"x-request-id": "mine"})
+        assert (response.status_code, response.text) == (503, "why")
+        assert response.headers["x-request-id"] == "mine"
+        assert "access-control-allow-origin" not in response.headers
+
+
+def test_body_limits_match_the_services(alone):
+    port, settings = alone.base_url.port, Settings()
 
     def passes(path, size):
         """nginx judges a declared length at once, and otherwise asks for the body."""
@@ -88,18 +158,19 @@ def test_body_limits_match_the_services_and_the_rate_is_limited(cluster):
 
     for operation in OPERATIONS.values():
         most = settings.max_file_bytes if operation.upload else settings.max_body_bytes
-        assert (passes(operation.path, most), passes(operation.path, most + 1)) == (True, False)
+        for path in (operation.path, f"/prefix{operation.path}"):
+            assert (passes(path, most), passes(path, most + 1)) == (True, False)
 
-    def flood(_):
-        connection = http.client.HTTPConnection("127.0.0.1", port, timeout=10)
-        for _ in range(3000):
-            connection.request("GET", "/healthz")
-            response = connection.getresponse()
-            response.read()
-            if response.status != 200:
-                break
+
+def test_the_rate_is_limited_and_a_browser_can_learn_so():
+    # A slow rate, so that a busy machine still passes it.
+    with (
+        stand_in() as port,
+        proxy(port, changes={"200r/s": "1r/m", "=400 nodelay": "=5 nodelay"}) as client,
+    ):
+        assert [client.get("/").status_code for _ in range(7)] == [200] * 6 + [429]
+        assert client.options("/").status_code == 200
+        connection = http.client.HTTPConnection("127.0.0.1", client.base_url.port, timeout=30)
+        connection.request("GET", "/")
+        assert check_problem(connection.getresponse(), 429, "busy")
         connection.close()
-        return response.status, response.getheader("retry-after")
-
-    with ThreadPoolExecutor(4) as threads:
-        assert (429, "1") in list(threads.map(flood, range(4)))
