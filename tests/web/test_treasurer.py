@@ -122,17 +122,19 @@ def test_from_no_data_to_rules_that_are_kept(screen, api, tmp_path):
 def test_a_register_is_settled_weighed_and_reported(screen, api):
     page = screen
     sample = (SAMPLES / "register.csv").read_text().replace("member_id", "Kadi", 1)
+    sample = sample.replace("date_of_birth", "Siku kuu", 1)
     file = sample + f"0001,Wanjiku,{MARKUP},female,2015-01-20\n"
     page.goto("/#fund")
     field(page, "file").set_input_files(as_file("mine.csv", file))
     field(page, "on").fill("2026-12-31")
     page.get_by_label("Which column is the member number?").select_option("Kadi")
+    page.get_by_label("What is in the column “Siku kuu”?").select_option(label="Date of birth")
     expect(page.locator("#verdict .verdict")).to_contain_text("leaves out 1 row")
     assert ["Kadi", "Member number"] in cells(page.locator("#reading"))
     page.get_by_label(f"Who is “{MARKUP}”?").select_option("child")
     settings = AT_200 | {
         "on": "2026-12-31",
-        "columns": {"member_id": "Kadi"},
+        "columns": {"member_id": "Kadi", "date_of_birth": "Siku kuu"},
         "relationships": {MARKUP: "child"},
     }
     assert_shows(page, api(VALUE, settings, file))
@@ -209,6 +211,10 @@ def test_age_counts_and_a_fault_sits_beside_its_field(screen, api):
             [money(each["monthly_contribution"]) for each in quote["by_person"]]
             + [money(quote["payable_contribution"])]
         )
+    page.locator("#fund-form").get_by_role("button", name="Try the sample").click()
+    expect(page.locator("#verdict")).to_contain_text("sample register, which is made up: 120")
+    page.get_by_role("button", name="Remove the file").click()
+    expect(page.locator("#verdict")).to_contain_text("300 families all like this one")
     parent = opened(page, "Parent")
     parent.get_by_label("Name of the role").fill("parent of member")
     for typed, why in (("500", "120"), ("4%", "not a percentage")):

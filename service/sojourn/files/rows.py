@@ -175,13 +175,18 @@ class Rows:
             self._faults.append((fresh, name, why, code, suggestion))
 
     def reject_at(
-        self, positions: Indices, name: str, detail: Reason, code: Code = "invalid"
+        self,
+        positions: Indices,
+        name: str,
+        detail: Reason,
+        code: Code = "invalid",
+        suggestion: Advice = None,
     ) -> None:
         """The same, for rows given by position."""
         if len(positions):
             rows = np.zeros(len(self), dtype=bool)
             rows[positions] = True
-            self.reject(rows, name, detail, code)
+            self.reject(rows, name, detail, code, suggestion)
 
     def reject_cells(self, rows: Mask, name: str, fault: str, code: Code = "invalid") -> None:
         """Leave rows out, quoting the cell: "'x' " and then `fault`."""

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from sojourn.common.errors import quoted
+from sojourn.common.schema import Suggestion
 from sojourn.files.source import Source
 from sojourn.markov.arrays import Indices, Mask
 from sojourn.schemes.people import Finding, People, Rules, without
@@ -58,7 +59,7 @@ class Roster:
     def _apply(self, rules: Rules, everyone: People, is_member: Mask) -> dict[int, str]:
         """Reject the rows that the rules cannot value, and give the reasons for having no cover."""
         table = self.table
-        self._reject(rules.missing(everyone), np.arange(len(table)))
+        self._reject(rules.missing(everyone), np.arange(len(table)), advice=self._unread_ages())
         hint = (
             " If they joined earlier, add a date_joined column, or say that they are already in "
             "the fund (the existing_members setting)."
@@ -73,13 +74,33 @@ class Roster:
         self._reject(rules.off_table(everyone.take(valued)), valued)
         return reasons
 
-    def _reject(self, findings: Iterable[Finding], rows: Indices, hint: str = "") -> None:
+    def _unread_ages(self) -> Suggestion | None:
+        """With no column of ages or births, the headings that could be either."""
+        table = self.table
+        unread = [each[:200] for each in table.reader.parts[0].header.unnamed()][:30]
+        if not unread or table.has(age_column(table)):
+            return None
+        return Suggestion(setting="columns", options=unread)
+
+    def _reject(
+        self,
+        findings: Iterable[Finding],
+        rows: Indices,
+        hint: str = "",
+        advice: Suggestion | None = None,
+    ) -> None:
         for faulty, field, why in findings:
             reasons = {
                 int(rows[each]): why(each) + hint for each in np.flatnonzero(faulty).tolist()
             }
             column = age_column(self.table) if field == "age" else field
-            self.table.reject_at(rows[faulty], column, reasons.__getitem__, "conflict")
+            self.table.reject_at(
+                rows[faulty],
+                column,
+                reasons.__getitem__,
+                "conflict",
+                advice,
+            )
 
     def _reject_orphans(self, family: Indices, is_member: Mask, gone: Mask) -> None:
         table = self.table

@@ -15,8 +15,8 @@ const ASSUMPTIONS = {
   exit_rate: ["Leavers", "% a year", PERCENT],
   accident_share: ["Accidents", "% of deaths", { "data-per": 100, "data-range": "0 100" }],
   expense_share: ["Costs", "% of income", PERCENT],
-  monthly_expense: ["Costs", "each, monthly", { placeholder: "0", title: "For each member, each month" }],
   claim_expense: ["Costs", "for each claim", { placeholder: "0" }],
+  monthly_expense: ["Costs", "for each member, a month", { placeholder: "0", wide: true }],
   margin: ["Least margin", "%", { "data-per": 100, "data-range": "0 100" }],
   round_up_to: ["Round up to", ""],
 };

@@ -41,9 +41,9 @@ function askAbout({ setting, key, words, options: offered }, optional) {
       ask(key === "role" ? `Who is “${word}”?` : `${meaningOf(key)}: what is “${word}”?`, listed,
         ({ values }, answer) => { values[key] = { ...values[key], [word]: answer }; }, { aboutRoles: key === "role" });
     }
-  } else if (setting === "columns") {
+  } else if (setting === "columns" && key) {
     ask(`Which column is the ${meaningOf(key).toLowerCase()}?`, listed, ({ columns }, answer) => { columns[key] = answer; }, { pointer: `/columns/${key}` });
-  } else if (setting === "ignore") {
+  } else if (setting === "ignore" || setting === "columns") {
     for (const heading of offered) {
       ask(`What is in the column “${heading}”?`, [["nothing", "Nothing that matters here"], ...Object.entries(MEANINGS)], ({ columns, ignore }, answer) => {
         if (answer === "nothing") ignore.push(heading);
@@ -106,5 +106,5 @@ export const plainly = (detail) => detail
   .replace(/Say what it holds \(the columns setting\).*/, "Say what it holds, under the file.")
   .replace("give this role a basis", "choose Kenya's population as this role's rates of death")
   .replace(/\b(loan|savings)_multiple\b/g, "multiple of it, under “Also pays”")
-  .replaceAll("loan_balance", "loan balance")
+  .replace(/\b(member_id|date_of_birth|date_joined|loan_balance)\b(?!')/g, (name) => meaningOf(name).toLowerCase())
   .replace(/ \(the \w+ setting[^)]*\)/g, "");

@@ -36,6 +36,12 @@ export function report(answer) {
       warnings.length > MOST_WARNINGS && hint(`The workbook has ${warnings.length - MOST_WARNINGS} more warnings.`),
       hint(`Worked out by Sojourn ${result.engine_version}.`)),
   ];
-  requestAnimationFrame(() => sheets.forEach(fit));
-  return html("article", { id: "report", "aria-hidden": "true" }, sheets);
+  const article = html("article", { id: "report" }, sheets);
+  const onceLaidOut = new ResizeObserver(() => {
+    if (!article.clientWidth) return;
+    onceLaidOut.disconnect();
+    requestAnimationFrame(() => sheets.forEach(fit));
+  });
+  onceLaidOut.observe(article);
+  return article;
 }
