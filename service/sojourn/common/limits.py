@@ -40,7 +40,7 @@ OPENING_BYTES = 1_500_000_000  # of memory, to open an .xls or .ods workbook
 OPENING_SECONDS = 120
 WORKBOOK_ROWS = 300_000  # in a workbook that the service writes
 ROW_BY_ROW_POLICIES = 10_000
-CLOCK_SOLUTIONS = 3_000  # for the policies in one batch of a file
+CLOCK_WORK = 400_000_000  # numbers worked on to follow claims, in all of one request
 
 FAMILY = 200
 SCHEME_YEARS = 100

@@ -6,8 +6,10 @@ from contextlib import contextmanager
 
 import numpy as np
 
+from sojourn.common import limits
 from sojourn.common.errors import InputError
 from sojourn.common.schema import Notice
+from sojourn.markov.clock.budget import CURRENT, Budget, OverBudgetError
 from sojourn.markov.clock.layout import TooMuchWorkError
 from sojourn.markov.clock.valuer import Points, remaining
 from sojourn.markov.valuer import Start
@@ -18,13 +20,27 @@ TOO_MUCH_WORK = (
     "less often or continuously, or use fewer pieces in the rates by duration."
 )
 
+FEWER_TIMES = "Shorten the term, ask for fewer times, or value fewer benefits at once."
+
 
 @contextmanager
-def within_clock_limit(pointer: str = "/product") -> Iterator[None]:
+def within_clock_limit(
+    pointer: str = "/product", mend: str = FEWER_TIMES, budget: Budget | None = None
+) -> Iterator[None]:
+    """Bounds each solution, and all of them together. The outermost use keeps that count."""
+    is_outermost = CURRENT.get() is None
+    token = CURRENT.set(CURRENT.get() or budget or Budget(limits.CLOCK_WORK))
     try:
         yield
     except TooMuchWorkError:
         raise InputError(pointer, TOO_MUCH_WORK, "too_large") from None
+    except OverBudgetError:
+        if not is_outermost:
+            raise
+        detail = f"Following each claim's duration is too much work for one request. {mend}"
+        raise InputError(pointer, detail, "too_large") from None
+    finally:
+        CURRENT.reset(token)
 
 
 def about_claims(streams: ProductStreams, start: Start) -> list[Notice]:

@@ -13,6 +13,7 @@ from sojourn.common.schema import Term
 from sojourn.markov import euler
 from sojourn.markov.arrays import INSTANT
 from sojourn.markov.clock import valuer as clock
+from sojourn.markov.clock.budget import paced
 from sojourn.markov.discount import NO_INTEREST
 from sojourn.markov.streams import Schedule, Stream, Trigger
 from sojourn.policies.claim_clock import within_clock_limit
@@ -90,7 +91,7 @@ class Epvs(Valuation):
         return by_move(self.states, {"annuity": self.annuities, "insurance": self.insurances})
 
 
-@within_clock_limit("/times")
+@within_clock_limit("/times", "Ask for fewer times, or earlier ones.")
 def probabilities(request: ProbabilityRequest, catalogue: Catalogue) -> Probabilities:
     placement, times = Placement(request, catalogue), np.array(request.times)
     placement.check_term(float(times.max()), f"/times/{times.argmax()}")
@@ -125,7 +126,7 @@ def probabilities(request: ProbabilityRequest, catalogue: Catalogue) -> Probabil
     )
 
 
-@within_clock_limit("/term")
+@within_clock_limit("/term", "Shorten the term.")
 def epvs(request: EpvRequest, catalogue: Catalogue) -> Epvs:
     placement = Placement(request, catalogue)
     structure, start = placement.structure, placement.start
@@ -150,7 +151,7 @@ def epvs(request: EpvRequest, catalogue: Catalogue) -> Epvs:
         make_valuer(process, start._replace(state=i), term, discount, request.method, streams)
         for i in states
     ]
-    values = np.array([[valuer.value(stream) for valuer in valuers] for stream in streams]).T
+    values = np.array([[valuer.value(stream) for stream in streams] for valuer in paced(valuers)])
     return Epvs(
         **placement.heading(),
         states=placement.structure.names,

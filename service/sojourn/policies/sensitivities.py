@@ -11,6 +11,8 @@ from sojourn.bases.structure import LAPSED, Structure
 from sojourn.common import limits
 from sojourn.common.errors import InputError
 from sojourn.common.schema import AnyCase, Model, Name, Result
+from sojourn.markov.clock.budget import paced
+from sojourn.policies.claim_clock import within_clock_limit
 from sojourn.policies.contract import QuoteRequest
 from sojourn.policies.interest import Interest
 from sojourn.policies.placement import Placement
@@ -150,11 +152,12 @@ def _changed(request: SensitivityRequest, change: _Change) -> QuoteRequest:
     return request.model_copy(update=fields)
 
 
+@within_clock_limit("/scenarios", "Give fewer scenarios at once.")
 def sensitivities(request: SensitivityRequest, catalogue: Catalogue) -> Sensitivities:
     placement = Placement(request, catalogue, last=request.product.joint == "last")
     base, results = quote(request, catalogue, placement.entry), []
     warnings = placement.warnings = list(base.warnings)
-    for index, change in enumerate(_changes(request, placement)):
+    for index, change in enumerate(paced(_changes(request, placement))):
         try:
             priced = quote(_changed(request, change), catalogue, placement.entry)
         except InputError as error:

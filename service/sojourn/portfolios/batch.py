@@ -9,8 +9,12 @@ from sojourn.common.frames import Row
 from sojourn.common.parsing import validate
 from sojourn.common.problems import Problem, problem
 from sojourn.common.schema import Model, Notice, Report
+from sojourn.markov.clock.budget import Budget
+from sojourn.policies.claim_clock import within_clock_limit
 from sojourn.policies.contract import QuoteRequest
 from sojourn.policies.quotes import Quote, quote
+
+_SEND_AGAIN = "Send this quote in a smaller batch."
 
 
 class BatchRequest(Model):
@@ -40,9 +44,10 @@ class Batch(Report):
 def quote_batch(batch: BatchRequest, catalogue: Catalogue) -> Batch:
     results: list[Quote | Problem] = []
     entry: Entry | None = None
+    budget = Budget(limits.CLOCK_WORK)
     for index, item in enumerate(batch.quotes):
         try:
-            with inside(f"/quotes/{index}"):
+            with inside(f"/quotes/{index}"), within_clock_limit("/product", _SEND_AGAIN, budget):
                 request = validate(QuoteRequest, item)
                 if entry is None or isinstance(request.basis, str) or request.basis != entry.basis:
                     entry = catalogue.resolve(request.basis)

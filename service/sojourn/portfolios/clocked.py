@@ -13,17 +13,16 @@ from numpy.polynomial import chebyshev
 
 from sojourn.bases.tabulation import Decrements, Issue
 from sojourn.common import limits
-from sojourn.common.errors import TooLargeError
 from sojourn.markov.arrays import INSTANT, Floats, Indices, Mask
+from sojourn.markov.clock.budget import paced
 from sojourn.markov.clock.valuer import Clocked, Points, remaining
 from sojourn.markov.discount import Discount
 from sojourn.markov.policies import Policies
 from sojourn.markov.process import Process
 from sojourn.markov.streams import Stream, Timing
-from sojourn.policies.claim_clock import within_clock_limit
 
 _NODES = np.cos(np.linspace(np.pi, 0, 33))  # every second, fourth or eighth is a coarser rule
-_FEW_AGES, _USUAL_NODES = 40, 17
+_FEW_AGES = 40
 _ERROR, _ERROR_UNDER_LIMIT, _NEGLIGIBLE = 3e-7, 3e-6, 1e-9
 _JUMPS_IN_A_TABLE = 6
 
@@ -43,13 +42,13 @@ def _groups(keys: Sequence[Floats]) -> list[Indices]:
 
 
 class ClockBook:
-    """`most_solutions` is how many it may still make."""
+    """Values `streams` on the policies of one sex. `healthy` is the state that all began in."""
 
     def __init__(
         self, decrements: Decrements, discount: Discount, streams: Sequence[Stream], healthy: int
     ) -> None:
         self._decrements, self._discount, self._healthy = decrements, discount, healthy
-        self.streams, self.most_solutions = streams, math.inf
+        self.streams = streams
         self._pooled = [each for each in streams if each.trigger.pool < math.inf]
         self._laws = decrements.lives[0].laws
 
@@ -64,12 +63,8 @@ class ClockBook:
         policies = policies._replace(
             age=policies.age - earlier, time=policies.time + earlier, term=policies.term + earlier
         )
-        groups = [(rows, policies.take(rows)) for rows in self._alike(policies)]
-        most = math.inf if self._has_tables else _USUAL_NODES
-        self._check(sum(min(len(np.unique(own.age.round(9))), most) for _, own in groups))
-        with within_clock_limit():
-            for rows, own in groups:
-                values[:, rows] = self._along_ages(own)
+        for rows in paced(self._alike(policies)):
+            values[:, rows] = self._along_ages(policies.take(rows))
         for row, (_, schedule) in zip(values, self.streams, strict=True):
             row /= (1 + schedule.escalation) ** earlier
         return values
@@ -77,15 +72,6 @@ class ClockBook:
     @property
     def _has_tables(self) -> bool:
         return len(self._laws.jumps) > _JUMPS_IN_A_TABLE
-
-    def _check(self, solutions: float) -> None:
-        if solutions > self.most_solutions:
-            raise TooLargeError(
-                "/file",
-                "Following claims needs a solution for each age at issue, term and amount of limit "
-                f"left, and this file has over {limits.CLOCK_SOLUTIONS:,}. Give whole ages at "
-                "issue, send it in parts, or use the command line.",
-            )
 
     def _years_to_add(self, policies: Policies) -> Floats:
         """If nothing depends on the policy year, policies may as well share a longer term."""
@@ -131,8 +117,6 @@ class ClockBook:
 
     def _solved(self, policies: Policies, age: float, term: float) -> Floats:
         """As if all were issued at one age for one term."""
-        self._check(1)
-        self.most_solutions -= 1
         issue = Issue(age, int(policies.issue_year[0]))
         process = Process(self._decrements.for_policy((issue,), term, with_clock=True))
         first = policies.take(slice(1))._replace(term=np.array([term]))
@@ -147,7 +131,7 @@ class ClockBook:
     def _along_ages(self, policies: Policies) -> Floats:
         values = np.zeros((len(self.streams), len(policies.age)))
         if len(np.unique(policies.age.round(9))) <= _FEW_AGES or self._has_tables:
-            for rows in _groups([policies.age]):
+            for rows in paced(_groups([policies.age])):
                 own = policies.take(rows)
                 values[:, rows] = self._solved(own, float(own.age[0]), float(own.term[0]))
             return values

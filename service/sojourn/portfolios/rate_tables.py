@@ -13,6 +13,8 @@ from sojourn.common.errors import InputError
 from sojourn.common.schema import Date, Model, Notice, Result, Sex, SexName, Term, Years
 from sojourn.common.tabled import Download, Tabled
 from sojourn.files.writing import itemised, provenance
+from sojourn.markov.clock.budget import paced
+from sojourn.policies.claim_clock import within_clock_limit
 from sojourn.policies.contract import Pricing, QuoteRequest
 from sojourn.policies.life import BasisRequest, Life
 from sojourn.policies.quotes import quote
@@ -108,6 +110,7 @@ def assumptions(entry: Entry, request: Model, *fields: str) -> list[tuple[str, s
     ]
 
 
+@within_clock_limit("/ages", "Give fewer ages at once, or one sex.")
 def rate_table(request: RateTableRequest, catalogue: Catalogue) -> Tabled[RateTable]:
     entry = catalogue.resolve(request.basis)
     shared = {name: value for name, value in request if name in QuoteRequest.model_fields}
@@ -115,9 +118,9 @@ def rate_table(request: RateTableRequest, catalogue: Catalogue) -> Tabled[RateTa
     gaps, errors = [], []
     warnings = {notice.detail: notice for notice in entry.caveats}
     sexes: list[SexName | None] = [*(request.sexes or entry.structure.sexes)]
-    for sex in dict.fromkeys(sexes or [None]):
+    for sex in paced(dict.fromkeys(sexes or [None])):
         entry.sex(sex, "/sexes")
-        for age in _ages(request, entry):
+        for age in paced(_ages(request, entry)):
             one = QuoteRequest.model_construct(**shared, life=Life(age=age, sex=sex, on=request.on))
             try:
                 priced = quote(one, catalogue, entry)

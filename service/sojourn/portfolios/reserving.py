@@ -66,9 +66,6 @@ class Reserver:
     def turn_to(self, book: Book) -> None:
         """Take up a batch of the file, keeping the tables swept for earlier ones."""
         self._book, table = book, book.table
-        if table.reader.limited:
-            for valuer in (self._valuer, self._counter):
-                valuer.clocked.most_solutions = limits.CLOCK_SOLUTIONS
         many = table.before + len(table) > limits.ROW_BY_ROW_POLICIES
         if many and table.reader.limited and self._valuer.goes_singly:
             raise TooLargeError(

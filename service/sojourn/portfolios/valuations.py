@@ -13,6 +13,7 @@ from sojourn.bases.rated import Rated
 from sojourn.bases.ratings import doubts_about
 from sojourn.bases.structure import Structure
 from sojourn.bases.tabulation import Decrements
+from sojourn.common import limits
 from sojourn.common.errors import TooLargeError, inside, quoted
 from sojourn.common.schema import Notice, Result, absent
 from sojourn.common.tabled import Download, Tabled
@@ -23,6 +24,8 @@ from sojourn.files.source import Source
 from sojourn.files.table import Table
 from sojourn.files.writing import itemised, provenance
 from sojourn.markov.arrays import Floats
+from sojourn.markov.clock.budget import Budget
+from sojourn.policies.claim_clock import within_clock_limit
 from sojourn.policies.placement import with_lapses
 from sojourn.portfolios.book import Book
 from sojourn.portfolios.columns import COLUMNS
@@ -34,6 +37,10 @@ from sojourn.portfolios.valuers import BookRates
 
 OTHER_PRODUCTS = "(other)"
 _KEPT_DESIGNS, _MOST_DESIGNS = 48, 1000
+_FEWER_SOLUTIONS = (
+    "Each age at issue, term and amount of limit left needs a solution. Give whole ages at issue, "
+    "send the file in parts, or use the command line."
+)
 
 
 class Subtotal(Result):
@@ -92,6 +99,7 @@ class _Valuer:
         self._settings, self._entry, self._progress = settings, entry, progress
         self._reservers: dict[Design, list[Reserver]] = {}
         self._cautions: dict[Design, list[Notice]] = {}
+        self._budget = Budget(limits.CLOCK_WORK)  # for an upload
 
     @property
     def warnings(self) -> list[Notice]:
@@ -134,13 +142,15 @@ class _Valuer:
             self._cautions.clear()
         reserves, done = np.zeros(len(table)), table.before
         timed_claims, monthly, limited = np.zeros((3, len(table)), dtype=bool)
+        budget = self._budget if table.reader.limited else Budget()
         for design, members in book.groups():
             for sex, reserver in enumerate(self._reservers_for(book, design)):
                 mine = members & (book.sex == sex)
                 reserver.turn_to(book)
-                reserver.screen(mine)
-                rows = np.flatnonzero(table.ok & mine)
-                reserves[rows] = reserver.reserves(rows)
+                with within_clock_limit("/file", _FEWER_SOLUTIONS, budget):
+                    reserver.screen(mine)
+                    rows = np.flatnonzero(table.ok & mine)
+                    reserves[rows] = reserver.reserves(rows)
                 if reserver.timed_states:
                     timed_claims |= mine & np.isin(book.policies.state, reserver.timed_states)
                 if reserver.pays_monthly:

@@ -17,6 +17,8 @@ from sojourn.common.parsing import validate
 from sojourn.common.schema import Report, Result, SexName
 from sojourn.common.tabled import Download, Tabled
 from sojourn.files.writing import provenance
+from sojourn.markov.clock.budget import paced
+from sojourn.policies.claim_clock import within_clock_limit
 from sojourn.schemes.people import BALANCES
 from sojourn.tariffs.catalogue import find_offer
 from sojourn.tariffs.choices import AMOUNTS, Choice
@@ -122,10 +124,11 @@ def _card_questions(offer: Offer) -> list[tuple[int, Question]]:
     return questions
 
 
+@within_clock_limit("/id", "Ask /v1/rate-tables for the parts wanted.")
 def rate_card(query: TariffQuery, catalogue: Catalogue) -> Tabled[RateCard]:
     on = query.on or dt.date.today()
     offer, rows = find_offer(catalogue, query.id, on), []
-    for age, question in _card_questions(offer):
+    for age, question in paced(_card_questions(offer)):
         answer, person = (
             _priced(offer, question, on),
             question.get("life") or question["family"][-1],

@@ -19,6 +19,7 @@ import numpy as np
 
 from sojourn.markov.arrays import Floats, Indices
 from sojourn.markov.clock import claims, layout
+from sojourn.markov.clock.budget import spend
 from sojourn.markov.clock.claims import Dates, Lives, Wanted
 from sojourn.markov.clock.groups import Group, partition
 from sojourn.markov.clock.pools import Pool
@@ -27,6 +28,7 @@ from sojourn.markov.discount import Discount
 from sojourn.markov.process import Process, indicator, move_mask
 
 BLOCK = 150_000  # numbers worked on at once; more would not stay in the processor's cache
+_SETTING_UP = 130_000  # takes as long as working on this many
 
 
 class Terms(NamedTuple):
@@ -57,6 +59,7 @@ class Equations:
         edges: Floats | None = None,
         oldest_spell: float = 0.0,
     ) -> None:
+        spend(_SETTING_UP)
         trigger, self._size = wanted[0].trigger, process.states
         self._wanted, self._discount, self._pool = wanted, discount, pool
         self._windows = np.empty(0) if windows is None else windows
@@ -81,7 +84,9 @@ class Equations:
         self._dates = [Dates(mesh, each, discount) if each.is_dated else None for each in wanted]
         self._years = np.floor(np.append(mesh.within, self.term))
         self._is_yearly = bool(pool and pool.yearly)
-        self._weights = pool.weights(np.array([pool.years]))[:, 0] if pool else np.ones(1)
+        self._weights = (
+            pool.weights(np.array([pool.years]), np.zeros(1))[:, 0] if pool else np.ones(1)
+        )
         self._spell_cuts = [lag for each in wanted for lag in each.lags]
         self._pool_cuts = layout.pool_cuts(pool, float(mesh.widths.max()))
         self._lasting = [self._lasting_at_nodes(each) for each in wanted]

@@ -10,7 +10,7 @@ from sojourn.markov.arrays import Floats
 from sojourn.markov.clock.claims import Wanted
 from sojourn.markov.clock.groups import Group
 from sojourn.markov.clock.mesh import Mesh
-from sojourn.markov.clock.pools import RESOLVING, Pool
+from sojourn.markov.clock.pools import Pool
 from sojourn.markov.discount import Discount
 from sojourn.markov.grid import distinct
 from sojourn.markov.rates import Rates
@@ -34,9 +34,7 @@ def pool_cuts(pool: Pool | None, finest: float = math.inf) -> Floats:
         return np.empty(0)
     if pool.rates is None:
         return np.array([pool.years])
-    return np.asarray(
-        RESOLVING * pool.years if finest > RESOLVING[0] * pool.years * 1.3 else np.empty(0)
-    )
+    return pool.resolving if finest > 1.3 * pool.resolving[0] else np.empty(0)
 
 
 def mesh_for(
@@ -91,6 +89,12 @@ def mesh_for(
     ):
         raise TooMuchWorkError
     points = points[points <= term + 1e-9]
+    for each in wanted:
+        # Entering a spell may jump in value, which shows one piece's end earlier in other states.
+        jumps = np.append(np.subtract.outer(each.marks(discount), each.lags), each.trigger.waiting)
+        for group in groups:
+            if each.trigger.spell and group.states[0] not in each.trigger.spell:
+                extra.append(np.subtract.outer(jumps, group.breaks).ravel())
     marks = np.concatenate([np.subtract.outer(points, before).ravel(), *extra])
     mesh = Mesh(grid, age, term, marks, widest)
     if mesh.size > _MOST_CELLS:

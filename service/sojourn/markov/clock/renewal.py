@@ -8,12 +8,15 @@ import numpy as np
 
 from sojourn.markov.arrays import INSTANT, Floats, Indices
 from sojourn.markov.clock import claims, layout
+from sojourn.markov.clock.budget import spend
 from sojourn.markov.clock.claims import Lives
 from sojourn.markov.clock.equations import BLOCK, Equations, Terms
 from sojourn.markov.clock.groups import Group
 from sojourn.markov.clock.mesh import gauss
 
-MOST_WORK = 400_000_000  # numbers worked on in one solution
+MOST_WORK = 200_000_000  # numbers worked on in one solution
+_MOST_VALUES = 7_000_000  # kept for each node of a cell
+_EACH_CELL, _EACH_COLUMN = 500, 60  # stepping through these takes as long as so much work
 _READINGS = gauss(8)  # where a cell is valued, if many lives are to be read from it
 
 
@@ -45,9 +48,10 @@ class Renewal(Equations):
             work += (order + 1) * order * pieces * numbers * (1 + self._results / 100) / 3
         if (
             work.sum() > MOST_WORK
-            or len(cells) * self._columns * self._results * len(self._states) > 3e6
+            or len(cells) * self._columns * self._results * len(self._states) > _MOST_VALUES
         ):
             raise layout.TooMuchWorkError
+        spend(work.sum() + (_EACH_CELL + _EACH_COLUMN * self._columns) * len(cells) * len(ends))
         block = np.cumsum(work[::-1]) // BLOCK
         for run in np.split(cells[::-1], np.flatnonzero(np.diff(block)) + 1):
             yield run[::-1]
@@ -82,10 +86,9 @@ class Renewal(Equations):
         known = np.ascontiguousarray(
             np.concatenate([by_cell(each.paid, 2) for each in terms], axis=2)
         )
-        columns = max(len(each.exits) if each.exits is not None else 1 for each in terms)
-        own = np.zeros(
-            (size, columns, count, rows, count, rows), self._dtype if columns > 1 else float
-        )
+        kernels = [each.exits for each in terms if each.exits is not None]
+        columns = max(map(len, kernels), default=1)
+        own = np.zeros((size, columns, count, rows, count, rows), np.result_type(float, *kernels))
         couplings, start = [], 0
         for group, (stays, _, exits, carried, ends) in zip(self._groups, terms, strict=True):
             places, start = slice(start, start + len(group.states)), start + len(group.states)
@@ -153,6 +156,7 @@ class Renewal(Equations):
         order = np.argsort(ends - opens)
         work = np.cumsum((ends - opens + len(group.breaks) + 2)[order])
         work *= self._columns * self._results * len(self._states) * 3
+        spend(2 * work[-1])
         values = np.empty((self._columns, len(group.states), len(now), self._results), self._dtype)
         for some in np.split(order, np.flatnonzero(np.diff(work // BLOCK)) + 1):
             values[:, :, some] = self._values_in(

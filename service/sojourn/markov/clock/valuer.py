@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sojourn.markov.arrays import INSTANT, Floats, Indices, Mask
+from sojourn.markov.clock.budget import paced
 from sojourn.markov.clock.claims import Wanted
 from sojourn.markov.clock.groups import partition
 from sojourn.markov.clock.pools import Pool
@@ -104,13 +105,17 @@ class Clocked:
         """
         (trigger, schedule), began = stream, points.time - points.spell
         per_year, yearly = 0 if schedule.accrues else schedule.per_year, trigger.pool_is_yearly
-        pools = [(1, Pool.tilted(years, per_year, yearly=yearly))]
+        pools = [(1, Pool.tilted(years, per_year, yearly=yearly, cap=trigger.limit))]
         if not per_year:
             pools += [(-1, pools[0][1]._replace(carried=False)), (1, Pool(years, 0, yearly))]
+        to_cap = trigger.deferred + trigger.limit - points.spell
+        to_cap = np.where(
+            np.isin(points.state, trigger.spell) & (to_cap < trigger.limit), to_cap, 0
+        )
         now, later = np.zeros((2, 1, 1))
         for sign, pool in pools:
             values = self._solve([stream], points, pool).values(points.state, points.time, began)
-            parts = sign * (pool.weights(left)[..., None] * values).real
+            parts = sign * (pool.weights(left, to_cap.clip(0))[..., None] * values).real
             now, later = now + parts[: len(parts) - yearly].sum(axis=0), later + parts[-1] * yearly
         return now, later
 
@@ -125,7 +130,7 @@ class Clocked:
             now, later = self._limited(stream, points, whole, left)
             total += later + now * (left == whole)[:, None]
             left = np.where(left == whole, 0.0, left)
-        for years in np.unique(left[left > INSTANT]).tolist():
+        for years in paced(np.unique(left[left > INSTANT]).tolist()):
             rows = left == years
             total[rows] += self._limited(stream, points.take(rows), years, left[rows])[0]
         return total
@@ -240,7 +245,7 @@ def occupancy(process: Process, spell: float, times: Floats) -> tuple[Floats, Fl
     states, everywhere = np.arange(size), tuple(range(size))
     matrices, spent = np.zeros((2, len(rising), size, size))
     stay, now = np.ones((len(rising), size)), np.zeros(size)
-    for begin in range(0, len(rising), _TIMES_AT_ONCE):
+    for begin in paced(range(0, len(rising), _TIMES_AT_ONCE)):
         some = slice(begin, begin + _TIMES_AT_ONCE)
         dates, schedule = rising[some], Schedule(Timing.CONTINUOUS, rising[some][-1])
 
