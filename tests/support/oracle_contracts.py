@@ -8,7 +8,8 @@ import numpy as np
 from tests.support.oracle import PER_YEAR, TINY, between, discount
 from tests.support.oracle_rates import Lives, item, quadrature
 
-MAIN_TERMS = "ends waiting survival timing frequency starts deferred max_duration"
+MAIN_TERMS = """ends waiting survival timing frequency starts deferred max_duration
+    claim_escalation lifetime_limit annual_limit"""
 
 
 class Payment(NamedTuple):
@@ -45,6 +46,7 @@ def benefits_of(product, roles, in_force):
         "life_annuity": [yearly | {"states": in_force}],
         "ltc_standalone": [yearly | {"states": roles["claim"]}],
         "ltc_rider": [yearly | {"states": roles["claim"]}, death],
+        "disability_income": [yearly | {"states": roles["claim"]}, death],
         "ci_standalone": [{"type": "lump_sum", "to": roles["claim"], "ends_cover": True} | assured],
     }[product["type"]]
     shared = {key: product[key] for key in ("schedule", "escalation") if key in product}
