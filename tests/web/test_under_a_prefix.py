@@ -22,6 +22,7 @@ def test_the_pages_ask_for_nothing_outside_the_prefix(page):
         page.on("request", lambda request: asked.append(request.url))
         page.goto(home.rstrip("/"))
         expect(headline(page, "quote")).to_be_visible()
+        page.set_default_timeout(180_000)  # Swagger UI is slow to resolve the schemas
         page.get_by_role("link", name="API", exact=True).click()
         page.get_by_text("From a life table to a basis").click()
         page.get_by_role("button", name="Try it out").click()
