@@ -27,6 +27,11 @@ def test_every_field_is_described():
         assert all(field.get("description") for field in schema["properties"].values()), name
 
 
+def test_no_two_models_share_a_name():
+    """Generators drop both, and every route that uses either."""
+    assert [name for name in DESCRIPTION["components"]["schemas"] if "__" in name] == []
+
+
 def test_no_default_makes_an_optional_field_look_required():
     assert '"default": null' not in json.dumps(DESCRIPTION)
     schemas = DESCRIPTION["components"]["schemas"]

@@ -78,6 +78,22 @@ def _move_defaults(schema: Any) -> None:
             field["description"] += f" Default: {json.dumps(field['x-default'])}."
 
 
+def _allow_amounts_from_files(schemas: Json) -> None:
+    """Each product gains a form without the amounts, which a portfolio's file may give."""
+    fields = schemas["PortfolioSettings"]["properties"]
+    [(pattern, product)] = fields["products"]["patternProperties"].items()
+    designs = []
+    for choice in product["oneOf"]:
+        name = choice["$ref"].rpartition("/")[2]
+        required = schemas[name]["required"]
+        kept = [each for each in required if each not in ("annual_benefit", "sum_assured")]
+        if kept != required:
+            schemas[f"{name}Design"] = schemas[name] | {"title": f"{name}Design", "required": kept}
+            designs.append({"$ref": f"{choice['$ref']}Design"})
+    fields["product"]["anyOf"] += designs
+    fields["products"]["patternProperties"][pattern] = {"anyOf": [product, *designs]}
+
+
 def _response(about: str, content: Json, headers: Iterable[str] = ()) -> Json:
     named = {name: {"$ref": f"#/components/headers/{name}"} for name in ("X-Request-ID", *headers)}
     return {"description": about, "headers": named, "content": content}
@@ -227,6 +243,7 @@ def describe() -> Json:
         models, ref_template="#/components/schemas/{model}", schema_generator=_Generator
     )
     _move_defaults(definitions)
+    _allow_amounts_from_files(definitions["$defs"])
     examples = json.loads(EXAMPLES.read_text(encoding="utf-8"))
     paths = {
         each.path: {each.method.lower(): _operation(each, tag, references, examples)}

@@ -25,7 +25,7 @@ from sojourn.schemes.family import SchemeReport, rules_for
 from sojourn.schemes.mortality import Mortality
 from sojourn.schemes.people import Covered, Rules
 from sojourn.schemes.register.columns import RosterOptions
-from sojourn.schemes.register.credibility import ClaimsHistory, Experience, weigh
+from sojourn.schemes.register.credibility import ClaimsExperience, ClaimsHistory, weigh
 from sojourn.schemes.register.fund import Expected, Outlook, outlook
 from sojourn.schemes.register.roster import Roster
 from sojourn.schemes.register.simulation import Simulation, Totals
@@ -98,7 +98,9 @@ class RegisterValuation(Outlook, SchemeReport):
     payable_contribution: float = Field(
         description="Each payment at the flat rate, with the margin, rounded up."
     )
-    experience: Experience | None = Field(description="What claims_history shows, if it is given.")
+    experience: ClaimsExperience | None = Field(
+        description="What claims_history shows, if it is given."
+    )
     roles: list[RoleCost] = Field(description="What each of the scheme's roles costs.")
     by_shape: list[ShapeRate] = Field(description="The rate for each family shape.")
     by_family: list[FamilyRate] = Field(description="The rate for each family.")

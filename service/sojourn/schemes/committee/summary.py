@@ -8,7 +8,7 @@ from sojourn.common.money import round_up
 from sojourn.common.schema import Result
 from sojourn.schemes.committee import wording
 from sojourn.schemes.committee.wording import Terms, amount, counted, percent, period
-from sojourn.schemes.register.credibility import Experience
+from sojourn.schemes.register.credibility import ClaimsExperience
 from sojourn.schemes.register.fund import Outlook
 from sojourn.schemes.scheme import Role, Scheme
 from sojourn.schemes.shares import RoleCost
@@ -95,7 +95,7 @@ def _afford(scheme: Scheme, future: Outlook, share: float) -> str:
     )
 
 
-def _evidence(scheme: Scheme, costs: list[RoleCost], experience: Experience | None) -> str:
+def _evidence(scheme: Scheme, costs: list[RoleCost], experience: ClaimsExperience | None) -> str:
     if experience:
         return (
             f"The fund paid {counted(experience.actual, 'claim')} where "
@@ -151,7 +151,7 @@ def summarise(
     terms: Terms,
     future: Outlook,
     costs: list[RoleCost],
-    experience: Experience | None,
+    experience: ClaimsExperience | None,
     *,
     flat: float,
     rejected: int,

@@ -40,7 +40,7 @@ class RoleExperience(Result):
     expected: float = Field(description="Claims expected on the scheme's own rates.")
 
 
-class Experience(Result):
+class ClaimsExperience(Result):
     """The fund's claims against the scheme's rates, for the roles listed."""
 
     actual: int = Field(description="Claims paid.")
@@ -61,7 +61,9 @@ def _yearly_claims(rules: Rules, people: People) -> Floats:
     return np.asarray(np.bincount(people.role, np.concatenate(claims), len(rules.names)), float)
 
 
-def weigh(history: ClaimsHistory, rules: Rules, people: People) -> tuple[Experience, list[Notice]]:
+def weigh(
+    history: ClaimsHistory, rules: Rules, people: People
+) -> tuple[ClaimsExperience, list[Notice]]:
     yearly = dict(zip(rules.names, _yearly_claims(rules, people).tolist(), strict=True))
     names = {name.lower(): name for name in rules.names}
     roles: dict[str, RoleExperience] = {}
@@ -85,7 +87,7 @@ def weigh(history: ClaimsHistory, rules: Rules, people: People) -> tuple[Experie
         detail = f"{actual:,} claims, where {expected:,.1f} are expected. Give counts, not amounts."
         raise InputError("/claims_history/claims", detail, "out_of_range")
     lower, upper = poisson_interval(actual, 0.95)
-    experience = Experience(
+    experience = ClaimsExperience(
         actual=actual,
         expected=expected,
         ratio=actual / expected,
@@ -98,7 +100,7 @@ def weigh(history: ClaimsHistory, rules: Rules, people: People) -> tuple[Experie
     return experience, _doubts(experience, [x for x in yearly if yearly[x] and x not in roles])
 
 
-def _doubts(experience: Experience, unlisted: list[str]) -> list[Notice]:
+def _doubts(experience: ClaimsExperience, unlisted: list[str]) -> list[Notice]:
     notices = []
     if unlisted:
         detail = (
