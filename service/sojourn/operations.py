@@ -26,7 +26,6 @@ from sojourn.policies.quotes import quote
 from sojourn.policies.reserves import reserves
 from sojourn.policies.risk import risk
 from sojourn.policies.sensitivities import sensitivities
-from sojourn.policies.work import policy_work
 from sojourn.portfolios.batch import quote_batch
 from sojourn.portfolios.rate_tables import rate_table
 from sojourn.portfolios.valuations import value_portfolio
@@ -104,7 +103,7 @@ class Operation:
 BY_TAG = {
     "Policies": [
         Operation("quote", "POST /v1/quotes", "Quote a premium",
-                  on_request(quote, policy_work)),
+                  on_request(quote, work.policy)),
         Operation("reserves", "POST /v1/reserves", "Reserves in every living state",
                   on_request(reserves, work.reserves)),
         Operation("probabilities", "POST /v1/probabilities", "Transition probabilities",

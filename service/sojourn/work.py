@@ -6,14 +6,18 @@ within a few times, but must itself be quick: it counts, and never solves anythi
 
 from contextlib import suppress
 
+import numpy as np
 from pydantic import BaseModel
 
+from sojourn.bases.basis import Basis
 from sojourn.bases.catalogue import Catalogue
 from sojourn.bases.listing import BasisQuery, IntensityQuery, NoQuery
 from sojourn.common import limits
 from sojourn.common.errors import InputError
 from sojourn.common.parsing import validate
+from sojourn.markov.arrays import Floats
 from sojourn.policies.contract import QuoteRequest
+from sojourn.policies.life import BasisRequest
 from sojourn.policies.probabilities import EpvRequest, ProbabilityRequest
 from sojourn.policies.reserves import ReserveRequest
 from sojourn.policies.risk import RiskRequest
@@ -27,11 +31,13 @@ from sojourn.tariffs.catalogue import tariffs_in
 from sojourn.tariffs.listing import TariffsQuery
 
 _LIFETIME = 100  # years or ages, where a request leaves them to the basis
+_UNSEEN_BASIS = 50  # its rates are only sampled here, so it is never worked on in the server
+_USUAL_EXITS = 3  # from one state in a year; higher rates need more cells
 
 
 def of_bytes(count: int, *, is_data: bool) -> float:
-    """For a body that is not looked into. Data to value or fit asks more a byte than JSON does."""
-    return 100 + count * (1 if is_data else 0.25)
+    """For a body not yet read. JSON counts only as its parsing, since it is measured after that."""
+    return 100 + count * (1 if is_data else 0.02)
 
 
 def by_size(request: BaseModel, catalogue: Catalogue) -> float:
@@ -39,24 +45,53 @@ def by_size(request: BaseModel, catalogue: Catalogue) -> float:
     return of_bytes(len(repr(request)), is_data=True)
 
 
+def policy(
+    request: BasisRequest,
+    catalogue: Catalogue,
+    *,
+    valuations: float = 1,
+    rerated: bool = False,
+    lives: float = 1,
+) -> float:
+    """`policy_work`, and the further cells that high rates need in a basis sent with a request."""
+    work = policy_work(request, catalogue, valuations=valuations, rerated=rerated, lives=lives)
+    bases = request.basis, request.second_life and request.second_life.basis
+    if exits := [_exits(each) for each in bases if isinstance(each, Basis)]:
+        tables = policy_work(request, catalogue, rerated=rerated, lives=lives)
+        work += _UNSEEN_BASIS + tables * max(0, sum(exits) / _USUAL_EXITS - 1)
+    return work
+
+
+def _exits(basis: Basis) -> float:
+    """The rate of leaving the state that is left fastest, averaged over a few ages."""
+    ages = np.linspace(basis.ages.min, basis.ages.max, 18)[1:-1]
+    totals: dict[object, Floats] = {}
+    with np.errstate(all="ignore"):
+        for each in basis.transitions:
+            rates, state = each.intensity.at(ages), (each.source, each.sex)
+            usable = np.where((rates > 0) & (rates <= limits.INTENSITY), rates, 0.0)
+            totals[state] = totals.get(state, 0.0) + usable
+    return float(np.max([0 * ages, *totals.values()], axis=0).mean())
+
+
 def reserves(request: ReserveRequest, catalogue: Catalogue) -> float:
     years = request.product.term or _LIFETIME
     times = len(request.times) if request.times else min(years / (request.step or 1), limits.TIMES)
-    return policy_work(request, catalogue, valuations=10 + times / 2)
+    return policy(request, catalogue, valuations=10 + times / 8)
 
 
 def cashflows(request: QuoteRequest, catalogue: Catalogue) -> float:
-    return policy_work(request, catalogue, valuations=6 * (request.product.term or _LIFETIME))
+    return policy(request, catalogue, valuations=6 * (request.product.term or _LIFETIME))
 
 
 def probabilities(request: ProbabilityRequest, catalogue: Catalogue) -> float:
-    return policy_work(request, catalogue, valuations=5 + len(request.times) / 4)
+    return policy(request, catalogue, valuations=5 + len(request.times) / 4)
 
 
 def epvs(request: EpvRequest, catalogue: Catalogue) -> float:
     basis = request.basis
     states = (catalogue.resolve(basis).basis if isinstance(basis, str) else basis).states
-    return policy_work(request, catalogue, valuations=len(states) ** 2)
+    return policy(request, catalogue, valuations=len(states) ** 2)
 
 
 def sensitivities(request: SensitivityRequest, catalogue: Catalogue) -> float:
@@ -64,19 +99,19 @@ def sensitivities(request: SensitivityRequest, catalogue: Catalogue) -> float:
     rerated = (
         [True] * 16 if isinstance(scenarios, str) else [bool(s.adjustments) for s in scenarios]
     )
-    return sum(policy_work(request, catalogue, rerated=each) for each in [False, *rerated])
+    return sum(policy(request, catalogue, rerated=each) for each in [False, *rerated])
 
 
 def risk(request: RiskRequest, catalogue: Catalogue) -> float:
     pooling = 2000 if request.policies > 1 else 0
-    return pooling + policy_work(request, catalogue, valuations=100 + request.simulations / 30)
+    return pooling + policy(request, catalogue, valuations=100 + request.simulations / 30)
 
 
 def batch(request: BatchRequest, catalogue: Catalogue) -> float:
     total = float(len(request.quotes))
     for item in request.quotes[:100]:
         with suppress(InputError):  # a bad quote is a result, and costs next to nothing
-            total += policy_work(validate(QuoteRequest, item), catalogue)
+            total += policy(validate(QuoteRequest, item), catalogue)
     return total * max(1, len(request.quotes) / 100)
 
 
@@ -88,7 +123,7 @@ def rate_table(request: RateTableRequest, catalogue: Catalogue) -> float:
         count = min(abs(ages.max - ages.min) / ages.step + 1, limits.TIMES)
     sexes = len(request.sexes) if request.sexes else 2
     # The constant is for building a frame, and perhaps a workbook.
-    return 50 + sexes * policy_work(request, catalogue, valuations=2, lives=count)
+    return 50 + sexes * policy(request, catalogue, valuations=2, lives=count)
 
 
 def family(request: FamilyRequest, catalogue: Catalogue) -> float:

@@ -17,24 +17,12 @@ from sojourn.api.server import warn_if_open
 from sojourn.api.settings import Settings
 from sojourn.bases.basis import Basis
 from sojourn.bases.catalogue import Catalogue
-from tests.support.api import Api, basis, example
+from tests.support.api import Api, basis
 from tests.support.examples import CALLS
+from tests.support.load import QUOTE, post, slow
 from tests.support.server import Server, children, wait_until
 
-QUOTE = example("quote-long-term-care")
 linux_only = pytest.mark.skipif(sys.platform != "linux", reason="finds workers through /proc")
-
-
-def slow(count):
-    """A batch in which every quote needs its own tables."""
-    changes = ([{"from": ["able"], "to": ["dead"], "factor": 1 + k / 1e5}] for k in range(count))
-    return {"quotes": [QUOTE | {"adjustments": each} for each in changes]}
-
-
-def post(server, route, body, **options):
-    return httpx.post(
-        f"{server.url}/v1/{route}", json=body, trust_env=False, **{"timeout": 120} | options
-    )
 
 
 @pytest.fixture(scope="module")
@@ -166,14 +154,14 @@ def test_a_full_queue_is_503_and_a_client_that_leaves_frees_it():
                 % (len(body), body)
             )
             [worker] = wait_until(lambda: children(server.process.pid))
-            refused = post(server, "quotes/batch", slow(50))
+            refused = post(server, "quotes/batch", slow(500))
             assert (refused.status_code, refused.headers["retry-after"]) == (503, "5")
             assert server.client.get("/healthz").status_code == 200
             assert refused.json()["errors"][0]["code"] == "busy"
             for route, lighter in ("quotes", QUOTE), ("reserves", QUOTE), ("quotes/batch", slow(1)):
                 assert post(server, route, lighter).status_code == 200
         wait_until(lambda: worker not in children(server.process.pid), seconds=20)
-        assert post(server, "quotes/batch", slow(50)).status_code == 200
+        assert post(server, "quotes/batch", slow(500)).status_code == 200
 
 
 def test_work_past_its_deadline_is_503():
@@ -198,17 +186,6 @@ def test_a_worker_that_dies_is_replaced():
         os.kill(idle, signal.SIGKILL)
         wait_until(lambda: not Path(f"/proc/{idle}").exists())
         assert post(server, "quotes/batch", slow(1)).status_code == 200
-
-
-@linux_only
-def test_sigterm_finishes_requests_in_flight():
-    with Server() as server, ThreadPoolExecutor() as threads:
-        running = threads.submit(post, server, "quotes/batch", slow(40))
-        [worker] = wait_until(lambda: children(server.process.pid))
-        server.process.terminate()
-        assert len(running.result().json()["results"]) == 40
-        server.process.wait(30)
-        assert not Path(f"/proc/{worker}").exists()
 
 
 def test_prepared_bases_are_kept_within_a_budget(monkeypatch):

@@ -13,14 +13,13 @@ from pydantic.json_schema import SkipJsonSchema
 
 from sojourn.api import openapi
 from sojourn.api.dispatch import Call, execute, read
-from sojourn.api.endpoints import SERVER_WORK, SHORT_WORK
+from sojourn.api.scheduling import SERVER_WORK, SHORT_WORK
 from sojourn.bases.catalogue import Catalogue
 from sojourn.common.errors import InputError
 from sojourn.common.schema import Model, Result
 from sojourn.operations import OPERATIONS, Operation, on_request
 from sojourn.python.functions import function_for
-from tests.support.api import Api, example, policy
-from tests.support.models import FAST_RECOVERY
+from tests.support.api import Api, basis, example, policy
 from tests.support.mutation import SEEDS, mutated
 from tests.support.server import Server, children
 
@@ -28,6 +27,12 @@ QUOTE = example("quote-long-term-care")
 RATED = {"adjustments": [{"from": ["able"], "to": ["dead"], "factor": 1.5}]}
 TABLE = {name: value for name, value in QUOTE.items() if name != "life"}
 FINE_TABLE = TABLE | {"ages": {"min": 20, "max": 70, "step": 0.025}}
+DAILY_RECOVERY = basis({"well>ill": 2, "ill>well": 365, "well>dead": 0.02}, (20, 110))
+SMALL_BUT_COSTLY = {
+    "basis": DAILY_RECOVERY,
+    "interest": {"effective": 0.04},
+    "product": {"type": "disability_income", "annual_benefit": 1, "deferred": 0.25},
+}
 CUSTOM = {"type": "custom", "benefits": [{"type": "annuity", "states": ["able"], "amount": 1}]}
 
 
@@ -41,26 +46,37 @@ def catalogue():
     [
         ("quote", QUOTE, "server"),
         ("quote", QUOTE | {"product": CUSTOM}, "server"),
-        ("quote", QUOTE | RATED, "short"),
+        ("quote", QUOTE | RATED, "server"),
         ("quote", QUOTE | {"method": "euler"}, "short"),
-        ("quote", example("quote-disability-income"), "short"),
+        ("quote", example("quote-disability-income"), "server"),
         ("quote", example("quote-own-basis"), "short"),
-        ("reserves", QUOTE, "short"),
+        (
+            "quote",
+            policy(basis({"a>dead": 0.1}, (0, 9)), 1, 0, "whole_life", sum_assured=1),
+            "short",
+        ),
+        ("reserves", QUOTE, "server"),
+        ("reserves", QUOTE | {"step": 0.05}, "short"),
         (
             "reserves",
-            policy(FAST_RECOVERY, 30, 0.04, "disability_income", annual_benefit=1, deferred=0.25),
+            policy(DAILY_RECOVERY, 30, 0.04, "disability_income", annual_benefit=1, deferred=0.25),
             "long",
         ),
         ("reserves", QUOTE | {"step": 0.05, "method": "euler"}, "long"),
         ("rate_table", TABLE, "short"),
         ("rate_table", FINE_TABLE, "long"),
+        ("rate_table", SMALL_BUT_COSTLY, "long"),
         ("rate_table", TABLE | {"method": "euler"}, "long"),
         ("sensitivities", QUOTE, "short"),
-        ("sensitivities", QUOTE | {"scenarios": [{"name": "x"} | RATED] * 100}, "long"),
+        (
+            "sensitivities",
+            QUOTE | {"scenarios": [{"name": "x"} | RATED] * 100, "method": "euler"},
+            "long",
+        ),
         ("risk", QUOTE | {"simulations": 1000}, "short"),
         ("risk", QUOTE | {"simulations": 10**6}, "long"),
         ("quote_batch", {"quotes": [QUOTE, {}]}, "server"),
-        ("quote_batch", {"quotes": [QUOTE | RATED] * 50}, "long"),
+        ("quote_batch", {"quotes": [QUOTE | RATED] * 500}, "long"),
         ("list_bases", {}, "server"),
         ("get_basis", {"id": "au-ltc-1998"}, "server"),
         ("get_intensities", {"id": "au-ltc-1998"}, "server"),

@@ -68,7 +68,12 @@ class Server:
         self.began = time.perf_counter()
         with self._log.open("wb") as log:
             self.process = subprocess.Popen(
-                self._command, env=self._environment, cwd=self._cwd, stdout=log, stderr=log
+                self._command,
+                env=self._environment,
+                cwd=self._cwd,
+                stdout=log,
+                stderr=log,
+                start_new_session=True,  # as a service is, so that its workers yield only to it
             )
         try:
             wait_until(lambda: self.process.poll() is not None or listening(self.port), 180, 0.005)

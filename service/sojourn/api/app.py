@@ -16,13 +16,14 @@ from starlette.routing import Route
 from threadpoolctl import threadpool_limits
 
 from sojourn.api.access import RequireKey
-from sojourn.api.endpoints import Endpoint, Service
+from sojourn.api.endpoints import Endpoint
 from sojourn.api.logs import configure_logging
 from sojourn.api.observation import Metrics, NamedRoute, Observe
 from sojourn.api.openapi import HEADERS, describe
 from sojourn.api.pages import page_routes
 from sojourn.api.prefix import UnderPrefix, check_prefix
 from sojourn.api.replies import refusal
+from sojourn.api.scheduling import Service
 from sojourn.api.settings import Settings
 from sojourn.bases.catalogue import Catalogue
 from sojourn.common.errors import Mend

@@ -33,8 +33,8 @@ class Call(NamedTuple):
 
     @property
     def is_upload(self) -> bool:
-        is_post = OPERATIONS[self.operation].method == "POST"
-        return is_post and self.content_type.lower().startswith("multipart/")
+        is_multipart = self.content_type.lower().startswith("multipart/")
+        return is_multipart and OPERATIONS[self.operation].method == "POST"
 
 
 class Job(NamedTuple):
@@ -115,10 +115,20 @@ def _with_path(data: Any, path: dict[str, str]) -> Any:
     return data
 
 
-def execute(call: Call, body: bytes, catalogue: Catalogue) -> Reply:
+class TooMuchWorkError(Exception):
+    """Once read, the request proved to be for the long pool."""
+
+
+def execute(call: Call, body: bytes, catalogue: Catalogue, most_work: float | None = None) -> Reply:
     try:
-        return read(call, body).run(catalogue)
+        job = read(call, body)
+        del body  # an upload's file is a copy
+        if most_work is not None and job.work(catalogue) > most_work:
+            raise TooMuchWorkError
+        return job.run(catalogue)
     except InputError as error:
         return refusal(error.status, error.errors)
+    except (TooMuchWorkError, MemoryError):
+        raise
     except Exception as error:
         return fault(error, call.request_id)

@@ -1,66 +1,36 @@
-"""From an HTTP request to an operation: read the body within limits, then run or queue it."""
+"""From an HTTP request to an operation: read the body within limits, then hand it on."""
 
 import asyncio
-from collections.abc import Coroutine
-from typing import Any
 from urllib.parse import parse_qsl
 
 from starlette.types import Receive, Scope, Send
 
 from sojourn import work
-from sojourn.api.dispatch import Call, read
-from sojourn.api.pool import FULL, Pool
+from sojourn.api.dispatch import Call
+from sojourn.api.memory import Budget
+from sojourn.api.pace import CHECK_SECONDS, Pace
+from sojourn.api.pool import FULL
 from sojourn.api.replies import Reply, busy, refusal
+from sojourn.api.scheduling import GONE, Service
 from sojourn.api.settings import Settings
-from sojourn.common.errors import InputError, Mend
+from sojourn.common.errors import Mend
 from sojourn.operations import Operation
-from sojourn.tariffs.catalogue import TariffCatalogue
 
-# In the units of sojourn.work. The server answers nothing else while it works on a request.
-SERVER_WORK = 50
-SHORT_WORK = 5_000
-_READ_IN_SERVER = 2**14  # bytes; parsing a larger body is itself work for a pool
-
-_GONE = Reply(499, "text/plain", [b""])  # for the log; the client has left
-_SMALL_BODY = 2**16  # never counted as held, so that uploads cannot crowd out quotes
+_SMALL = 2**16  # bytes that are never counted as held, so that uploads cannot crowd out quotes
+_CLOSE = ("connection", "close")
 
 
-class Service:
-    """What the endpoints of one server process share."""
+class _Holding:
+    """What one request has in memory: its body, and then its reply."""
 
-    def __init__(self, settings: Settings, catalogue: TariffCatalogue) -> None:
-        self.settings, self.catalogue = settings, catalogue
-        content = catalogue.to_bytes()
-        self.short, self.long = (
-            Pool(
-                workers=settings.pool_workers,
-                queue=settings.pool_queue,
-                niceness=niceness,
-                catalogue=content,
-                log_level=settings.log_level,
-            )
-            for niceness in (5, 19)
-        )
-        self.spare_bytes = 4 * max(settings.max_file_bytes, settings.max_body_bytes)
+    def __init__(self, budget: Budget) -> None:
+        self._budget, self.size = budget, 0
 
-    def pool_for(self, units: float) -> Pool:
-        return self.short if units <= SHORT_WORK else self.long
-
-    async def answer(self, call: Call, chunks: list[bytes], receive: Receive) -> Reply:
-        """Measure the request's work, and run it here or in the pool that suits."""
-        size = sum(map(len, chunks))
-        if call.is_upload or size > _READ_IN_SERVER:
-            units = work.of_bytes(size, is_data=call.is_upload)
-        else:
-            try:
-                job = read(call, b"".join(chunks))
-                units = job.work(self.catalogue)
-                if units <= SERVER_WORK:
-                    return job.run(self.catalogue)
-            except InputError as error:
-                return refusal(error.status, error.errors)
-        running = self.pool_for(units).run(call, chunks)
-        return await _watch(running, receive, self.settings.deadline_seconds)
+    def resize(self, size: int) -> None:
+        size = size if size > _SMALL else 0
+        if size != self.size:
+            self._budget.hold(size - self.size)
+            self.size = size
 
 
 class Endpoint:
@@ -70,18 +40,23 @@ class Endpoint:
         self._operation, self._service = operation, service
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
-        headers = dict(scope["headers"])
+        headers, query = dict(scope["headers"]), scope["query_string"].decode("latin-1")
         call = Call(
             operation=self._operation.id,
             request_id=scope["request_id"],
             content_type=headers.get(b"content-type", b"").decode("latin-1"),
-            query=dict(parse_qsl(scope["query_string"].decode("latin-1"), keep_blank_values=True)),
+            query=dict(parse_qsl(query, keep_blank_values=True)) if query else {},
             path=scope["path_params"],
         )
-        reply = await self._reply(call, int(headers.get(b"content-length", 0)), receive)
-        await reply.send(send)
+        declared, holding = int(headers.get(b"content-length", 0)), _Holding(self._service.budget)
+        try:
+            reply = await self._reply(call, declared, receive, holding)
+            holding.resize(sum(map(len, reply.chunks)))
+            await reply.send(send)
+        finally:
+            holding.resize(0)
 
-    async def _reply(self, call: Call, declared: int, receive: Receive) -> Reply:
+    async def _reply(self, call: Call, declared: int, receive: Receive, holding: _Holding) -> Reply:
         service, settings = self._service, self._service.settings
         is_upload = call.is_upload
         most = (
@@ -91,31 +66,36 @@ class Endpoint:
         )
         if declared > most:
             return _too_large(most)
-        pool = service.pool_for(work.of_bytes(declared, is_data=is_upload))
-        if declared > _SMALL_BODY and pool.is_full:
+        if (
+            declared > _SMALL
+            and service.pool_for(work.of_bytes(declared, is_data=is_upload)).is_full
+        ):
             return busy(FULL)
         chunks: list[bytes] = []
-        size = held = 0
-        try:
-            more = True
-            while more:
-                # A stalled sender must not hold memory for ever.
-                message = await (asyncio.wait_for(receive(), 60) if held else receive())
-                if message["type"] != "http.request":
-                    return _GONE
-                chunks.append(message.get("body", b""))
-                size, more = size + len(chunks[-1]), message.get("more_body", False)
-                if size > most:
-                    return _too_large(most)
-                if size > _SMALL_BODY:
-                    service.spare_bytes, held = service.spare_bytes - (size - held), size
-                    if service.spare_bytes < 0:
-                        return busy(FULL)
-            return await service.answer(call, chunks, receive)
-        except TimeoutError:
-            return busy("The upload stalled for a minute. Send it again.")
-        finally:
-            service.spare_bytes += held
+        size, pace = 0, Pace(settings)
+        while True:
+            try:
+                async with asyncio.timeout(CHECK_SECONDS):
+                    message = await receive()
+            except TimeoutError:
+                message = {"type": "http.request", "more_body": True}
+            if message["type"] != "http.request":
+                return GONE
+            if chunk := message.get("body", b""):
+                chunks.append(chunk)
+                size += len(chunk)
+            if size > most:
+                return _too_large(most)
+            holding.resize(size)
+            if chunk and holding.size and service.budget.is_overdrawn:
+                return busy(FULL)
+            if not message.get("more_body"):
+                return await service.answer(call, chunks, receive)
+            pace.moved(len(chunk))
+            if Pace.is_closed_to_bodies() or (pace.is_late and Pace.is_stopping()):
+                return busy("The service is stopping. Send the request again.")
+            if pace.is_late:
+                return _too_slow(settings)
 
 
 def _too_large(most: int) -> Reply:
@@ -123,18 +103,9 @@ def _too_large(most: int) -> Reply:
     return refusal(413, [Mend("", detail, "too_large")])
 
 
-async def _watch(running: Coroutine[Any, Any, Reply], receive: Receive, deadline: float) -> Reply:
-    """The work's reply, unless the client leaves or the deadline passes first."""
-    job, leaving = asyncio.ensure_future(running), asyncio.ensure_future(receive())
-    try:
-        done, _ = await asyncio.wait(
-            (job, leaving), timeout=deadline, return_when="FIRST_COMPLETED"
-        )
-    finally:
-        job.cancel()
-        leaving.cancel()
-    if job in done:
-        return job.result()
-    if done:
-        return _GONE
-    return busy(f"The work did not finish in {deadline:g} seconds. Try later, or in smaller parts.")
+def _too_slow(settings: Settings) -> Reply:
+    detail = (
+        f"The request came too slowly. Send {settings.least_bytes_per_second:,.0f} bytes a second"
+        f" or more, and all of it within {settings.transfer_seconds:g} seconds."
+    )
+    return refusal(408, [Mend("", detail, "too_slow")], _CLOSE)

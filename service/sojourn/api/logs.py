@@ -3,14 +3,21 @@
 import json
 import logging
 import sys
+import time
 import traceback
-from datetime import UTC, datetime
+from functools import lru_cache
 
 from sojourn.api.replies import logger
 
 
+@lru_cache(maxsize=1)
+def _clock(second: int) -> str:
+    return time.strftime("%Y-%m-%dT%H:%M:%S", time.gmtime(second))
+
+
 def _line(level: str, event: str, fields: dict[str, object]) -> str:
-    now = datetime.now(UTC).isoformat(timespec="milliseconds").replace("+00:00", "Z")
+    second, milliseconds = divmod(time.time_ns() // 10**6, 1000)
+    now = f"{_clock(second)}.{milliseconds:03}Z"
     return json.dumps({"time": now, "level": level, "event": event, **fields})
 
 

@@ -3,6 +3,7 @@
 import os
 import re
 import time
+from functools import cache, cached_property
 
 from prometheus_client import CollectorRegistry, Counter, Histogram, generate_latest, multiprocess
 from starlette.routing import Match, Route
@@ -31,10 +32,11 @@ class Metrics:
             buckets=_BUCKETS,
             registry=self._registry,
         )
+        self._counter, self._timer = cache(self._requests.labels), cache(self._seconds.labels)
 
     def record(self, method: str, route: str, status: int, seconds: float) -> None:
-        self._requests.labels(method, route, status).inc()
-        self._seconds.labels(method, route).observe(seconds)
+        self._counter(method, route, status).inc()
+        self._timer(method, route).observe(seconds)
 
     def text(self) -> bytes:
         """The totals over every server process."""
@@ -48,7 +50,13 @@ class Metrics:
 class NamedRoute(Route):
     """A route that tells `Observe` its template."""
 
+    @cached_property
+    def _ending(self) -> str:
+        return self.path.rpartition("}")[2]
+
     def matches(self, scope: Scope) -> tuple[Match, Scope]:
+        if not scope["path"].endswith(self._ending):  # routes are tried in turn, so fail quickly
+            return Match.NONE, {}
         match, found = super().matches(scope)
         return match, {**found, "route": self}
 

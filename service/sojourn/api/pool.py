@@ -1,110 +1,183 @@
 """A bounded pool of worker processes, with a bounded queue.
 
 Processes rather than threads, so that long work cannot hold the server's interpreter lock, and
-can be stopped when its deadline passes or its client leaves.
+can be stopped when it overruns its time or memory, or its client leaves.
 """
 
 import asyncio
 import contextlib
+import heapq
 import json
 import os
+import signal
 import sys
+import time
 from asyncio.subprocess import PIPE, Process
 from collections.abc import Sequence
+from dataclasses import dataclass, field
 from typing import Any
 
 from sojourn.api.dispatch import Call
-from sojourn.api.replies import Reply, busy, logger
+from sojourn.api.memory import WORKER_BYTES, Budget, Grant
+from sojourn.api.replies import Reply, busy, logger, refusal
+from sojourn.api.worker import OUT_OF_MEMORY, Terms
+from sojourn.common.errors import Mend
 
 FULL = "The service is busy. Try again shortly."
+_MOST_THREADS = 4  # each of Polars' threads reserves memory
+_CHUNK = 2**18
 
 
-async def _send(worker: Process, fields: Sequence[Any], chunks: Sequence[bytes]) -> None:
+def _send(worker: Process, fields: Sequence[Any], size: int) -> asyncio.StreamWriter:
     assert worker.stdin is not None
-    worker.stdin.write(json.dumps([*fields, sum(map(len, chunks))]).encode() + b"\n")
-    for chunk in chunks:
-        worker.stdin.write(chunk)
-        await worker.stdin.drain()
+    worker.stdin.write(json.dumps([*fields, size]).encode() + b"\n")
+    return worker.stdin
 
 
-async def _receive(worker: Process) -> Reply:
+async def _ask(
+    worker: Process, call: Call, chunks: Sequence[bytes], grant: Grant
+) -> tuple[Reply | None, int]:
+    """The reply, or None if the work is not for this pool; and how much the worker has grown."""
     assert worker.stdout is not None
-    status, media_type, headers, size = json.loads(await worker.stdout.readuntil())
-    chunks = []
-    for start in range(0, size, 2**18):
-        chunks.append(await worker.stdout.readexactly(min(2**18, size - start)))
-    return Reply(status, media_type, chunks or [b""], headers)
+    pipe = _send(worker, [call, grant.size], sum(map(len, chunks)))
+    for chunk in chunks:
+        pipe.write(chunk)
+        await pipe.drain()
+    head, growth, size = json.loads(await worker.stdout.readuntil())
+    if head is None:
+        return None, growth
+    status, media_type, headers = head
+    content = [
+        await worker.stdout.readexactly(min(_CHUNK, size - start))
+        for start in range(0, size, _CHUNK)
+    ]
+    return Reply(status, media_type, content or [b""], headers), growth
 
 
-def _kill(worker: Process) -> None:
-    with contextlib.suppress(ProcessLookupError):
-        worker.kill()
+async def _exit(worker: Process) -> None:
+    with contextlib.suppress(TimeoutError):
+        await asyncio.wait_for(worker.wait(), 2)
+
+
+async def _stop(worker: Process) -> None:
+    """Returns once its memory is free."""
+    if worker.returncode is None:
+        with contextlib.suppress(AttributeError, OSError):
+            os.killpg(worker.pid, signal.SIGKILL)  # with any process that it started
+        with contextlib.suppress(ProcessLookupError):
+            worker.kill()
+        await _exit(worker)
+
+
+@dataclass(order=True)
+class _Turn:
+    due: float
+    wanted: float = field(compare=False)
+    grant: asyncio.Future[Grant] = field(compare=False)
 
 
 class Pool:
-    """Workers start when first needed, and run at `niceness` so that quotes come first."""
+    """Workers start when first needed. A job waits for a free worker, and for its memory."""
 
     def __init__(
-        self, *, workers: int, queue: int, niceness: int, catalogue: bytes, log_level: str
+        self, *, workers: int, queue: int, budget: Budget, terms: Terms, catalogue: bytes
     ) -> None:
-        self._slots = asyncio.Semaphore(workers)
-        self._capacity = workers + queue
-        self._niceness, self._catalogue, self._log_level = niceness, catalogue, log_level
+        self._workers, self._capacity = workers, workers + queue
+        self._budget, self._terms, self._catalogue = budget, terms, catalogue
         self._idle: list[Process] = []
-        self._jobs = 0
+        self._waiting: list[_Turn] = []
+        self._jobs = self._running = 0
+        budget.on_release = self._admit
 
     @property
     def is_full(self) -> bool:
         return self._jobs >= self._capacity
 
-    async def run(self, call: Call, chunks: Sequence[bytes]) -> Reply:
-        """Cancelling this stops the work."""
+    async def run(
+        self, call: Call, chunks: Sequence[bytes], *, memory: float = 0, yields: float = 0
+    ) -> Reply | None:
+        """The reply, or None if the work needs more time or memory than it was given.
+
+        The job lets others pass that come within `yields` seconds. Cancelling this stops the work.
+        """
         if self.is_full:
             return busy(FULL)
+        turn = _Turn(time.monotonic() + yields, memory, asyncio.Future())
+        heapq.heappush(self._waiting, turn)
         self._jobs += 1
         try:
-            async with self._slots:
-                return await self._run(call, chunks)
+            self._admit()
+            return await self._run(call, chunks, await turn.grant)
         finally:
             self._jobs -= 1
+            if not turn.grant.cancelled():
+                self._running -= 1
+                self._budget.take_back(turn.grant.result())
+            self._admit()
 
-    async def _run(self, call: Call, chunks: Sequence[bytes]) -> Reply:
+    def _admit(self) -> None:
+        while self._waiting and self._running < self._workers:
+            turn = self._waiting[0]
+            if not turn.grant.cancelled():
+                if (grant := self._budget.grant(turn.wanted)) is None:
+                    return
+                self._running += 1
+                turn.grant.set_result(grant)
+            heapq.heappop(self._waiting)
+
+    async def _run(self, call: Call, chunks: Sequence[bytes], grant: Grant) -> Reply | None:
         self._idle = [worker for worker in self._idle if worker.returncode is None]
-        worker, reply = self._idle.pop() if self._idle else None, None
+        worker, is_kept = self._idle.pop() if self._idle else None, False
         try:
-            if worker is None:
-                worker = await self._start()
-                await _send(worker, [self._log_level], [self._catalogue])
-            await _send(worker, call, chunks)
-            reply = await _receive(worker)
-            self._idle.append(worker)
+            while grant.is_everything and self._idle:
+                await _stop(self._idle.pop())
+            worker = worker or await self._start()
+            reply, growth = await _ask(worker, call, chunks, grant)
+            # A process seldom gives memory back, so one that has grown large is let go.
+            if is_kept := growth <= WORKER_BYTES:
+                self._idle.append(worker)
+            return reply
         except (OSError, EOFError, RuntimeError):  # uvloop raises the last for a closed pipe
-            logger.warning("worker_lost", extra={"fields": {"request_id": call.request_id}})
+            if worker is not None:
+                await _exit(worker)
+            return await self._after_loss(call, worker.returncode if worker else None, grant)
         finally:
-            if worker is not None and reply is None:
-                _kill(worker)
-        return reply or busy("The worker stopped, perhaps for want of memory. Retry, or send less.")
+            if worker is not None and not is_kept:
+                await _stop(worker)
+
+    async def _after_loss(self, call: Call, code: int | None, grant: Grant) -> Reply | None:
+        is_short = self._terms.seconds is not None
+        was_killed = code is None or code == -9  # from outside
+        can_move_up = not was_killed and (is_short or not grant.is_everything)
+        fields = {"request_id": call.request_id, "exit": code}
+        logger.warning("work_moved" if can_move_up else "worker_lost", extra={"fields": fields})
+        if can_move_up:
+            if is_short:  # so that the next short job finds a worker ready
+                with contextlib.suppress(OSError):
+                    self._idle.insert(0, await self._start())
+            return None
+        if code in (OUT_OF_MEMORY, -signal.SIGABRT):  # Polars aborts when refused memory
+            detail = f"The work needs over {grant.size / 1e6:,.0f} MB. Send it in smaller parts."
+            return refusal(413, [Mend("", detail, "too_large")])
+        return busy("The worker stopped, perhaps for want of memory. Retry, or send less.")
 
     async def _start(self) -> Process:
+        environment = {
+            "OPENBLAS_NUM_THREADS": "1",
+            "SOJOURN_API_KEYS": "",
+            "SOJOURN_QUOTE_KEYS": "",
+        }
+        is_large = (os.cpu_count() or 1) > _MOST_THREADS
+        defaults = {"POLARS_MAX_THREADS": str(_MOST_THREADS)} if is_large else {}
         worker = await asyncio.create_subprocess_exec(
             *(sys.executable, "-P", "-m", "sojourn.api.worker"),
             stdin=PIPE,
             stdout=PIPE,
-            env={
-                **os.environ,
-                "OPENBLAS_NUM_THREADS": "1",
-                "SOJOURN_API_KEYS": "",
-                "SOJOURN_QUOTE_KEYS": "",
-            },
-            start_new_session=True,  # so that Ctrl-C lets work in flight finish
+            env={**defaults, **os.environ, **environment},
         )
-        if hasattr(os, "setpriority"):
-            with contextlib.suppress(OSError):
-                os.setpriority(os.PRIO_PROCESS, worker.pid, self._niceness)
+        _send(worker, self._terms, len(self._catalogue)).write(self._catalogue)
         return worker
 
     async def close(self) -> None:
-        for worker in self._idle:
-            _kill(worker)
-            await worker.wait()
-        self._idle.clear()
+        while self._idle:
+            await _stop(self._idle.pop())

@@ -4,14 +4,17 @@ import ipaddress
 import math
 import os
 from contextlib import ExitStack
+from functools import partial
 from tempfile import TemporaryDirectory
+from typing import cast
 
 import uvicorn
 
 from sojourn.api.app import create_app
-from sojourn.api.protocol import JoinedProtocol
+from sojourn.api.memory import machine_bytes
+from sojourn.api.protocol import Protocol
 from sojourn.api.replies import logger
-from sojourn.api.settings import Settings
+from sojourn.api.settings import LEAST_MEMORY_BYTES, Settings
 
 
 def is_loopback(host: str) -> bool:
@@ -30,6 +33,9 @@ def warn_if_open(host: str, settings: Settings) -> None:
 def serve(settings: Settings, *, host: str, port: int, workers: int) -> None:
     app = create_app(settings)  # with several workers too, so that a bad basis stops start-up once
     warn_if_open(host, settings)
+    if workers > 1:  # each process reads its settings afresh, and gets an equal part
+        part = (settings.memory_bytes or machine_bytes()) // workers
+        os.environ["SOJOURN_MEMORY_BYTES"] = str(max(part, LEAST_MEMORY_BYTES))
     with ExitStack() as stack:
         if workers > 1 and "PROMETHEUS_MULTIPROC_DIR" not in os.environ:
             folder = stack.enter_context(TemporaryDirectory(prefix="sojourn-metrics-"))
@@ -40,7 +46,7 @@ def serve(settings: Settings, *, host: str, port: int, workers: int) -> None:
             host=host,
             port=port,
             workers=workers,
-            http=JoinedProtocol,
+            http=cast(type[Protocol], partial(Protocol, settings=settings)),
             ws="none",
             log_config=None,
             access_log=False,

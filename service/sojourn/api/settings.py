@@ -9,6 +9,8 @@ from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
 
 from sojourn.common.schema import AnyCase
 
+LEAST_MEMORY_BYTES = 2**28
+
 
 def _split(value: Any) -> Any:
     if not isinstance(value, str):
@@ -36,6 +38,10 @@ class Settings(BaseSettings):
     pool_workers: int = Field(default=2, ge=1)
     pool_queue: int = Field(default=64, ge=0)
     deadline_seconds: float = Field(default=120.0, gt=0)
+    memory_bytes: int | None = Field(default=None, ge=LEAST_MEMORY_BYTES)
+    stall_seconds: float = Field(default=30.0, gt=0)
+    least_bytes_per_second: float = Field(default=10_000.0, gt=0)
+    transfer_seconds: float = Field(default=900.0, gt=0)
     log_level: Annotated[Literal["debug", "info", "warning", "error"], AnyCase] = "info"
 
     @field_validator("quote_keys")

@@ -36,6 +36,7 @@ Code = Literal[
     "forbidden",
     "not_found",
     "wrong_method",
+    "too_slow",
     "busy",
     "internal",
 ]
