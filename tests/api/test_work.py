@@ -141,7 +141,7 @@ def test_a_post_may_take_a_field_from_its_path(catalogue, monkeypatch, tmp_path)
     assert function_for(operation)("a", {"amount": 2}).text == "a 2"
     monkeypatch.setattr(openapi, "BY_TAG", {"Things": [operation]})
     monkeypatch.setattr(openapi, "EXAMPLES", tmp_path / "examples.json")
-    openapi.EXAMPLES.write_text('{"ask": {"json": {"amount": 2}}}')
+    openapi.EXAMPLES.write_text('{"ask": {"json": {"amount": 2}, "path": {"id": "a"}}}')
     description = openapi.describe()
     [parameter] = description["paths"][operation.path]["post"]["parameters"]
     assert (parameter["name"], parameter["in"]) == ("id", "path")

@@ -1,6 +1,8 @@
 """A real server on loopback, for tests and benchmarks."""
 
+import ctypes
 import os
+import signal
 import socket
 import subprocess
 import sys
@@ -52,6 +54,12 @@ def children(pid):
     return found
 
 
+def _as_a_service():
+    """In a session of its own, its workers yield only to it. It still ends with the tests."""
+    os.setsid()
+    ctypes.CDLL(None).prctl(1, signal.SIGTERM)  # PR_SET_PDEATHSIG
+
+
 class Server:
     """Keyword arguments are settings, without their SOJOURN_ prefix."""
 
@@ -73,7 +81,7 @@ class Server:
                 cwd=self._cwd,
                 stdout=log,
                 stderr=log,
-                start_new_session=True,  # as a service is, so that its workers yield only to it
+                preexec_fn=_as_a_service if sys.platform == "linux" else None,
             )
         try:
             wait_until(lambda: self.process.poll() is not None or listening(self.port), 180, 0.005)

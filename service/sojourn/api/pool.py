@@ -28,6 +28,16 @@ _MOST_THREADS = 4  # each of Polars' threads reserves memory
 _CHUNK = 2**18
 
 
+def _environment() -> dict[str, str]:
+    is_large = (os.cpu_count() or 1) > _MOST_THREADS
+    defaults = {"POLARS_MAX_THREADS": str(_MOST_THREADS)} if is_large else {}
+    fixed = {"OPENBLAS_NUM_THREADS": "1", "SOJOURN_API_KEYS": "", "SOJOURN_QUOTE_KEYS": ""}
+    # Left alone, Polars' allocator keeps address space that it has freed, which the limit counts.
+    fixed["_RJEM_MALLOC_CONF"] = "retain:false,muzzy_decay_ms:0"
+    fixed["RUST_BACKTRACE"] = "0"  # printing one without memory can hang
+    return {**defaults, **os.environ, **fixed}
+
+
 def _send(worker: Process, fields: Sequence[Any], size: int) -> asyncio.StreamWriter:
     assert worker.stdin is not None
     worker.stdin.write(json.dumps([*fields, size]).encode() + b"\n")
@@ -162,18 +172,11 @@ class Pool:
         return busy("The worker stopped, perhaps for want of memory. Retry, or send less.")
 
     async def _start(self) -> Process:
-        environment = {
-            "OPENBLAS_NUM_THREADS": "1",
-            "SOJOURN_API_KEYS": "",
-            "SOJOURN_QUOTE_KEYS": "",
-        }
-        is_large = (os.cpu_count() or 1) > _MOST_THREADS
-        defaults = {"POLARS_MAX_THREADS": str(_MOST_THREADS)} if is_large else {}
         worker = await asyncio.create_subprocess_exec(
             *(sys.executable, "-P", "-m", "sojourn.api.worker"),
             stdin=PIPE,
             stdout=PIPE,
-            env={**defaults, **os.environ, **environment},
+            env=_environment(),
         )
         _send(worker, self._terms, len(self._catalogue)).write(self._catalogue)
         return worker

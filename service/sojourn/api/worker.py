@@ -15,6 +15,7 @@ from contextlib import suppress
 from typing import Any, NamedTuple
 
 OUT_OF_MEMORY = 12  # an exit status
+_THREAD_BYTES = 10 * 2**20
 
 
 class Terms(NamedTuple):
@@ -43,14 +44,25 @@ def _answer_only_to_server() -> None:
     # A group, not a session: Linux may weigh sessions equally, whatever their niceness.
     os.setpgid(0, 0)
     signal.signal(signal.SIGTTOU, signal.SIG_IGN)  # it may still log to the server's terminal
-    server = os.getppid()
+    threading.Thread(target=_watch, args=[os.getppid()], daemon=True).start()
 
-    def watch() -> None:
+
+def _watch(server: int) -> None:
+    """End the worker if its server dies, or its memory is all but gone.
+
+    A library that is refused the memory for a thread may otherwise wait for that thread for ever.
+    """
+    import resource
+
+    with suppress(MemoryError):
         while os.getppid() == server:
+            most, _ = resource.getrlimit(resource.RLIMIT_DATA)
+            if most != resource.RLIM_INFINITY and _data_bytes() > most - _THREAD_BYTES:
+                break
             time.sleep(0.5)
-        os.killpg(0, signal.SIGKILL)
-
-    threading.Thread(target=watch, daemon=True).start()
+        else:
+            os.killpg(0, signal.SIGKILL)
+    os._exit(OUT_OF_MEMORY)
 
 
 def _data_bytes() -> int:
