@@ -139,7 +139,12 @@ def test_limits_on_claims_and_survival(page, api):
     expect_premium(page, api, common | used)
     fill(page, type="ci_standalone", survival=73)
     illness = {"type": "ci_standalone", "term": 3, "sum_assured": 25_000, "survival": 0.2}
-    expect_premium(page, api, common | {"product": illness | MONTHLY})
+    body = common | {"product": illness | MONTHLY}
+    expect_premium(page, api, body)
+    press(page, "Work them out")
+    assert [row[2] for row in cells(card(page, "Sixteen"))] == [
+        money(each["net_annual_premium"]) for each in api("sensitivities", body)["scenarios"]
+    ]
 
 
 def test_a_joint_loan_then_a_tariff_that_the_service_accepts(screen, api, tmp_path):

@@ -6,7 +6,7 @@ import { today } from "./controls.js";
 import { action, card, facts, headline, hint, html, money, notices, rowsLeftOut, save, sentence, table, whole, wide } from "./dom.js";
 import { connect, numbers, offerSample, upload } from "./forms.js";
 import { readDesign } from "./quote/design.js";
-import { SECTIONS } from "./quote/fields.js";
+import { EXPENSES } from "./quote/fields.js";
 import { asking, readingCard } from "./reading.js";
 
 const form = document.getElementById("policies-form");
@@ -14,7 +14,7 @@ const fields = form.elements;
 const results = document.getElementById("policies-results");
 const ask = asking(form);
 // Each row is its own life, and reserves are net.
-const UNUSED = ["age", "sex", "on", "years_paid", ...SECTIONS[0].fields.map(({ name }) => name)];
+const UNUSED = ["age", "sex", "on", "years_paid", ...EXPENSES.map(({ name }) => name)];
 let shown; // the assumptions behind the results, as JSON
 
 const onQuotePage = (error) => refuse("", `On the Quote page: ${error.message}`);

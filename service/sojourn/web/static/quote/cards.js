@@ -42,6 +42,16 @@ function scenarioTable({ scenarios }, body) {
   ]));
 }
 
+function scenarioCard({ body, isSlow }, signal) {
+  const title = "Sixteen scenarios";
+  const working = () => wide(later(title, signal, call("sensitivities", { body, signal }).then((result) => scenarioTable(result, body))));
+  if (!isSlow) return working();
+  const offer = wide(card(title,
+    hint("How the premium moves with incidence, mortality and recovery. For this design, that can take a while."),
+    html("button", { type: "button", class: "quiet", click: () => offer.replaceWith(working()) }, "Work them out")));
+  return offer;
+}
+
 const colourIn = (basis) => (state, index) => (basis.dead.length === 1 && basis.dead[0] === state ? GREY : colour(index));
 
 /** Reserves and chances over the term. Two lives have too many states to draw, so the likeliest are. */
@@ -87,6 +97,6 @@ export function explanation(design, quote, signal) {
       diagram({ states: basis.states, transitions: basis.moves }, basis.states.map(colourIn(basis))),
       hasClaims && hint(`Premiums are paid in ${basis.healthy.join(", ")}. Claim states: ${basis.claim.join(", ")}.`)),
     ...paths(design, quote, signal),
-    hasClaims && wide(later("Sixteen scenarios", signal, call("sensitivities", { body, signal }).then((result) => scenarioTable(result, body)))),
+    hasClaims && scenarioCard(design, signal),
   ].filter(Boolean);
 }

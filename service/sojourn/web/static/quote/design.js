@@ -27,7 +27,10 @@ const isUsed = ({ name, goesWith = [name] }) => isShown(name) && goesWith.some(t
 const needsTerm = () => ["term_life", "endowment"].includes(fields.type.value) || (isShown("loan_rate") && typed("loan_rate"));
 
 function showWhatApplies() {
-  const design = { basis, type: fields.type.value, frequency: fields.frequency.value, isJoint: fields.second.checked };
+  const design = {
+    basis, type: fields.type.value, frequency: fields.frequency.value,
+    isJoint: fields.second.checked, hasLimit: typed("lifetime_limit") || typed("annual_limit"),
+  };
   for (const { name, when } of FIELDS) show(fields[name], !when || Boolean(when(design)));
   fields.term.placeholder = needsTerm() ? "" : "For life";
   for (const section of sections) {
@@ -121,7 +124,8 @@ export async function readDesign(signal, { forOneLife = true } = {}) {
     throw refuse("/product/type", "This basis has no states of illness. Choose life cover, an endowment or an annuity.");
   }
   if (forOneLife && needsTerm() && isShown("term") && !typed("term")) throw refuse("/product/term", "Type the years of cover.");
-  return { basis, body: request(), words: inWords(), values: currentValues() };
+  const isSlow = SECTIONS.some((section) => section.isSlow && section.fields.some(isUsed));
+  return { basis, isSlow, body: request(), words: inWords(), values: currentValues() };
 }
 
 addEventListener("bases-changed", listBases);

@@ -1,5 +1,6 @@
 // Every field of the Quote form. A value goes to its `pointer` in the request, unless the field is
 // `composed` with others in design.js. A field appears only `when` the design can use it.
+// A section that `isSlow` to value makes the scenarios wait until they are asked for.
 
 import { FREQUENCIES, SEXES, today } from "../controls.js";
 
@@ -80,6 +81,7 @@ export const SECTIONS = [
   },
   {
     title: "Claim conditions",
+    isSlow: true,
     hint: "Waiting runs from issue, and nothing that begins within it is paid. A deferred period runs from the start of each claim.",
     fields: [
       product("waiting", "Waiting", { ...months, when: ({ type }) => type !== "life_annuity" }),
@@ -88,7 +90,7 @@ export const SECTIONS = [
       product("claim_escalation", "Rise in claim", { ...share("-50 100", "% a year"), when: paysInClaim }),
       product("lifetime_limit", "Lifetime limit", { unit: "years", placeholder: "No limit", when: paysInClaim }),
       product("annual_limit", "Yearly limit", { unit: "days", per: 365, range: "0 365", placeholder: "No limit", when: paysInClaim }),
-      { name: "years_paid", label: "Limit used", unit: "years", pointer: "/life/years_paid", when: paysInClaim },
+      { name: "years_paid", label: "Limit used", unit: "years", pointer: "/life/years_paid", when: (design) => paysInClaim(design) && design.hasLimit },
       product("survival", "Must survive", { unit: "days", per: 365, range: "0 3650", when: is("ci_standalone") }),
       product("acceleration", "Paid on illness", { ...share("0 100"), placeholder: "100", when: is("ci_accelerated") }),
       { name: "waiver_after", label: "Waiver after", pointer: "/product/premium/waiver_after", ...months, when: (design) => hasClaims(design) && isRegular(design) },
@@ -116,6 +118,7 @@ export const SECTIONS = [
   },
   {
     title: "Second life",
+    isSlow: true,
     fields: [
       { name: "second", label: "Cover a second life", type: "checkbox", composed: true },
       { name: "second_age", label: "Their age", pointer: "/second_life /second_life/age", value: "40", when: isJoint },
@@ -128,6 +131,8 @@ export const SECTIONS = [
 ];
 
 export const FIELDS = [...MAIN, ...SECTIONS.flatMap((section) => section.fields)];
+
+export const EXPENSES = SECTIONS[0].fields;
 
 export const deaths = ({ moves, dead }) => moves.filter(({ to }) => dead.includes(to));
 export const onsets = ({ moves, claim }) => moves.filter(({ from, to }) => claim.includes(to) && !claim.includes(from));

@@ -31,7 +31,7 @@ function premiumCard(design) {
   return wide(card("",
     headline(
       [`${quote.gross ? "Gross" : "Net"} premium, ${period}`, money(instalment(quote))],
-      period !== "a year" && !isSingle(body) && ["A year", money(yearly(quote))],
+      period !== "a year" && !isSingle(body) && quote.term >= 1 && ["A year", money(yearly(quote))],
       ["Net single premium", money(quote.net_single_premium)],
       ["Cover", cover(quote, body)]),
     facts([...words].filter(([name]) => !MAIN.some((field) => field.name === name)).map(([, fact]) => fact)),
