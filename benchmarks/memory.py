@@ -68,5 +68,5 @@ def main(count=limits.FILE_ROWS):
         f"The budget: {BUDGET / MIB:,.0f} MiB",
         f"{max(sizes) / BUDGET:.0%}",
         "at most 100%",
-        max(sizes) <= BUDGET,
+        max(sizes) <= BUDGET and set(statuses) == {200},
     )

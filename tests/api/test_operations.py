@@ -158,7 +158,11 @@ def test_a_full_queue_is_503_and_a_client_that_leaves_frees_it():
             assert (refused.status_code, refused.headers["retry-after"]) == (503, "5")
             assert server.client.get("/healthz").status_code == 200
             assert refused.json()["errors"][0]["code"] == "busy"
-            for route, lighter in ("quotes", QUOTE), ("reserves", QUOTE), ("quotes/batch", slow(1)):
+            for route, lighter in (
+                ("quotes", QUOTE),
+                ("reserves", QUOTE),
+                ("quotes/batch", slow(20)),
+            ):
                 assert post(server, route, lighter).status_code == 200
         wait_until(lambda: worker not in children(server.process.pid), seconds=20)
         assert post(server, "quotes/batch", slow(500)).status_code == 200
@@ -181,11 +185,11 @@ def test_a_worker_that_dies_is_replaced():
         running = threads.submit(post, server, "quotes/batch", slow(10_000))
         os.kill(wait_until(lambda: children(server.process.pid))[0], signal.SIGKILL)
         assert running.result().status_code == 503
-        assert post(server, "quotes/batch", slow(1)).status_code == 200
+        assert post(server, "quotes/batch", slow(20)).status_code == 200
         [idle] = children(server.process.pid)
         os.kill(idle, signal.SIGKILL)
         wait_until(lambda: not Path(f"/proc/{idle}").exists())
-        assert post(server, "quotes/batch", slow(1)).status_code == 200
+        assert post(server, "quotes/batch", slow(20)).status_code == 200
 
 
 def test_prepared_bases_are_kept_within_a_budget(monkeypatch):

@@ -14,7 +14,15 @@ import pytest
 
 from sojourn.api import scheduling
 from sojourn.api.dispatch import Call
-from sojourn.api.memory import MIB, WORKER_BYTES, Budget, budgets, expected_peak, machine_bytes
+from sojourn.api.memory import (
+    MIB,
+    WORKER_BYTES,
+    Budget,
+    Grant,
+    budgets,
+    expected_peak,
+    machine_bytes,
+)
 from sojourn.api.pool import Pool
 from sojourn.api.settings import Settings
 from sojourn.api.worker import Terms
@@ -127,14 +135,14 @@ def test_work_past_its_memory_is_tried_alone_and_then_refused(catalogue, monkeyp
 def test_jobs_bodies_and_replies_share_one_budget():
     budget = Budget(2500 * MIB, workers=2, most_held=500 * MIB)
     first = budget.grant(0)
-    assert first == budget.grant(0) == (1000 * MIB, False)
+    assert first == budget.grant(0) == Grant(1000 * MIB)
     budget.take_back(first)
     assert budget.grant(1001 * MIB) is None
     budget.take_back(first)
     budget.hold(501 * MIB)  # replies not yet read
     assert (budget.is_overdrawn, budget.grant(1800 * MIB)) == (True, None)
     budget.hold(-401 * MIB)
-    alone = budget.grant(1800 * MIB)
+    alone = budget.grant(math.inf)
     assert alone.is_everything
     assert 2300 * MIB < alone.size <= 2400 * MIB
     assert (budget.is_overdrawn, budget.grant(0)) == (False, None)
@@ -147,6 +155,8 @@ def test_two_of_the_largest_uploads_take_turns_in_4_gib(catalogue):
     peak = expected_peak([b"x" * MIB] * 128)
     assert long.grant(peak).size + short.size < 3500 * MIB
     assert long.grant(peak) is None
+    long.hold(4 * 128 * MIB)  # more uploads may still arrive and wait
+    assert not long.is_overdrawn
 
 
 def test_a_workbook_is_expected_to_need_more_than_text_of_its_size():

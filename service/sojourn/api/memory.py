@@ -1,5 +1,6 @@
 """One budget for the memory of a server process, its workers and the bytes that it holds."""
 
+import math
 import os
 from collections.abc import Callable, Sequence
 from contextlib import suppress
@@ -16,7 +17,7 @@ MIB = 2**20
 WORKER_BYTES = 384 * MIB
 _PROCESS_BYTES = 100 * MIB  # Python and the libraries
 _SERVER_BYTES = 200 * MIB  # the server's caches and connections, and code that all processes share
-_ROOM_FOR_BODIES = 32 * MIB  # left even by a job that runs alone
+_ROOM_FOR_BODIES = 32 * MIB  # left even by a job that has everything
 
 
 def machine_bytes(root: Path = Path("/")) -> int:
@@ -50,10 +51,11 @@ def expected_peak(chunks: Sequence[bytes]) -> int:
 
 
 class Grant(NamedTuple):
-    """What one job's worker may add to its size at start-up. Everything leaves none for others."""
+    """What one job's worker may add to its size at start-up."""
 
     size: int
-    is_everything: bool
+    is_alone: bool = False  # it leaves nothing for other workers
+    is_everything: bool = False  # nor room for more uploads
 
 
 class Budget:
@@ -81,15 +83,18 @@ class Budget:
             self.on_release()
 
     def grant(self, wanted: float) -> Grant | None:
-        """At least an equal share, or else all there is; None if the job must wait."""
+        """At least an equal share; None if the job must wait. Infinity asks for everything."""
         size = max(wanted, self._share)
         kept_by_idle = (self._workers - len(self._grants) - 1) * WORKER_BYTES
         if size + self._granted + kept_by_idle + max(self._held, self._most_held) <= self.size:
-            grant = Grant(int(size), is_everything=False)
+            grant = Grant(int(size))
         elif self._grants or self._held > self._most_held:
             return None
+        elif size < math.inf:
+            grant = Grant(max(self.size - self._most_held, WORKER_BYTES), is_alone=True)
         else:
-            grant = Grant(max(self.size - self._held - _ROOM_FOR_BODIES, WORKER_BYTES), True)
+            size = max(self.size - self._held - _ROOM_FOR_BODIES, WORKER_BYTES)
+            grant = Grant(size, is_alone=True, is_everything=True)
         self._grants.append(grant)
         return grant
 

@@ -139,7 +139,7 @@ class Pool:
         self._idle = [worker for worker in self._idle if worker.returncode is None]
         worker, is_kept = self._idle.pop() if self._idle else None, False
         try:
-            while grant.is_everything and self._idle:
+            while grant.is_alone and self._idle:
                 await _stop(self._idle.pop())
             worker = worker or await self._start()
             reply, growth = await _ask(worker, call, chunks, grant)
