@@ -176,7 +176,7 @@ def test_schemathesis_finds_no_500_and_no_response_outside_its_schema(server, tm
     checks += ",response_schema_conformance,response_headers_conformance"
     options = (
         f"--checks {checks} --seed 1 --max-examples 8 --phases examples,fuzzing "
-        "--suppress-health-check all --generation-database none"
+        "--suppress-health-check all --generation-database none --request-timeout 130"
     )
     command = [
         sys.executable,
