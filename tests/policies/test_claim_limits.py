@@ -1,5 +1,6 @@
 """Limits over all spells, waiting and growth in claim; and the bound on their work."""
 
+import json
 import math
 
 import numpy as np
@@ -12,7 +13,7 @@ import sojourn
 from sojourn.common import limits
 from tests.support.api import basis, policy
 from tests.support.clock_designs import MARKOV, TIMED, sickness
-from tests.support.oracle_clock import extrapolated
+from tests.support.oracle_clock import Stepped, extrapolated
 
 
 def care(model, interest=0.04, *, years_paid=None, **terms):
@@ -166,3 +167,25 @@ def test_one_solution_that_is_too_much_work_is_refused():
         sojourn.quote(
             care(TIMED, term=60, frequency="monthly", lifetime_limit=30, claim_escalation=0.02)
         )
+
+
+def test_a_tariff_with_a_limit_matches_the_grid(tmp_path):
+    terms = {"term": 2, "lifetime_limit": 0.5, "premium": {"frequency": "quarterly"}}
+    tariff = {
+        "id": "care",
+        "title": "Care",
+        "currency": "KES",
+        "valid_from": "2020-01-01",
+        "basis": "timed",
+        "interest": {"effective": 0.04},
+        "product": {"type": "ltc_standalone", **terms},
+        "eligibility": {"min_age": 39, "max_age": 41},
+        "choices": {"annual_benefit": {"min": 1, "max": 1e6}},
+    }
+    for folder, content in {"bases": TIMED | {"id": "timed"}, "tariffs": tariff}.items():
+        (tmp_path / folder).mkdir()
+        (tmp_path / folder / "own.json").write_text(json.dumps(content))
+    catalogue = sojourn.Catalogue.load(tmp_path / "bases", tariffs=tmp_path / "tariffs")
+    result = sojourn.quote_tariff("care", life={"age": 40}, annual_benefit=1e6, catalogue=catalogue)
+    benefit, annuity = extrapolated(care(TIMED, **terms), Stepped.epvs)
+    assert result.annual_premium == pytest.approx(1e6 * benefit / annuity, rel=1e-5)

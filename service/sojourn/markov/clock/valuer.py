@@ -126,13 +126,14 @@ class Clocked:
             years = whole if trigger.pool_is_yearly else max(left.max(), 1e-6)
             return np.asarray(sum(self._limited(stream, points, years, left)))
         total = np.zeros((len(left), 1 if self._windows is None else len(self._windows) + 1))
-        if trigger.pool_is_yearly:
-            now, later = self._limited(stream, points, whole, left)
-            total += later + now * (left == whole)[:, None]
-            left = np.where(left == whole, 0.0, left)
-        for years in paced(np.unique(left[left > INSTANT]).tolist()):
+        amounts = np.append(left[left > INSTANT], [whole] * trigger.pool_is_yearly)
+        for years in paced(np.unique(amounts)[::-1].tolist()):
             rows = left == years
-            total[rows] += self._limited(stream, points.take(rows), years, left[rows])[0]
+            if trigger.pool_is_yearly and years == whole:  # every life has this in later years
+                now, later = self._limited(stream, points, whole, left)
+                total += later + now * rows[:, None]
+            else:
+                total[rows] += self._limited(stream, points.take(rows), years, left[rows])[0]
         return total
 
     def pending(self, stream: Stream, points: Points) -> Floats:
@@ -245,7 +246,8 @@ def occupancy(process: Process, spell: float, times: Floats) -> tuple[Floats, Fl
     states, everywhere = np.arange(size), tuple(range(size))
     matrices, spent = np.zeros((2, len(rising), size, size))
     stay, now = np.ones((len(rising), size)), np.zeros(size)
-    for begin in paced(range(0, len(rising), _TIMES_AT_ONCE)):
+    # The latest times cost most, so they go first and show soonest whether there are too many.
+    for begin in paced(range(0, len(rising), _TIMES_AT_ONCE)[::-1]):
         some = slice(begin, begin + _TIMES_AT_ONCE)
         dates, schedule = rising[some], Schedule(Timing.CONTINUOUS, rising[some][-1])
 
