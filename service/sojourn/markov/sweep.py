@@ -1,13 +1,12 @@
 """Values for many policies at once, from tables swept backwards once per design.
 
-A table holds the tail: the value of a level stream from an age to the basis's last. A policy's
-window is one tail less another, and escalation or a spot curve is a sum of such windows.
+A policy's window is one tail less another. A rise at each anniversary adds a tail from there, and
+those have a tail of their own. A spot curve is a sum of windows.
 """
 
 import math
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
-from typing import NamedTuple
 
 import numpy as np
 
@@ -15,68 +14,15 @@ from sojourn.markov import polynomials
 from sojourn.markov.arrays import INSTANT, Floats, Indices
 from sojourn.markov.chain import Chain
 from sojourn.markov.discount import Discount
-from sojourn.markov.grid import Grid, distinct
 from sojourn.markov.leaps import Leaps
 from sojourn.markov.policies import Policies
-from sojourn.markov.process import Leg, Process, Reward
-from sojourn.markov.recurrence import Recurrence
+from sojourn.markov.process import Leg, Process, Reward, indicator
 from sojourn.markov.streams import Schedule, Stream, Timing
+from sojourn.markov.tails import Tail, accruing_tail, dated_tail, phases, yearly_sum
 
 _CHUNK = 16_384  # small enough for its columns to stay in the processor's cache
 _LARGEST_TAILS = 24_000_000  # numbers in the tables of one leg
 _LOWEST_FORCE = -0.06  # below it, tails grow so large that their differences lose digits
-
-
-class Tail(NamedTuple):
-    """Polynomials on `grid`, anchored in and discounted to the start of the chain's `cells`."""
-
-    grid: Grid
-    cells: Indices
-    coefficients: Floats
-
-
-def _accruing_tail(reward: Reward, force: float) -> Tail:
-    """The tail of a continuous payment: the rest of each cell, plus all the later cells."""
-    chain, grid = reward.chain, reward.chain.grid
-    density = reward.at_nodes * np.exp(-force * (grid.nodes - grid.edges[:-1, None]))[..., None]
-    steps = chain.steps * np.exp(-2 * force * grid.half_widths)[:, None, None]
-    whole = polynomials.integrate(density)
-    later = Recurrence(steps).backward(whole) - whole
-    values = polynomials.transform(polynomials.FROM_NODE, density) + later[:, None, :]
-    return Tail(grid, np.arange(grid.size), polynomials.fit(values))
-
-
-def _phases(grid: Grid, per_year: int) -> Floats:
-    """Where the edges fall within the period between two dates."""
-    periods = grid.edges * per_year
-    return distinct(np.maximum(periods - np.floor(periods + INSTANT), 0.0))
-
-
-def _dated_tail(reward: Reward, force: float, per_year: int, leaps: Leaps) -> Tail:
-    """The tail from a date, as a function of the age on that date.
-
-    Its grid repeats every period, so that each node is one period before another.
-    """
-    chain, edges = reward.chain, reward.chain.grid.edges
-    phases = _phases(chain.grid, per_year)
-    periods = np.arange(math.floor(edges[0] * per_year) - 2, math.ceil(edges[-1] * per_year) + 2)
-    grid = Grid((periods[:, None] + phases).ravel()[: 1 - len(phases) or None] / per_year)
-    cells, _ = chain.grid.locate(grid.middles)
-    ages = np.clip(grid.nodes, edges[0], edges[-1])
-    z = chain.grid.coordinate(cells[:, None], ages)
-    own = np.repeat(cells, polynomials.ORDER)
-    values = polynomials.evaluate(reward.coefficients, own, z.ravel()).reshape(*z.shape, -1)
-    values *= (np.exp(-force * (ages - edges[cells, None])) * (grid.middles < edges[-1])[:, None])[
-        ..., None
-    ]
-    count, size = len(phases), chain.states
-    here, there = cells[:-count], cells[count:]
-    steps = leaps.carry(np.eye(size)[None], here, there).swapaxes(1, 2)
-    steps = steps * np.exp(-force * (edges[there] - edges[here]))[:, None, None]
-    for start in range(len(here) - count, -1, -count):
-        now = slice(start, start + count)
-        values[now] += values[start + count : start + 2 * count] @ steps[now]
-    return Tail(grid, cells, polynomials.fit(values))
 
 
 class _Lives:
@@ -125,7 +71,7 @@ class Sweep:
     def __init__(self, process: Process, discount: Discount) -> None:
         self._process, self._discount = process, discount
         self._leaps: dict[Chain, Leaps] = {}
-        self._tails: dict[tuple[Reward, float, int], Tail] = {}
+        self._tails: dict[tuple[Reward, float, int, float], Tail] = {}
         self._legs: dict[Stream, tuple[Leg, ...]] = {}
         self._placed: tuple[Policies, dict[Chain, _Lives]] | None = None
 
@@ -144,7 +90,7 @@ class Sweep:
             pieces = float(grid.size)
             if schedule.timing in (Timing.ADVANCE, Timing.ARREARS):
                 periods = (grid.edges[-1] - grid.edges[0]) * schedule.per_year
-                pieces = periods * len(_phases(grid, schedule.per_year))
+                pieces = periods * len(phases(grid, schedule.per_year))
             if pieces * polynomials.ORDER * self._process.states * len(forces) > _LARGEST_TAILS:
                 return False
         return min(forces) >= _LOWEST_FORCE
@@ -161,22 +107,46 @@ class Sweep:
             self._placed[1][chain] = _Lives(chain, self._leaps_of(chain), policies)
         return self._placed[1][chain]
 
-    def _tail(self, reward: Reward, force: float, per_year: int) -> Tail:
-        key = reward, force, per_year
+    def _tail(self, reward: Reward, force: float, per_year: int, ratio: float = 0.0) -> Tail:
+        """With a `ratio`, the sum of the tails from each year on."""
+        key = reward, force, per_year, ratio
         if key not in self._tails:
-            self._tails[key] = (
-                _dated_tail(reward, force, per_year, self._leaps_of(reward.chain))
-                if per_year
-                else _accruing_tail(reward, force)
-            )
+            leaps = self._leaps_of(reward.chain)
+            if ratio:
+                level = self._tail(reward, force, per_year)
+                self._tails[key] = yearly_sum(level, reward.chain, force, per_year, leaps, ratio)
+            elif per_year:
+                self._tails[key] = dated_tail(reward, force, per_year, leaps)
+            else:
+                self._tails[key] = accruing_tail(reward, force)
         return self._tails[key]
 
+    def _yearly_ratio(self, leg: Leg, schedule: Schedule) -> float:
+        """Of each policy year's weight to the last one's; 0 if they are not summed at once."""
+        force, *later_forces = self._discount.forces
+        growth, grid = math.log1p(schedule.escalation), leg.reward.chain.grid
+        if later_forces or force - growth < _LOWEST_FORCE:
+            return 0.0
+        ratio = math.exp(growth - force * (schedule.timing is Timing.YEAR_END))
+        if ratio != 1 and schedule.accrues:
+            pieces = (grid.edges[-1] - grid.edges[0]) * len(phases(grid, 1))
+            if pieces * polynomials.ORDER * self._process.states > _LARGEST_TAILS:
+                return 0.0
+        return ratio
+
     def _stretches(
-        self, schedule: Schedule, low: float, high: float
-    ) -> Iterator[tuple[float, float]]:
-        """Stretches of policy time over which the payment and the force are both level."""
-        cuts = schedule._replace(stop=math.inf, start=0.0).cuts(0.0, high + 1, self._discount)
-        return ((a, b) for a, b in pairwise(cuts.tolist()) if b > low and a < high)
+        self, leg: Leg, schedule: Schedule, stop: Floats, span: tuple[float, float]
+    ) -> Iterator[tuple[Floats | float, Floats | float]]:
+        """Stretches of policy time over which the force is level and the payment regular."""
+        if not self._yearly_ratio(leg, schedule):
+            cuts = schedule._replace(stop=math.inf, start=0.0).cuts(
+                0.0, span[1] + 1, self._discount
+            )
+            yield from ((a, b) for a, b in pairwise(cuts.tolist()) if b > span[0] and a < span[1])
+        elif schedule.timing is Timing.YEAR_END:  # a last part of a year is paid early
+            yield from pairwise((0.0, np.floor(stop + INSTANT), math.inf))
+        else:
+            yield 0.0, math.inf
 
     def values(self, streams: Sequence[Stream], policies: Policies) -> Floats:
         """The value of the payments to come, shaped (stream, policy)."""
@@ -202,14 +172,20 @@ class Sweep:
                 continue
             low = np.maximum(now + leg.opens(policies.spell), schedule.start)
             high = np.minimum(now + leg.horizon, stop)
-            for a, b in self._stretches(schedule, float(low.min()), float(high.max())):
+            if leg.horizon < math.inf:
+                high = high * indicator(stream.trigger.spell, self._process.states)[policies.state]
+            for a, b in self._stretches(leg, schedule, stop, (float(low.min()), float(high.max()))):
                 opens, closes = np.maximum(low, a), np.minimum(high, b)
-                rows = np.flatnonzero(closes > opens + INSTANT)
-                if len(rows) == len(now):
-                    total += self._window(leg, schedule, policies, opens, closes, (a + b) / 2, stop)
+                is_open = closes > opens + INSTANT
+                rows = np.flatnonzero(is_open)
+                if len(rows) > 0.7 * len(now):  # the lives are placed already
+                    opens, closes = (
+                        np.where(is_open, each, now + leg.lag) for each in (opens, closes)
+                    )
+                    total += self._window(leg, schedule, policies, opens, closes, stop)
                 elif len(rows):
-                    some = policies.take(rows), opens[rows], closes[rows]
-                    total[rows] += self._window(leg, schedule, *some, (a + b) / 2, stop[rows])
+                    some = policies.take(rows), opens[rows], closes[rows], stop[rows]
+                    total[rows] += self._window(leg, schedule, *some)
         return np.asarray(np.maximum(total, 0.0) / self._discount(now))
 
     def _window(
@@ -219,23 +195,35 @@ class Sweep:
         policies: Policies,
         opens: Floats,
         closes: Floats,
-        within: float,
         stop: Floats,
     ) -> Floats:
-        """The value at issue of a leg's payments in windows that lie in one level stretch."""
-        year = math.floor(within)
+        """The value at issue of a leg's payments in windows that lie in one stretch."""
+        year, origin = np.floor(opens + INSTANT), policies.age - leg.lag
         if schedule.timing is Timing.YEAR_END:
             force, worth = 0.0, self._discount(np.minimum(year + 1, stop))
         else:
-            force, worth = float(self._discount.force_at(np.array(within))), self._discount(opens)
-        worth = worth * (leg.sign * (1 + schedule.escalation) ** year)
-        origin = policies.age - leg.lag
-        first, end, per_year = opens, closes, 0
-        if not schedule.accrues:
-            per_year = schedule.per_year
-            first, end = schedule.next_date(opens) / per_year, schedule.next_date(closes) / per_year
-            worth = worth / per_year
-        tail = self._tail(leg.reward, force, per_year)
+            longest = int((closes - opens).argmax())
+            force = float(self._discount.force_at((opens[longest] + closes[longest]) / 2))
+            worth = self._discount(opens)
+        if schedule.escalation:
+            worth = worth * np.exp(math.log1p(schedule.escalation) * year)
+        per_year = 0 if schedule.accrues else schedule.per_year
         lives, base = self._lives(leg.reward.chain, policies), origin + opens
-        head = lives.tail(tail, origin + first, force, base)
-        return np.asarray(worth * (head - lives.tail(tail, origin + end, force, base)))
+
+        def tail_from(times: Floats, ratio: float = 0.0) -> Floats:
+            dates = schedule.next_date(times) / per_year if per_year else times
+            return lives.tail(
+                self._tail(leg.reward, force, per_year, ratio), origin + dates, force, base
+            )
+
+        ratio = self._yearly_ratio(leg, schedule)
+        rises = np.maximum(np.ceil(closes - INSTANT) - 1 - year, 0) if ratio not in (0, 1) else None
+        if rises is None or not rises.any():
+            total = tail_from(opens) - tail_from(closes)
+        else:
+            grown = np.exp(math.log(ratio) * rises)
+            total = tail_from(opens) - grown * tail_from(closes)
+            total += (ratio - 1) * (
+                tail_from(year + 1, ratio) - grown * tail_from(year + 1 + rises, ratio)
+            )
+        return np.asarray(leg.sign / max(per_year, 1) * worth * total)
