@@ -140,6 +140,10 @@ class Decrements(NamedTuple):
     def _breaks(self, life: int) -> Floats:
         return np.append(self.lives[life].breaks(), self._lapse_breaks() if life == 0 else [])
 
+    def jumps(self) -> Floats:
+        """The first life's ages at which a rate may jump or kink."""
+        return np.append(self.lives[0].jumps(), self._lapse_breaks())
+
     def _lapse_breaks(self) -> list[float]:
         return [each.from_age for each in self.lapsing.ratings] if self.lapsing else []
 

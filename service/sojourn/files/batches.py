@@ -31,18 +31,20 @@ def in_batches(
     options: FileOptions,
     parse: Callable[[Table], P],
     work: Callable[[P], R],
+    least_rows: int = 0,
 ) -> Worked[R]:
     """`parse` and then `work` on each batch. A file with no usable row is refused.
 
     Both must put to `table.verdicts` whatever depends on other rows, and make the same checks on
-    every batch. If late rows overturn a verdict, the file is read again.
+    every batch. If late rows overturn a verdict, the file is read again. `least_rows` is for work
+    that has a high cost for each batch.
     """
     reader = Reader(source, columns, options, limited=isinstance(source, Upload))
     verdicts = None
     while True:
         verdicts = RunningVerdicts(verdicts)
         parts, notes, faults, rows, usable = [], [], [], 0, False
-        for batch in reader.batches(verdicts):
+        for batch in reader.batches(verdicts, least_rows):
             table = Table(batch, columns, options)
             parsed = parse(table)
             if verdicts.in_doubt:

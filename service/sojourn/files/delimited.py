@@ -138,7 +138,7 @@ def _fit(page: Page, matcher: Matcher) -> tuple[int, int]:
 
 def read_delimited(file: File, matcher: Matcher, warnings: list[Notice]) -> Page:
     blocks = line_blocks(file, matcher.options.encoding, warnings)
-    opening, lines, has_quotes = b"", 0, False
+    opening, lines, has_quotes, has_spaces = b"", 0, False, False
     for block in blocks():
         if b"\x00" in block:
             line = lines + block.count(b"\n", 0, block.index(0)) + 1
@@ -146,6 +146,7 @@ def read_delimited(file: File, matcher: Matcher, warnings: list[Notice]) -> Page
         opening += block[: _OPENING_BYTES - len(opening)]
         lines += block.count(b"\n") + (not block.endswith(b"\n"))
         has_quotes |= b'"' in block
+        has_spaces = has_spaces or b" " in block or b"\t" in block or not block.isascii()
     if _MARKUP.match(opening) or b"urn:schemas-microsoft-com:office:spreadsheet" in opening[:2000]:
         raise InputError(
             "/file",
@@ -161,6 +162,7 @@ def read_delimited(file: File, matcher: Matcher, warnings: list[Notice]) -> Page
             lambda row, width: split(blocks(), delimiter, row, width),
             lambda: lines,
             delimiter,
+            has_spaces=has_spaces or has_quotes,
         )
 
     pages = [page(each) for each in _DELIMITERS if each == "," or each.encode() in opening]

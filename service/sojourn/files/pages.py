@@ -28,6 +28,7 @@ class Page(NamedTuple):
     numeric: frozenset[int] = frozenset()  # the columns that held numbers, not text
     merged: Mapping[int, int] = {}  # by column, the last row filled from a merged cell above
     from_1904: bool = False  # whether days are counted from 1904
+    has_spaces: bool = True  # False spares a large file the trimming of every cell
 
     @property
     def rows(self) -> int:

@@ -35,6 +35,17 @@ class Batch(NamedTuple):
     verdicts: Verdicts
 
 
+def _gathered(frames: Iterable[pl.DataFrame], least_rows: int) -> Iterator[pl.DataFrame]:
+    waiting: list[pl.DataFrame] = []
+    for frame in frames:
+        waiting.append(frame)
+        if sum(map(len, waiting)) >= least_rows:
+            yield pl.concat(waiting)
+            waiting = []
+    if waiting:
+        yield pl.concat(waiting)
+
+
 class Reader:
     """Unless it is `limited`, a file may have any number of rows."""
 
@@ -109,9 +120,9 @@ class Reader:
         cells = pl.concat(self._long(in_one=True))
         return Batch(self, cells, 0, Verdicts())
 
-    def batches(self, verdicts: Verdicts) -> Iterator[Batch]:
+    def batches(self, verdicts: Verdicts, least_rows: int = 0) -> Iterator[Batch]:
         before = 0
-        for cells in self._long(in_one=False):
+        for cells in _gathered(self._long(in_one=False), least_rows):
             yield Batch(self, cells, before, verdicts)
             before += len(cells)
 
@@ -123,7 +134,8 @@ class Reader:
             return [self._all_of(part)]
         width = len(part.header.cells)
         blocks = part.page.below(part.header.row, width)
-        return (trimmed(each) for block in blocks for each in block.iter_slices(batch_rows(width)))
+        tidy = trimmed if part.page.has_spaces else lambda cells: cells.fill_null("")
+        return (tidy(each) for block in blocks for each in block.iter_slices(batch_rows(width)))
 
     def _long(self, *, in_one: bool) -> Iterator[pl.DataFrame]:
         self._sifters, self._empty, found = [], [], False

@@ -1,5 +1,6 @@
 """The age axis, cut into cells."""
 
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -66,8 +67,30 @@ class Grid:
 
     def locate(self, ages: Floats, side: Sides = AT) -> tuple[Indices, Floats]:
         """The cell and coordinate of each age. On an edge, only AFTER gives the later cell."""
-        cells = self._limits.searchsorted(ages + 2 * INSTANT * side)
+        nudged = ages + 2 * INSTANT * side
+        is_many = nudged.size > 4000 and nudged.ndim == 1 and self.edges[-1] > self.edges[0]
+        cells = self._guess_and_check(nudged) if is_many else self._limits.searchsorted(nudged)
         return cells, self.coordinate(cells, ages)
+
+    @cached_property
+    def _guesses(self) -> tuple[Indices, float, Floats]:
+        """The first cell in each of many even steps; the steps in a year; each cell's limit."""
+        starts, step = np.linspace(
+            self.edges[0], self.edges[-1], 16 * self.size + 1000, retstep=True
+        )
+        return (
+            self._limits.searchsorted(starts - INSTANT / 2),
+            1 / step,
+            np.append(self._limits, np.inf),
+        )
+
+    def _guess_and_check(self, ages: Floats) -> Indices:
+        """Several times quicker than a binary search for each."""
+        guesses, steps, limits = self._guesses
+        cells: Indices = guesses.take(((ages - self.edges[0]) * steps).astype(np.intp), mode="clip")
+        wrong = np.flatnonzero(limits.take(cells) < ages)
+        cells[wrong] = self._limits.searchsorted(ages[wrong])
+        return cells
 
     def coordinate(self, cells: Indices, ages: Floats) -> Floats:
         return np.asarray((ages - self.edges.take(cells)) * self._scales.take(cells) - 1)

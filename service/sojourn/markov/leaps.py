@@ -38,3 +38,15 @@ class Leaps:
             anchored = anchored @ table.take(start * self._radix + digit, axis=0)
             start, stride = start + digit * stride, stride * self._radix
         return anchored
+
+    def carry_columns(self, anchored: Floats, start: Indices, end: Indices) -> Floats:
+        """The same for one row each, shaped (state, point)."""
+        rows = np.flatnonzero(end > start)
+        if len(rows) < len(start) / 2:
+            anchored = anchored.copy()
+            anchored[:, rows] = self.carry(anchored.T[rows, None], start[rows], end[rows])[:, 0].T
+            return anchored
+        if len(self._tables) != 1:
+            return self.carry(np.ascontiguousarray(anchored.T)[:, None], start, end)[:, 0].T
+        steps = self._tables[0].take(start * (self._radix - 1) + end, axis=0)
+        return np.asarray(np.einsum("ps,pst->pt", np.ascontiguousarray(anchored.T), steps).T)

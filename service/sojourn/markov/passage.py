@@ -79,6 +79,12 @@ class Passage:
             total[:, row] = np.bincount(rows, column, len(low))
         return total
 
+    def on_dates(self, leg: Leg, dates: Floats) -> Floats:
+        """What a leg pays on dates that all the policies share, shaped (policy, date, row)."""
+        count = len(self._first)
+        expected = self._expected(leg, np.arange(count).repeat(len(dates)), np.tile(dates, count))
+        return leg.sign * expected.reshape(count, len(dates), self._anchored.shape[1])
+
     def _expected(self, leg: Leg, rows: Indices, dates: Floats) -> Floats:
         cells, z = leg.reward.chain.grid.locate(self._stage.origin[rows] + dates - leg.lag)
         expected = polynomials.evaluate(leg.reward.coefficients, cells, z)

@@ -109,6 +109,20 @@ def evaluate_each(coefficients: Floats, cells: Indices, z: Floats) -> Floats:
     return np.asarray(flat).reshape(*z.shape, *coefficients.shape[2:])
 
 
+def by_power(values: Floats) -> Floats:
+    """A brief fit to values shaped (cell, node, column), shaped (power, column, cell)."""
+    return np.ascontiguousarray(fit_briefly(values, fewest=2).transpose(1, 2, 0))
+
+
+def evaluate_columns(series: Floats, cells: Indices, z: Floats) -> Floats:
+    """Such a fit at very many points, shaped (column, point)."""
+    total: Floats = series[-1].take(cells, axis=1)
+    for coefficients in series[-2::-1]:
+        total *= z
+        total += coefficients.take(cells, axis=1)
+    return total
+
+
 def horner(coefficients: Floats, z: Floats) -> Floats:
     """Polynomials shaped (power, point), each at its own z, which may be shaped (..., point)."""
     total = coefficients[-1] * z

@@ -14,11 +14,10 @@ from sojourn.markov import polynomials
 from sojourn.markov.arrays import INSTANT, Floats, Indices
 from sojourn.markov.chain import Chain
 from sojourn.markov.discount import Discount
-from sojourn.markov.leaps import Leaps
 from sojourn.markov.policies import Policies
 from sojourn.markov.process import Leg, Process, Reward, indicator
 from sojourn.markov.streams import Schedule, Stream, Timing
-from sojourn.markov.tails import Tail, accruing_tail, dated_tail, phases, yearly_sum
+from sojourn.markov.tails import Route, Tail, accruing_tail, dated_tail, phases, yearly_sum
 
 _CHUNK = 16_384  # small enough for its columns to stay in the processor's cache
 _LARGEST_TAILS = 24_000_000  # numbers in the tables of one leg
@@ -26,43 +25,37 @@ _LOWEST_FORCE = -0.06  # below it, tails grow so large that their differences lo
 
 
 class _Lives:
-    """Policies placed on one chain."""
+    """Policies placed on one route. Their distributions are shaped (state, policy)."""
 
-    def __init__(self, chain: Chain, leaps: Leaps, policies: Policies) -> None:
-        self._chain, self._leaps = chain, leaps
-        self.ages = policies.age + policies.time
-        self._cells, self._z = chain.grid.locate(self.ages)
-        self._anchored = chain.anchor(self._cells, self._z, policies.state)
-        # Streams mostly share their window's end, so the last one found is kept.
-        self._last: tuple[Floats, Indices, Floats, Floats] | None = None
+    def __init__(self, route: Route, policies: Policies) -> None:
+        self._route, ages = route, policies.age + policies.time
+        self._cells, z = route.grid.locate(ages)
+        rows = self._cells * route.size + policies.state
+        self._anchored = polynomials.evaluate_columns(route.inverse, rows, z)
 
-    def _reach(self, ages: Floats) -> tuple[Indices, Floats, Floats]:
-        if np.array_equal(ages, self.ages):
-            return self._cells, self._z, self._anchored
-        if self._last is None or not np.array_equal(ages, self._last[0]):
-            cells, z = self._chain.grid.locate(ages)
-            self._last = ages, cells, z, self._carry(cells)
-        return self._last[1:]
-
-    def _carry(self, cells: Indices) -> Floats:
+    def _expect(self, series: Floats, pieces: Indices, z: Floats, cells: Indices) -> Floats:
         later = np.maximum(cells, self._cells)
-        return self._leaps.carry(self._anchored[:, None], self._cells, later)[:, 0]
+        anchored = self._route.leaps.carry_columns(self._anchored, self._cells, later)
+        return np.asarray(
+            np.einsum("sp,sp->p", anchored, polynomials.evaluate_columns(series, pieces, z))
+        )
 
     def expect(self, reward: Reward, ages: Floats) -> Floats:
-        cells, z, anchored = self._reach(ages)
-        expected = polynomials.evaluate(reward.coefficients, cells, z)
-        return np.asarray(np.einsum("ij,ij->i", anchored, expected))
+        cells, z = self._route.grid.locate(ages)
+        return self._expect(
+            np.ascontiguousarray(reward.coefficients[..., self._route.states].transpose(1, 2, 0)),
+            cells,
+            z,
+            cells,
+        )
 
     def tail(self, tail: Tail, ages: Floats, force: float, discounted_to: Floats) -> Floats:
-        if tail.grid is self._chain.grid:
-            pieces, z, anchored = self._reach(ages)
-            cells = pieces
-        else:
-            pieces, z = tail.grid.locate(ages)
-            cells = tail.cells[pieces]
-            anchored = self._carry(cells)
-        values = np.einsum("ij,ij->i", anchored, polynomials.evaluate(tail.coefficients, pieces, z))
-        return np.asarray(values * np.exp(force * (discounted_to - self._chain.grid.edges[cells])))
+        pieces, z = tail.grid.locate(ages)
+        cells = tail.cells.take(pieces)
+        values = self._expect(tail.series, pieces, z, cells)
+        return np.asarray(
+            values * np.exp(force * (discounted_to - self._route.grid.edges.take(cells)))
+        )
 
 
 class Sweep:
@@ -70,10 +63,11 @@ class Sweep:
 
     def __init__(self, process: Process, discount: Discount) -> None:
         self._process, self._discount = process, discount
-        self._leaps: dict[Chain, Leaps] = {}
+        self._routes: dict[tuple[Chain, bool], Route] = {}
+        self._routes_of: dict[Reward, Route] = {}
         self._tails: dict[tuple[Reward, float, int, float], Tail] = {}
         self._legs: dict[Stream, tuple[Leg, ...]] = {}
-        self._placed: tuple[Policies, dict[Chain, _Lives]] | None = None
+        self._placed: tuple[Policies, dict[Route, _Lives]] | None = None
 
     def _legs_of(self, stream: Stream) -> tuple[Leg, ...]:
         if stream not in self._legs:
@@ -95,30 +89,33 @@ class Sweep:
                 return False
         return min(forces) >= _LOWEST_FORCE
 
-    def _leaps_of(self, chain: Chain) -> Leaps:
-        if chain not in self._leaps:
-            self._leaps[chain] = Leaps(chain.steps)
-        return self._leaps[chain]
+    def _route(self, reward: Reward) -> Route:
+        if reward not in self._routes_of:
+            key = reward.chain, bool(reward.at_nodes[..., reward.chain.others].any())
+            if key not in self._routes:
+                self._routes[key] = Route(reward.chain, is_whole=key[1])
+            self._routes_of[reward] = self._routes[key]
+        return self._routes_of[reward]
 
-    def _lives(self, chain: Chain, policies: Policies) -> _Lives:
+    def _lives(self, reward: Reward, policies: Policies) -> _Lives:
         if self._placed is None or self._placed[0] is not policies:
             self._placed = policies, {}
-        if chain not in self._placed[1]:
-            self._placed[1][chain] = _Lives(chain, self._leaps_of(chain), policies)
-        return self._placed[1][chain]
+        route, placed = self._route(reward), self._placed[1]
+        if route not in placed:
+            placed[route] = _Lives(route, policies)
+        return placed[route]
 
     def _tail(self, reward: Reward, force: float, per_year: int, ratio: float = 0.0) -> Tail:
         """With a `ratio`, the sum of the tails from each year on."""
-        key = reward, force, per_year, ratio
+        key, route = (reward, force, per_year, ratio), self._route(reward)
         if key not in self._tails:
-            leaps = self._leaps_of(reward.chain)
             if ratio:
                 level = self._tail(reward, force, per_year)
-                self._tails[key] = yearly_sum(level, reward.chain, force, per_year, leaps, ratio)
+                self._tails[key] = yearly_sum(level, route, force, per_year, ratio)
             elif per_year:
-                self._tails[key] = dated_tail(reward, force, per_year, leaps)
+                self._tails[key] = dated_tail(reward, route, force, per_year)
             else:
-                self._tails[key] = accruing_tail(reward, force)
+                self._tails[key] = accruing_tail(reward, route, force)
         return self._tails[key]
 
     def _yearly_ratio(self, leg: Leg, schedule: Schedule) -> float:
@@ -163,7 +160,7 @@ class Sweep:
         total = np.zeros(len(now))
         for leg in self._legs_of(stream):
             if schedule.timing is Timing.MATURITY:
-                lives = self._lives(leg.reward.chain, policies)
+                lives = self._lives(leg.reward, policies)
                 years = np.maximum(np.ceil(stop - INSTANT) - 1, 0)
                 worth = self._discount(stop) * (1 + schedule.escalation) ** years
                 total += (
@@ -208,7 +205,7 @@ class Sweep:
         if schedule.escalation:
             worth = worth * np.exp(math.log1p(schedule.escalation) * year)
         per_year = 0 if schedule.accrues else schedule.per_year
-        lives, base = self._lives(leg.reward.chain, policies), origin + opens
+        lives, base = self._lives(leg.reward, policies), origin + opens
 
         def tail_from(times: Floats, ratio: float = 0.0) -> Floats:
             dates = schedule.next_date(times) / per_year if per_year else times

@@ -36,6 +36,7 @@ from sojourn.portfolios.settings import PortfolioSettings, left_to_file
 from sojourn.portfolios.valuers import BookRates
 
 OTHER_PRODUCTS = "(other)"
+_ROWS_TO_MARCH = 900_000  # each batch tabulates the rates of every policy year again
 _KEPT_DESIGNS, _MOST_DESIGNS = 48, 1000
 _FEWER_SOLUTIONS = (
     "Each age at issue, term and amount of limit left needs a solution. Give whole ages at issue, "
@@ -96,6 +97,10 @@ class _Valuer:
             BookRates(entry, sex, Decrements((Rated(laws, ratings),), lapsing), catalogue)
             for sex, laws in entry.laws.items()
         ]
+        is_swept = all(
+            each.decrements.by_age_alone and not each.timed_states for each in self._rates
+        )
+        self.least_rows = 0 if is_swept else _ROWS_TO_MARCH
         self._settings, self._entry, self._progress = settings, entry, progress
         self._reservers: dict[Design, list[Reserver]] = {}
         self._cautions: dict[Design, list[Notice]] = {}
@@ -226,7 +231,7 @@ def value_book(
     if products and settings.product is not None:
         products.append(OTHER_PRODUCTS)
     parts, warnings, faults, read_as = in_batches(
-        file, COLUMNS, settings, valuer.read, valuer.value
+        file, COLUMNS, settings, valuer.read, valuer.value, valuer.least_rows
     )
     rows = sum(map(len, parts))
     progress(rows, rows)

@@ -47,7 +47,7 @@ class BookRates:
         life = life._replace(ratings=life.ratings + possible)
         self.by_age = catalogue.process(entry, sex, Decrements((life,), lapsing))
         self.may_empty = self.by_age.rates.empties or not decrements.by_age_alone
-        self.states = self.by_age.states
+        self.states, self.jumps = self.by_age.states, decrements.jumps()
         self.cells_a_year = int(np.bincount(self.by_age.rates.grid.middles.astype(int)).mean() + 1)
 
     def most_cohorts(self, ahead: float) -> int:
@@ -78,15 +78,22 @@ class BookRates:
         if self.decrements.by_age_alone:
             rates = self.by_age.rates
             return np.asarray(rates.emptied[rates.grid.locate(ages)[0], policies.state] >= 0)
+        before = ages - 2 * INSTANT
         clock = Clock(
             np.maximum(policies.time - 2 * INSTANT, 0).astype(np.intp),
             np.floor(policies.age + INSTANT).astype(np.intp),
             policies.issue_year,
         )
-        before = ages - 2 * INSTANT
-        forces = life.at(np.maximum(before, life.laws.low)[:, None], clock)[:, 0]
-        leaving = policies.state[:, None] == [source for source, _ in life.laws.moves]
-        return np.asarray((np.isinf(forces) & leaving).any(axis=1) & (before >= life.laws.low))
+        # Lives on one clock, between the same two jumps in the rates, fare alike.
+        keys = np.union1d(self.jumps, np.arange(life.laws.high)).searchsorted(before)
+        for part in clock:
+            keys = keys * 4096 + part
+        _, firsts, alike = np.unique(keys, return_index=True, return_inverse=True)
+        clock = Clock(*(np.asarray(part)[firsts] for part in clock))
+        forces = life.at(np.maximum(before[firsts], life.laws.low)[:, None], clock)[:, 0]
+        sources = np.eye(self.states)[[source for source, _ in life.laws.moves]]
+        is_empty = np.isinf(forces) @ sources > 0
+        return np.asarray(is_empty[alike, policies.state] & (before >= life.laws.low))
 
     def for_policy(self, age: float, year: int, term: float) -> Process:
         if self.decrements.by_age_alone:
