@@ -1,8 +1,6 @@
 """Files of policies, in which every age, duration and amount differs."""
 
-import io
 import json
-import math
 import sys
 import tempfile
 from pathlib import Path
@@ -10,10 +8,12 @@ from pathlib import Path
 import numpy as np
 import polars as pl
 
-from benchmarks.six_states import BASIS, STATES, time_jact
-from benchmarks.timing import peak_memory, report, shown, side_by_side, skipped
+from benchmarks.rated import LAPSES, select_care
+from benchmarks.six_states import BASIS, STATES
+from benchmarks.timing import peak_memory, report, shown, side_by_side
 from sojourn.bases.catalogue import Catalogue
 from sojourn.files.writing import write
+from sojourn.policies.reserves import ReserveRequest, reserves
 from sojourn.portfolios.book import PortfolioSettings
 from sojourn.portfolios.valuations import value_portfolio
 from tests.support.api import example, policy
@@ -51,54 +51,30 @@ def value(file, catalogue, settings=SETTINGS):
 
 def oracle_reserves(book, **premium):
     for row in book.iter_rows(named=True):
-        request = policy(
-            BASIS,
-            row["issue_age"],
-            0.04,
-            "custom",
-            sex=row["sex"],
-            term=row.get("term"),
-            premium=premium,
-        )
+        terms = {"sex": row["sex"], "term": row["term"], "premium": premium}
+        request = policy(BASIS, row["issue_age"], 0.04, "custom", **terms)
         oracle = Oracle(request, row["duration"], row["state"])
         benefit = {"type": "annuity", "states": STATES[3:5], "amount": row["annual_benefit"]}
         yield oracle.value(benefit) - row["annual_premium"] * oracle.annuity()
 
 
+def own_reserves(book, settings, catalogue):
+    """Each policy's reserve when it is asked for alone, which takes another path."""
+    for row in book.iter_rows(named=True):
+        own = {name: row[name] for name in ("term", "annual_benefit", "sum_assured") if name in row}
+        request = settings | {
+            "product": settings["product"] | own,
+            "life": {"age": row["issue_age"], "sex": row["sex"]},
+            "times": [row["duration"]],
+            "annual_premium": row["annual_premium"],
+        }
+        curves = reserves(ReserveRequest.model_validate(request), catalogue).reserves
+        yield curves[row.get("state", "alive")][0]
+
+
 def error(output, expected):
-    reserves = pl.read_csv(output, n_rows=len(expected))["reserve"].to_numpy()
-    return f"error {np.abs(reserves / expected - 1).max():.0e}"
-
-
-def beside_jact(catalogue):
-    book = (
-        make_book(10_000)
-        .drop("term")
-        .with_columns(sex=pl.lit("male"), annual_benefit=20_800, annual_premium=100)
-    )
-    file, expected = book.write_csv().encode(), list(oracle_reserves(book.head(20)))
-    [ours] = side_by_side(lambda: value(file, catalogue))
-    job = {
-        "age": (book["issue_age"] + book["duration"]).to_list(),
-        "force": [math.log(1.04)] * len(book),
-        "state": [STATES.index(state) for state in book["state"]],
-        "benefit": 20_800,
-        "premium": 100,
-        "expected": expected,
-    }
-    if not (peer := time_jact(job)):
-        return skipped("10,000 policies, beside jact", "make peers")
-    ratio = peer["seconds"] * len(book) / ours
-    mine = f"{shown(ours / len(book))}, {error(value(file, catalogue), expected)}"
-    beside = f"jact ({peer['setting']}): {shown(peer['seconds'])}, error {peer['error']:.0e}"
-    return report(
-        "10,000 different policies, per policy",
-        mine,
-        beside,
-        f"{ratio:,.0f} times faster",
-        "50",
-        ratio >= 50,
-    )
+    found = pl.read_csv(output, n_rows=len(expected))["reserve"].to_numpy()
+    return f"error {np.abs(found / expected - 1).max():.0e}"
 
 
 IN_PYTHON = """
@@ -134,57 +110,74 @@ def ten_million():
             )
 
 
-def main():
-    catalogue, book = Catalogue.load(), make_book(1_000_000)
-    beside_jact(catalogue)
-    monthly = SETTINGS | {"product": SETTINGS["product"] | {"premium": {"frequency": "monthly"}}}
-    with tempfile.TemporaryDirectory() as folder:
-        large, small, output = (
-            Path(folder, name) for name in ("large.csv", "small.csv", "out.csv")
-        )
-        book.write_csv(large)
-        book.head(100_000).write_csv(small)
-        result = pl.read_csv(
-            io.BytesIO(value(large.read_bytes(), catalogue)),
-            schema_overrides={"policy_id": pl.String},
-        )
+def designs():
+    """Settings for plain care cover, care as it is sold, that on finer rates, and term life."""
+    monthly = {"frequency": "monthly"}
+    terms = monthly | {"escalation": 0.03, "deferred": 0.25, "max_duration": 3, "premium": monthly}
+    sold = SETTINGS | {"product": SETTINGS["product"] | terms}
+    select = sold | {"basis": select_care(trend=False), "lapses": LAPSES}
+    life = {"basis": "ke-population-2025", "product": {"type": "term_life", "premium": monthly}}
+    return SETTINGS, sold, select, SETTINGS | life
 
-        def polars_only():
-            pl.read_csv(large, schema_overrides={"policy_id": pl.String})
-            result.write_csv(output)
 
-        def valuing(file, settings=SETTINGS):
-            return lambda: output.write_bytes(value(file.read_bytes(), catalogue, settings))
+def million(folder, catalogue):
+    care, (plain, sold, select, life) = make_book(1_000_000), designs()
+    lives = care.drop("state").rename({"annual_benefit": "sum_assured"})
+    output, files = folder / "out.csv", [folder / f"{name}.csv" for name in ("care", "life", "few")]
+    for book, file in zip((care, lives, care.head(100_000)), files, strict=True):
+        book.write_csv(file)
+    ids = {"policy_id": pl.String}
+    result = pl.read_csv(value(files[1].read_bytes(), catalogue, life), schema_overrides=ids)
 
-        theirs, tenth, ours, dated = side_by_side(
-            polars_only, valuing(small), valuing(large), valuing(large, monthly), rounds=5
-        )
-        for name, time, settings in (
-            ("1,000,000 policies, CSV to CSV", ours, SETTINGS),
-            ("The same, monthly premiums", dated, monthly),
-        ):
-            memory = peak_memory(
-                [*SOJOURN, "value", large, "-s", json.dumps(settings), "-o", output]
-            )
-            expected = list(
-                oracle_reserves(book.head(20), **settings["product"].get("premium", {}))
-            )
-            mine = f"{shown(time)}, {memory:,.0f} MB, {error(output, expected)}"
-            met = time <= 10 * theirs and memory <= 1500
-            report(
-                name,
-                mine,
-                f"polars reading and writing: {shown(theirs)}",
-                f"{time / theirs:.1f} times the time",
-                "at most 10, in 1,500 MB",
-                met,
-            )
-    report(
-        "Ten times the policies",
-        shown(ours),
-        f"100,000: {shown(tenth)}",
-        f"{ours / tenth:.1f} times the time",
-        "at most 12",
-        ours <= 12 * tenth,
+    def polars_only():
+        pl.read_csv(files[1], schema_overrides=ids)
+        result.write_csv(output)
+
+    def valuing(file, settings):
+        return lambda: output.write_bytes(value(file.read_bytes(), catalogue, settings))
+
+    jobs = (files[1], life), (files[0], plain), (files[0], sold), (files[0], select)
+    theirs, tenth, *times = side_by_side(
+        polars_only, valuing(files[2], plain), *(valuing(*job) for job in jobs), rounds=3
     )
+    polars, unit = ("polars reading and writing", theirs), ("The plain ones", times[1])
+    rows = (
+        ("1,000,000 term-life policies with monthly premiums, CSV to CSV", polars, 4),
+        ("1,000,000 plain care policies", polars, 10),
+        ("With monthly payments, escalation, a deferred period and a maximum duration", unit, 4),
+        ("With lapses and select rates too", unit, 8),
+    )
+    for (name, (other, beside), most), (file, settings), time in zip(
+        rows, jobs, times, strict=True
+    ):
+        (folder / "settings.json").write_text(json.dumps(settings))
+        memory = peak_memory(
+            [*SOJOURN, "value", file, "-s", folder / "settings.json", "-o", output]
+        )
+        some = (lives if settings is life else care).head(20)
+        expected = (
+            oracle_reserves(some) if settings is plain else own_reserves(some, settings, catalogue)
+        )
+        report(
+            name,
+            f"{shown(time)}, {memory:,.0f} MB, {error(output, list(expected))}",
+            f"{other}: {shown(beside)}",
+            f"{time / beside:.1f} times the time",
+            f"at most {most}, in 1,500 MB",
+            time <= most * beside and memory <= 1500,
+        )
+    ratio = times[1] / tenth
+    report(
+        "Ten times the plain policies",
+        shown(times[1]),
+        f"100,000: {shown(tenth)}",
+        f"{ratio:.1f} times the time",
+        "at most 12",
+        ratio <= 12,
+    )
+
+
+def main():
+    with tempfile.TemporaryDirectory() as folder:
+        million(Path(folder), Catalogue.load())
     ten_million()

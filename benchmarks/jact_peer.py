@@ -1,4 +1,4 @@
-"""jact at its best: float64, compiled whole, no duration grid, and the fewest steps that suffice.
+"""jact at its best: float64, compiled whole, and a duration grid no longer than the rates need.
 
 Runs in the peers' environment. Reads a job from standard input and prints its result.
 """
@@ -13,86 +13,82 @@ import jax.numpy as jnp
 import numpy as np
 from jact import cashflows
 
-from benchmarks.six_states import STATES, TOLERANCE, TRANSITIONS, compile_law
+from benchmarks import disability
 from benchmarks.timing import seconds
 
 jax.config.update("jax_enable_x64", True)
 
 
-def intensity(law):
-    rate = compile_law(law, jnp)
-    return lambda t, d, *, age, **_: rate(jnp.minimum(age[:, None] + t, 120.0))
+def by_age(level, slope):
+    return lambda t, d, *, age, **_: level * jnp.exp(slope * (age[:, None] + t))
 
 
-def paying(t, d, *, age, force, **_):
-    return jnp.exp(-force[:, None] * t) * jnp.ones((len(age), 1))
+def recovery(t, d, *, age, **_):
+    band = jnp.searchsorted(jnp.array(disability.BANDS), d, side="right")
+    levels = jnp.array(disability.RECOVERY_LEVELS)[band]
+    return levels * jnp.exp(disability.RECOVERY_SLOPE * (age[:, None] + t))
 
 
-def build(horizon, steps):
-    space = jact.StateSpace(states=STATES, transitions=[(t["from"], t["to"]) for t in TRANSITIONS])
-    model = space.build(
-        transitions={(t["from"], t["to"]): intensity(t["intensity"]) for t in TRANSITIONS}
-    )
+def paying(t, d, *, force, **_):
+    return jnp.exp(-force[:, None] * t)
+
+
+def build(steps):
+    rates = {
+        ("well", "ill"): by_age(*disability.ONSET),
+        ("well", "dead"): by_age(*disability.MORTALITY),
+        ("ill", "well"): recovery,
+        ("ill", "dead"): by_age(*disability.DYING),
+    }
+    space = jact.StateSpace(states=["well", "ill", "dead"], transitions=list(rates))
+    model = space.build(transitions=rates)
     flows = space.cashflows(
-        {
-            "benefit": cashflows.StateRate({"severe": paying, "profound": paying}),
-            "premium": cashflows.StateRate({"able": paying}),
-        }
+        {state: cashflows.StateRate({state: paying}) for state in ("well", "ill")}
     )
 
     @jax.jit
-    def values(age, force, state):
-        result = model.solve(
-            initial=jact.InitialDistribution.per_individual(state, initial_states=STATES[:5])
-            if len(age) > 1
-            else "able",
-            horizon=horizon,
+    def premium(age, force):
+        values = model.solve(
+            initial="well",
+            horizon=disability.TERM,
             steps_per_unit=steps,
-            record_every=horizon * steps,
+            record_every=disability.TERM * steps,
             probability=None,
             cashflows=flows,
             cashflow_views={"all": cashflows.Raw(terminal=True)},
-            intensity_duration_limit=0.0,
+            intensity_duration_limit=disability.BANDS[-1] + 1 / steps,
             payment_duration_limit=0.0,
-            probability_duration_limit=0.0,
+            probability_duration_limit=disability.BANDS[-1] + 1 / steps,
             age=age,
             force=force,
         ).cashflows["all"]
-        return result["benefit"], result["premium"]
+        return values["ill"] / values["well"]
 
-    return values
+    return premium
 
 
 def main():
-    """The job's first rows come with the oracle's answers: premiums, or reserves."""
+    """The job's first cases come with the oracle's premiums."""
     job = json.load(sys.stdin)
-    columns, expected = (
-        [np.array(job[name]) for name in ("age", "force", "state")],
-        np.array(job["expected"]),
-    )
-    single = "premium" not in job
+    cases, expected = np.array(job["cases"])[..., None], np.array(job["expected"])
 
-    def answers(values, rows):
-        if single:
-            pairs = (values(*(column[k : k + 1] for column in columns)) for k in range(rows))
-            return np.array(
-                [np.asarray(benefit)[0] / np.asarray(annuity)[0] for benefit, annuity in pairs]
-            )
-        benefit, annuity = map(np.asarray, values(*(column[:rows] for column in columns)))
-        return job["benefit"] * benefit - job["premium"] * annuity
+    def measured(steps):
+        premium = build(steps)
 
-    def error(horizon, steps):
-        return float(np.abs(answers(build(horizon, steps), len(expected)) / expected - 1).max())
+        def quoting():
+            return np.array([np.asarray(premium(*case))[0] for case in cases])
 
-    horizon, steps = math.ceil(120 - columns[0].min()), 16
-    while (found := error(horizon, steps)) > TOLERANCE:
-        steps = math.ceil(steps * max(1.05, math.sqrt(found / TOLERANCE)))  # it is second order
-        assert steps < 5000
-    while (shorter := error(horizon - 2, steps)) <= TOLERANCE:
-        horizon, found = horizon - 2, shorter
-    values, count = build(horizon, steps), len(columns[0])
-    best = min(seconds(lambda: answers(values, count)) for _ in range(4 if single else 2))
-    print(json.dumps({"seconds": best / count, "error": found, "setting": f"{steps} steps a year"}))
+        error = float(np.abs(quoting()[: len(expected)] / expected - 1).max())
+        best = min(seconds(quoting) for _ in range(3)) / len(cases)
+        return {"steps": steps, "error": error, "seconds": best}
+
+    found = monthly = measured(12)
+    while found["error"] > disability.TOLERANCE:
+        # It is second order, as long as every band ends on a step.
+        steps = found["steps"] * math.sqrt(found["error"] / disability.TOLERANCE)
+        assert steps < 2000, found
+        found = measured(4 * math.ceil(steps / 4))
+    print(json.dumps([found, monthly]))
 
 
 if __name__ == "__main__":

@@ -11,11 +11,9 @@ from benchmarks.six_states import (
     STATES,
     TOLERANCE,
     TRANSITIONS,
-    Scalars,
     compile_law,
-    time_jact,
 )
-from benchmarks.timing import report, seconds, shown, side_by_side, skipped
+from benchmarks.timing import report, seconds, shown, side_by_side
 from sojourn.bases.catalogue import Catalogue
 from sojourn.policies.contract import QuoteRequest
 from sojourn.policies.quotes import quote
@@ -23,7 +21,7 @@ from tests.support.api import policy
 from tests.support.oracle import Oracle
 
 MOVES = [
-    (STATES.index(t["from"]), STATES.index(t["to"]), compile_law(t["intensity"], Scalars))
+    (STATES.index(t["from"]), STATES.index(t["to"]), compile_law(t["intensity"]))
     for t in TRANSITIONS
 ]
 CARE = {"type": "annuity", "states": ["severe", "profound"], "amount": 1}
@@ -113,17 +111,6 @@ def main():
         "100",
         theirs / ours >= 100,
     )
-    ages, forces = zip(*cases[:50], strict=True)
-    if peer := time_jact(
-        {"age": ages, "force": forces, "state": [0] * 50, "expected": expected.tolist()}
-    ):
-        beside, ratio = (
-            f"jact ({peer['setting']}): {shown(peer['seconds'])}, error {peer['error']:.0e}",
-            peer["seconds"] / ours,
-        )
-        report("The same", mine, beside, f"{ratio:.0f} times faster", "20", ratio >= 20)
-    else:
-        skipped("The same, beside jact", "make peers")
     mine = f"{shown(deferred)}, after {shown(first)} once for each deferred period"
     report(
         "The same, deferred three months",

@@ -18,14 +18,18 @@ COUNT, MONTHLY = 60, {"frequency": "monthly"}
 LAPSES = {"q": [0.1, 0.07, 0.05]}
 
 
-def select_care():
+def select_care(*, trend=True):
     """The care basis, with select mortality while able, and a trend on every rate of death."""
     ultimate = [min(2e-5 * 1.1**age, 0.6) for age in range(121)]
     rows = [[ultimate[age + k] * (0.5 + 0.1 * k) for k in range(5)] for age in range(20, 81)]
     table = {"first_age": 20, "select": rows, "ultimate": {"first_age": 0, "q": ultimate}}
     changed = [
         each
-        | ({"improvement": {"from_year": 2020, "rates": 0.01}} if each["to"] == "dead" else {})
+        | (
+            {"improvement": {"from_year": 2020, "rates": 0.01}}
+            if trend and each["to"] == "dead"
+            else {}
+        )
         | (
             {"intensity": {"law": "select_table", **table}}
             if (each["from"], each["to"]) == ("able", "dead")

@@ -1,26 +1,18 @@
-"""The work that the engines share: whole-life care cover on au-ltc-1998, for men."""
+"""The work that Sojourn and solve_ivp share: whole-life care cover on au-ltc-1998, for men."""
 
 import json
 import math
-import subprocess
 from pathlib import Path
 
 ROOT = Path(__file__).parents[1]
 BASIS = json.loads((ROOT / "service/sojourn/bases/bundled/au-ltc-1998.json").read_text())
 STATES = BASIS["states"]
 TRANSITIONS = [each for each in BASIS["transitions"] if each["sex"] == "male"]
-PEERS = ROOT / ".venv-peers/bin/python"
 TOLERANCE = 1e-6
 
 
-class Scalars:
-    """What `compile_law` needs of an array library, for plain floats, which are quickest."""
-
-    exp, maximum, minimum = math.exp, max, min
-
-
-def compile_law(law, xp):
-    """The law as one expression in x, with its constants written in."""
+def compile_law(law):
+    """The law as one expression in a plain float x, with its constants written in."""
 
     def text(law):
         if law["law"] == "piecewise":
@@ -50,17 +42,5 @@ def compile_law(law, xp):
 
     return eval(
         f"lambda x: {text(law)}",
-        {name: getattr(xp, name) for name in ("exp", "maximum", "minimum")},
+        {"exp": math.exp, "maximum": max, "minimum": min},
     )
-
-
-def time_jact(job):
-    """jact's seconds for the job, its error and its setting; None if it is not installed."""
-    if not PEERS.exists():
-        return None
-    command = [PEERS, "-m", "benchmarks.jact_peer"]
-    result = subprocess.run(
-        command, input=json.dumps(job), capture_output=True, text=True, cwd=ROOT
-    )
-    assert result.returncode == 0, result.stderr
-    return json.loads(result.stdout)

@@ -6,7 +6,17 @@ import pytest
 
 import sojourn
 from sojourn.markov import shortcut
+from sojourn.portfolios.valuers import BookValuer
 from tests.portfolios.designs import Draw, own_reserves
+
+
+class NoMarchError(Exception):
+    pass
+
+
+def pass_over(*_):
+    """Designs that are valued one by one are slow, and take no shortcut."""
+    raise NoMarchError
 
 
 def crowd_around(rows, random):
@@ -22,16 +32,19 @@ def crowd_around(rows, random):
 def test_a_crowd_equals_its_policies_marched_singly(first, monkeypatch):
     advance, years = shortcut.Shortcut.advance, []
     monkeypatch.setattr(shortcut.Shortcut, "advance", lambda *all: years.append(advance(*all)))
+    monkeypatch.setattr(BookValuer, "_one", pass_over)
     for seed in range(first, first + 8):
         draw = Draw(seed)
         design = draw.design()
         try:
             file = crowd_around(own_reserves(draw, design), np.random.default_rng(seed))
-        except sojourn.InputError:
+            file, reserves = file.select(pl.exclude("^own_.*$")), []
+            for crowd in (24, 10**9):
+                monkeypatch.setattr(shortcut, "CROWD", crowd)
+                reserves.append(
+                    sojourn.value_portfolio(file, design).to_frame()["reserve"].to_numpy()
+                )
+        except (sojourn.InputError, NoMarchError):
             continue
-        file, reserves = file.select(pl.exclude("^own_.*$")), []
-        for crowd in (24, 10**9):
-            monkeypatch.setattr(shortcut, "CROWD", crowd)
-            reserves.append(sojourn.value_portfolio(file, design).to_frame()["reserve"].to_numpy())
         assert reserves[0] == pytest.approx(reserves[1], rel=1e-8, abs=1e-5, nan_ok=True), seed
     assert years
