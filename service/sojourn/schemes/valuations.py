@@ -9,11 +9,10 @@ from pydantic import Field
 from sojourn.bases.catalogue import Catalogue
 from sojourn.common import limits
 from sojourn.common.errors import InputError, TooLargeError
-from sojourn.common.schema import Amount, Chance, Flag, Notice, Result, Seed, Whole, absent
+from sojourn.common.schema import Amount, Chance, Flag, Notice, Seed, Whole
 from sojourn.common.tabled import Download, Tabled
 from sojourn.files.options import ReadAs, Rejection
 from sojourn.files.source import Source
-from sojourn.files.table import numbered
 from sojourn.files.writing import itemised, provenance
 from sojourn.markov.arrays import Floats
 from sojourn.schemes.committee.summary import Summary, summarise
@@ -29,10 +28,15 @@ from sojourn.schemes.register.credibility import ClaimsExperience, ClaimsHistory
 from sojourn.schemes.register.fund import Expected, Outlook, outlook
 from sojourn.schemes.register.roster import Roster
 from sojourn.schemes.register.simulation import Simulation, Totals
+from sojourn.schemes.register.subsidies import (
+    FamilyRate,
+    ShapeRate,
+    family_values,
+    labels,
+    own_rates,
+)
 from sojourn.schemes.scheme import Scheme, given_monthly
 from sojourn.schemes.shares import RoleCost, role_costs
-
-_VALUES = "cost", "annuity", "months"  # the present values that give a group's rate
 
 
 class RegisterSettings(RosterOptions):
@@ -57,32 +61,6 @@ class RegisterSettings(RosterOptions):
     plain_headings: Flag = Field(
         default=False, description="Whether a workbook's columns are headed in words, for people."
     )
-
-
-class GroupRate(Result):
-    shape: str = Field(description="Who is covered, as in 'member + spouse + 2 × child'.")
-    monthly_contribution: float = Field(description="The contribution that would pay its own way.")
-    cross_subsidy: float = Field(
-        description="The flat rate less that: positive if it supports others."
-    )
-
-
-class ShapeRate(GroupRate):
-    """Families with the same roles covered."""
-
-    families: int = Field(description="How many.")
-    cross_subsidy_value: float = Field(description="The present value of all they give; sums to 0.")
-
-
-class FamilyRate(GroupRate):
-    """One family."""
-
-    member_id: str = Field(description="As in the file.")
-    branch: str | None = Field(
-        default=None, exclude_if=absent, description="The branch or sheet, if they reuse numbers."
-    )
-    name: str = Field(description="The member's name, if given.")
-    lives: int = Field(description="How many lives are valued.")
 
 
 class RegisterValuation(Outlook, SchemeReport):
@@ -129,43 +107,6 @@ def _check_work(settings: RegisterSettings, rules: Rules, people: Covered) -> No
             f"For this register and these years, ask for at most {most:,}.",
             "too_large",
         )
-
-
-def _labels(roster: Roster) -> dict[str, pl.Series]:
-    branch = {"branch": roster.branches} if (roster.branches != "").any() else {}
-    return {"member_id": roster.ids, **branch, "name": roster.names}
-
-
-def _families(
-    roster: Roster, rules: Rules, costs: Floats, annuities: Floats, months: Floats
-) -> pl.DataFrame:
-    people, size = roster.people, len(rules.names)
-    counts = np.bincount(people.family * size + people.role, minlength=len(annuities) * size)
-    kinds, kind = np.unique(counts.reshape(-1, size), axis=0, return_inverse=True)
-    order = sorted(range(size), key=lambda role: role != rules.member)
-    shapes = [
-        " + ".join(f"{row[i]} × " * (row[i] > 1) + rules.names[i] for i in order if row[i])
-        for row in kinds.tolist()
-    ]
-    members = roster.rows[people.role == rules.member]
-    labels = {name: column[members] for name, column in _labels(roster).items()}
-    return pl.DataFrame(
-        {
-            **labels,
-            "lives": np.bincount(people.family),
-            "shape": pl.Series(shapes)[kind.ravel()],
-            "cost": np.bincount(people.family, costs),
-            "annuity": annuities,
-            "months": months,
-        }
-    )
-
-
-def _totals_by_shape(families: pl.DataFrame) -> pl.DataFrame:
-    # polars sums groups in no fixed order, so the last digit would vary between requests.
-    shapes, shape = numbered(families["shape"])
-    sums = {name: np.bincount(shape, families[name].to_numpy()) for name in _VALUES}
-    return pl.DataFrame({"shape": shapes, "families": np.bincount(shape), **sums})
 
 
 def _follow(
@@ -216,17 +157,10 @@ def value_register(
     expected, simulated, per_unit, (annuities, months) = _follow(settings, rules, people)
     annuity = float(annuities.sum())
     flat = float(scheme.break_even(expected.outgo.sum(), annuity, months.sum()))
-    rate = scheme.break_even(*map(pl.col, _VALUES))
-    rates = {"monthly_contribution": rate, "cross_subsidy": flat - rate}
     costs = per_unit * (people.benefit + scheme.claim_expense)
-    families = _families(roster, rules, costs, annuities, months)
-    shapes = (
-        _totals_by_shape(families)
-        .with_columns(**rates, cross_subsidy_value=(flat - rate) * pl.col("annuity"))
-        .drop(_VALUES)
-        .sort("monthly_contribution", "shape")
+    families, shapes = own_rates(
+        family_values(roster, rules, costs, annuities, months), scheme, flat
     )
-    families = families.with_columns(**rates).drop(_VALUES)
     payable, target = scheme.payable(flat), settings.target_ruin_probability
     find_affordable = given is not None and bool(people.fixed[people.ends > 0].any())
     future = outlook(
@@ -299,7 +233,7 @@ def _download(
         )
     left_out = pl.DataFrame(
         {
-            **_labels(roster),
+            **labels(roster),
             "row": table.rows,
             "problem": problems,
         }
