@@ -3,10 +3,16 @@
 import { control } from "./controls.js";
 import { card, hint, html, sentence, table, wide } from "./dom.js";
 
-export const readingCard = (read) => read && wide(card("", html("details", {},
-  html("summary", {}, "How the file was read"),
-  hint(`The headings are in row ${read.heading_row}${read.sheet ? ` of “${read.sheet}”` : ""}.`),
-  table(["Your heading", "Read as"], read.columns.map(({ heading, meaning, unit }) => [heading, sentence(meaning) + (unit ? ` (${unit})` : "")])))));
+/** A result's `read_as`: where the headings were found, and what each was taken to mean. */
+export function headingsRead({ sheet, sheets, heading_row: row, columns }, meaningOf = sentence) {
+  const names = (sheets.length ? sheets : [sheet]).filter(Boolean).map((each) => `“${each}”`).join(", ");
+  return [
+    hint(`The headings are in row ${row}${names && ` of ${names}`}.`),
+    table(["Your heading", "Read as"], columns.map(({ heading, meaning, unit }) => [heading, meaningOf(meaning) + (unit ? ` (${unit})` : "")])),
+  ];
+}
+
+export const readingCard = (read) => read && wide(card("", html("details", {}, html("summary", {}, "How the file was read"), headingsRead(read))));
 
 function questionsIn({ setting, key, words, options }) {
   if (!key || !options?.length) return [];

@@ -1,7 +1,8 @@
 // How the register was read, and a list to choose from for each thing that was not understood.
 // The answers quote the register, so they are never stored.
 
-import { hint, html, sentence, table } from "../dom.js";
+import { html, sentence } from "../dom.js";
+import { headingsRead } from "../reading.js";
 import { labelled, options } from "./fields.js";
 import { roles } from "./roles.js";
 
@@ -71,12 +72,9 @@ export function offer(findings) {
 
 export const unanswered = () => [...questions.values()].find(({ list, optional }) => !list.value && !optional)?.list;
 
-export function showReading({ sheet, sheets, heading_row: row, columns }) {
-  const names = (sheets.length ? sheets : [sheet]).filter(Boolean).map((each) => `“${each}”`).join(", ");
+export function showReading(read) {
   account.hidden = false;
-  understood.replaceChildren(
-    hint(`The headings are in row ${row}${names && ` of ${names}`}.`),
-    table(["Your heading", "Read as"], columns.map(({ heading, meaning, unit }) => [heading, meaningOf(meaning) + (unit ? ` (${unit})` : "")])));
+  understood.replaceChildren(...headingsRead(read, meaningOf));
 }
 
 export function forgetFile() {
