@@ -1,6 +1,7 @@
 """An actuary's journeys. Each expected figure comes from a request written out here."""
 
 import json
+import math
 import subprocess
 
 import pytest
@@ -272,6 +273,30 @@ def test_a_poor_fit_is_called_poor(page):
     )
     press(page, "Make the basis")
     assert cells(card(page, "Tests of fit"))[0][1] == "Poor fit, stays on one side"
+
+
+def test_a_fit_by_duration_shows_its_factors(page):
+    bands = {"0,0.5": 800, "0.5,2": 200, "2,": 50}  # recoveries in 1,000 years, at every age
+    rows = ["from,to,age,duration_from,duration_to,events,exposure"]
+    for age in range(30, 50):
+        rows += [f"sick,healthy,{age},{band},{events},1000" for band, events in bands.items()]
+        rows.append(f"healthy,sick,{age},,,100,1000")
+    page.goto("/#data")
+    page.locator("#data-form [type=file]").set_input_files(as_file("claims.csv", "\n".join(rows)))
+    press(page, "Make the basis")
+    factors = card(page, "By duration: Sick to healthy")
+    shown = cells(factors)
+    assert [row[:3] for row in shown] == [
+        ["0 to 0.5", "16,000", "1"],
+        ["0.5 to 2", "4,000", "0.25"],
+        ["2 or more", "1,000", "0.0625"],
+    ]
+    # The log of a ratio of Poisson counts has the variance 1/a + 1/b.
+    spread = math.exp(1.96 * math.sqrt(1 / 16_000 + 1 / 4_000))
+    limits = [float(each) for each in shown[1][3:]]
+    assert limits == pytest.approx([0.25 / spread, 0.25 * spread], rel=1e-3)
+    expect(factors).to_contain_text("p is <0.001")
+    assert_usable(page)
 
 
 def test_a_life_table_becomes_a_basis_to_quote_on(page, api):

@@ -9,7 +9,9 @@ const UNLIKELY = 0.01;
 const FEW_EVENTS = 100;
 
 const moveOf = (fit) => `${sentence(fit.from)} to ${fit.to}`;
+const nameOf = (fit) => (fit.sex ? `${moveOf(fit)}, ${fit.sex}` : moveOf(fit));
 const chance = (test) => ((test?.p_value ?? null) === null ? "–" : test.p_value < 0.001 ? "<0.001" : test.p_value.toFixed(3));
+const figure = (value) => value?.toLocaleString("en", { maximumSignificantDigits: 4 }) ?? "–";
 const fails = (test) => (test?.p_value ?? 1) < UNLIKELY;
 
 function verdict(fit) {
@@ -24,9 +26,20 @@ function verdict(fit) {
 
 const testsCard = (report) => wide(card("Tests of fit",
   table(["Move", "Verdict", "Law", "#Events", "#Chi-square p", "#Signs p", "#Runs p"], report.map((fit) => [
-    fit.sex ? `${moveOf(fit)}, ${fit.sex}` : moveOf(fit), verdict(fit), sentence(fit.law), whole(fit.events), chance(fit.chi_square), chance(fit.signs), chance(fit.runs),
+    nameOf(fit), verdict(fit), sentence(fit.law), whole(fit.events), chance(fit.chi_square), chance(fit.signs), chance(fit.runs),
   ]), { stacked: true }),
   hint(`A p below ${UNLIKELY} fails. Chi-square finds rates too far from the curve; signs and runs find rates that stay on one side of it. ${FEW_EVENTS} events fix a rate only to about ±20%.`)));
+
+function durationCard(fit) {
+  const { bands, likelihood_ratio: test } = fit.durations;
+  const years = ({ duration_from: from, duration_to: to }) => `${figure(from)} ${to === null ? "or more" : `to ${figure(to)}`}`;
+  return wide(card(`By duration: ${nameOf(fit)}`,
+    table(["Years in the state", "#Events", "#Factor", "#Lower 95%", "#Upper 95%"], bands.map((band) => [
+      years(band), whole(band.events), figure(band.factor) + (band.events ? "" : " (assumed)"), figure(band.lower), figure(band.upper),
+    ]), { stacked: true }),
+    hint("Each factor multiplies the rate by age. The chart shows the average over all durations."),
+    test && hint(`Against the same rate at all durations, p is ${chance(test)}. It is small if duration matters.`)));
+}
 
 /** Each curve is {sex, ages, crude, fitted}; `fitted` may be missing. */
 function rateChart(title, curves, [crudeName, fittedName]) {
@@ -36,11 +49,14 @@ function rateChart(title, curves, [crudeName, fittedName]) {
     });
     return [{ ...shared(crudeName, curve.crude), dots: true }, ...(curve.fitted ? [shared(fittedName, curve.fitted)] : [])];
   });
-  const format = (value) => value.toLocaleString("en", { maximumSignificantDigits: 4 });
-  return chart({ title, x: "Age (years)", y: "Rate per 1,000 a year (log scale)", log: true, format, series });
+  return chart({ title, x: "Age (years)", y: "Rate per 1,000 a year (log scale)", log: true, format: figure, series });
 }
 
-export const fitCards = (report) => [testsCard(report), ...[...Map.groupBy(report, moveOf)].map(([title, fits]) => card(title, rateChart(title, fits, ["crude", "fitted"])))];
+export const fitCards = (report) => [
+  testsCard(report),
+  ...report.filter((fit) => fit.durations).map(durationCard),
+  ...[...Map.groupBy(report, moveOf)].map(([title, fits]) => card(title, rateChart(title, fits, ["crude", "fitted"]))),
+];
 
 /** A table is used as it is. A smooth curve beside it shows up any mistyped figure. */
 export async function tableCard(basis, signal) {
