@@ -1,6 +1,6 @@
 from pytest import approx
 
-from tests.support.api import policy
+from tests.support.api import basis, policy
 from tests.support.models import CARE
 from tests.support.oracle import Oracle
 
@@ -52,6 +52,24 @@ def test_the_callers_own_scenarios(api):
     assert result["net_annual_premium"] == approx(
         premium(adjustments=RATED * 2, interest={"effective": 0.01}), rel=1e-8
     )
+
+
+def test_a_move_that_the_order_of_states_hides_from_the_standard_set_is_named(api):
+    def doubts(moves, states, **more):
+        model = basis(moves | {"well>dead": 0.01, "ill>dead": 0.1}, healthy=["well"], claim=["ill"])
+        request = policy(
+            model | {"states": states}, 40, 0.04, "ltc_standalone", term=5, annual_benefit=1
+        )
+        warnings = api("sensitivities", request | more)["warnings"]
+        return " ".join(
+            each["detail"] for each in warnings if each["code"] == "states_out_of_order"
+        )
+
+    falling, backwards = {"well>ill": 0.1}, ["ill", "well", "dead"]
+    assert not doubts(falling | {"ill>well": 1}, ["well", "ill", "dead"])
+    assert "changes well" in doubts(falling, backwards)
+    assert "changes ill" in doubts({"ill>well": 1}, backwards)
+    assert not doubts(falling, backwards, scenarios=[{"name": "same"}])
 
 
 def test_the_standard_set_needs_claim_states(api):
