@@ -54,22 +54,22 @@ def test_the_callers_own_scenarios(api):
     )
 
 
-def test_a_move_that_the_order_of_states_hides_from_the_standard_set_is_named(api):
-    def doubts(moves, states, **more):
-        model = basis(moves | {"well>dead": 0.01, "ill>dead": 0.1}, healthy=["well"], claim=["ill"])
-        request = policy(
-            model | {"states": states}, 40, 0.04, "ltc_standalone", term=5, annual_benefit=1
-        )
-        warnings = api("sensitivities", request | more)["warnings"]
-        return " ".join(
-            each["detail"] for each in warnings if each["code"] == "states_out_of_order"
-        )
+def test_the_standard_set_does_not_depend_on_where_the_claim_state_is_listed(api):
+    def changes(states):
+        moves = {"well>ill": 0.1, "ill>well": 1, "well>dead": 0.01, "ill>dead": 0.1}
+        model = basis(moves, healthy=["well"], claim=["ill"]) | {"states": states}
+        request = policy(model, 40, 0.04, "ltc_standalone", term=5, annual_benefit=1)
+        return [each["change"] for each in api("sensitivities", request)["scenarios"]]
 
-    falling, backwards = {"well>ill": 0.1}, ["ill", "well", "dead"]
-    assert not doubts(falling | {"ill>well": 1}, ["well", "ill", "dead"])
-    assert "changes well" in doubts(falling, backwards)
-    assert "changes ill" in doubts({"ill>well": 1}, backwards)
-    assert not doubts(falling, backwards, scenarios=[{"name": "same"}])
+    backwards = changes(["ill", "well", "dead"])
+    assert backwards == approx(changes(["well", "ill", "dead"]), abs=1e-10)
+    assert backwards[0] == approx(0.1, abs=0.01)  # the premium is nearly proportional to incidence
+
+
+def test_an_accelerated_benefit_says_that_an_illness_while_waiting_is_lost(api):
+    model = basis({"well>ill": 0.1, "well>dead": 0.01, "ill>dead": 0.1})
+    request = policy(model, 40, 0.04, "ci_accelerated", term=5, sum_assured=1, waiting=0.25)
+    assert "illness_in_waiting" in [each["code"] for each in api("quotes", request)["warnings"]]
 
 
 def test_the_standard_set_needs_claim_states(api):

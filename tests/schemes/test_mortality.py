@@ -4,7 +4,7 @@ import pytest
 
 import sojourn
 from sojourn import work
-from sojourn.api.endpoints import SERVER_WORK
+from sojourn.api.scheduling import SERVER_WORK
 from sojourn.schemes.family import FamilyRequest
 from tests.support.api import basis
 

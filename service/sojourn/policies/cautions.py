@@ -9,7 +9,7 @@ from sojourn.common.schema import Notice
 from sojourn.markov.arrays import INSTANT
 from sojourn.markov.weights import Balance
 from sojourn.policies.products.loadings import Loadings
-from sojourn.policies.products.named import BaseProduct, NamedProduct, WholeLife
+from sojourn.policies.products.named import BaseProduct, CiAccelerated, NamedProduct, WholeLife
 from sojourn.policies.products.schedules import PER_YEAR, AmountSchedule, PremiumSchedule
 from sojourn.policies.products.streams import ProductStreams
 from sojourn.policies.products.terms import AnnuityTerms, Scheduled
@@ -60,6 +60,12 @@ def about_product(
             "whole_life with a term pays nothing on a later death. Remove it for cover for life."
         )
         found.append(("whole_life_with_term", detail))
+    if isinstance(product, CiAccelerated) and product.waiting:
+        detail = (
+            "An illness during the wait is not paid, yet its share still comes off the death "
+            "benefit. If full death cover should go on, quote term_life beside ci_standalone."
+        )
+        found.append(("illness_in_waiting", detail))
     notices = [Notice(code=code, detail=detail) for code, detail in dict(found).items()]
     return notices + rounded_months(streams, times)
 

@@ -10,7 +10,7 @@ from sojourn.bases.ratings import read_rating
 from sojourn.bases.structure import LAPSED, Structure
 from sojourn.common import limits
 from sojourn.common.errors import InputError
-from sojourn.common.schema import AnyCase, Model, Name, Notice, Result
+from sojourn.common.schema import AnyCase, Model, Name, Result
 from sojourn.markov.clock.budget import paced
 from sojourn.policies.claim_clock import within_clock_limit
 from sojourn.policies.contract import QuoteRequest
@@ -72,9 +72,12 @@ class Sensitivities(Valuation):
 def _standard(structure: Structure) -> list[tuple[str, list[Adjustment], str]]:
     """Each standard scenario's name, its adjustments for these states, and its words."""
     claim, names, moves = structure.claim, structure.names, sorted(set(structure.moves))
+    rank = [(state in claim, state) for state in range(len(names))]  # from the mildest
     kinds = {
-        "incidence": [(i, j) for i, j in moves if j in claim and i < j],
-        "recovery": [(i, j) for i, j in moves if i in claim and j < i and j in structure.in_force],
+        "incidence": [(i, j) for i, j in moves if j in claim and rank[i] < rank[j]],
+        "recovery": [
+            (i, j) for i, j in moves if i in claim and rank[j] < rank[i] and j in structure.in_force
+        ],
         "mortality": [(i, j) for i, j in moves if i in claim and j in structure.dead],
     }
     scenarios = []
@@ -95,21 +98,6 @@ def _standard(structure: Structure) -> list[tuple[str, list[Adjustment], str]]:
             ]
             scenarios.append((name, adjustments, words.capitalize() + when))
     return sorted(scenarios, key=lambda each: each[0])
-
-
-def _doubt_order(structure: Structure) -> list[Notice]:
-    """The standard scenarios tell incidence from recovery by the order of the states."""
-    claim = structure.claim
-    for i, j in structure.moves:
-        is_claim = j in claim and i not in claim
-        is_recovery = i in claim and j in structure.in_force and j not in claim
-        if (is_claim and j < i) or (is_recovery and i < j):
-            detail = (
-                f"No standard scenario changes {structure.label((i, j))}, because of the order of "
-                "the basis's states. List claim states after the others in force, from the mildest."
-            )
-            return [Notice(code="states_out_of_order", detail=detail)]
-    return []
 
 
 class _Change(NamedTuple):
@@ -172,8 +160,6 @@ def sensitivities(request: SensitivityRequest, catalogue: Catalogue) -> Sensitiv
     placement = Placement(request, catalogue, last=request.product.joint == "last")
     base, results = quote(request, catalogue, placement.entry), []
     warnings = placement.warnings = list(base.warnings)
-    for life in placement.lives if isinstance(request.scenarios, str) else ():
-        warnings += [each for each in _doubt_order(life.entry.structure) if each not in warnings]
     for index, change in enumerate(paced(_changes(request, placement))):
         try:
             priced = quote(_changed(request, change), catalogue, placement.entry)

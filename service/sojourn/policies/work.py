@@ -12,8 +12,8 @@ _CLOCK = 600  # following the time in a claim, with monthly payments
 _CLOCK_CONDITIONS = {
     "waiting": 600,
     "claim_escalation": 900,
-    "lifetime_limit": 1500,
-    "annual_limit": 3000,
+    "lifetime_limit": 3000,
+    "annual_limit": 10_000,
 }
 _MOST_MEGABYTES = 600  # a larger table is refused
 
