@@ -155,8 +155,11 @@ class Catalogue:
             )
         return entry
 
-    def process(self, entry: Entry, sex: SexName | None, decrements: Decrements) -> Process:
-        """The solution at every age, for decrements that depend on age alone."""
+    def process(
+        self, entry: Entry, sex: SexName | None, decrements: Decrements | None = None
+    ) -> Process:
+        """The solution at every age, for decrements by age alone: by default, the basis's own."""
+        decrements = decrements or Decrements((Rated(entry.laws[sex]),))
         changes = decrements.lives[0].ratings, decrements.lapsing
         if not any(changes) and sex in entry.processes:
             return entry.processes[sex]

@@ -2,7 +2,7 @@
 
 import datetime as dt
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from itertools import pairwise
 from typing import TYPE_CHECKING, Annotated, Any, Literal, TypeVar
 
@@ -18,7 +18,7 @@ from pydantic import (
 
 from sojourn.common import limits
 from sojourn.common.errors import FieldError, InputError, choices, quoted
-from sojourn.common.frames import ASIDES, Row, Sheets, frame_of, row_model
+from sojourn.common.frames import ASIDES, Row, frame_of, row_model
 from sojourn.version import __version__
 
 if TYPE_CHECKING:
@@ -186,8 +186,6 @@ class Report(Result):
     )
     warnings: list[Notice] = Field(default_factory=list, description="Read these before use.")
 
-    _sheets: Sheets | None = None  # set by `Tabled.with_sheets`
-
     def headers(self) -> list[tuple[str, str]]:
         """For an HTTP response, and its log line."""
         return []
@@ -196,9 +194,13 @@ class Report(Result):
         """The main table, for a result in which that is not simply a list of models."""
         return None
 
+    def _frames(self) -> "Mapping[str, pl.DataFrame]":
+        """The sheets of its download, if it has one."""
+        return {}
+
     def to_frame(self, sheet: str | None = None) -> "pl.DataFrame":
         """The main table; or another, named by its workbook sheet or the field that lists it."""
-        sheets = self._sheets.frames if self._sheets else {}
+        sheets = self._frames()
         tables = [*sheets, *(name for name in type(self).model_fields if row_model(self, name))]
         if sheet is None:
             if (rows := self._rows()) is not None:

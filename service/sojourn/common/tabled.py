@@ -10,7 +10,16 @@ from sojourn.common.schema import Report
 if TYPE_CHECKING:
     import polars as pl
 
-R = TypeVar("R", bound=Report)
+
+class Sheeted(Report):
+    # Not on every report, since a private attribute slows the making of each.
+    _sheets: Sheets | None = None
+
+    def _frames(self) -> "Mapping[str, pl.DataFrame]":
+        return self._sheets.frames if self._sheets else {}
+
+
+R = TypeVar("R", bound=Sheeted)
 
 
 class Line(NamedTuple):

@@ -150,7 +150,8 @@ class Process:
 
     def legs(self, stream: Stream) -> tuple[Leg, ...]:
         key = (stream.trigger, stream.schedule.accrues)
-        return self._keep(key, lambda: self._build_legs(*key)).items
+        legs: Legs = self._tables.get(key) or self._keep(key, lambda: self._build_legs(*key))
+        return legs.items
 
     def _build_legs(self, trigger: Trigger, accrues: bool) -> Legs:
         chain = self.chain(trigger.stops)

@@ -22,6 +22,11 @@ class Timing(Enum):
     ARREARS = "arrears"
     MATURITY = "maturity"
 
+    __hash__ = object.__hash__  # streams are keys in every quote, and Enum's own hash is slow
+
+
+_ACCRUING = frozenset((Timing.CONTINUOUS, Timing.YEAR_END))
+
 
 class Trigger(NamedTuple):
     """Being in `states` or, if there are `targets`, moving from `states` to one of them.
@@ -64,7 +69,7 @@ class Schedule(NamedTuple):
 
     @property
     def accrues(self) -> bool:
-        return self.timing in (Timing.CONTINUOUS, Timing.YEAR_END)
+        return self.timing in _ACCRUING
 
     @property
     def is_level(self) -> bool:

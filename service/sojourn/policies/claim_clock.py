@@ -1,8 +1,9 @@
 """What users are told about cover that follows the time in a claim."""
 
 import math
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
+from functools import wraps
+from typing import ParamSpec, TypeVar
 
 import numpy as np
 
@@ -15,6 +16,9 @@ from sojourn.markov.clock.valuer import Points, remaining
 from sojourn.markov.valuer import Start
 from sojourn.policies.products.streams import ProductStreams
 
+Given = ParamSpec("Given")
+Found = TypeVar("Found")
+
 TOO_MUCH_WORK = (
     "Following each claim's duration is too much work for this policy. Shorten the term, pay "
     "less often or continuously, or use fewer pieces in the rates by duration."
@@ -23,24 +27,39 @@ TOO_MUCH_WORK = (
 FEWER_TIMES = "Shorten the term, ask for fewer times, or value fewer benefits at once."
 
 
-@contextmanager
-def within_clock_limit(
-    pointer: str = "/product", mend: str = FEWER_TIMES, budget: Budget | None = None
-) -> Iterator[None]:
+class ClockLimit:
     """Bounds each solution, and all of them together. The outermost use keeps that count."""
-    is_outermost = CURRENT.get() is None
-    token = CURRENT.set(CURRENT.get() or budget or Budget(limits.CLOCK_WORK))
-    try:
-        yield
-    except TooMuchWorkError:
-        raise InputError(pointer, TOO_MUCH_WORK, "too_large") from None
-    except OverBudgetError:
-        if not is_outermost:
-            raise
-        detail = f"Following each claim's duration is too much work for one request. {mend}"
-        raise InputError(pointer, detail, "too_large") from None
-    finally:
-        CURRENT.reset(token)
+
+    def __init__(self, pointer: str, mend: str, budget: Budget | None = None) -> None:
+        self._pointer, self._mend, self._budget = pointer, mend, budget
+
+    def __enter__(self) -> None:
+        self._outer = CURRENT.get()
+        self._token = CURRENT.set(self._outer or self._budget or Budget(limits.CLOCK_WORK))
+
+    def __exit__(self, kind: type[BaseException] | None, *_: object) -> None:
+        CURRENT.reset(self._token)
+        if kind is TooMuchWorkError:
+            raise InputError(self._pointer, TOO_MUCH_WORK, "too_large") from None
+        if kind is OverBudgetError and not self._outer:
+            detail = "Following each claim's duration is too much work for one request."
+            raise InputError(self._pointer, f"{detail} {self._mend}", "too_large") from None
+
+
+def within_clock_limit(
+    pointer: str = "/product", mend: str = FEWER_TIMES
+) -> Callable[[Callable[Given, Found]], Callable[Given, Found]]:
+    """The same for a whole function."""
+
+    def decorate(function: Callable[Given, Found]) -> Callable[Given, Found]:
+        @wraps(function)
+        def limited(*args: Given.args, **kwargs: Given.kwargs) -> Found:
+            with ClockLimit(pointer, mend):
+                return function(*args, **kwargs)
+
+        return limited
+
+    return decorate
 
 
 def about_claims(streams: ProductStreams, start: Start) -> list[Notice]:

@@ -144,10 +144,9 @@ class Contract:
 
     def _exact_valuer(self) -> ExactValuer:
         setting = self.process, self.start, self.term, self.discount
-        timed = {move.source for move in self.process.rates.durations}
-        if not (timed or self.streams.needs_clock):
+        if not (self.process.rates.durations or self.streams.needs_clock):
             return ExactValuer(*setting)
-        self.streams.check_spells(timed)
+        self.streams.check_spells({move.source for move in self.process.rates.durations})
         has_stayed = self.start.state not in self.streams.structure.claim
         return ClockValuer(*setting, self.streams.all, has_stayed=has_stayed)
 

@@ -72,7 +72,9 @@ def not_select(laws: Laws, age: int) -> str | None:
 
 
 def far_from_trends(laws: Laws, year: int) -> list[Notice]:
-    gap = max((abs(year - each.from_year) for each in laws.trends.values()), default=0)
+    if not laws.trends:
+        return []
+    gap = max(abs(year - each.from_year) for each in laws.trends.values())
     detail = f"The year of issue, {year}, is {gap} years from the one that the rates are for."
     return [Notice(code="distant_year", detail=f"{detail} Check life.on.")] if gap > 60 else []
 
@@ -116,7 +118,7 @@ def with_lapses(
 ) -> tuple[Structure, tuple[Rating, ...], Lapsing | None]:
     """The policy's structure, the first life's ratings, and the lapses with theirs."""
     if lapses is None:
-        return joint, read_ratings(adjustments, own, "/adjustments"), None
+        return joint, read_ratings(adjustments, own, "/adjustments") if adjustments else (), None
     lapsing = read_lapses(lapses, joint)
     structure, ratings, on_lapses = WithLapses(joint, lapsing.sources), [], []
     for index, each in enumerate(adjustments):
@@ -153,7 +155,9 @@ class Placement:
         first = Insured.of(request.life, entry, "/life")
         self.lives, state, spell = [first], first.state, request.life.duration
         paid = request.life.years_paid
-        self.warnings = entry.caveats + doubts_about(request.adjustments)
+        self.warnings = [*entry.caveats]
+        if request.adjustments:
+            self.warnings += doubts_about(request.adjustments)
         self.warnings += far_from_trends(entry.laws[first.sex], first.issue.year)
         joint: Structure = entry.structure
         others: tuple[Rated, ...] = ()
@@ -231,9 +235,11 @@ class Placement:
         A basis as it stands is solved once for all ages. Anything else is solved for this policy.
         """
         decrements, first = self.decrements, self.lives[0]
-        with_clock |= decrements.by_duration
-        is_changed = with_clock or decrements.lapsing or decrements.lives[0].ratings
-        if decrements.by_age_alone and not is_changed:
+        (laws, ratings, *_), *others = decrements.lives
+        with_clock = with_clock or bool(laws.durations)
+        if not (
+            with_clock or others or ratings or decrements.lapsing or laws.selects or laws.trends
+        ):
             process = self._catalogue.process(first.entry, first.sex, decrements)
         else:
             issues = tuple(life.issue for life in self.lives)

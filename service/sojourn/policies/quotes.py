@@ -44,21 +44,21 @@ def quote(request: QuoteRequest, catalogue: Catalogue, entry: Entry | None = Non
     streams = ProductStreams(product, scope_of(product, placement))
     contract = Contract(request, placement, streams)
     premium = net_premium(contract, contract.value)
-    benefits = []
+    benefits, single = [], 0.0
     for number, (kind, name, payments, _) in enumerate(streams.payouts, 1):
         epv = contract.value(payments)
         if not epv and any(amount for amount, _ in payments):
             detail = f"Benefit {number} ({name or kind}) can never be paid."
             contract.warnings.append(Notice(code="benefit_never_paid", detail=detail))
-        benefits.append(
-            BenefitValue(type=kind, name=name, epv=epv * premium if kind == "refund" else epv)
-        )
+        epv *= premium if kind == "refund" else 1.0
+        benefits.append(BenefitValue(type=kind, name=name, epv=epv))
+        single += epv
     per_year = streams.premium_schedule.per_year
     return Quote(
         **placement.heading(),
         age=placement.start.age,
         term=streams.term,
-        net_single_premium=sum(each.epv for each in benefits),
+        net_single_premium=single,
         net_annual_premium=premium,
         instalment=premium / per_year if per_year else None,
         premium_annuity=contract.value(streams.premiums),

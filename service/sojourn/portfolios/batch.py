@@ -10,7 +10,7 @@ from sojourn.common.parsing import validate
 from sojourn.common.problems import Problem, problem
 from sojourn.common.schema import Model, Notice, Report
 from sojourn.markov.clock.budget import Budget
-from sojourn.policies.claim_clock import within_clock_limit
+from sojourn.policies.claim_clock import ClockLimit
 from sojourn.policies.contract import QuoteRequest
 from sojourn.policies.quotes import Quote, quote
 
@@ -47,7 +47,7 @@ def quote_batch(batch: BatchRequest, catalogue: Catalogue) -> Batch:
     budget = Budget(limits.CLOCK_WORK)
     for index, item in enumerate(batch.quotes):
         try:
-            with inside(f"/quotes/{index}"), within_clock_limit("/product", _SEND_AGAIN, budget):
+            with inside(f"/quotes/{index}"), ClockLimit("/product", _SEND_AGAIN, budget):
                 request = validate(QuoteRequest, item)
                 if entry is None or isinstance(request.basis, str) or request.basis != entry.basis:
                     entry = catalogue.resolve(request.basis)

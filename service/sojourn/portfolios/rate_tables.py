@@ -11,7 +11,7 @@ from sojourn.bases.catalogue import Catalogue, Entry, Valuation
 from sojourn.common import limits
 from sojourn.common.errors import InputError
 from sojourn.common.schema import Date, Model, Notice, Result, Sex, SexName, Term, Years
-from sojourn.common.tabled import Download, Tabled
+from sojourn.common.tabled import Download, Sheeted, Tabled
 from sojourn.files.writing import itemised, provenance
 from sojourn.markov.clock.budget import paced
 from sojourn.policies.claim_clock import within_clock_limit
@@ -72,7 +72,7 @@ class RateGap(Cell):
     code: str = Field(description="The kind of fault, from the same list as a problem's codes.")
 
 
-class RateTable(Valuation):
+class RateTable(Valuation, Sheeted):
     """Premiums by age and sex."""
 
     rows: list[RateRow] = Field(description="By sex, then age.")

@@ -16,7 +16,7 @@ from sojourn.bases.tabulation import Decrements
 from sojourn.common import limits
 from sojourn.common.errors import TooLargeError, inside, quoted
 from sojourn.common.schema import Notice, Result, absent
-from sojourn.common.tabled import Download, Tabled
+from sojourn.common.tabled import Download, Sheeted, Tabled
 from sojourn.files.batches import in_batches
 from sojourn.files.findings import problems, rejections
 from sojourn.files.options import ReadAs, Rejection
@@ -25,7 +25,7 @@ from sojourn.files.table import Table
 from sojourn.files.writing import itemised, provenance
 from sojourn.markov.arrays import Floats
 from sojourn.markov.clock.budget import Budget
-from sojourn.policies.claim_clock import within_clock_limit
+from sojourn.policies.claim_clock import ClockLimit
 from sojourn.policies.placement import with_lapses
 from sojourn.portfolios.book import Book
 from sojourn.portfolios.columns import COLUMNS
@@ -61,7 +61,7 @@ class Totals(Subtotal):
     )
 
 
-class PortfolioValuation(Valuation):
+class PortfolioValuation(Valuation, Sheeted):
     """A book's reserves. Ask for CSV or xlsx to get each policy's."""
 
     totals: Totals = Field(description="The book's totals.")
@@ -152,7 +152,7 @@ class _Valuer:
             for sex, reserver in enumerate(self._reservers_for(book, design)):
                 mine = members & (book.sex == sex)
                 reserver.turn_to(book)
-                with within_clock_limit("/file", _FEWER_SOLUTIONS, budget):
+                with ClockLimit("/file", _FEWER_SOLUTIONS, budget):
                     reserver.screen(mine)
                     rows = np.flatnonzero(table.ok & mine)
                     reserves[rows] = reserver.reserves(rows)

@@ -10,7 +10,7 @@ from sojourn.bases.catalogue import Catalogue
 from sojourn.common import limits
 from sojourn.common.errors import InputError, TooLargeError
 from sojourn.common.schema import Amount, Chance, Flag, Notice, Seed, Whole
-from sojourn.common.tabled import Download, Tabled
+from sojourn.common.tabled import Download, Sheeted, Tabled
 from sojourn.files.options import ReadAs, Rejection
 from sojourn.files.source import Source
 from sojourn.files.writing import itemised, provenance
@@ -63,7 +63,7 @@ class RegisterSettings(RosterOptions):
     )
 
 
-class RegisterValuation(Outlook, SchemeReport):
+class RegisterValuation(Outlook, SchemeReport, Sheeted):
     """A register's contributions and outlook. Rejected rows are in none of the figures."""
 
     summary: Summary = Field(description="The answer in plain words.")

@@ -14,8 +14,8 @@ from sojourn.bases.catalogue import Catalogue
 from sojourn.common import limits
 from sojourn.common.errors import InputError
 from sojourn.common.parsing import validate
-from sojourn.common.schema import Report, Result, SexName
-from sojourn.common.tabled import Download, Tabled
+from sojourn.common.schema import Result, SexName
+from sojourn.common.tabled import Download, Sheeted, Tabled
 from sojourn.files.writing import provenance
 from sojourn.markov.clock.budget import paced
 from sojourn.policies.claim_clock import within_clock_limit
@@ -49,7 +49,7 @@ class RateCardRow(Result):
     annual_premium: float = Field(description="The first year's payments in all.")
 
 
-class RateCard(Report):
+class RateCard(Sheeted):
     """A tariff's prices at every age, for a sample of its choices."""
 
     tariff: TariffStamp = Field(description="The version priced.")

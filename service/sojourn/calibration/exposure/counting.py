@@ -20,14 +20,13 @@ from sojourn.common.schema import (
     Model,
     Name,
     Number,
-    Report,
     Result,
     Sex,
     SexName,
     Years,
     absent,
 )
-from sojourn.common.tabled import Download, Tabled
+from sojourn.common.tabled import Download, Sheeted, Tabled
 from sojourn.files.options import ReadAs, Rejection
 from sojourn.files.source import Source
 from sojourn.files.writing import provenance
@@ -80,7 +79,7 @@ class StateExposure(Result):
     exposure: float = Field(description="Years.")
 
 
-class Exposure(Report):
+class Exposure(Sheeted):
     """Exposure and events. Rejected rows are in none of the figures."""
 
     total_exposure: float = Field(description="Years lived in all states.")

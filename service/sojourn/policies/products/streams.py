@@ -41,8 +41,9 @@ class ProductStreams:
         for payout in self.payouts:
             (self.refunds if payout.type == "refund" else self.benefits).extend(payout.payments)
         self.all = [stream for _, stream in self.premiums + self.benefits + self.refunds]
-        self.has_claim_conditions = any(stream.trigger.spell for stream in self.all)
-        self.needs_clock = any(stream.trigger.needs_clock for stream in self.all)
+        in_spells = [trigger for trigger, _ in self.all if trigger.spell]
+        self.has_claim_conditions = bool(in_spells)
+        self.needs_clock = any(trigger.needs_clock for trigger in in_spells) if in_spells else False
         if self.stops:
             self._check_stops_last(product)
 

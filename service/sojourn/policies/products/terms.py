@@ -121,7 +121,7 @@ class AnnuityTerms(Escalating):
         trigger, start, stop = self._conditions(states, scope)
         schedule = self._timed(*regular(self.frequency, self.timing), stop, start)
         payments = [
-            (amount, Stream(Trigger(some, *trigger[1:]), schedule))
+            (amount, Stream(trigger if some == states else trigger._replace(states=some), schedule))
             for some, amount in amounts.items()
         ]
         return Payout("annuity", name, payments)
