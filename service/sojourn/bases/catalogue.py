@@ -64,7 +64,7 @@ class Entry:
         for sex, laws in self.laws.items():
             if sex not in self.processes:
                 self.processes[sex] = Process(Decrements((Rated(laws),)).by_age())
-                self.nbytes = max(self.nbytes, self.processes[sex].nbytes)
+                self.nbytes = max(self.nbytes, self.processes[sex].whole.nbytes)
 
     def sex(self, sex: SexName | None, pointer: str) -> SexName | None:
         """The sex whose rates apply, or None where both share them."""

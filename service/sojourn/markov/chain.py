@@ -20,6 +20,11 @@ def generator(intensities: Floats, kept: Mask) -> Floats:
     return result
 
 
+def chain_bytes(rates: Rates) -> int:
+    """The size of a chain, with its rates and the tables that are made on first use."""
+    return 5 * polynomials.ORDER * rates.grid.size * rates.states**2 * 8
+
+
 class Chain:
     """P(a, x) on each cell that starts at a: `at_nodes`, and `steps` for the whole cell.
 
@@ -44,8 +49,7 @@ class Chain:
         transposed = kolmogorov.solve(self._generators(transposed=True), self._reach.T)
         self.block = transposed[:, :-1].swapaxes(2, 3)
         self.steps = self._whole(transposed[:, -1].swapaxes(1, 2), self._collected_in_cells())
-        # With its rates, and the tables that are made on first use.
-        self.nbytes: int = 5 * polynomials.ORDER * self.steps.nbytes
+        self.nbytes = chain_bytes(rates)
 
     def _generators(self, *, transposed: bool) -> Floats:
         """The coefficients of Q among the followed states, shaped (cell, row, power, column)."""
@@ -130,6 +134,8 @@ class Chain:
     @cached_property
     def inverse_block(self) -> Floats:
         """The followed states' part of P(a, x)⁻¹, at the nodes."""
+        if len(self.followed) == 1:
+            return 1 / self.block
         return kolmogorov.solve(-self._generators(transposed=False), self._reach)[:, :-1]
 
     @cached_property

@@ -9,7 +9,7 @@ import numpy as np
 
 from sojourn.markov import polynomials
 from sojourn.markov.arrays import Floats, Mask, apply, closure
-from sojourn.markov.chain import Chain, FinerChain
+from sojourn.markov.chain import Chain, FinerChain, chain_bytes
 from sojourn.markov.rates import Rates
 from sojourn.markov.spells import lasting
 from sojourn.markov.streams import Moves, States, Stream, Trigger
@@ -112,16 +112,19 @@ class Process:
 
     def __init__(self, rates: Rates) -> None:
         self.rates, self.states = rates, rates.states
-        self.whole = Chain(rates, np.ones((self.states, self.states), dtype=bool))
         self._tables: dict[Hashable, Any] = {}
-        self.nbytes = self.whole.nbytes
+        self.nbytes = self._own_bytes = chain_bytes(rates)
+
+    @cached_property
+    def whole(self) -> Chain:
+        return Chain(self.rates, np.ones((self.states, self.states), dtype=bool))
 
     def _keep(self, key: Hashable, build: Callable[[], Table]) -> Table:
         table: Table | None = self._tables.get(key)
         if table is None:
             table = build()
-            if self.nbytes + table.nbytes > _SPARE_BYTES + 3 * self.whole.nbytes:
-                self._tables, self.nbytes = {}, self.whole.nbytes
+            if self.nbytes + table.nbytes > _SPARE_BYTES + 3 * self._own_bytes:
+                self._tables, self.nbytes = {}, self._own_bytes
             self._tables[key] = table
             self.nbytes += table.nbytes + 1000
         return table

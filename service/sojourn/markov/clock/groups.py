@@ -55,6 +55,7 @@ class Group:
             return math.inf
         return float(self.breaks.max(initial=0.0))
 
+    @cached_property
     def slowest_exit(self) -> float:
         """A lower bound on the yearly rate at which any of its states leaves the group."""
         leaving = self.rates.of_moves(self.states, np.flatnonzero(~self.inside).tolist())

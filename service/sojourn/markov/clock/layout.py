@@ -124,6 +124,6 @@ def follow_until(
             until = np.maximum(
                 until, np.floor(paid_from) + 1 if pool.yearly else paid_from + pool.years
             )
-    if (until > now + 0.05).any() and (slowest := group.slowest_exit()) > 0.5:
+    if (until > now + 0.05).any() and (slowest := group.slowest_exit) > 0.5:
         until = np.minimum(until, now + _GONE / slowest)
     return np.maximum(until, now)

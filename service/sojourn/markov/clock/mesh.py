@@ -26,7 +26,7 @@ class Rule(NamedTuple):
     def basis(self, shares: Floats) -> Floats:
         """What each node's value counts for at `shares` of a cell, with an axis added for them."""
         powers = polynomials.powers(2 * shares - 1, len(self.nodes))
-        return np.asarray(np.moveaxis(powers, 0, -1) @ self.to_powers)
+        return np.asarray(powers.transpose(*range(1, powers.ndim), 0) @ self.to_powers)
 
 
 @cache
@@ -84,7 +84,7 @@ class Mesh:
         """A table on the rates' cells, at `shares` shaped (node, point), after its own axes."""
         z = self.low[cells] + self.span[cells] * shares
         values = polynomials.evaluate_each(coefficients, self.parent[cells], z.T)
-        return np.asarray(np.moveaxis(values, (0, 1), (-1, -2)))
+        return values.transpose(*range(2, values.ndim), 1, 0)
 
 
 class Table:

@@ -141,13 +141,22 @@ class Renewal(Equations):
             if not len(rows):
                 continue
             has_clock = group.moves or any(layout.holds_spell(group, each) for each in self._wanted)
-            if has_clock or len(rows) < 10 * self._mesh.size:
+            if not (has_clock or self._pool or now[rows].any()):
+                values = self._at_issue(group, len(rows))
+            elif has_clock or len(rows) < 10 * self._mesh.size:
                 values = self._follow(group, now[rows], began[rows])
             else:
                 values = self._interpolate(group, now[rows])
             places = np.searchsorted(group.states, states[rows])
             result[:, rows] = values[:, places, np.arange(len(rows))]
         return result
+
+    def _at_issue(self, group: Group, count: int) -> Floats:
+        """In a group with no clock, a new stay is worth the same as an old one."""
+        start, now = self._states.index(group.states[0]), np.zeros(count)
+        values = self._old[:, start : start + len(group.states), [0] * count]
+        self._add_due_now(group, Lives(now, now, now, now > 0), values)
+        return values
 
     def _follow(self, group: Group, now: Floats, began: Floats) -> Floats:
         """Values shaped (column, from, life, result), in blocks of stays of about one length."""
