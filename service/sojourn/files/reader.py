@@ -10,6 +10,7 @@ from sojourn.common.errors import InputError, choices, pointer_to, quoted
 from sojourn.common.schema import Notice
 from sojourn.files import doubts
 from sojourn.files.blocks import Block
+from sojourn.files.flow import gathered, read_ahead
 from sojourn.files.formats import pages_of
 from sojourn.files.headings import Column, Matcher, plain
 from sojourn.files.layout import Heading
@@ -33,17 +34,6 @@ class Batch(NamedTuple):
     cells: pl.DataFrame
     before: int
     verdicts: Verdicts
-
-
-def _gathered(frames: Iterable[pl.DataFrame], least_rows: int) -> Iterator[pl.DataFrame]:
-    waiting: list[pl.DataFrame] = []
-    for frame in frames:
-        waiting.append(frame)
-        if sum(map(len, waiting)) >= least_rows:
-            yield pl.concat(waiting)
-            waiting = []
-    if waiting:
-        yield pl.concat(waiting)
 
 
 class Reader:
@@ -121,8 +111,10 @@ class Reader:
         return Batch(self, cells, 0, Verdicts())
 
     def batches(self, verdicts: Verdicts, least_rows: int = 0) -> Iterator[Batch]:
-        before = 0
-        for cells in _gathered(self._long(in_one=False), least_rows):
+        before, frames = 0, self._long(in_one=False)
+        if all(part.page.delimiter for part in self.parts):  # a workbook has one reader
+            frames = read_ahead(frames)
+        for cells in gathered(frames, least_rows):
             yield Batch(self, cells, before, verdicts)
             before += len(cells)
 

@@ -38,7 +38,11 @@ class Passage:
         counts = self._last - self._first + 1
         self._places = np.cumsum(counts) - counts  # of each policy's first cell in `_anchored`
         self._anchored = np.empty((int(counts.sum()), *shares.shape[1:]))
-        anchored = shares @ chain.inverse(self._first, z)
+        is_certain = np.count_nonzero(shares) == len(shares) and (shares == 1).any(axis=2).all()
+        if is_certain and shares.shape[1] == 1:  # one row of each inverse is enough
+            anchored = chain.anchor(self._first, z, shares[:, 0].argmax(axis=1))[:, None]
+        else:
+            anchored = shares @ chain.inverse(self._first, z)
         rows = np.arange(len(counts))
         for crossed in range(int(counts.max())):
             self._anchored[self._places[rows] + crossed] = anchored
@@ -51,12 +55,11 @@ class Passage:
         onward = polynomials.evaluate(self._chain.coefficients, self._last, self._last_z)
         return np.asarray(anchored @ onward)
 
-    def _anchored_in(self, reward: Reward, rows: Indices, cells: Indices) -> Floats:
+    def _places_of(self, reward: Reward, rows: Indices, cells: Indices) -> Indices:
         if isinstance(reward.chain, FinerChain):
             cells = reward.chain.pieces.cell[cells]
         first = self._first[rows]
-        places = self._places[rows] + np.clip(cells, first, self._last[rows]) - first
-        return np.asarray(self._anchored.take(places, axis=0))
+        return np.asarray(self._places[rows] + np.clip(cells, first, self._last[rows]) - first)
 
     def value(self, leg: Leg, schedule: Schedule, discount: Discount) -> Floats:
         """The value at issue of what a leg earns in the stage, shaped (policy, row)."""
@@ -87,9 +90,13 @@ class Passage:
 
     def _expected(self, leg: Leg, rows: Indices, dates: Floats) -> Floats:
         cells, z = leg.reward.chain.grid.locate(self._stage.origin[rows] + dates - leg.lag)
-        expected = polynomials.evaluate(leg.reward.coefficients, cells, z)
-        anchored = self._anchored_in(leg.reward, rows, cells)
-        return np.asarray(np.einsum("prs,ps->pr", anchored, expected))
+        states, series = leg.reward.columns
+        expected, places = (
+            polynomials.evaluate_columns(series, cells, z),
+            self._places_of(leg.reward, rows, cells),
+        )
+        anchored = np.ascontiguousarray(self._anchored[..., states].T).take(places, axis=2)
+        return np.asarray(np.einsum("srp,sp->rp", anchored, expected).T)
 
     def _accrued(
         self, leg: Leg, schedule: Schedule, discount: Discount, low: Floats, high: Floats
@@ -105,7 +112,8 @@ class Passage:
         times = grid.age_at(pieces.cell, z) - origin[pieces.span]
         within = ((starts + ends) / 2)[pieces.span]
         worth = self._stage.policies.own(schedule, rows).worth(times, within, discount)
-        curves = self._anchored_in(leg.reward, rows, pieces.cell) @ leg.reward.by_state[pieces.cell]
+        anchored = self._anchored.take(self._places_of(leg.reward, rows, pieces.cell), axis=0)
+        curves = anchored @ leg.reward.by_state[pieces.cell]
         flows = polynomials.horner(np.ascontiguousarray(curves.T)[:, :, None], z)
         return rows, np.asarray((polynomials.WEIGHTS @ (flows * worth) * pieces.scale).T)
 

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple, Protocol, TypeVar
 import numpy as np
 
 from sojourn.markov import polynomials
-from sojourn.markov.arrays import Floats, Mask, apply, closure
+from sojourn.markov.arrays import Floats, Indices, Mask, apply, closure
 from sojourn.markov.chain import Chain, FinerChain, chain_bytes
 from sojourn.markov.rates import Rates
 from sojourn.markov.spells import lasting
@@ -68,6 +68,13 @@ class Reward:
     def by_state(self) -> Floats:
         """The coefficients, shaped (cell, state, power)."""
         return np.ascontiguousarray(self.coefficients.swapaxes(1, 2))
+
+    @cached_property
+    def columns(self) -> tuple[Indices, Floats]:
+        """The states that expect anything, and a fit for them that is quick at very many points."""
+        states = np.flatnonzero(self.at_nodes.any(axis=(0, 1)))
+        states = states if len(states) else np.zeros(1, dtype=np.intp)
+        return states, polynomials.by_power(self.at_nodes[..., states])
 
     @cached_property
     def weighted(self) -> Floats:
