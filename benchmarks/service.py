@@ -55,7 +55,8 @@ def throughput(rounds=3):
         cases = {name: (plain, *each) for name, each in WORKLOADS.items()}
         cases["The same, with keys and CORS"] = guarded, "/v1/quotes", care, 1 / 3
         for name, (server, route, make, target) in cases.items():
-            pairs = [(load(empty)[0], load(server, 3, route, make)[0]) for _ in range(rounds)]
+            load(server, 2, route, make)  # so that a tariff has met most ages
+            pairs = [(load(empty, 2)[0], load(server, 2, route, make)[0]) for _ in range(rounds)]
             theirs, ours = map(median, zip(*pairs, strict=True))
             beside = f"An empty FastAPI route: {theirs:,.0f} a second"
             met = ours >= target * theirs
@@ -79,6 +80,7 @@ def latency_under_load():
                     break
 
     with Server() as server, ThreadPoolExecutor() as threads:
+        load(server, 2)
         idle = load(server, 10)[1]
         running = [threads.submit(repeat, job) for job in jobs]
         busy = load(server, 30)[1]

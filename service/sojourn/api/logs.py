@@ -1,13 +1,17 @@
 """Logs as one JSON object a line, on standard error."""
 
+import asyncio
 import json
 import logging
 import sys
 import time
 import traceback
+from collections import deque
 from functools import lru_cache
 
 from sojourn.api.replies import logger
+
+_waiting: deque[str] = deque()
 
 
 @lru_cache(maxsize=1)
@@ -22,9 +26,17 @@ def _line(level: str, event: str, fields: dict[str, object]) -> str:
 
 
 def log_request(**fields: object) -> None:
-    """Written directly, since a log record would add a tenth to a quote's time."""
+    """Written directly, since a log record would add a tenth to a quote's time; and together with
+    those of the other requests in this turn of the event loop.
+    """
     if logger.isEnabledFor(logging.INFO):
-        sys.stderr.write(_line("info", "request", fields) + "\n")
+        asyncio.get_running_loop().call_soon(_write_waiting)
+        _waiting.append(_line("info", "request", fields) + "\n")
+
+
+def _write_waiting() -> None:
+    while _waiting:  # line by line, so that those of several processes cannot be mixed
+        sys.stderr.write(_waiting.popleft())
 
 
 class JsonFormatter(logging.Formatter):

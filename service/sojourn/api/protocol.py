@@ -16,6 +16,7 @@ from sojourn.api.replies import PROBLEM, refusal
 from sojourn.api.settings import Settings
 from sojourn.common.errors import Mend
 
+_MOST_HELD = 2**15  # bytes
 [_PROBLEM] = refusal(400, [Mend("", "This is not valid HTTP/1.1.", "malformed")]).chunks
 _NOT_HTTP = (
     b"HTTP/1.1 400 Bad Request\r\ncontent-type: %s\r\ncontent-length: %d\r\n"
@@ -24,11 +25,15 @@ _NOT_HTTP = (
 
 
 class _JoinedWrites:
-    """A proxy can retry a request only until it has a response's head. Were the head written
-    apart, a replica killed before the body would lose that request."""
+    """Holds small writes until the event loop's next turn.
+
+    A proxy can retry a request only until it has a response's head. Were the head written apart, a
+    replica killed before the body would lose that request. And requests that came together are
+    worked on together, with no system call between them to cool the processor's caches.
+    """
 
     def __init__(self, transport: asyncio.Transport) -> None:
-        self._transport, self._head, self.written = transport, b"", 0
+        self._transport, self._held, self.written = transport, b"", 0
         self._loop = asyncio.get_running_loop()
         self.is_closing = transport.is_closing
 
@@ -36,17 +41,17 @@ class _JoinedWrites:
         return getattr(self._transport, name)
 
     def write(self, data: bytes) -> None:
-        if not self._head and data.startswith(b"HTTP/1.1 "):
-            self._head = data
-            self._loop.call_soon(self._flush)  # in case no body follows
-        elif not self.is_closing():
-            data, self._head = self._head + data, b""
-            self.written += len(data)
-            self._transport.write(data)
+        if not self._held:
+            self._loop.call_soon(self._flush)
+        self._held += data
+        if len(self._held) > _MOST_HELD:
+            self._flush()
 
     def _flush(self) -> None:
-        if self._head:
-            self.write(b"")
+        data, self._held = self._held, b""
+        if data and not self.is_closing():
+            self.written += len(data)
+            self._transport.write(data)
 
     def close(self) -> None:
         self._flush()

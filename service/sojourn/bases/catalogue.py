@@ -1,6 +1,5 @@
 """The bases that requests can name, and a bounded cache of those prepared on demand."""
 
-from collections import OrderedDict
 from collections.abc import Iterable
 from functools import cached_property
 from pathlib import Path
@@ -9,10 +8,11 @@ import numpy as np
 from pydantic import Field
 
 from sojourn.bases.basis import Basis
+from sojourn.bases.cache import ProcessCache
 from sojourn.bases.rated import Rated
 from sojourn.bases.structure import BasisStructure
 from sojourn.bases.survey import Laws
-from sojourn.bases.tabulation import Decrements
+from sojourn.bases.tabulation import Decrements, Issue
 from sojourn.common.errors import InputError, choices, inside, quoted
 from sojourn.common.parsing import load_json, validate
 from sojourn.common.schema import Notice, Report, Result, SexName, absent
@@ -41,6 +41,12 @@ class BasisFileError(Exception):
     """A basis file that cannot be used; the message names the file and the field."""
 
 
+def kinds_of_law(basis: Basis) -> frozenset[str]:
+    """The names of its transitions' laws, and "improvement" if any has a trend."""
+    trends = ("improvement" for each in basis.transitions if each.improvement)
+    return frozenset((*(each.intensity.law for each in basis.transitions), *trends))
+
+
 class Entry:
     """A basis, checked and ready to prepare."""
 
@@ -58,6 +64,10 @@ class Entry:
     def laws(self) -> dict[SexName | None, Laws]:
         sexes: tuple[SexName | None, ...] = self.structure.sexes or (None,)
         return {sex: Laws(self.basis, self.structure, sex, self._pointer) for sex in sexes}
+
+    @cached_property
+    def kinds_of_law(self) -> frozenset[str]:
+        return kinds_of_law(self.basis)
 
     def prepare(self) -> None:
         """Solve the unadjusted basis for each sex, and keep the tables for good."""
@@ -125,7 +135,7 @@ class Catalogue:
         # Once a block this large is freed, glibc keeps the heap that one quote's arrays need,
         # instead of asking the system for it afresh each time.
         np.empty(_HEAP_BYTES, dtype=np.uint8)
-        self._cache: OrderedDict[object, Process] = OrderedDict()
+        self._cache = ProcessCache(_CACHE_BYTES)
 
     @classmethod
     def load(cls, folder: Path | None = None) -> "Catalogue":
@@ -164,10 +174,19 @@ class Catalogue:
         if not any(changes) and sex in entry.processes:
             return entry.processes[sex]
         key = entry.stamp.fingerprint, sex, changes
-        process = self._cache.pop(key, None) or Process(decrements.by_age())
-        # Processes grow as designs are valued on them, so their sizes are summed afresh.
-        held = process.nbytes + sum(each.nbytes for each in self._cache.values())
-        while self._cache and (held > _CACHE_BYTES or len(self._cache) >= 256):
-            held -= self._cache.popitem(last=False)[1].nbytes
-        self._cache[key] = process
-        return process
+        return self._cache.get(key, lambda: Process(decrements.by_age()))
+
+    def process_from(
+        self, entry: Entry, sex: SexName | None, decrements: Decrements, issue: Issue, years: float
+    ) -> Process:
+        """One life's solution, kept for the next that is issued at the same age."""
+        issue = issue._replace(year=issue.year * bool(entry.laws[sex].trends))
+        key = (
+            entry.stamp.fingerprint,
+            sex,
+            decrements.lives[0].ratings,
+            decrements.lapsing,
+            issue,
+            years,
+        )
+        return self._cache.get(key, lambda: Process(decrements.for_policy((issue,), years)))

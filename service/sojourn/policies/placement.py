@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -241,6 +242,8 @@ class Placement:
             with_clock or others or ratings or decrements.lapsing or laws.selects or laws.trends
         ):
             process = self._catalogue.process(first.entry, first.sex, decrements)
+        elif not (with_clock or others) and first.issue.age % 1 == 0:
+            process = self._solve_from_whole_age(term)
         else:
             issues = tuple(life.issue for life in self.lives)
             process = Process(decrements.for_policy(issues, term, with_clock=with_clock))
@@ -250,6 +253,16 @@ class Placement:
             for life, rated in zip(self.lives, decrements.lives, strict=True):
                 _check_not_emptied(life, rated, every_state=every_state)
         return process
+
+    def _solve_from_whole_age(self, term: float) -> Process:
+        """Tariffs rate many applicants at each whole age, so they share a solution by decades."""
+        first, lapsing = self.lives[0], self.decrements.lapsing
+        life = first.entry, first.sex, self.decrements, first.issue
+        if not (lapsing and lapsing.at_year_end):  # those would go on at the term
+            longer = min(10 * math.ceil(term / 10), first.longest_term)
+            with suppress(InputError):  # the fault may lie beyond the term
+                return self._catalogue.process_from(*life, max(term, longer))
+        return self._catalogue.process_from(*life, term)
 
     def _check_elder_has_gone(self, process: Process) -> None:
         """One life may outlast the other's basis, whose last rates then hold for the few left."""

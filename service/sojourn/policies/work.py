@@ -2,8 +2,8 @@
 
 import math
 
-from sojourn.bases.basis import Basis, Transition
-from sojourn.bases.catalogue import Catalogue
+from sojourn.bases.basis import Basis
+from sojourn.bases.catalogue import Catalogue, kinds_of_law
 from sojourn.common.schema import as_tuple
 from sojourn.policies.life import BasisRequest
 
@@ -32,43 +32,39 @@ def policy_work(
     this design, each of which needs tables of its own unless the basis is used as it stands.
     """
     basis, second = request.basis, request.second_life
-    megabytes, states, transitions = _size(basis, catalogue)
+    megabytes, states, laws = _size(basis, catalogue)
     if second is not None:
         more, other_states, _ = _size(second.basis or basis, catalogue)
         megabytes = megabytes * other_states**2 + more * states**2
-    is_own = bool(rerated or request.adjustments or request.lapses or second) or any(
-        each.improvement or each.intensity.law == "select_table" for each in transitions
-    )
+    is_own = bool(rerated or request.adjustments or request.lapses or second)
+    is_own = is_own or "select_table" in laws or "improvement" in laws
     if is_own:  # high rates need more cells
         ratings = request.adjustments + (second.adjustments if second else [])
         rise = math.prod(max(1.0, *as_tuple(each.factor)) for each in ratings)
         rise += sum(max(as_tuple(each.add)) for each in ratings)
         megabytes = min(megabytes * max(1.0, rise / 2), _MOST_MEGABYTES)
     product = getattr(request, "product", None)
-    benefits = list(product.benefit_terms().values()) if product else [None]
+    benefits = [vars(each) for each in product.benefit_terms().values()] if product else [{}]
     conditions = sum(
-        bool(getattr(each, name, 0)) for each in benefits for name in _CLAIM_CONDITIONS
+        bool(each.get(name)) for each in benefits for name in _CLAIM_CONDITIONS
     ) + bool(product and product.premium.waiver_after)
     solutions = is_own + conditions + 3 * (not isinstance(basis, str))
     tables = solutions * (4 + 3 * megabytes) + len(benefits) * megabytes
     valuation = (len(benefits) + conditions) * max(1, megabytes / 6)
     if request.method == "euler":
         valuation *= 60
-    is_clocked = any(each.intensity.law == "by_duration" for each in transitions)
+    is_clocked = "by_duration" in laws
     valuation += _CLOCK * is_clocked + sum(
-        work
-        for each in benefits
-        for name, work in _CLOCK_CONDITIONS.items()
-        if getattr(each, name, 0)
+        work for each in benefits for name, work in _CLOCK_CONDITIONS.items() if each.get(name)
     ) * (1 + 4 * is_clocked)
     return tables * (lives if is_own else 1) + lives * valuations * valuation
 
 
-def _size(basis: str | Basis, catalogue: Catalogue) -> tuple[float, int, list[Transition]]:
-    """The megabytes in a basis's tables, its number of states, and its transitions."""
+def _size(basis: str | Basis, catalogue: Catalogue) -> tuple[float, int, frozenset[str]]:
+    """The megabytes in a basis's tables, its number of states, and its kinds of law."""
     if isinstance(basis, str):
         entry = catalogue.resolve(basis)
-        return entry.nbytes / 1e6, len(entry.basis.states), entry.basis.transitions
+        return entry.nbytes / 1e6, len(entry.basis.states), entry.kinds_of_law
     # Its tables are not made yet, and its rates may be high.
     megabytes = len(basis.states) ** 2 * abs(basis.ages.max - basis.ages.min) / 200
-    return megabytes, len(basis.states), basis.transitions
+    return megabytes, len(basis.states), kinds_of_law(basis)
