@@ -40,9 +40,13 @@ def values_at(
         worth, later = discount(dates) * amounts, span >= 0
         span, cells, z, worth = span[later], cells[later], z[later], worth[later]
         piece = pieces.first[span] + cells - pieces.cell[pieces.first[span]]
-        expected = polynomials.evaluate(leg.reward.coefficients, cells, z)
         earned = np.zeros((len(pieces.cell), chain.states))
-        np.add.at(earned, piece, expected * worth[:, None])
+        if len(piece):  # the dates in a piece share a polynomial, so their powers are added first
+            firsts = np.flatnonzero(np.diff(piece, prepend=-1) | np.diff(cells, prepend=-1))
+            powers = np.add.reduceat(polynomials.powers(z) * worth, firsts, axis=1).T
+            np.add.at(
+                earned, piece[firsts], np.vecmat(powers, leg.reward.coefficients[cells[firsts]])
+            )
     anchored = Recurrence(chain.steps_across(pieces)).backward(earned)
     piece = pieces.first[cuts[:-1].searchsorted(opens, side="right") - 1]
     result[live] = apply(chain.inverse(pieces.cell[piece], pieces.low[piece]), anchored[piece])

@@ -45,7 +45,9 @@ class Chain:
         made = followed[rates.sources] & kept[rates.sources, rates.targets]
         self._among = np.flatnonzero(made & followed[rates.targets])
         self._collected = np.flatnonzero(made & ~followed[rates.targets])
-        self._reach = closure((rates.possible & kept)[self.followed[:, None], self.followed])
+        self._reach = np.ones((1, 1), dtype=bool)
+        if len(self.followed) > 1:
+            self._reach = closure((rates.possible & kept)[self.followed[:, None], self.followed])
         transposed = kolmogorov.solve(self._generators(transposed=True), self._reach.T)
         self.block = transposed[:, :-1].swapaxes(2, 3)
         self.steps = self._whole(transposed[:, -1].swapaxes(1, 2), self._collected_in_cells())

@@ -9,6 +9,9 @@ _MOST_TERMS = 60  # a cell's limit on exits makes about 15 enough
 _NEGLIGIBLE = 1e-12
 # Rows of …, z², z, 1 for the cell's start, its nodes and its end.
 _POWERS = np.vander(np.concatenate([[-1.0], polynomials.NODES, [1.0]]), _MOST_TERMS)
+# Row k integrates zᵏ from the cell's start to each of its nodes, and to its end.
+_RISING = _POWERS[:, -2::-1].T / np.arange(1, _MOST_TERMS)[:, None]
+_INTEGRALS = _RISING[:, 1:] - _RISING[:, :1]
 
 
 def _series(generators: Floats) -> Floats:
@@ -48,7 +51,10 @@ def solve(generators: Floats, reach: Mask) -> Floats:
     stay exactly zero.
     """
     cells, size = generators.shape[:2]
+    if size == 1:  # numbers commute, so Z is the exponential of G's integral
+        integrals = generators[:, 0, :, 0] @ _INTEGRALS[: generators.shape[2]]
+        return np.asarray(np.exp(integrals)[..., None, None])
     terms = _series(generators)
     values = (_POWERS[:, -terms.shape[1] :] @ terms).reshape(cells, -1, size)
-    opening = 1 / values[:, :1] if size == 1 else np.linalg.inv(values[:, :size]) * reach
+    opening = np.linalg.inv(values[:, :size]) * reach
     return np.asarray(values[:, size:] @ opening).reshape(cells, -1, size, size)

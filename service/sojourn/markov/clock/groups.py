@@ -45,7 +45,7 @@ class Group:
         self.inside = indicator(states, process.states)
         self.chain: Chain = process.confined(Trigger((), (), trigger.stops, states))
         self.moves = [move for move in self.rates.durations if move.source in states]
-        self.breaks = np.unique(np.concatenate([[], *(move.ends for move in self.moves)]))
+        self.breaks = np.array(sorted({end for move in self.moves for end in move.ends.tolist()}))
         self._tables: dict[Hashable, Table] = {}
 
     @property
