@@ -9,7 +9,7 @@ from sojourn.markov.arrays import INSTANT, Floats, Indices, Mask
 from sojourn.markov.clock.mesh import Mesh
 from sojourn.markov.discount import Discount
 from sojourn.markov.grid import AT
-from sojourn.markov.streams import Schedule, Stream, Timing, Trigger
+from sojourn.markov.streams import Schedule, Timing, Trigger
 
 
 class Lives(NamedTuple):
@@ -33,10 +33,6 @@ class Wanted(NamedTuple):
     trigger: Trigger
     schedule: Schedule
     dates: Floats | None = None
-
-    @classmethod
-    def of(cls, stream: Stream) -> "Wanted":
-        return cls(*stream)
 
     @property
     def is_dated(self) -> bool:

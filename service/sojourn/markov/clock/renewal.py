@@ -6,6 +6,7 @@ from typing import Self
 
 import numpy as np
 
+from sojourn.markov import polynomials
 from sojourn.markov.arrays import INSTANT, Floats, Indices
 from sojourn.markov.clock import claims, layout
 from sojourn.markov.clock.budget import spend
@@ -185,10 +186,7 @@ class Renewal(Equations):
         series = _READINGS.to_powers @ found[: len(inner)].reshape(mesh.size, order, -1)
         series = np.ascontiguousarray(series.transpose(1, 2, 0))
         cells, z = np.minimum(cells.astype(np.intp), mesh.size - 1), 2 * shares - 1
-        values = series[-1].take(cells, axis=1)
-        for coefficients in series[-2::-1]:
-            values *= z
-            values += coefficients.take(cells, axis=1)
+        values = polynomials.evaluate_columns(series, cells, z)
         values[:, on_edge] = found[len(inner) :].reshape(len(edges), len(values))[which].T
         return np.asarray(values.reshape(*found.shape[1:], len(now)).swapaxes(2, 3))
 
