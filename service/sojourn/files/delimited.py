@@ -6,6 +6,7 @@ import re
 from collections.abc import Callable, Iterable, Iterator
 from itertools import chain, islice
 
+import numpy as np
 import polars as pl
 
 from sojourn.common.errors import InputError
@@ -136,6 +137,11 @@ def _fit(page: Page, matcher: Matcher) -> tuple[int, int]:
     return (header.score, 0) if len(below) == len(header.cells) > 1 else (0, 0)
 
 
+def _count_lines(block: bytes) -> int:
+    ends = np.count_nonzero(np.frombuffer(block, np.uint8) == ord("\n"))  # bytes.count is slower
+    return int(ends) + (not block.endswith(b"\n"))
+
+
 def read_delimited(file: File, matcher: Matcher, warnings: list[Notice]) -> Page:
     blocks = line_blocks(file, matcher.options.encoding, warnings)
     opening, lines, has_quotes, has_spaces = b"", 0, False, False
@@ -144,7 +150,7 @@ def read_delimited(file: File, matcher: Matcher, warnings: list[Notice]) -> Page
             line = lines + block.count(b"\n", 0, block.index(0)) + 1
             raise InputError("/file", f"Line {line} holds a NUL byte. {NOT_A_TABLE}", "malformed")
         opening += block[: _OPENING_BYTES - len(opening)]
-        lines += block.count(b"\n") + (not block.endswith(b"\n"))
+        lines += _count_lines(block)
         has_quotes |= b'"' in block
         has_spaces = has_spaces or b" " in block or b"\t" in block or not block.isascii()
     if _MARKUP.match(opening) or b"urn:schemas-microsoft-com:office:spreadsheet" in opening[:2000]:

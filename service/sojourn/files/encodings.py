@@ -10,6 +10,7 @@ from sojourn.common.schema import Notice
 from sojourn.files.source import File, contents, open_file
 
 BLOCK_BYTES = 12_000_000
+_LONG_LINE = 4096
 NOT_A_TABLE = "This is not a file that can be read. Save it as CSV or as an Excel workbook (.xlsx)."
 
 _MARKS = {
@@ -23,8 +24,15 @@ _STRAY = re.compile("[\udc80-\udcff]")
 
 
 def raw_blocks(file: File) -> Iterator[bytes]:
+    """Where it can, each ends with a line, so that it need not be cut and copied later."""
     with open_file(file) as stream:
-        while block := stream.read(BLOCK_BYTES):
+        while True:
+            start = stream.tell()
+            stream.seek(start + BLOCK_BYTES)
+            size = BLOCK_BYTES + len(stream.readline(_LONG_LINE))
+            stream.seek(start)
+            if not (block := stream.read(size)):
+                return
             yield block
 
 
@@ -110,7 +118,7 @@ def _whole_lines(blocks: Iterable[bytes]) -> Iterator[bytes]:
         cut = block.rfind(b"\n") + 1
         cut = max(cut, block.rfind(b"\r", cut, sure) + 1)
         if cut:
-            yield _with_newlines(rest + memoryview(block)[:cut])
+            yield _with_newlines(rest + block[:cut])
             rest = b""
         rest += block[cut:]
     yield _with_newlines(rest.rstrip(b"\x00\x1a"))

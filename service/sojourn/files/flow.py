@@ -5,7 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import polars as pl
 
-_LARGE = 50_000  # rows; a shorter frame is a small file, or the end of a large one
+LARGE = 50_000  # rows; a shorter frame is a small file, or the end of a large one
 
 
 def gathered(frames: Iterable[pl.DataFrame], least_rows: int) -> Iterator[pl.DataFrame]:
@@ -24,6 +24,6 @@ def read_ahead(frames: Iterator[pl.DataFrame]) -> Iterator[pl.DataFrame]:
     with ThreadPoolExecutor(1) as reader:
         frame = next(frames, None)
         while frame is not None:
-            coming = reader.submit(next, frames, None) if len(frame) > _LARGE else None
+            coming = reader.submit(next, frames, None) if len(frame) > LARGE else None
             yield frame
             frame = coming.result() if coming else next(frames, None)

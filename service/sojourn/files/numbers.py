@@ -1,9 +1,10 @@
 """Numbers as people write them. A column's decimal mark is decided from the whole column."""
 
-from typing import Literal, NamedTuple
+from typing import Literal, NamedTuple, TypeVar
 
 import polars as pl
 
+Cells = TypeVar("Cells", pl.Series, pl.Expr)
 Mark = Literal["point", "comma"]
 # In money and counts a dash is 0, as in accounts. A rate may be a percentage; years, "6 months".
 Kind = Literal["plain", "whole", "count", "money", "rate", "years"]
@@ -46,9 +47,14 @@ def _finite(values: pl.Series) -> pl.Series:
     )
 
 
-def plain_numbers(text: pl.Series) -> pl.Series | None:
-    """The column, if every cell is blank or a number as a program would write it."""
-    values = _finite(text.cast(pl.Float64, strict=False))
+def as_floats(text: Cells) -> Cells:
+    """Null where a cell is not a number as a program would write it."""
+    return text.cast(pl.Float64, strict=False)
+
+
+def plain_numbers(text: pl.Series, floats: pl.Series | None = None) -> pl.Series | None:
+    """The column, if every cell is blank or such a number. `floats` may be known already."""
+    values = _finite(as_floats(text) if floats is None else floats)
     return values if not values.null_count() or values.null_count() == (text == "").sum() else None
 
 

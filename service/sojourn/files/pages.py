@@ -68,3 +68,12 @@ def to_frame(rows: Iterable[Sequence[str]], width: int) -> pl.DataFrame:
             pl.DataFrame(dict(zip(schema, zip(*block, strict=True), strict=True)), schema)
         )
     return pl.concat(frames)
+
+
+def begin_plainly(text: pl.Series) -> bool:
+    """Whether every cell begins with a digit, or else none with a space or a sign.
+
+    This takes a fraction of the time of a search, which it spares most columns.
+    """
+    low, high = str(text.min() or ""), str(text.max() or "")
+    return (low >= "0" and high < ":") or (low >= "A" and high < "\x7f")

@@ -1,6 +1,7 @@
 """A source of any format and layout, as one long table with a column for each meaning."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -10,11 +11,12 @@ from sojourn.common.errors import InputError, choices, pointer_to, quoted
 from sojourn.common.schema import Notice
 from sojourn.files import doubts
 from sojourn.files.blocks import Block
-from sojourn.files.flow import gathered, read_ahead
+from sojourn.files.flow import LARGE, gathered, read_ahead
 from sojourn.files.formats import pages_of
 from sojourn.files.headings import Column, Matcher, plain
 from sojourn.files.layout import Heading
 from sojourn.files.lines import Sifter, last_heading, sections, trimmed
+from sojourn.files.numbers import as_floats
 from sojourn.files.options import FileOptions
 from sojourn.files.pages import batch_rows, check_size, to_frame
 from sojourn.files.parts import Part, parts_of
@@ -25,6 +27,7 @@ from sojourn.files.worksheets import UNCALCULATED, uncalculated
 
 # Columns of the long table beside those that a route asks for.
 ROW, BLOCK, SPILT = " row", " block", " spilt"
+AS_FLOATS = " as floats"  # after a column's name: its cells, if they were converted ahead of need
 
 
 class Batch(NamedTuple):
@@ -113,10 +116,24 @@ class Reader:
     def batches(self, verdicts: Verdicts, least_rows: int = 0) -> Iterator[Batch]:
         before, frames = 0, self._long(in_one=False)
         if all(part.page.delimiter for part in self.parts):  # a workbook has one reader
-            frames = read_ahead(frames)
+            frames = read_ahead(self._with_floats(frames))
         for cells in gathered(frames, least_rows):
             yield Batch(self, cells, before, verdicts)
             before += len(cells)
+
+    def _with_floats(self, frames: Iterator[pl.DataFrame]) -> Iterator[pl.DataFrame]:
+        """Converting figures is most of the work on a large file, so the reader begins it."""
+        first = next(frames)
+        opening = as_floats(pl.Series([first[name][0] for name in self.names], dtype=pl.String))
+        names = [
+            name
+            for name, figure in zip(self.names, opening, strict=True)
+            if len(first) > LARGE and figure is not None and "id" not in name.split("_")
+        ]
+        frames = chain([first], frames)
+        del first
+        for cells in frames:
+            yield cells.with_columns(as_floats(pl.col(names)).name.suffix(AS_FLOATS))
 
     def _pieces(self, at: int, *, in_one: bool) -> Iterable[pl.DataFrame]:
         part = self.parts[at]

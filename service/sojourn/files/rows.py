@@ -13,7 +13,7 @@ from sojourn.files.findings import Note
 from sojourn.files.headings import Column
 from sojourn.files.layout import missing_column
 from sojourn.files.options import FileOptions, ReadAs, ReadColumn, Rejection
-from sojourn.files.reader import BLOCK, ROW, SPILT, Batch, Reader
+from sojourn.files.reader import AS_FLOATS, BLOCK, ROW, SPILT, Batch, Reader
 from sojourn.files.source import Source
 from sojourn.markov.arrays import Indices, Mask
 
@@ -46,6 +46,7 @@ class Rows:
         self._header, self._delimiter = first.header, first.page.delimiter
         self._headings = {name: each[0] for name, each in self.reader.headings.items()}
         self._cells = {name: cells[name] for name in self.reader.names}
+        self._floats = {n: cells[n + AS_FLOATS] for n in self._cells if n + AS_FLOATS in cells}
         self._numeric = {
             n for n, each in self._headings.items() if each.place in first.page.numeric
         }

@@ -72,7 +72,7 @@ class Table(DateColumns):
     def _figures(self, name: str, kind: Kind) -> Floats:
         text, mark = self.text(name), "point" if name in self._numeric else self._options.decimal
         is_plain = mark == "point" or (not mark and self._delimiter == ",")
-        values = plain_numbers(text) if is_plain else None
+        values = plain_numbers(text, self._floats.get(name)) if is_plain else None
         if (
             self.verdicts.anywhere(f"{name} is written for people", values is None)
             or values is None

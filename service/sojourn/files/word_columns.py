@@ -14,6 +14,7 @@ from sojourn.files.headings import plain
 from sojourn.files.numbers import (
     DASHES,
 )
+from sojourn.files.pages import begin_plainly
 from sojourn.files.rows import Rows
 from sojourn.files.verdicts import Evidence
 from sojourn.files.worksheets import ERRORS
@@ -37,13 +38,14 @@ class WordColumns(Rows):
             detail = f"Under {quoted(self.heading(name))}, a formula gives an error"
             self.warn_of(text.is_in(ERRORS).to_numpy(), "error_cells", detail)
             return text.str.replace(r"^(\d+\.\d+)e0$", "${1}")
-        if (text.str.starts_with("=") | text.str.starts_with("'")).any():
+        if not begin_plainly(text) and text.str.contains("^[=']").any():
             return text.str.replace(r"^=\"([\w /.-]*)\"$|^'(\d+)$", "${1}${2}")
         return text
 
     def derive(self, name: str, cells: pl.Series) -> None:
         """Replace a column's cells, or add a column, before it is parsed."""
         self._cells[name] = cells
+        self._floats.pop(name, None)
 
     def matches(self, name: str, words: Sequence[str]) -> Mask:
         values, index = numbered(self.text(name))

@@ -12,7 +12,7 @@ from sojourn.common import limits
 from sojourn.common.errors import InputError
 from sojourn.common.schema import Report
 from sojourn.common.tabled import Download
-from sojourn.files.pages import BATCH_ROWS
+from sojourn.files.pages import BATCH_ROWS, begin_plainly
 from sojourn.files.summary_sheet import add_summary
 
 _FORMULA = r"^\s*[=+\-@]|^[\t\r]"
@@ -55,7 +55,7 @@ def _csv(download: Download, output: BinaryIO) -> None:
         guarded = [
             column.str.replace(f"({_FORMULA})", "'${1}")
             for column in part.select(pl.col(pl.String))
-            if column.str.contains(_FORMULA).any()
+            if not begin_plainly(column) and column.str.contains(_FORMULA).any()
         ]
         part.with_columns(guarded).write_csv(output, include_header=not start)
 

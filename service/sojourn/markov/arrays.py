@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.sparse import csr_array
 
 Floats = NDArray[Any]
 Indices = NDArray[np.intp]
@@ -11,6 +12,7 @@ Mask = NDArray[np.bool_]
 
 # Two times closer than this (in years) are the same instant, so 3 × (1/12) falls on 0.25.
 INSTANT = 1e-9
+_MANY = 1000
 
 
 def apply(matrices: Floats, vectors: Floats) -> Floats:
@@ -21,6 +23,21 @@ def apply(matrices: Floats, vectors: Floats) -> Floats:
 def advance(vectors: Floats, matrices: Floats) -> Floats:
     """Each row vector times its own matrix."""
     return np.asarray(np.matmul(vectors[..., None, :], matrices)[..., 0, :])
+
+
+def advance_from(vectors: Floats, table: Floats, places: Indices) -> Floats:
+    """Each row vector times the matrix at its own place in a table.
+
+    For many, this is one sparse product, which spares copying out a matrix for each.
+    """
+    count, size = vectors.shape
+    if count < _MANY or places.min() < 0 or places.max() >= len(table):  # SciPy checks no bounds
+        return advance(vectors, table.take(places, axis=0))
+    rows = (places * size).astype(np.int32).repeat(size)
+    rows += np.tile(np.arange(size, dtype=np.int32), count)
+    starts = np.arange(0, count * size + 1, size, dtype=np.int32)
+    picks = csr_array((vectors.ravel(), rows, starts), shape=(count, len(table) * size))
+    return np.asarray(picks @ table.reshape(len(table) * size, -1))
 
 
 def ranges(counts: Indices) -> tuple[Indices, Indices]:

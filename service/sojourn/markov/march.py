@@ -120,7 +120,8 @@ class March:
             return (np.ceil(until - INSTANT) * (until > policies.time + INSTANT)).astype(np.int16)
 
         last_years = {company: years_to(until) for company, until in ends.items()}
-        shares = {each: np.eye(self._years.states)[policies.state, None] for each in ends}
+        certain = np.eye(self._years.states)[:, None]
+        shares = {each: certain.take(policies.state, axis=0) for each in ends}
         size = max(64, _CHUNK // self._years.cells_a_year)
         firsts = np.flatnonzero(np.diff(keys, prepend=-1))
         spans = np.minimum.reduceat(begins, firsts), np.maximum.reduceat(years_to(stops), firsts)

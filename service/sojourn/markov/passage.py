@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sojourn.markov import polynomials
-from sojourn.markov.arrays import INSTANT, Floats, Indices, ranges
+from sojourn.markov.arrays import INSTANT, Floats, Indices, advance_from, ranges
 from sojourn.markov.chain import Chain, FinerChain
 from sojourn.markov.discount import Discount
 from sojourn.markov.policies import Policies
@@ -89,14 +89,20 @@ class Passage:
         return leg.sign * expected.reshape(count, len(dates), self._anchored.shape[1])
 
     def _expected(self, leg: Leg, rows: Indices, dates: Floats) -> Floats:
-        cells, z = leg.reward.chain.grid.locate(self._stage.origin[rows] + dates - leg.lag)
-        states, series = leg.reward.columns
-        expected, places = (
-            polynomials.evaluate_columns(series, cells, z),
-            self._places_of(leg.reward, rows, cells),
-        )
-        anchored = np.ascontiguousarray(self._anchored[..., states].T).take(places, axis=2)
-        return np.asarray(np.einsum("srp,sp->rp", anchored, expected).T)
+        """On dates that rise for each policy. Those in one cell share one polynomial."""
+        cells, z = leg.reward.chain.grid.locate(self._stage.origin.take(rows) + (dates - leg.lag))
+        is_new = np.ones(len(rows), dtype=bool)
+        is_new[1:] = (cells[1:] != cells[:-1]) | (rows[1:] != rows[:-1])
+        firsts = np.flatnonzero(is_new)
+        places = self._places_of(leg.reward, rows[firsts], cells[firsts])
+        states, series = leg.reward.briefly
+        anchored = self._anchored.take(places, axis=0)[..., states]
+        which = is_new.cumsum() - 1
+        if anchored.shape[1] == 1:
+            curves = advance_from(anchored[:, 0], series, cells[firsts])
+            return polynomials.evaluate_columns(np.ascontiguousarray(curves.T)[:, None], which, z).T
+        curves = anchored @ series.take(cells[firsts], axis=0)
+        return polynomials.evaluate(np.ascontiguousarray(curves.swapaxes(1, 2)), which, z)
 
     def _accrued(
         self, leg: Leg, schedule: Schedule, discount: Discount, low: Floats, high: Floats

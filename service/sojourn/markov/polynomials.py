@@ -4,10 +4,12 @@ A table is shaped (cell, node, ...) when it holds values at the Gauss points, an
 (cell, power, ...) when it holds coefficients.
 """
 
+import math
+
 import numpy as np
 from numpy.polynomial import legendre
 
-from sojourn.markov.arrays import Floats, Indices
+from sojourn.markov.arrays import Floats, Indices, advance_from
 
 ORDER = 12
 NODES, WEIGHTS = legendre.leggauss(ORDER)
@@ -91,13 +93,8 @@ def powers(z: Floats, count: int = ORDER) -> Floats:
 def evaluate(coefficients: Floats, cells: Indices, z: Floats) -> Floats:
     """The polynomials of `cells` at `z`, shaped (point, ...)."""
     count = coefficients.shape[1]
-    flat = coefficients.reshape(len(coefficients), count, -1)
-    result = np.empty((len(cells), 1, flat.shape[2]))
-    block = max(1, 200_000 // flat[0].size)  # keeps the gathered coefficients in cache
-    for start in range(0, len(cells), block):
-        rows = slice(start, start + block)
-        basis = np.ascontiguousarray(powers(z[rows], count).T)
-        np.matmul(basis[:, None, :], flat.take(cells[rows], axis=0), out=result[rows])
+    flat = coefficients.reshape(len(coefficients), count, math.prod(coefficients.shape[2:]))
+    result = advance_from(powers(z, count).T, flat, cells)
     return result.reshape(len(cells), *coefficients.shape[2:])
 
 

@@ -70,11 +70,12 @@ class Reward:
         return np.ascontiguousarray(self.coefficients.swapaxes(1, 2))
 
     @cached_property
-    def columns(self) -> tuple[Indices, Floats]:
-        """The states that expect anything, and a fit for them that is quick at very many points."""
+    def briefly(self) -> tuple[Indices, Floats]:
+        """The states that expect anything, and a brief fit, shaped (cell, such state, power)."""
         states = np.flatnonzero(self.at_nodes.any(axis=(0, 1)))
         states = states if len(states) else np.zeros(1, dtype=np.intp)
-        return states, polynomials.by_power(self.at_nodes[..., states])
+        series = polynomials.fit_briefly(self.at_nodes[..., states], fewest=2)
+        return states, np.ascontiguousarray(series.swapaxes(1, 2))
 
     @cached_property
     def weighted(self) -> Floats:

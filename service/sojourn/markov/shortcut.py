@@ -7,10 +7,12 @@ walks to its first anniversary, and is then interpolated to its last year.
 
 import math
 from collections.abc import Callable, Sequence
+from functools import reduce
 
 import numpy as np
 
-from sojourn.markov.arrays import INSTANT, Floats, Indices
+from sojourn.markov import polynomials
+from sojourn.markov.arrays import INSTANT, Floats, Indices, advance_from
 from sojourn.markov.grid import distinct
 from sojourn.markov.passage import Passage, Stage
 from sojourn.markov.policies import Policies
@@ -22,7 +24,11 @@ CROWD = 24  # the fewest policies that repay the work on their piece
 _NODES = np.array([-1, -0.5, 0.5, 1])
 _TO_POWERS = np.linalg.inv(np.vander(_NODES, increasing=True))
 _LARGEST = 20_000_000  # numbers kept for all the pieces
-_CHUNK = 400_000  # numbers gathered at once
+_CHUNK = 4096  # policies that are finished at once
+
+# For each stream and lag that is paid on dates: those in a year, and the total before each date
+# and after the last. The totals are shaped (piece and date, node, from).
+ByDate = dict[tuple[int, int], tuple[Floats, Floats]]
 
 
 def _lags(stream: Stream) -> list[float]:
@@ -75,6 +81,7 @@ class Shortcut:
             each.reduceat(policies.age[rows], starts) for each in (np.minimum, np.maximum)
         )
         self._half_widths = np.maximum((high - self._low) / 2, 1e-12)
+        self._z = (policies.age - self._low[pieces]) / self._half_widths[pieces] - 1
         self._terms = np.maximum.reduceat(policies.term[rows], starts)
         self._joins = np.floor(policies.time + INSTANT).astype(np.int16) + 1
         # The last year in which each stream and lag earns anything for each policy.
@@ -93,8 +100,8 @@ class Shortcut:
             np.minimum.reduceat(self._joins[rows], starts),
             np.maximum.reduceat(ends[rows], starts),
         )
-        # Shaped (piece, node, anniversary, from, ...): where lives are, then what they have had.
-        shape = len(starts), len(_NODES), int(self._joins[rows].max()) + 1, states
+        # Shaped (piece, anniversary, from, node, ...): where lives are, then what they have had.
+        shape = len(starts), int(self._joins[rows].max()) + 1, states, len(_NODES)
         self._so_far, self._states = np.zeros((*shape, states + len(self._last))), states
 
     def advance(
@@ -108,45 +115,56 @@ class Shortcut:
         pieces = np.flatnonzero((self._spans[0] <= year) & (year <= self._spans[1]))
         if not len(pieces):
             return
-        if year < self._so_far.shape[2]:
-            self._so_far[:, :, year, :, :size] = np.eye(size)
+        if year < self._so_far.shape[1]:
+            self._so_far[:, year, :, :, :size] = np.eye(size)[:, None]
         paid, closing, by_date = self._march_nodes(step, pieces, shift)
-        ending = np.flatnonzero(
-            np.logical_or.reduce([last == year for last in self._last.values()])
-        )
-        count = max(64, _CHUNK // self._so_far[0, :, 0].size)
-        for rows in np.split(ending, range(count, len(ending), count)) if len(ending) else ():
-            tables = self._so_far[self._pieces[rows], :, self._joins[rows]]
-            opening = (shares[rows][:, None, None] @ tables)[:, :, 0]
-            powers = self._powers(rows)
-            for column, (place, last) in enumerate(self._last.items(), start=size):
-                now = np.flatnonzero(last[rows] == year)
-                own, total = rows[now], opening[now, :, column]
-                if place in by_date:
-                    (dates, running), schedule = by_date[place], step.streams[place[0]].schedule
-                    stop = np.minimum(self._policies.term[own], schedule.stop)
-                    due = dates.searchsorted((schedule.next_date(stop) - 0.5) / schedule.per_year)
-                    running = running[pieces.searchsorted(self._pieces[own]), due]
-                    total += np.einsum("pns,pns->pn", opening[now, :, :size], running)
-                elif len(own):
-                    self._last_year(step, place, own, shift, opening[now, :, :size], values)
-                series = total @ _TO_POWERS.T
-                values[place[0], own] += np.einsum("pn,pn->p", series, powers[now])
-                self.errors[place[0], own] += np.abs(series[:, -1])
-        onward = np.zeros((*closing.shape[:2], *[self._so_far.shape[-1]] * 2))
-        onward[...] = np.eye(self._so_far.shape[-1])
+        is_ending = reduce(np.logical_or, (last == year for last in self._last.values()))
+        ending = np.flatnonzero(is_ending)
+        for start in range(0, len(ending), _CHUNK):
+            self._finish(
+                step, ending[start : start + _CHUNK], pieces, by_date, shift, shares, values
+            )
+        width = self._so_far.shape[-1]
+        onward = np.zeros((*closing.shape[:2], width, width))
+        onward[...] = np.eye(width)
         onward[..., :size, :size] = closing
         onward[..., :size, size:] = np.stack([paid[place] for place in self._last], axis=-1)
-        rows_of = self._so_far.reshape(*self._so_far.shape[:2], -1, self._so_far.shape[-1])
-        for start in range(0, len(pieces), 32):  # few enough to stay in the processor's cache
-            some = slice(start, start + 32)
-            joined = pieces[some], slice(None), slice((year + 1) * size)
-            rows_of[joined] = rows_of[joined] @ onward[some]
+        rows_of = self._so_far.reshape(len(self._so_far), -1, len(_NODES), width).swapaxes(1, 2)
+        for piece, own in zip(pieces.tolist(), onward, strict=True):
+            joined = rows_of[piece, :, : (year + 1) * size]
+            joined[...] = joined @ own
 
-    def _powers(self, rows: Indices) -> Floats:
-        pieces = self._pieces[rows]
-        z = (self._policies.age[rows] - self._low[pieces]) / self._half_widths[pieces] - 1
-        return np.vander(z, len(_NODES), increasing=True)
+    def _finish(
+        self,
+        step: Year,
+        rows: Indices,
+        pieces: Indices,
+        by_date: ByDate,
+        shift: Callable[[Indices], Floats],
+        shares: Floats,
+        values: Floats,
+    ) -> None:
+        """Add all that some policies have had from each stream and lag that ends this year."""
+        size, (_, anniversaries, *_) = self._states, self._so_far.shape
+        tables = self._so_far.reshape(len(self._so_far) * anniversaries, size, -1)
+        joined = self._pieces[rows] * anniversaries + self._joins[rows]
+        opening = advance_from(shares.take(rows, axis=0), tables, joined)
+        opening = opening.reshape(len(rows), len(_NODES), -1)
+        for column, (place, last) in enumerate(self._last.items(), start=size):
+            now = np.flatnonzero(last[rows] == step.year)
+            own, theirs = rows[now], opening.take(now, axis=0)
+            total, lives = theirs[..., column], theirs[..., :size]
+            if place in by_date:
+                (dates, running), schedule = by_date[place], step.streams[place[0]].schedule
+                stop = np.minimum(self._policies.term[own], schedule.stop)
+                due = dates.searchsorted((schedule.next_date(stop) - 0.5) / schedule.per_year)
+                due += pieces.searchsorted(self._pieces[own]) * (len(dates) + 1)
+                total = total + np.einsum("pns,pns->pn", lives, running.take(due, axis=0))
+            elif len(own):
+                self._last_year(step, place, own, shift, lives, values)
+            series = _TO_POWERS @ total.T
+            values[place[0], own] += polynomials.horner(series, self._z[own])
+            self.errors[place[0], own] += np.abs(series[-1])
 
     def _last_year(
         self,
@@ -161,7 +179,7 @@ class Shortcut:
         some, series = self._policies.take(rows), _TO_POWERS @ opening
         opens = np.full(len(rows), float(step.year))
         stage = Stage(some, some.age + shift(rows), opens, np.minimum(opens + 1, some.term))
-        shares = self._powers(rows)[:, None] @ series
+        shares = polynomials.powers(self._z[rows], len(_NODES)).T[:, None] @ series
         paid = step.follow(self.company, stage, shares, only=place)[0][place][:, 0]
         values[place[0], rows] += paid
         living = np.maximum(shares[:, 0], 1e-9)
@@ -169,11 +187,8 @@ class Shortcut:
 
     def _march_nodes(
         self, step: Year, pieces: Indices, shift: Callable[[Indices], Floats]
-    ) -> tuple[Floats, Floats, dict[tuple[int, int], tuple[Floats, Floats]]]:
-        """The year for each node's life in each state: its payments, and where the life ends.
-
-        For payments on dates, also those dates and the running totals, shaped (piece, date, ...).
-        """
+    ) -> tuple[Floats, Floats, ByDate]:
+        """The year for each node's life in each state: its payments, and where the life ends."""
         year, size, shape = step.year, self._states, (len(pieces), len(_NODES))
         rows = self._firsts[pieces].repeat(len(_NODES))
         ages = (self._low[pieces, None] + self._half_widths[pieces, None] * (_NODES + 1)).ravel()
@@ -192,12 +207,11 @@ class Shortcut:
                     paid[place] = leg.sign * passage.value(leg, schedule, step.discount)
                     continue
                 dates, amounts = schedule.dates(year + leg.lag, year + 1 + leg.lag)
-                each = passage.on_dates(leg, dates) * (step.discount(dates) * amounts)[:, None]
-                so_far = np.concatenate(
-                    [np.zeros((len(rows), 1, size)), each.cumsum(axis=1)], axis=1
-                )
-                paid[place] = so_far[:, -1]
-                by_date[place] = dates, so_far.reshape(*shape, -1, size).swapaxes(1, 2).copy()
+                each = passage.on_dates(leg, dates).reshape(*shape, len(dates), size)
+                before = np.tri(len(dates) + 1, len(dates), -1) * (step.discount(dates) * amounts)
+                running = before @ each
+                paid[place] = running[:, :, -1].reshape(-1, size)
+                by_date[place] = dates, running.swapaxes(1, 2).reshape(-1, len(_NODES), size)
             closing = step.close(self.company, stage, passage, paid)
         return (
             paid.reshape(*paid.shape[:2], *shape, size),

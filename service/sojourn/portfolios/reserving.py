@@ -92,13 +92,13 @@ class Reserver:
     def screen(self, mine: Mask) -> None:
         """Reject the rows that the single-policy route would refuse on this basis."""
         book, table, laws = self._book, self._book.table, self._rates.decrements.lives[0].laws
-        ages = np.floor(np.where(table.ok, book.policies.age, 0) + INSTANT).astype(np.intp)
         if laws.selects:
+            ages = np.floor(np.where(table.ok, book.policies.age, 0) + INSTANT).astype(np.intp)
             reasons = [not_select(laws, age) or "" for age in range(limits.OLDEST_AGE + 1)]
             unlisted = np.array([bool(each) for each in reasons])[ages] & mine
             table.reject(unlisted, book.age_column, lambda row: reasons[ages[row]], "outside_basis")
-        rows = np.flatnonzero(table.ok & mine)
-        if len(rows) and self._rates.may_empty:
+        is_old = book.policies.age + book.policies.time >= self._rates.first_emptying
+        if len(rows := np.flatnonzero(table.ok & mine & is_old)):
             for policies in (self._at_issue(rows), book.policies.take(rows)):
                 detail = "The basis has q = 1 before this age, so no such life is in force."
                 gone = rows[self._rates.emptied(policies)]

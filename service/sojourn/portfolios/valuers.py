@@ -46,7 +46,12 @@ class BookRates:
         possible = tuple(Rating((i,), (j,), (1.0,), (0.01,)) for i, j in timed)
         life = life._replace(ratings=life.ratings + possible)
         self.by_age = catalogue.process(entry, sex, Decrements((life,), lapsing))
-        self.may_empty = self.by_age.rates.empties or not decrements.by_age_alone
+        # No state is emptied at a younger age than this.
+        self.first_emptying = 0.0
+        if decrements.by_age_alone:
+            rates = self.by_age.rates
+            emptied = rates.grid.edges[:-1][rates.emptied.max(axis=1) >= 0]
+            self.first_emptying = emptied.min(initial=np.inf) - INSTANT
         self.states, self.jumps = self.by_age.states, decrements.jumps()
         self.cells_a_year = int(np.bincount(self.by_age.rates.grid.middles.astype(int)).mean() + 1)
 
