@@ -109,15 +109,13 @@ class Chain:
         """
         if payments[..., self.others].any():
             return apply(self.at_nodes, payments)
-        if payments.ndim == 1:  # as one large product, which is far quicker than many small ones
-            weights = np.multiply.outer(payments[self.followed], np.eye(self.states)[self.followed])
-            entries = self.block.swapaxes(2, 3).reshape(*self.block.shape[:2], -1)
-            flat = entries.reshape(-1, entries.shape[-1]) @ weights.reshape(-1, self.states)
-            return np.asarray(flat).reshape(*self.block.shape[:2], self.states)
-        result = np.zeros(payments.shape)
-        own = payments.take(self.followed, axis=-1)
-        result[..., self.followed] = np.einsum("cqji,cqj->cqi", self.block.swapaxes(2, 3), own)
-        return result
+        # As one large product, which is far quicker than many small ones.
+        size, own = len(self.followed), payments.take(self.followed, axis=-1)
+        entries = self.block.swapaxes(2, 3).reshape(*self.block.shape[:2], size * size)
+        summing = np.eye(self.states)[np.tile(self.followed, size)]
+        if payments.ndim == 1:
+            return np.asarray(entries @ (summing * own.repeat(size)[:, None]))
+        return np.asarray((entries * (own @ np.eye(size).repeat(size, axis=1))) @ summing)
 
     @cached_property
     def recurrence(self) -> Recurrence:

@@ -1,4 +1,4 @@
-"""Kolmogorov's forward equation on every cell at once, as a power series."""
+"""Kolmogorov's forward equation on every cell at once: by integrals, or as a power series."""
 
 import numpy as np
 
@@ -12,6 +12,9 @@ _POWERS = np.vander(np.concatenate([[-1.0], polynomials.NODES, [1.0]]), _MOST_TE
 # Row k integrates zᵏ from the cell's start to each of its nodes, and to its end.
 _RISING = _POWERS[:, -2::-1].T / np.arange(1, _MOST_TERMS)[:, None]
 _INTEGRALS = _RISING[:, 1:] - _RISING[:, :1]
+_AT_NODES = polynomials.powers(polynomials.NODES)
+# The same integrals, from values at the nodes.
+_UP_TO_POINT = np.column_stack([polynomials.UP_TO_NODE.T, polynomials.WEIGHTS])
 
 
 def _series(generators: Floats) -> Floats:
@@ -32,15 +35,32 @@ def _series(generators: Floats) -> Floats:
             )
             room = _MOST_TERMS
         begin, width = (room - k) * size, min(k, degree) * size
-        term = stacked[..., :width] @ terms[:, begin : begin + width]
+        term = terms[:, begin - size : begin]
+        np.matmul(stacked[..., :width], terms[:, begin : begin + width], out=term)
         term *= 1 / k
-        terms[:, begin - size : begin] = term
         if k > degree:
             largest = np.abs(term).max()
             if largest < _NEGLIGIBLE and was_small:
                 break
             was_small = largest < 100 * _NEGLIGIBLE
     return terms[:, begin - size :].reshape(cells, -1, size * size)
+
+
+def _row_by_row(generators: Floats, reach: Mask) -> Floats:
+    """Where no state can be returned to, each row of Z is an integral of those before it.
+
+    With Eᵢ = exp ∫Gᵢᵢ, that is Zᵢ = Eᵢ (eᵢ + ∫ Σ Gᵢₖ Zₖ ÷ Eᵢ), over k other than i.
+    """
+    cells, size, degree, _ = generators.shape
+    entries = np.ascontiguousarray(generators.transpose(1, 3, 0, 2))
+    solution = np.zeros((size, size, cells, polynomials.ORDER + 1))
+    for row in reach.sum(axis=1).argsort().tolist():
+        staying = solution[row, row] = np.exp(entries[row, row] @ _INTEGRALS[:degree])
+        if earlier := [k for k in np.flatnonzero(reach[row]).tolist() if k != row]:
+            rates = entries[row, earlier] @ _AT_NODES[:degree] / staying[:, :-1]
+            inflow = np.einsum("kcq,kjcq->jcq", rates, solution[earlier, :, :, :-1])
+            solution[row] += staying * (inflow @ _UP_TO_POINT)
+    return np.ascontiguousarray(solution.transpose(2, 3, 0, 1))
 
 
 def solve(generators: Floats, reach: Mask) -> Floats:
@@ -51,9 +71,8 @@ def solve(generators: Floats, reach: Mask) -> Floats:
     stay exactly zero.
     """
     cells, size = generators.shape[:2]
-    if size == 1:  # numbers commute, so Z is the exponential of G's integral
-        integrals = generators[:, 0, :, 0] @ _INTEGRALS[: generators.shape[2]]
-        return np.asarray(np.exp(integrals)[..., None, None])
+    if np.count_nonzero(reach & reach.T) == size:
+        return _row_by_row(generators, reach)
     terms = _series(generators)
     values = (_POWERS[:, -terms.shape[1] :] @ terms).reshape(cells, -1, size)
     opening = np.linalg.inv(values[:, :size]) * reach

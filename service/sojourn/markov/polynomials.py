@@ -33,6 +33,11 @@ def transform(matrix: Floats, table: Floats) -> Floats:
     return np.asarray(flat).reshape(len(table), len(matrix), *table.shape[2:])
 
 
+def interpolation(z: Floats) -> Floats:
+    """The matrix that takes values at the nodes to values at `z`."""
+    return np.asarray(legendre.legvander(z, ORDER - 1) @ _TO_LEGENDRE)
+
+
 def fit(values: Floats) -> Floats:
     """Coefficients of the polynomials through node values."""
     # In one step, rounding would be magnified about a thousand times.

@@ -17,6 +17,14 @@ MOST_EXITS = 1.5  # expected exits from a state in one cell
 _ROUGHEST = 1e-10  # the first term left out of a fit is a small part of this
 _NARROWEST = 1e-6
 _EMPTYING_CELLS = 26  # leaves exp(−39) of the lives, which is below rounding
+# From a cell's nodes to those of each of its halves, quarters and eighths.
+_TO_PARTS = np.array(
+    [
+        polynomials.interpolation((polynomials.NODES + 1 + 2 * place) / count - 1)
+        for count in (2, 4, 8)
+        for place in range(count)
+    ]
+)
 
 
 class TooFineError(Exception):
@@ -225,6 +233,8 @@ def subdivide(
         if count > most_cells:
             cell, move = np.unravel_index(peaks.argmax(), peaks.shape)
             raise TooFineError(int(move), float(starts[cell]), float(peaks[cell, move]))
+        if not (kept_starts or rough.any() or halvings.max() > 3):
+            return _in_parts(edges, values, finite, parts)
         done = parts == 1
         kept_starts.append(starts[done])
         kept_values.append(values[done])
@@ -236,6 +246,19 @@ def subdivide(
     starts = np.concatenate(kept_starts)
     order = starts.argsort()
     return Grid(np.append(starts[order], edges[-1])), np.concatenate(kept_values)[order]
+
+
+def _in_parts(edges: Floats, values: Floats, finite: Floats, parts: Indices) -> tuple[Grid, Floats]:
+    """Cells whose polynomials fit already give the values on their equal parts."""
+    if parts.max() == 1:
+        return Grid(edges), values
+    whole, place = ranges(parts)
+    counts, within = parts[whole], values.take(whole, axis=0)
+    starts = edges[whole] + place * (edges[whole + 1] - edges[whole]) / counts
+    cut = np.flatnonzero(counts > 1)
+    fitted = np.maximum(_TO_PARTS[(counts + place - 2)[cut]] @ finite.take(whole[cut], axis=0), 0.0)
+    within[cut] = fitted if finite is values else np.where(np.isinf(within[cut]), np.inf, fitted)
+    return Grid(np.append(starts, edges[-1])), within
 
 
 def _empty_states(rates: Rates, most_cells: int) -> Rates:
@@ -253,19 +276,18 @@ def _empty_states(rates: Rates, most_cells: int) -> Rates:
         if unsettled.any():
             raise EmptyingError(int(unsettled.argmax()), float(grid.edges[cells[0]]))
         emptied[cells] = np.where(gone, route.argmax(axis=1), -1)
-        values[cells] = np.where(gone[:, None], 0.0, values[cells]) @ route * (1 - np.eye(states))
+        onward = np.where(gone[:, None], 0.0, values[cells]).reshape(-1, states) @ route
+        values[cells] = onward.reshape(len(cells), -1, states, states) * (1 - np.eye(states))
     newly = emptied >= 0
     newly[1:] &= emptied[:-1] < 0
-    places = np.flatnonzero(newly.any(axis=1)).repeat(_EMPTYING_CELLS)
-    if grid.size + len(places) > most_cells:
-        raise TooFineError(0, float(grid.edges[places[-1]]), 0.0)
-    jumps = (emptied[places, None, :, None] == np.arange(states)) * (MOST_EXITS / 2)
-    values = np.insert(values, places, jumps, axis=0)
-    sources, targets = np.nonzero(np.einsum("cqij->ij", values))
-    return Rates(
-        Grid(np.insert(grid.edges, places, grid.edges[places])),
-        values[..., sources, targets],
-        sources,
-        targets,
-        np.insert(emptied, places, -1, axis=0),
-    )
+    whole = np.arange(grid.size).repeat(1 + _EMPTYING_CELLS * newly.any(axis=1))
+    added = np.flatnonzero(whole[:-1] == whole[1:])
+    if len(whole) > most_cells:
+        raise TooFineError(0, float(grid.edges[whole[added[-1]]]), 0.0)
+    emptied = emptied[whole]
+    jumps = (emptied[added, :, None] == np.arange(states)) * (MOST_EXITS / 2)
+    totals = np.ones(grid.size * polynomials.ORDER) @ values.reshape(-1, states**2)
+    sources, targets = np.nonzero(totals.reshape(states, states) + jumps.sum(axis=0))
+    flows = values[..., sources, targets].take(whole, axis=0)
+    flows[added], emptied[added] = jumps[:, None, sources, targets], -1
+    return Rates(Grid(np.append(grid.edges[whole], grid.edges[-1])), flows, sources, targets, emptied)
