@@ -212,7 +212,8 @@ def subdivide(
     Returns the grid, and the intensities shaped (cell, node, move).
     """
     starts, widths = edges[:-1], edges[1:] - edges[:-1]
-    kept_starts, kept_values = [], []
+    kept_starts: list[Floats] = []
+    kept_values: list[Floats] = []
     count = len(starts)
     if count > most_cells:
         raise TooFineError(0, float(edges[0]), 0.0)
@@ -290,4 +291,6 @@ def _empty_states(rates: Rates, most_cells: int) -> Rates:
     sources, targets = np.nonzero(totals.reshape(states, states) + jumps.sum(axis=0))
     flows = values[..., sources, targets].take(whole, axis=0)
     flows[added], emptied[added] = jumps[:, None, sources, targets], -1
-    return Rates(Grid(np.append(grid.edges[whole], grid.edges[-1])), flows, sources, targets, emptied)
+    return Rates(
+        Grid(np.append(grid.edges[whole], grid.edges[-1])), flows, sources, targets, emptied
+    )

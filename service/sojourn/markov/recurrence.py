@@ -26,8 +26,9 @@ class Recurrence:
         solved: Floats = dtbsv(2 * size - 1, band, known, lower=1, diag=1, overwrite_x=1)
         return solved.reshape(-1, size)
 
-    def backward(self, payments: Floats) -> Floats:
-        """Vₖ for every cell, where Vₖ = `payments`ₖ + Mₖ Vₖ₊₁ and nothing follows the last."""
+    def backward(self, payments: Floats, first: int = 0) -> Floats:
+        """Vₖ for cells from `first`, where Vₖ = `payments`ₖ + Mₖ Vₖ₊₁ and nothing follows them."""
         size = self._states
-        solved: Floats = dtbsv(2 * size - 1, self._band, payments.ravel(), lower=1, diag=1, trans=1)
+        band = self._band[:, first * size : first * size + payments.size]
+        solved: Floats = dtbsv(2 * size - 1, band, payments.ravel(), lower=1, diag=1, trans=1)
         return solved.reshape(-1, size)

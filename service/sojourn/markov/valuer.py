@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sojourn.markov import backward
 from sojourn.markov.arrays import INSTANT, Floats, Mask
+from sojourn.markov.backward import Outlook
 from sojourn.markov.chain import Chain
 from sojourn.markov.discount import Discount
 from sojourn.markov.forward import Walk
@@ -43,6 +43,7 @@ class ExactValuer(Valuer):
     def __init__(self, process: Process, start: Start, term: float, discount: Discount) -> None:
         self._process, self._start, self._term, self._discount = process, start, term, discount
         self._walks: dict[Chain, Walk] = {}
+        self._latest_outlook: Outlook | None = None
 
     def walk(self, chain: Chain) -> Walk:
         walk = self._walks.get(chain)
@@ -50,6 +51,13 @@ class ExactValuer(Valuer):
             age, state, *_ = self._start
             walk = self._walks[chain] = Walk(chain, state, age, age + self._term)
         return walk
+
+    def _outlook(self, chain: Chain, times: Floats) -> Outlook:
+        """A policy's streams are asked for in turn, and most share a chain."""
+        latest = self._latest_outlook
+        if latest is None or latest.chain is not chain or latest.times is not times:
+            latest = self._latest_outlook = Outlook(chain, self._start.age, self._term, times)
+        return latest
 
     def value(self, stream: Stream, low: float = 0.0, high: float = math.inf) -> float:
         age, state, spell, _ = self._start
@@ -71,7 +79,8 @@ class ExactValuer(Valuer):
         total = np.zeros((len(times), self._process.states))
         for leg in self._process.legs(stream):
             if leg.horizon == math.inf:
-                total += leg.sign * backward.values_at(leg, schedule, discount, age, times)
+                outlook = self._outlook(leg.reward.chain, times)
+                total += leg.sign * outlook.values(leg, schedule, discount)
                 continue
             for row, time in enumerate(times.tolist()):
                 window = time + leg.opens(spell), min(time + leg.horizon, self._term)

@@ -92,11 +92,11 @@ def _times(request: ReserveRequest, term: float) -> Floats:
                 f"Give times within the term, {term:.10g}.",
                 "out_of_range",
             )
-    between_months = np.abs(times - np.round(times * 12) / 12) > INSTANT
-    if request.method == "euler" and (between_months & (times < term - INSTANT)).any():
-        raise InputError(
-            pointer, "Monthly steps give reserves only at whole months; use exact.", "unsupported"
-        )
+    if request.method == "euler":
+        between_months = np.abs(times - np.round(times * 12) / 12) > INSTANT
+        if (between_months & (times < term - INSTANT)).any():
+            detail = "Monthly steps give reserves only at whole months; use exact."
+            raise InputError(pointer, detail, "unsupported")
     return times
 
 
@@ -126,6 +126,7 @@ def reserves(request: ReserveRequest, catalogue: Catalogue) -> Reserves:
     contract = Contract.of(request, catalogue)
     process, start, streams = contract.process, contract.start, contract.streams
     times = _times(request, contract.term)
+    issue_and_times = np.concatenate([[0.0], times])
     curves: dict[Stream, Floats] = {}
 
     def curve(payments: Payments) -> Floats:
@@ -133,7 +134,7 @@ def reserves(request: ReserveRequest, catalogue: Catalogue) -> Reserves:
         total = np.zeros((len(times) + 1, process.states))
         for amount, stream in payments:
             if stream not in curves:
-                curves[stream] = contract.values_at(stream, np.append(0.0, times))
+                curves[stream] = contract.values_at(stream, issue_and_times)
             total += amount * curves[stream]
         return total
 
