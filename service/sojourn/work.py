@@ -127,7 +127,7 @@ def rate_table(request: RateTableRequest, catalogue: Catalogue) -> float:
 
 
 def family(request: FamilyRequest, catalogue: Catalogue) -> float:
-    years = max(request.scheme.years, getattr(request, "years", None) or 0)
+    years = max(request.scheme.years, vars(request).get("years") or 0)
     return family_work(request.scheme, len(request.family), years, catalogue)
 
 

@@ -25,6 +25,14 @@ HARD = {
         33.3,
         9,
     ),
+    "no way back": (
+        basis(
+            {f"s{k}>s{j}": (1 + k) / (j - k) for k in range(5) for j in range(k + 1, 6)}
+            | {"s0>dead": 0.01, "s5>dead": 0.7}
+        ),
+        33.3,
+        4,
+    ),
     "three days": (EVERY_LAW, 50.12, 0.008),
 }
 

@@ -1,8 +1,11 @@
+import datetime as dt
+import itertools
 import math
 
 import pytest
 from pytest import approx
 
+from sojourn.common.dates import age_on, years_between
 from tests.support.api import basis, codes, policy
 from tests.support.models import CARE
 from tests.support.oracle import Oracle
@@ -144,6 +147,13 @@ def test_age_from_dates(api, born, on, age):
     assert api("quotes", request | {"life": {"date_of_birth": born, "on": on}})["age"] == approx(
         age, abs=1e-12
     )
+
+
+def test_one_age_is_counted_as_a_column_of_ages_is():
+    days = [dt.date(1999, 12, 25) + dt.timedelta(n) for n in (*range(70), *range(364, 436), 1527)]
+    days += [dt.date.min, dt.date(9999, 12, 31)]
+    born, on = zip(*itertools.product(days, days), strict=True)
+    assert list(map(age_on, born, on)) == years_between(born, on).tolist()
 
 
 def test_words_ignore_case(api):

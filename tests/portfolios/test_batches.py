@@ -8,7 +8,8 @@ import pytest
 from sojourn.bases.catalogue import Catalogue
 from sojourn.common import limits
 from sojourn.common.errors import InputError, TooLargeError
-from sojourn.files import encodings, pages, writing
+from sojourn.common.tabled import Download
+from sojourn.files import encodings, flow, pages, reader, writing
 from sojourn.files.source import Upload
 from sojourn.portfolios import valuations
 from sojourn.portfolios.book import PortfolioSettings
@@ -83,10 +84,29 @@ def test_tiny_batches_match_one_batch(monkeypatch, name):
     whole = outcome(file)
     assert shown in str(whole)
     for rows, size in ((1, 10**6), (4, 10**6), (100, 7), (2, 61)):
+        monkeypatch.setattr(encodings, "LONG_LINE", rows * 10 % 100)
         monkeypatch.setattr(pages, "BATCH_ROWS", rows)
         monkeypatch.setattr(writing, "BATCH_ROWS", rows)
         monkeypatch.setattr(encodings, "BLOCK_BYTES", size)
         assert outcome(file) == whole
+
+
+@pytest.mark.parametrize("name", FILES)
+def test_reading_ahead_as_for_a_large_file_changes_nothing(monkeypatch, name):
+    file, _ = FILES[name]
+    recoded = SETTINGS | {"values": {"sum_assured": {"1000": "7", "9": "8"}}}
+    expected = outcome(file), outcome(file, recoded)
+    monkeypatch.setattr(pages, "BATCH_ROWS", 4)
+    for module in (flow, reader):
+        monkeypatch.setattr(module, "LARGE", 0)
+    assert (outcome(file), outcome(file, recoded)) == expected
+
+
+@pytest.mark.parametrize("others", [["1", "9"], ["A", "z"], ["1", "z"], ["é"]])
+@pytest.mark.parametrize("cell", ["=1", "+1", "-1", "@a", " =1", "\u2003=1", "\tx"])
+def test_a_formula_is_guarded_whatever_else_its_column_holds(others, cell):
+    download = Download("ids", {"Ids": pl.DataFrame({"id": [*others, cell]})}, [], 0)
+    assert writing.write(download, "csv").decode().split("\n")[1:-1] == [*others, f"'{cell}"]
 
 
 def test_frames_and_parquet_match_csv_and_sweep_once(monkeypatch, tmp_path):

@@ -10,7 +10,7 @@ from sojourn.common.schema import Notice
 from sojourn.files.source import File, contents, open_file
 
 BLOCK_BYTES = 12_000_000
-_LONG_LINE = 4096
+LONG_LINE = 4096
 NOT_A_TABLE = "This is not a file that can be read. Save it as CSV or as an Excel workbook (.xlsx)."
 
 _MARKS = {
@@ -29,7 +29,7 @@ def raw_blocks(file: File) -> Iterator[bytes]:
         while True:
             start = stream.tell()
             stream.seek(start + BLOCK_BYTES)
-            size = BLOCK_BYTES + len(stream.readline(_LONG_LINE))
+            size = BLOCK_BYTES + len(stream.readline(LONG_LINE))
             stream.seek(start)
             if not (block := stream.read(size)):
                 return

@@ -29,12 +29,14 @@ class Walk:
         self._last, self._last_z = self._grid.locate_one(last_age)
         self._powers = polynomials.powers_of(z)
         if self._first == 0 and z == -1:  # a life's own rates begin here, and need no inverse
-            start = np.eye(chain.states)[state]
+            start = np.zeros(chain.states)
+            start[state] = 1.0
         else:
             start = self._powers[:-1].dot(chain.inverse_rows[self._first, state])
         self._anchored = chain.recurrence.forward(start, self._first, self._last)
         self._window: tuple[float, float, float] | None = None
         self._level: _Level
+        self._expected: dict[tuple[Reward, int, int, float], Floats] = {}
 
     def late(self) -> Floats:
         """The chance of being in each state at the last age, or less than a year before it."""
@@ -90,6 +92,14 @@ class Walk:
         counts, z = self._grid.sort_into(ages, side, self._first, self._last)
         return polynomials.horner(self.curve(reward).T.repeat(counts, axis=1), z)
 
+    def _on_dates(self, reward: Reward, ages: Floats, schedule: Schedule) -> Floats:
+        """Expenses and refunds fall on the premiums' dates, or the first few, so those are kept."""
+        key = reward, schedule.side, schedule.per_year, ages.item(0)
+        expected = self._expected.get(key)
+        if expected is None or len(expected) < len(ages):
+            expected = self._expected[key] = self.at(reward, ages, schedule.side)
+        return expected[: len(ages)]
+
     def value(
         self,
         leg: Leg,
@@ -110,7 +120,7 @@ class Walk:
             times, amounts = schedule.dates(low, high)
             if not len(times):
                 return 0.0
-            expected = self.at(leg.reward, origin + times, schedule.side)
+            expected = self._on_dates(leg.reward, origin + times, schedule)
             return float(expected.dot(discount(times) * amounts))
         if high - low <= INSTANT:
             return 0.0

@@ -24,7 +24,7 @@ from sojourn.policies.products.loadings import Loadings
 from sojourn.policies.products.named import BaseProduct, CriticalIllness, NamedProduct, Product
 from sojourn.policies.products.payouts import Payments
 from sojourn.policies.products.streams import MOST_IN_FORCE, ProductStreams, needs_term, still_open
-from sojourn.policies.products.terms import Scope
+from sojourn.policies.products.terms import AnnuityTerms, Scope
 
 LEAST_PREMIUM_ANNUITY = 1e-12
 NEEDS_A_RATE = "Level repayments need the loan's yearly rate, such as 0.14."
@@ -77,7 +77,7 @@ def scope_of(product: BaseProduct, placement: Placement) -> Scope:
             raise InputError("/product/to_age", detail, "conflict")
     placement.check_term(term, "/product/term" if product.to_age is None else "/product/to_age")
     for pointer, terms in product.benefit_terms().items():
-        if getattr(terms, "starts", 0.0) >= term - INSTANT:
+        if isinstance(terms, AnnuityTerms) and terms.starts >= term - INSTANT:
             raise InputError(f"{pointer}/starts", starts_too_late("starts", term), "conflict")
         if loan := terms.schedule and terms.schedule.loan:
             if loan.rate is None and loan.repayment == "level":

@@ -5,7 +5,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from sojourn.bases.basis import Adjustments, BasisChoice, Lapses
-from sojourn.common.dates import years_between
+from sojourn.common.dates import age_on
 from sojourn.common.errors import FieldError
 from sojourn.common.schema import AnyCase, Date, Model, Name, Number, Sex, Years
 
@@ -41,7 +41,11 @@ class Life(Model):
         return self
 
     def exact_age(self) -> float:
-        return float(years_between(self.date_of_birth, self.on)) if self.age is None else self.age
+        if self.age is not None:
+            return self.age
+        assert self.date_of_birth is not None
+        assert self.on is not None
+        return age_on(self.date_of_birth, self.on)
 
 
 class SecondLife(Life):

@@ -59,8 +59,13 @@ class Lives:
 
 def _follow(tables: Tables, cells: Indices, entry: Floats) -> Floats:
     """Polynomials shaped (person, cell, kind, power), for lives healthy at the z of `entry`."""
-    vectors = np.empty((cells.shape[1], len(cells), 1, tables.steps.shape[-1]))
-    vectors[0] = entry[:, None, None] ** _POWERS @ tables.series[cells[:, 0], ENTERING]
+    entering = entry[:, None, None] ** _POWERS @ tables.series[cells[:, 0], ENTERING]
+    if tables.steps.shape[-1] == 1:  # life tables, whose steps are plain numbers
+        shares = np.concatenate([entering[:, 0], tables.steps.take(cells[:, :-1])], axis=1)
+        own = tables.series.take(cells, axis=0)[:, :, :ENTERING, :, 0]
+        return np.asarray(own * shares.cumprod(axis=1)[..., None, None])
+    vectors = np.empty((cells.shape[1], *entering.shape))
+    vectors[0] = entering
     for at, passed in enumerate(cells.T[:-1]):
         np.matmul(vectors[at], tables.steps.take(passed, axis=0), out=vectors[at + 1])
     series = np.zeros((*cells.shape, 2, polynomials.ORDER))

@@ -100,14 +100,16 @@ class Rules:
             [default if (given := getattr(role, rule)) is None else given for role in roles]
             for rule, default in defaults.items()
         ]
-        self._rules = dict(zip(defaults, np.array(table, dtype=float), strict=True))
+        self._rules: dict[str, Floats] = dict(
+            zip(defaults, np.array(table, dtype=float), strict=True)
+        )
         self.balances = [
             name for name, rule in BALANCES.items() if any(getattr(role, rule) for role in roles)
         ]
 
     def of(self, rule: str, people: People) -> Floats:
         """A rule's value for each person."""
-        return np.asarray(self._rules[rule][people.role])
+        return self._rules[rule].take(people.role)
 
     def chunks(self, covered: Covered) -> Iterator[tuple[slice, Covered]]:
         """Whole families, as many at a time as are best valued together."""
@@ -149,11 +151,13 @@ class Rules:
         for rows, _, why in (*self.barred(people), aged_out):
             for row in rows.nonzero()[0].tolist():
                 reasons.setdefault(row, why(row))
-        counted = np.delete(np.arange(len(last)), list(reasons))
-        groups = (people.family * len(self.names) + people.role)[counted]
+        groups, most = people.family * len(self.names) + people.role, self.of("max_count", people)
+        if not np.count_nonzero(np.bincount(groups)[groups] > most):
+            return reasons
+        counted = np.flatnonzero(without(len(last), reasons))
+        groups = groups[counted]
         order = groups.argsort(kind="stable")
         rank = np.arange(len(order)) - groups[order].searchsorted(groups[order])
-        most = self.of("max_count", people)
         for row in counted[order][rank >= most[counted[order]]].tolist():
             reasons[row] = (
                 f"A family may cover at most {most[row]:g} as {self.names[people.role[row]]}."

@@ -48,7 +48,7 @@ class Offer:
 
     def _refuse_others(self, request: TariffQuoteRequest, *taken: str) -> None:
         for name in ("life", "family", "classes", "budget", *SLOTS):
-            if getattr(request, name) not in (None, {}) and name not in taken:
+            if name not in taken and getattr(request, name) not in (None, {}):
                 detail = f"This tariff does not take {quoted(name)}. {choices(name, taken)}"
                 raise InputError(f"/{name}", detail, "unknown_field")
 

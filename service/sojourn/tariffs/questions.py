@@ -7,7 +7,7 @@ from pydantic import Field, model_validator
 from pydantic.json_schema import SkipJsonSchema
 
 from sojourn.common import limits
-from sojourn.common.dates import years_between
+from sojourn.common.dates import age_on
 from sojourn.common.errors import FieldError, InputError
 from sojourn.common.schema import Amount, Date, Model, Name, PartShare, Report, Result, Sex, Years
 from sojourn.tariffs.choices import Frequency
@@ -31,7 +31,7 @@ class Applicant(Model):
     def exact_age(self, on: dt.date, pointer: str) -> float | None:
         if self.date_of_birth is None:
             return self.age
-        age = float(years_between(self.date_of_birth, on))
+        age = age_on(self.date_of_birth, on)
         if not 0 <= age <= limits.OLDEST_AGE:
             detail = f"No one born then is alive on {on}; correct the date."
             raise InputError(f"{pointer}/date_of_birth", detail, "out_of_range")

@@ -20,10 +20,11 @@ FORMAT_VERSION = 1
 
 AgeRule = Annotated[Literal["exact", "last_birthday", "nearest_birthday", "next_birthday"], AnyCase]
 _ADDED_BEFORE_ROUNDING_DOWN = {"last_birthday": 0.0, "nearest_birthday": 0.5, "next_birthday": 1.0}
+_IN_ORDER = json.JSONEncoder(sort_keys=True)
 
 
 def digest(content: Any) -> str:
-    return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()[:32]
+    return hashlib.sha256(_IN_ORDER.encode(content).encode()).hexdigest()[:32]
 
 
 class Eligibility(Model):
