@@ -9,6 +9,7 @@ from pytest import approx
 
 import sojourn
 from sojourn.bases.catalogue import Catalogue
+from sojourn.common.parsing import validate
 from sojourn.files import pages, writing
 from sojourn.portfolios.book import PortfolioSettings
 from sojourn.portfolios.valuations import value_portfolio
@@ -87,6 +88,12 @@ def paid(frequency):
 )
 def test_fault_files_give_the_reserve_of_their_clean_form(file, settings, reserve):
     assert total(file, **settings) == approx(reserve, abs=0.005)
+
+
+def test_a_second_life_is_refused_by_name():
+    with pytest.raises(sojourn.InputError) as caught:
+        validate(PortfolioSettings, SETTINGS | {"second_life": {"age": 40}})
+    assert caught.value.errors[0][::2] == ("/second_life", "unsupported")
 
 
 def test_uncalculated_formulas_are_refused():

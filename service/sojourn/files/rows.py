@@ -1,7 +1,7 @@
 """A file's rows of data, with every one that cannot be used accounted for."""
 
 from collections.abc import Callable, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import polars as pl
@@ -18,12 +18,26 @@ from sojourn.files.source import Source
 from sojourn.markov.arrays import Indices, Mask
 
 Reason = str | Callable[[int], str]  # a callable gets the row's position
-Advice = Suggestion | Callable[[int], Suggestion] | None
+Advice = Suggestion | Callable[[str], Suggestion] | None  # and this one gets the cell
 
 
-def _as_json(advice: Advice, row: int) -> str | None:
-    suggestion = advice(row) if callable(advice) else advice
-    return suggestion.model_dump_json() if suggestion else None
+class _Rejected(NamedTuple):
+    """Rows left out for one reason. `cells` are theirs in the column `name`, as they then stood."""
+
+    rows: Indices
+    name: str
+    cells: pl.Series
+    why: Callable[[int], str]
+    code: Code
+    advice: Advice
+
+
+def _as_json(advice: Advice, cells: pl.Series) -> pl.Series | list[str | None]:
+    """The suggestion for each cell. A million rows may share a few."""
+    if callable(advice):
+        texts = {cell: advice(cell).model_dump_json() for cell in cells.unique()}
+        return cells.replace_strict(texts, return_dtype=pl.String)
+    return [advice.model_dump_json() if advice else None] * len(cells)
 
 
 class Rows:
@@ -52,7 +66,7 @@ class Rows:
         }
         self.ok: Mask = np.ones(len(self.rows), dtype=bool)
         self.notes: list[Note] = []
-        self._faults: list[tuple[Indices, str, Callable[[int], str], Code, Advice]] = []
+        self._faults: list[_Rejected] = []
         self._worded: dict[tuple[int | None, int], pl.DataFrame] = {}
         self._units: dict[str, str] = {}
         self._scales: dict[str, str] = {}
@@ -173,7 +187,9 @@ class Rows:
         if len(fresh):
             self.ok[fresh] = False
             why = detail if callable(detail) else lambda _: detail
-            self._faults.append((fresh, name, why, code, suggestion))
+            self._faults.append(
+                _Rejected(fresh, name, self.text(name).gather(fresh), why, code, suggestion)
+            )
 
     def reject_at(
         self,
@@ -204,20 +220,29 @@ class Rows:
         return self._worded[key]
 
     def _word_faults(self, most: int | None) -> pl.DataFrame:
-        faults = sorted(
-            (
-                self.before + row,
-                int(self.rows[row]),
-                self.heading(name, row),
-                why(row),
-                code,
-                self.sheet_of(row),
-                _as_json(advice, row),
+        parts = [pl.DataFrame(schema=findings.FAULTS)]
+        sheets = [
+            part.page.name if len(self.reader.parts) > 1 else None for part, _ in self.reader.blocks
+        ]
+        for every, name, cells, why, code, advice in self._faults:
+            rows = every[:most]
+            headings = [
+                block.headings[name].text if name in block.headings else self.heading(name)
+                for _, block in self.reader.blocks
+            ]
+            columns = (
+                self.before + rows,
+                self.rows[rows],
+                pl.Series(headings).gather(self.blocks[rows]),
+                list(map(why, rows.tolist())),
+                [code] * len(rows),
+                pl.Series(sheets, dtype=pl.String).gather(self.blocks[rows]),
+                _as_json(advice, cells[:most]),
             )
-            for rows, name, why, code, advice in self._faults
-            for row in rows[:most].tolist()
-        )
-        return pl.DataFrame(faults[:most], findings.FAULTS, orient="row")
+            parts.append(
+                pl.DataFrame(dict(zip(findings.FAULTS, columns, strict=True)), findings.FAULTS)
+            )
+        return pl.concat(parts).sort("place")[:most]
 
     def release(self) -> None:
         """Forget the reasons, whose references to these rows would keep them in memory."""

@@ -1,7 +1,7 @@
 """Reading a table's columns of ids and words."""
 
 from collections.abc import Callable, Mapping, Sequence
-from functools import cache, cached_property
+from functools import cached_property, lru_cache
 from typing import Any, Literal
 
 import numpy as np
@@ -96,17 +96,17 @@ class WordColumns(Rows):
             self._warn_of_words(name, strange, noun or name, mend, advice)
             return np.asarray(codes)
         listed = f"Use one of: {', '.join(shown or known)}.{mend} Or map it (the values setting)."
-        hint = cache(lambda word: did_you_mean(word, known))
+
+        @lru_cache(maxsize=1000)
+        def reason(word: str, *, hinted: bool) -> str:
+            close = did_you_mean(word, known) if hinted else ""
+            return f"{quoted(word)} is not a known {noun or name}. {close}{listed}"
 
         def why(row: int) -> str:
             # Looking for a close word is slow, so only a file's first rows get a hint.
-            word = values[index[row]]
-            close = hint(word) if self.before + row < _HINTED_ROWS else ""
-            return f"{quoted(word)} is not a known {noun or name}. {close}{listed}"
+            return reason(values[index[row]], hinted=self.before + row < _HINTED_ROWS)
 
-        self.reject(
-            strange, name, why, "unknown_value", lambda row: advice([values[index[row]][:200]])
-        )
+        self.reject(strange, name, why, "unknown_value", lambda cell: advice([cell[:200]]))
         return np.asarray(codes)
 
     def meanings(self, name: str) -> dict[str, str]:

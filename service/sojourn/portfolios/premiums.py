@@ -161,8 +161,8 @@ class Premiums:
                     "it means (the values setting)."
                 ),
                 "unknown_value",
-                lambda row: Suggestion(
-                    setting="values", key=_COLUMN, words=[text[row][:200]], options=[*FREQUENCIES]
+                lambda cell: Suggestion(
+                    setting="values", key=_COLUMN, words=[cell[:200]], options=[*FREQUENCIES]
                 ),
             )
         else:

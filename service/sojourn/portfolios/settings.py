@@ -6,7 +6,7 @@ from typing import Annotated, Any, Self
 from pydantic import Field, WrapValidator, model_validator
 
 from sojourn.bases.basis import Adjustments, BasisChoice, Lapses
-from sojourn.common.errors import FieldError, InputError, pointer_to
+from sojourn.common.errors import InputError, pointer_to
 from sojourn.common.schema import Date, Name
 from sojourn.files.options import FileOptions
 from sojourn.policies.interest import Interest
@@ -68,7 +68,7 @@ class PortfolioSettings(FileOptions):
             detail = (
                 "A file holds one life a policy, so second_life cannot be used; ask /v1/reserves."
             )
-            raise FieldError(detail, "unsupported")
+            raise InputError("/second_life", detail, "unsupported")
         return data
 
     @model_validator(mode="after")

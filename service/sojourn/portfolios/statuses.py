@@ -104,10 +104,10 @@ class Statuses:
             f"A claim could be in any of {', '.join(options)}. Give its state in a column named "
             "state, or say which is meant (the values setting).",
             "ambiguous",
-            lambda row: Suggestion(
+            lambda cell: Suggestion(
                 setting="values",
                 key=name.partition("#")[0],
-                words=[table.text(name)[row]],
+                words=[cell],
                 options=options,
             ),
         )
