@@ -62,10 +62,16 @@ class SelectTableLaw(BaseLaw):
     def issue_ages(self) -> range:
         return range(self.first_age, self.first_age + len(self.select))
 
+    @property
+    def period(self) -> int:
+        """The years after which every life has the ultimate rates."""
+        return max(map(len, self.select))
+
     def forces(self, clock: Clock, factors: Floats) -> Floats:
         """μ in each cell, without the floor, once q is multiplied by `factors`."""
         q = self.ultimate.at(clock.issue_age + clock.year)
-        for age in set(np.ravel(clock.issue_age).tolist()):
+        is_select = clock.year.min(initial=self.period) < self.period
+        for age in set(np.ravel(clock.issue_age).tolist()) if is_select else ():
             row = np.array(self.select[age - self.first_age])
             cells = (clock.year < len(row)) & (clock.issue_age == age)
             q[cells] = row[clock.year[cells]]

@@ -56,6 +56,15 @@ class Decrements(NamedTuple):
         lapses = () if lapsing is None or lapsing.is_level else lapsing.sources
         return self.lives[0].changing_states().union(lapses)
 
+    def ultimate_year(self) -> int | None:
+        """For one life, the policy year from which nothing but attained age matters, if any."""
+        (laws, ratings, _), lapsing = self.lives[0], self.lapsing
+        lists = [lapsing.q] if lapsing else []
+        for each in ratings + (lapsing.ratings if lapsing else ()):
+            lists += [each.factors, each.adds]
+        years = [len(each) - 1 for each in lists] + [law.period for law in laws.selects]
+        return None if laws.trends else max(years, default=0)
+
     def by_age(self) -> Rates:
         """At every age of the basis."""
         laws = self.lives[0].laws

@@ -5,12 +5,12 @@ weights differ by period or by policy.
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Protocol
 
 import numpy as np
 
-from sojourn.markov.arrays import INSTANT, Floats, Indices, Mask
+from sojourn.markov.arrays import INSTANT, Floats, Indices, Mask, ranges
 from sojourn.markov.discount import Discount
 from sojourn.markov.passage import Stage
 from sojourn.markov.policies import Policies
@@ -29,6 +29,7 @@ class Years(Protocol):
     states: int
     cells_a_year: int  # at most
     jumps: Floats  # the ages at which the rates are not smooth
+    ultimate_year: int | None  # from it, cohorts that have reached the same age have the same rates
 
     def most_cohorts(self, ahead: float) -> int:
         """How many to ask for at once."""
@@ -88,6 +89,29 @@ class March:
                 due &= (now > policies.term - INSTANT) | ~chances.any(axis=1)
         return np.asarray(due * schedule.due(now) * self._discount(now))
 
+    def _each_year(
+        self, cohorts: Indices, begins: Indices, ends: Indices, ahead: float
+    ) -> Iterator[tuple[int, Indices, Process, Floats]]:
+        """Each year in which some cohorts are in force: those, their rates, and their shifts."""
+        source, shared = self._years, None
+        first = int(ends.max()) if source.ultimate_year is None else source.ultimate_year
+        later = np.maximum(begins, first)
+        owner, years = ranges(np.maximum(ends - later, 0))
+        attained = np.unique((cohorts % 1000 + later)[owner] + years)
+        can_share = len(attained) <= source.most_cohorts(ahead)
+        for year in range(int(begins.min()), int(ends.max())):
+            present = cohorts[(begins <= year) & (year < ends)]
+            issue_years, ages = np.divmod(present, 1000)
+            if not len(present):
+                continue
+            if year < first or not can_share:
+                yield year, present, *source.process(year, ages, issue_years, ahead)
+                continue
+            process, shifts = shared = shared or source.process(
+                first, attained - first, np.zeros_like(attained), ahead
+            )
+            yield year, present, process, shifts[attained.searchsorted(ages + year)]
+
     def _march(
         self,
         streams: Sequence[Stream],
@@ -125,11 +149,7 @@ class March:
         size = max(64, _CHUNK // self._years.cells_a_year)
         firsts = np.flatnonzero(np.diff(keys, prepend=-1))
         spans = np.minimum.reduceat(begins, firsts), np.maximum.reduceat(years_to(stops), firsts)
-        for year in range(int(begins.min()), int(spans[1].max())):
-            cohorts = keys[firsts[(spans[0] <= year) & (year < spans[1])]]
-            if not len(cohorts):
-                continue
-            process, shifts = self._years.process(year, cohorts % 1000, cohorts // 1000, ahead)
+        for year, cohorts, process, shifts in self._each_year(keys[firsts], *spans, ahead):
             step = Year(process, year, streams, self._discount, self._years.lapse_chances)
 
             def shift(rows: Indices, cohorts: Indices = cohorts, shifts: Floats = shifts) -> Floats:
@@ -144,7 +164,8 @@ class March:
                         some, some.age + shift(rows), opens, np.minimum(year + 1, some.term)
                     )
                     paid, shares[company][rows] = step.follow(company, stage, shares[company][rows])
-                    values[:, rows] += paid[..., 0].sum(axis=1)
+                    for total, own in zip(values, paid[..., 0].sum(axis=1), strict=True):
+                        total[rows] += own
             for shortcut in shortcuts:
                 shortcut.advance(step, shift, shares[shortcut.company][:, 0], values)
         errors = sum((each.errors for each in shortcuts), np.zeros(values.shape))

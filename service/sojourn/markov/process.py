@@ -14,7 +14,6 @@ from sojourn.markov.rates import Rates
 from sojourn.markov.spells import lasting
 from sojourn.markov.streams import Moves, States, Stream, Trigger
 
-_SPARE_BYTES = 24_000_000
 # The Gauss weights times the terms of exp(−z), shaped (node, power).
 _DISCOUNT_SERIES = (
     polynomials.WEIGHTS[:, None]
@@ -118,8 +117,8 @@ class Legs(NamedTuple):
 class Process:
     """Intensities for one sex and set of adjustments. Derived tables are kept within a budget."""
 
-    def __init__(self, rates: Rates) -> None:
-        self.rates, self.states = rates, rates.states
+    def __init__(self, rates: Rates, spare_bytes: int = 24_000_000) -> None:
+        self.rates, self.states, self._spare_bytes = rates, rates.states, spare_bytes
         self._tables: dict[Hashable, Any] = {}
         self.nbytes = self._own_bytes = chain_bytes(rates)
 
@@ -131,7 +130,7 @@ class Process:
         table: Table | None = self._tables.get(key)
         if table is None:
             table = build()
-            if self.nbytes + table.nbytes > _SPARE_BYTES + 3 * self._own_bytes:
+            if self.nbytes + table.nbytes > self._spare_bytes + 3 * self._own_bytes:
                 self._tables, self.nbytes = {}, self._own_bytes
             self._tables[key] = table
             self.nbytes += table.nbytes + 1000

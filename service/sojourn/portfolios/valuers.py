@@ -24,6 +24,7 @@ from sojourn.portfolios.clocked import ClockBook
 
 _COHORT_CELLS = 20_000
 _COHORT_ENTRIES = 150_000  # cells × states², in the rates of one policy year
+_COHORT_BYTES = 150_000_000  # for a product's tables on those rates, which every chunk needs
 
 
 class BookRates:
@@ -46,12 +47,7 @@ class BookRates:
         possible = tuple(Rating((i,), (j,), (1.0,), (0.01,)) for i, j in timed)
         life = life._replace(ratings=life.ratings + possible)
         self.by_age = catalogue.process(entry, sex, Decrements((life,), lapsing))
-        # No state is emptied at a younger age than this.
-        self.first_emptying = 0.0
-        if decrements.by_age_alone:
-            rates = self.by_age.rates
-            emptied = rates.grid.edges[:-1][rates.emptied.max(axis=1) >= 0]
-            self.first_emptying = emptied.min(initial=np.inf) - INSTANT
+        self.ultimate_year = decrements.ultimate_year()
         self.states, self.jumps = self.by_age.states, decrements.jumps()
         self.cells_a_year = int(np.bincount(self.by_age.rates.grid.middles.astype(int)).mean() + 1)
 
@@ -67,7 +63,7 @@ class BookRates:
         if self.decrements.by_age_alone:
             return self.by_age, np.zeros(len(issue_ages))
         rates, shifts = self.decrements.for_cohorts(year, issue_ages, issue_years, ahead)
-        return Process(rates), shifts
+        return Process(rates, _COHORT_BYTES), shifts
 
     def lapse_chances(self, year: int, ages: Floats) -> Floats | None:
         lapsing = self.decrements.lapsing
@@ -76,6 +72,16 @@ class BookRates:
         chances = np.zeros((len(ages), self.states))
         chances[:, lapsing.sources] = -np.expm1(-lapsing.hazards(ages, np.full(len(ages), year)))
         return chances
+
+    @cached_property
+    def first_emptying(self) -> float:
+        """An age before which q = 1 empties no state."""
+        (laws, ratings, _), rates = self.decrements.lives[0], self.by_age.rates
+        is_closed = any(1 in row for law in laws.selects for row in law.select)
+        if is_closed or laws.trends or any(each.of_q for each in ratings):
+            return 0.0  # `by_age` may not show these
+        ages = rates.grid.edges[:-1][rates.emptied.max(axis=1) >= 0]
+        return float(ages.min(initial=np.inf)) - INSTANT
 
     def emptied(self, policies: Policies) -> Mask:
         """Whether q = 1 has already emptied each policy's state."""
