@@ -1,5 +1,7 @@
 """Many policies at once, against the same policies one at a time."""
 
+import math
+
 import polars as pl
 import pytest
 
@@ -55,14 +57,32 @@ def closed_select_table():
     return basis({"alive>dead": law}, (90, 95))
 
 
-def test_a_delayed_sum_is_paid_on_the_lives_that_a_select_table_ends():
+@pytest.mark.parametrize(("term", "survival", "paid"), [(4, 0.25, 1000), (3, 1, 600)])
+def test_a_delayed_sum_is_paid_on_the_lives_that_a_select_table_ends(term, survival, paid):
+    """The last 40% die just after two years, so a year's delay takes them past a term of three."""
     book = sojourn.value_portfolio(
         file_of(issue_age=90.5, duration=0, annual_premium=0),
         basis=closed_select_table(),
         interest={"effective": 0},
-        product={"type": "term_life", "term": 4, "sum_assured": 1000, "survival": 0.25},
+        product={"type": "term_life", "term": term, "sum_assured": 1000, "survival": survival},
     )
-    assert book.totals.reserve == pytest.approx(1000)
+    assert book.totals.reserve == pytest.approx(paid)
+
+
+def test_rising_payments_are_exact_on_a_table_with_very_narrow_cells():
+    """Uniform deaths that end in q = 1 need cells of a few seconds."""
+    q = [0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 1]
+    law = {"law": "life_table", "first_age": 90, "q": q, "within_year": "udd"}
+    product = {"type": "life_annuity", "term": 4, "annual_benefit": 1, "escalation": 0.03}
+    book = sojourn.value_portfolio(
+        file_of(issue_age=90.3, duration=0, annual_premium=0),
+        basis=basis({"alive>dead": law}, (90, 97)),
+        interest={"effective": 0.05},
+        product=product | {"frequency": "annual", "timing": "advance"},
+    )
+    alive = [math.prod(1 - each for each in q[:k]) * (1 - 0.3 * q[k]) for k in range(4)]
+    expected = sum((1.03 / 1.05) ** k * share / alive[0] for k, share in enumerate(alive))
+    assert book.totals.reserve == pytest.approx(expected, rel=1e-10)
 
 
 def test_a_life_that_a_select_table_has_already_ended_is_rejected():

@@ -86,7 +86,8 @@ def _on_repeating_grid(
     periods = np.arange(math.floor(edges[0] * per_year) - 2, math.ceil(edges[-1] * per_year) + 2)
     grid = Grid((periods[:, None] + within).ravel()[: 1 - len(within) or None] / per_year)
     pieces, _ = own.locate(grid.middles)
-    z = own.coordinate(pieces[:, None], np.clip(grid.nodes, edges[0], edges[-1]))
+    # Beyond its own piece a polynomial may be huge, and would swamp the others in a brief fit.
+    z = own.coordinate(pieces[:, None], grid.nodes).clip(-1, 1)
     values = polynomials.evaluate_each(coefficients, pieces, z)
     values *= (grid.middles < edges[-1])[:, None, None]
     return grid, route.grid.locate(grid.middles)[0], values

@@ -81,7 +81,7 @@ class Year(NamedTuple):
         rates, opens = self.process.rates, stage.opens
         emptied = rates.emptied[rates.grid.locate(stage.origin + opens)[0]]
         moves = (emptied[..., None] == np.arange(rates.states)) * 1.0
-        after = self._move(company, stage, shares, moves, (opens, opens), paid)
+        after = self._move(company, stage, shares, moves, (opens, opens + 2 * INSTANT), paid)
         for index, (trigger, schedule) in self._streams_of(company):
             if schedule.timing is Timing.ADVANCE and not company.spell and not trigger.deferred:
                 own = stage.policies.own(schedule)
