@@ -107,6 +107,26 @@ def test_refunds_at_the_rate_of_interest_return_every_premium(frequency):
     assert quote.net_single_premium == approx(2 * quote.benefits[2].epv, rel=1e-9)
 
 
+def test_a_refund_stops_growing_when_continuous_premiums_stop():
+    """Deaths at t return min(t, 2.5), whose mean to the term is an integral by parts."""
+    benefits = [{"type": "endowment", "states": ["alive"], "amount": 1000}]
+    benefits.append({"type": "refund", "to": ["dead"]})
+    request = policy(basis({"alive>dead": 0.2}), 40, 0, "custom", term=4, benefits=benefits)
+    request["product"]["premium"] = {"term": 2.5}
+    refunded = -math.expm1(-0.2 * 2.5) / 0.2 - 2.5 * math.exp(-0.2 * 4)
+    quote = sojourn.quote(request)
+    assert quote.benefits[1].epv == approx(refunded * quote.net_annual_premium, rel=1e-11)
+
+
+def test_a_survival_period_that_ends_on_an_anniversary_is_paid_before_its_lapses():
+    illness = basis({"well>ill": 0.15, "ill>dead": 0.2})
+    request = policy(illness, 40, 0, "ci_standalone", sum_assured=1000, term=3, survival=0.25)
+    request["lapses"] = {"q": [0.3], "timing": "year_end", "from": ["well", "ill"]}
+    assert sojourn.reserves(request, times=[0.75]).reserves["ill"] == approx(
+        [1000 * math.exp(-0.05)], rel=1e-8
+    )
+
+
 def test_a_survival_period_that_ends_with_the_term_is_reserved_for():
     illness = basis({"well>ill": 0.15, "ill>dead": 0.2})
     cover = {"sum_assured": 1000, "term": 3, "survival": 0.5}

@@ -57,6 +57,10 @@ class PremiumsDue(NamedTuple):
     def per_year(self) -> int:
         return max(1, self.premiums.periods)
 
+    @property
+    def kinks(self) -> tuple[float, ...]:
+        return (self.premiums.stop,) if self.premiums.accrues else ()
+
     def at(self, moment: Moment) -> Floats:
         force = math.log1p(self.interest)
         due = _certain(self.premiums, force)

@@ -125,6 +125,7 @@ class Schedule(NamedTuple):
         marks = [np.subtract(discount.terms, self.delay), [self.start, self.stop - self.delay]]
         if self.timing is Timing.YEAR_END:
             marks.append(np.arange(math.ceil(low), high + self.delay) - self.delay)
+        marks += [each.kinks for each in self.weights]
         counts = {each.per_year for each in self.weights} | ({1} if self.escalation else set())
         marks += [np.arange(math.ceil(low * count), high * count) / count for count in counts]
         inner = np.concatenate(marks)

@@ -117,8 +117,9 @@ class ExactValuer(Valuer):
         worth = schedule.worth(events, events, self._discount) / self._discount(times)
         for row in np.flatnonzero(worth * (times > 0)):
             now = age + times[row]
+            due = max(now, now + wait - 2 * INSTANT)  # before any lapses that close the year
             for state in trigger.spell:
-                lasts = Walk(self._process.confined(trigger), state, now, now + wait).final().sum()
+                lasts = Walk(self._process.confined(trigger), state, now, due).final().sum()
                 values[row, state] = worth[row] * lasts
         return values
 

@@ -27,6 +27,10 @@ class Weight(Protocol):
     def per_year(self) -> int:
         """How often it may jump."""
 
+    @property
+    def kinks(self) -> tuple[float, ...]:
+        """Any other times at which it is not smooth."""
+
     def at(self, moment: Moment) -> Floats: ...
 
     def __hash__(self) -> int: ...
@@ -37,6 +41,10 @@ class Factors(NamedTuple):
 
     per_year: int
     factors: tuple[float, ...]
+
+    @property
+    def kinks(self) -> tuple[float, ...]:
+        return ()
 
     def at(self, moment: Moment) -> Floats:
         return np.array(self.factors).take(moment.period(self.per_year).astype(int), mode="clip")
@@ -51,6 +59,10 @@ class Balance(NamedTuple):
 
     per_year: int
     rate: Any
+
+    @property
+    def kinks(self) -> tuple[float, ...]:
+        return ()
 
     def at(self, moment: Moment) -> Floats:
         periods = np.maximum(np.ceil((moment.stop - INSTANT) * self.per_year), 1)
