@@ -96,7 +96,10 @@ def test_a_random_policy_matches_the_grid(seed):
     assert epvs_of(request) == close(extrapolated(request, Stepped.epvs), tolerance(request))
 
 
-@pytest.mark.parametrize(("seed", "now"), [(4, 1), (5, 1.25), (9, 0.75), (25, 1.25), (28, 1)])
+# In 1390 the limit that is left equals the time that is left.
+@pytest.mark.parametrize(
+    ("seed", "now"), [(4, 1), (5, 1.25), (9, 0.75), (25, 1.25), (28, 1), (1390, 0.75)]
+)
 def test_a_random_claims_reserve_matches_the_grid(seed, now):
     request = draw(seed)
     state = request["product"]["benefits"][0]["states"][0]

@@ -12,15 +12,13 @@ from scipy.special import bdtrc, gammainc
 
 from sojourn.markov.arrays import Floats
 
-_TERMS, _TERMS_WITH_KINKS = 20, 26
 _DAMPING = 16  # a payment far past the limit counts for exp(−this)
 _NEAR = 0.15, 1.8  # a kink outside these multiples of the limit does no harm
 _RARER = 0.3  # the weight of a kink, beside that of the one before it
 
 
-def points(step: float) -> Floats:
-    """sₖ for a value that may have kinks at the multiples of `step`."""
-    count = _TERMS_WITH_KINKS if step < 1 else _TERMS
+def points(count: int) -> Floats:
+    """The first `count` of the sₖ."""
     return np.asarray(_DAMPING / 2 + 1j * math.pi * np.arange(count))
 
 
@@ -40,13 +38,13 @@ def _examples(s: Floats, shapes: list[int], means: Floats, shift: float) -> tupl
 
 
 @lru_cache(maxsize=256)
-def weights(step: float, first: float) -> Floats:
+def weights(count: int, step: float, first: float) -> Floats:
     """wₖ for a value with kinks at the multiples of `step`, and at `first` plus each multiple.
 
     The sum converges slowly near a kink. So its weights are corrected, by least squares, to be
     right for examples that have these kinks as well as for smooth ones.
     """
-    s = points(step)
+    s = points(count)
     euler = _euler(s)
     kinks = [(step * (k + 1), _RARER**k) for k in range(12)]
     kinks += [(first + step * k if k else first, _RARER**k) for k in range(12 * bool(first))]

@@ -16,6 +16,17 @@ from sojourn.markov.clock import inversion
 _ALIASED = 1e-8  # what a payment far past the limit still counts for
 
 
+def _fineness(years: float, cap: float) -> tuple[int, int]:
+    """An inversion's terms, and how many cuts they need in a stay that is as long as the limit.
+
+    A value has a kink where the limit equals the time left, and more terms narrow the error there.
+    They do not help near a cap's kinks, and a limit of a few weeks would make them too costly.
+    """
+    if cap < years:
+        return 26, 12
+    return (30, 10) if years > 0.2 and cap > 1.5 * years else (20, 8)
+
+
 class Pool(NamedTuple):
     """How to weigh payments against a limit of `years`, with a column for each of `rates`.
 
@@ -35,7 +46,7 @@ class Pool(NamedTuple):
     @classmethod
     def tilted(cls, years: float, per_year: int, *, yearly: bool, cap: float) -> "Pool":
         """Payments on dates are counted, so a discrete Fourier transform inverts them exactly."""
-        rates = inversion.points(cap / years) / years
+        rates = inversion.points(_fineness(years, cap)[0]) / years
         if per_year:
             count = math.ceil(years * per_year - 1e-7)
             rates = (
@@ -50,9 +61,10 @@ class Pool(NamedTuple):
     @property
     def resolving(self) -> Floats:
         """Years paid at which to cut a stay, so that Gauss's rule follows the exponentials."""
-        if self.cap < self.years:
-            return self.years * np.append(np.arange(1, 19) / 12, [1.75, 2])
-        return self.years * np.append(np.arange(1, 11) / 8, [1.5, 2])
+        _, cuts = _fineness(self.years, self.cap)
+        reach, beyond = (1.5, [1.75, 2]) if self.cap < self.years else (1.25, [1.5, 2])
+        shares = np.append(np.arange(1, int(reach * cuts) + 1) / cuts, beyond)
+        return np.asarray(self.years * shares)
 
     def weights(self, remaining: Floats, to_cap: Floats) -> Floats:
         """wₖ, shaped (column, point). Only payments on dates may have under `years` remaining.
@@ -63,7 +75,8 @@ class Pool(NamedTuple):
             weights = np.multiply.outer([1.0], remaining > 0)
         elif not self.per_year:
             firsts, which = np.unique((to_cap / self.years).round(9), return_inverse=True)
-            own = [inversion.weights(self.cap / self.years, each) for each in firsts.tolist()]
+            count, step = len(self.rates), self.cap / self.years
+            own = [inversion.weights(count, step, each) for each in firsts.tolist()]
             weights = np.transpose(own)[:, which] * (remaining > 0)
         else:
             before = np.arange(math.ceil(self.years * self.per_year - 1e-7))
