@@ -48,7 +48,7 @@ def start_up():
     )
 
 
-def throughput(rounds=3):
+def throughput(rounds=15):
     empty = Server(command=[sys.executable, "-m", "benchmarks.empty_app"])
     guarded = Server(api_keys="benchmark", cors_origins="https://portal.example")
     with empty, Server(tariffs_dir=TARIFFS) as plain, guarded:
@@ -56,7 +56,7 @@ def throughput(rounds=3):
         cases["The same, with keys and CORS"] = guarded, "/v1/quotes", care, 1 / 3
         for name, (server, route, make, target) in cases.items():
             load(server, 2, route, make)  # so that a tariff has met most ages
-            pairs = [(load(empty, 2)[0], load(server, 2, route, make)[0]) for _ in range(rounds)]
+            pairs = [(load(empty, 1)[0], load(server, 1, route, make)[0]) for _ in range(rounds)]
             theirs, ours = map(median, zip(*pairs, strict=True))
             beside = f"An empty FastAPI route: {theirs:,.0f} a second"
             met = ours >= target * theirs

@@ -11,6 +11,8 @@ from sojourn.markov.grid import Grid, Pieces
 from sojourn.markov.rates import Rates
 from sojourn.markov.recurrence import Recurrence
 
+_FEW_STATES = 6
+
 
 def generator(intensities: Floats, kept: Mask) -> Floats:
     """Q, in which lives that make a move outside `kept` drop out."""
@@ -109,13 +111,18 @@ class Chain:
         """
         if payments[..., self.others].any():
             return apply(self.at_nodes, payments)
-        # As one large product, which is far quicker than many small ones.
-        size, own = len(self.followed), payments.take(self.followed, axis=-1)
-        entries = self.block.swapaxes(2, 3).reshape(*self.block.shape[:2], size * size)
-        summing = np.eye(self.states)[np.tile(self.followed, size)]
-        if payments.ndim == 1:
-            return np.asarray(entries @ (summing * own.repeat(size)[:, None]))
-        return np.asarray((entries * (own @ np.eye(size).repeat(size, axis=1))) @ summing)
+        followed, transposed = self.followed, self.block.swapaxes(2, 3)
+        size, shape = len(followed), (*transposed.shape[:2], self.states)
+        if payments.ndim > 1 and size > _FEW_STATES:
+            result = np.zeros(shape)
+            result[..., followed] = np.vecmat(payments.take(followed, axis=-1), transposed)
+            return result
+        # One large product is far quicker than many small ones. Entry (j, i) is paid j's amount.
+        unit, entries = np.eye(self.states), transposed.reshape(-1, size * size)
+        paid = payments.reshape(-1, self.states) @ unit[:, followed.repeat(size)]
+        summing = unit[np.tile(followed, size)]
+        flat = entries @ (summing * paid.T) if payments.ndim == 1 else (entries * paid) @ summing
+        return np.asarray(flat).reshape(shape)
 
     @cached_property
     def recurrence(self) -> Recurrence:
@@ -136,6 +143,9 @@ class Chain:
         """The followed states' part of P(a, x)⁻¹, at the nodes."""
         if len(self.followed) == 1:
             return 1 / self.block
+        if len(self.followed) == 2:
+            (a, b), (c, d) = self.block.transpose(2, 3, 0, 1)
+            return np.asarray(np.array([[d, -b], [-c, a]]) / (a * d - b * c)).transpose(2, 3, 0, 1)
         return kolmogorov.solve(-self._generators(transposed=False), self._reach)[:, :-1]
 
     @cached_property
