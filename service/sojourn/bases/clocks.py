@@ -70,7 +70,7 @@ class SelectTableLaw(BaseLaw):
     def forces(self, clock: Clock, factors: Floats) -> Floats:
         """μ in each cell, without the floor, once q is multiplied by `factors`."""
         q = self.ultimate.at(clock.issue_age + clock.year)
-        is_select = clock.year.min(initial=self.period) < self.period
+        is_select = (clock.year < self.period).any()
         for age in set(np.ravel(clock.issue_age).tolist()) if is_select else ():
             row = np.array(self.select[age - self.first_age])
             cells = (clock.year < len(row)) & (clock.issue_age == age)

@@ -26,7 +26,7 @@ def years_between(start: Any, end: Any) -> NDArray[np.float64]:
 
 
 def age_on(born: dt.date, on: dt.date) -> float:
-    """The same for one person, in a twentieth of the time."""
+    """The same for one person. NumPy's dates are slow, one at a time."""
     year = on.year - ((on.month, on.day) < (born.month, born.day))
     if not dt.MINYEAR <= year < dt.MAXYEAR:
         return float(years_between(born, on))

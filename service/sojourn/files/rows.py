@@ -1,6 +1,7 @@
 """A file's rows of data, with every one that cannot be used accounted for."""
 
 from collections.abc import Callable, Sequence
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -83,10 +84,15 @@ class Rows:
 
     def heading(self, name: str, position: int | None = None) -> str:
         """A column's first heading, or the one above a certain row."""
-        block = self._headings
-        if position is not None and name in self._headings:
-            block = block | self.reader.blocks[self.blocks[position]][1].headings
-        return block[name].text if name in block else name
+        if position is not None:
+            return self._headings_by_block(name)[int(self.blocks[position])]
+        return self._headings[name].text if name in self._headings else name
+
+    def _headings_by_block(self, name: str) -> list[str]:
+        return [
+            block.headings[name].text if name in block.headings else self.heading(name)
+            for _, block in self.reader.blocks
+        ]
 
     def each(self, name: str) -> list[str]:
         """The names by which to ask for each heading that feeds a column of `several`."""
@@ -113,8 +119,12 @@ class Rows:
 
     def sheet_of(self, position: int) -> str | None:
         """A row's worksheet, if several were read."""
-        part, _ = self.reader.blocks[self.blocks[position]]
-        return part.page.name if len(self.reader.parts) > 1 else None
+        return self._sheets_by_block[int(self.blocks[position])]
+
+    @cached_property
+    def _sheets_by_block(self) -> list[str | None]:
+        several = len(self.reader.parts) > 1
+        return [part.page.name if several else None for part, _ in self.reader.blocks]
 
     @property
     def read_as(self) -> ReadAs:
@@ -221,22 +231,15 @@ class Rows:
 
     def _word_faults(self, most: int | None) -> pl.DataFrame:
         parts = [pl.DataFrame(schema=findings.FAULTS)]
-        sheets = [
-            part.page.name if len(self.reader.parts) > 1 else None for part, _ in self.reader.blocks
-        ]
         for every, name, cells, why, code, advice in self._faults:
             rows = every[:most]
-            headings = [
-                block.headings[name].text if name in block.headings else self.heading(name)
-                for _, block in self.reader.blocks
-            ]
             columns = (
                 self.before + rows,
                 self.rows[rows],
-                pl.Series(headings).gather(self.blocks[rows]),
+                pl.Series(self._headings_by_block(name)).gather(self.blocks[rows]),
                 list(map(why, rows.tolist())),
                 [code] * len(rows),
-                pl.Series(sheets, dtype=pl.String).gather(self.blocks[rows]),
+                pl.Series(self._sheets_by_block, dtype=pl.String).gather(self.blocks[rows]),
                 _as_json(advice, cells[:most]),
             )
             parts.append(

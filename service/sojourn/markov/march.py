@@ -101,15 +101,15 @@ class March:
         can_share = len(attained) <= source.most_cohorts(ahead)
         for year in range(int(begins.min()), int(ends.max())):
             present = cohorts[(begins <= year) & (year < ends)]
-            issue_years, ages = np.divmod(present, 1000)
             if not len(present):
                 continue
+            issue_years, ages = np.divmod(present, 1000)
             if year < first or not can_share:
                 yield year, present, *source.process(year, ages, issue_years, ahead)
                 continue
-            process, shifts = shared = shared or source.process(
-                first, attained - first, np.zeros_like(attained), ahead
-            )
+            if shared is None:
+                shared = source.process(first, attained - first, np.zeros_like(attained), ahead)
+            process, shifts = shared
             yield year, present, process, shifts[attained.searchsorted(ages + year)]
 
     def _march(
