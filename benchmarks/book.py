@@ -12,7 +12,7 @@ from benchmarks.rated import LAPSES, select_care
 from benchmarks.six_states import BASIS, STATES
 from benchmarks.timing import peak_memory, report, shown, side_by_side
 from sojourn.bases.catalogue import Catalogue
-from sojourn.files.writing import write
+from sojourn.files.writing.downloads import write
 from sojourn.policies.reserves import ReserveRequest, reserves
 from sojourn.portfolios.book import PortfolioSettings
 from sojourn.portfolios.valuations import value_portfolio

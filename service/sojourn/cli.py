@@ -166,7 +166,7 @@ def value(
 
     from sojourn.bases.catalogue import Catalogue
     from sojourn.common.parsing import parse
-    from sojourn.files.writing import save
+    from sojourn.files.writing.downloads import save
     from sojourn.portfolios.book import PortfolioSettings
     from sojourn.portfolios.valuations import value_book
 

@@ -6,10 +6,10 @@ import math
 import pytest
 
 from sojourn.common.errors import InputError, did_you_mean
-from sojourn.files.bands import read_band
-from sojourn.files.headings import Column
+from sojourn.files.columns.headings import Column
 from sojourn.files.options import FileOptions
 from sojourn.files.table import SEX, Table
+from sojourn.files.values.bands import read_band
 
 COLUMNS = (
     Column("id", required=True),

@@ -9,8 +9,10 @@ from sojourn.bases.catalogue import Catalogue
 from sojourn.common import limits
 from sojourn.common.errors import InputError, TooLargeError
 from sojourn.common.tabled import Download
-from sojourn.files import encodings, flow, pages, reader, writing
+from sojourn.files.formats import encodings, pages
+from sojourn.files.layout import flow, reader
 from sojourn.files.source import Upload
+from sojourn.files.writing import downloads as writing
 from sojourn.portfolios import valuations
 from sojourn.portfolios.book import PortfolioSettings
 

@@ -10,7 +10,8 @@ from pytest import approx
 import sojourn
 from sojourn.bases.catalogue import Catalogue
 from sojourn.common.parsing import validate
-from sojourn.files import pages, writing
+from sojourn.files.formats import pages
+from sojourn.files.writing import downloads as writing
 from sojourn.portfolios.book import PortfolioSettings
 from sojourn.portfolios.valuations import value_portfolio
 

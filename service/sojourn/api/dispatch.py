@@ -13,7 +13,7 @@ from sojourn.common.parsing import load_json, validate
 from sojourn.common.schema import Report
 from sojourn.common.tabled import Tabled
 from sojourn.files.source import Upload
-from sojourn.files.writing import write
+from sojourn.files.writing.downloads import write
 from sojourn.operations import OPERATIONS, Handler
 
 MEDIA_TYPES = {

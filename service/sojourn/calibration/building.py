@@ -10,7 +10,7 @@ from sojourn.bases.catalogue import Entry
 from sojourn.common.errors import InputError
 from sojourn.common.parsing import validate
 from sojourn.common.schema import Model, Text
-from sojourn.files.vocabulary.studies import DYING
+from sojourn.files.columns.vocabulary.studies import DYING
 
 DEATH = re.compile(rf"(?i)(^|[^a-z])({DYING})($|[^a-z])")
 

@@ -7,9 +7,9 @@ import numpy as np
 from sojourn.calibration.state_words import meant
 from sojourn.common.errors import InputError, pointer_to, quoted
 from sojourn.common.schema import SEXES, Suggestion
-from sojourn.files.headings import Column, plain
+from sojourn.files.columns.headings import Column, plain
+from sojourn.files.columns.vocabulary.studies import BOTH_SEXES, SEXES_ABROAD
 from sojourn.files.table import SEX, SEX_WORDS, Table
-from sojourn.files.vocabulary.studies import BOTH_SEXES, SEXES_ABROAD
 from sojourn.markov.arrays import Floats, Mask
 
 _BOTH = set(map(plain, BOTH_SEXES))

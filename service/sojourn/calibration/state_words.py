@@ -8,9 +8,9 @@ import polars as pl
 from sojourn.calibration.building import DEATH
 from sojourn.common import limits
 from sojourn.common.errors import InputError
-from sojourn.files.headings import plain
+from sojourn.files.columns.headings import plain
+from sojourn.files.columns.vocabulary.studies import GOOD_HEALTH, LEAVING, NEGATED, STAYING
 from sojourn.files.table import NOTHING, Table
-from sojourn.files.vocabulary.studies import GOOD_HEALTH, LEAVING, NEGATED, STAYING
 
 
 def names_an_exit(state: str) -> bool:

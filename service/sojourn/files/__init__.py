@@ -1,1 +1,1 @@
-"""Reading and writing the files that users keep: CSV, xlsx and XTbML."""
+"""Users' files. A route reads one through `table.py`, or a large one through `batches.py`."""

@@ -7,9 +7,9 @@ import polars as pl
 
 from sojourn.common.schema import Notice
 from sojourn.files import findings
-from sojourn.files.headings import Column
+from sojourn.files.columns.headings import Column
+from sojourn.files.layout.reader import Reader
 from sojourn.files.options import FileOptions, ReadAs
-from sojourn.files.reader import Reader
 from sojourn.files.source import Source, Upload
 from sojourn.files.table import Table
 from sojourn.files.verdicts import RunningVerdicts

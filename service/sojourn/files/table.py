@@ -6,11 +6,11 @@ import numpy as np
 
 from sojourn.common.errors import InputError, quoted
 from sojourn.common.schema import Suggestion
-from sojourn.files import units
-from sojourn.files.bands import read_band
-from sojourn.files.date_columns import DateColumns
-from sojourn.files.headings import Column
-from sojourn.files.numbers import (
+from sojourn.files.columns.headings import Column
+from sojourn.files.values import units
+from sojourn.files.values.bands import read_band
+from sojourn.files.values.date_columns import DateColumns
+from sojourn.files.values.numbers import (
     DASHES,
     Kind,
     Mark,
@@ -19,8 +19,8 @@ from sojourn.files.numbers import (
     plain_numbers,
     read_numbers,
 )
+from sojourn.files.values.word_columns import NOTHING, numbered
 from sojourn.files.verdicts import Evidence
-from sojourn.files.word_columns import NOTHING, numbered
 from sojourn.markov.arrays import Floats, Indices
 
 SEX = Column("sex", "gender|m/f|sex m/f")

@@ -8,9 +8,9 @@ import numpy as np
 from sojourn.common import limits
 from sojourn.common.errors import InputError, quoted
 from sojourn.common.schema import Suggestion
+from sojourn.files.columns.vocabulary.policies import PAYMENTS_A_YEAR, SAME_CURRENCY
 from sojourn.files.table import Table
 from sojourn.files.verdicts import Evidence
-from sojourn.files.vocabulary.policies import PAYMENTS_A_YEAR, SAME_CURRENCY
 from sojourn.markov.arrays import Floats
 from sojourn.policies.products.schedules import PER_YEAR
 from sojourn.portfolios.columns import bounded, period_of, tally

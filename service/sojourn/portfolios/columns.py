@@ -8,12 +8,12 @@ import numpy as np
 
 from sojourn.common.errors import quoted
 from sojourn.common.schema import Suggestion
+from sojourn.files.columns.headings import Column
+from sojourn.files.columns.vocabulary.policies import HEADINGS
 from sojourn.files.findings import Note
-from sojourn.files.glance import glance_at_numbers
-from sojourn.files.headings import Column
-from sojourn.files.numbers import Kind
 from sojourn.files.table import DATE_OF_BIRTH, NOTHING, SEX, Table
-from sojourn.files.vocabulary.policies import HEADINGS
+from sojourn.files.values.glance import glance_at_numbers
+from sojourn.files.values.numbers import Kind
 from sojourn.markov.arrays import Floats, Mask
 
 _PERIOD, _AGE = frozenset({"period"}), frozenset({"age"})

@@ -9,9 +9,9 @@ import numpy as np
 from sojourn.common import limits
 from sojourn.common.errors import InputError, quoted
 from sojourn.common.schema import Suggestion
+from sojourn.files.columns.vocabulary.policies import PRODUCT_KINDS
 from sojourn.files.table import Table
 from sojourn.files.verdicts import Evidence
-from sojourn.files.vocabulary.policies import PRODUCT_KINDS
 from sojourn.markov.arrays import INSTANT, Floats, Indices, Mask
 from sojourn.policies.products.named import Product
 from sojourn.policies.products.premiums import Premium, premiums_outlast

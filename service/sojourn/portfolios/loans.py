@@ -6,8 +6,8 @@ import numpy as np
 
 from sojourn.common import limits
 from sojourn.common.errors import InputError, quoted
+from sojourn.files.columns.vocabulary.policies import OUTSTANDING, PAYMENTS_A_YEAR
 from sojourn.files.table import Table
-from sojourn.files.vocabulary.policies import OUTSTANDING, PAYMENTS_A_YEAR
 from sojourn.markov.arrays import Floats
 from sojourn.markov.policies import Policies
 from sojourn.markov.weights import Balance, Moment

@@ -7,9 +7,9 @@ import numpy as np
 from sojourn.common import limits
 from sojourn.common.errors import InputError, quoted
 from sojourn.common.schema import Suggestion
+from sojourn.files.columns.vocabulary.policies import FREQUENCIES, PAYMENTS_A_YEAR
 from sojourn.files.table import NOTHING, Table
 from sojourn.files.verdicts import Evidence
-from sojourn.files.vocabulary.policies import FREQUENCIES, PAYMENTS_A_YEAR
 from sojourn.markov.arrays import Floats, Indices, Mask
 from sojourn.policies.products.schedules import PER_YEAR
 from sojourn.portfolios.amounts import could_be_either, stated_period

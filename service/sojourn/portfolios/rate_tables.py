@@ -12,7 +12,7 @@ from sojourn.common import limits
 from sojourn.common.errors import InputError
 from sojourn.common.schema import Date, Model, Notice, Result, Sex, SexName, Term, Years
 from sojourn.common.tabled import Download, Sheeted, Tabled
-from sojourn.files.writing import itemised, provenance
+from sojourn.files.writing.downloads import itemised, provenance
 from sojourn.markov.clock.budget import paced
 from sojourn.policies.claim_clock import within_clock_limit
 from sojourn.policies.contract import Pricing, QuoteRequest

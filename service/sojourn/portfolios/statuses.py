@@ -7,9 +7,9 @@ import numpy as np
 from sojourn.bases.structure import Structure
 from sojourn.common.errors import quoted
 from sojourn.common.schema import Suggestion
-from sojourn.files.headings import plain
+from sojourn.files.columns.headings import plain
+from sojourn.files.columns.vocabulary.policies import STATUSES
 from sojourn.files.table import NOTHING, Table
-from sojourn.files.vocabulary.policies import STATUSES
 from sojourn.markov.arrays import Indices, Mask
 from sojourn.portfolios.columns import coded
 

@@ -10,8 +10,8 @@ from sojourn.common import limits
 from sojourn.common.dates import duration_between, years_between
 from sojourn.common.errors import InputError, quoted
 from sojourn.common.schema import Suggestion
-from sojourn.files.glance import glance_at_dates
 from sojourn.files.table import Table
+from sojourn.files.values.glance import glance_at_dates
 from sojourn.markov.arrays import INSTANT, Floats, Indices
 from sojourn.policies.contract import starts_too_late
 from sojourn.policies.placement import NEEDS_A_DATE, outside, too_long

@@ -22,7 +22,7 @@ from sojourn.files.findings import problems, rejections
 from sojourn.files.options import ReadAs, Rejection
 from sojourn.files.source import Source
 from sojourn.files.table import Table
-from sojourn.files.writing import itemised, provenance
+from sojourn.files.writing.downloads import itemised, provenance
 from sojourn.markov.arrays import Floats
 from sojourn.markov.clock.budget import Budget
 from sojourn.policies.claim_clock import ClockLimit

@@ -9,7 +9,7 @@ from sojourn.bases.catalogue import BasisStamp, Catalogue
 from sojourn.common import limits
 from sojourn.common.errors import InputError, choices, quoted
 from sojourn.common.schema import SEXES, Amount, Model, Name, Notice, Report, Sex, Years
-from sojourn.files.vocabulary.registers import SEXED
+from sojourn.files.columns.vocabulary.registers import SEXED
 from sojourn.markov.arrays import Indices
 from sojourn.schemes.doubts import doubt_balances, doubts
 from sojourn.schemes.mortality import Mortality

@@ -13,7 +13,7 @@ from sojourn.common.schema import Amount, Chance, Flag, Notice, Seed, Whole
 from sojourn.common.tabled import Download, Sheeted, Tabled
 from sojourn.files.options import ReadAs, Rejection
 from sojourn.files.source import Source
-from sojourn.files.writing import itemised, provenance
+from sojourn.files.writing.downloads import itemised, provenance
 from sojourn.markov.arrays import Floats
 from sojourn.schemes.committee.summary import Summary, summarise
 from sojourn.schemes.committee.wording import Terms

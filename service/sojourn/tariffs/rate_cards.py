@@ -16,7 +16,7 @@ from sojourn.common.errors import InputError
 from sojourn.common.parsing import validate
 from sojourn.common.schema import Result, SexName
 from sojourn.common.tabled import Download, Sheeted, Tabled
-from sojourn.files.writing import provenance
+from sojourn.files.writing.downloads import provenance
 from sojourn.markov.clock.budget import paced
 from sojourn.policies.claim_clock import within_clock_limit
 from sojourn.schemes.people import BALANCES

@@ -29,7 +29,7 @@ from sojourn.common.schema import (
 from sojourn.common.tabled import Download, Sheeted, Tabled
 from sojourn.files.options import ReadAs, Rejection
 from sojourn.files.source import Source
-from sojourn.files.writing import provenance
+from sojourn.files.writing.downloads import provenance
 
 _AGES = limits.OLDEST_AGE + 1
 

@@ -11,9 +11,9 @@ from sojourn.common import limits
 from sojourn.common.dates import years_between
 from sojourn.common.errors import InputError, quoted
 from sojourn.common.schema import AnyCase, Model, Name, Suggestion, Years, rising
-from sojourn.files.headings import Column
+from sojourn.files.columns.headings import Column
+from sojourn.files.columns.vocabulary import studies
 from sojourn.files.table import Table
-from sojourn.files.vocabulary import studies
 from sojourn.markov.arrays import Floats, Indices, Mask
 
 COLUMNS = (

@@ -10,9 +10,9 @@ from sojourn.calibration.building import DEATH
 from sojourn.calibration.state_words import meant, names_an_exit
 from sojourn.common.errors import quoted
 from sojourn.common.schema import Suggestion
-from sojourn.files.headings import plain
+from sojourn.files.columns.headings import plain
+from sojourn.files.columns.vocabulary.studies import NO, STAYING, YES
 from sojourn.files.table import NOTHING, Table
-from sojourn.files.vocabulary.studies import NO, STAYING, YES
 from sojourn.markov.arrays import Mask
 
 

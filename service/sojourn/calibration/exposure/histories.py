@@ -15,11 +15,11 @@ from sojourn.common import limits
 from sojourn.common.dates import years_between
 from sojourn.common.errors import InputError, quoted
 from sojourn.common.schema import Date, Name, Suggestion
-from sojourn.files.headings import Column
+from sojourn.files.columns.headings import Column
+from sojourn.files.columns.vocabulary import studies
 from sojourn.files.options import FileOptions
 from sojourn.files.source import Source
 from sojourn.files.table import DATE_OF_BIRTH, SEX, Table, numbered
-from sojourn.files.vocabulary import studies
 from sojourn.markov.arrays import Indices, Mask
 
 LIFE_ID = Column("id", studies.LIFE_ID, True)

@@ -6,11 +6,11 @@ from sojourn.calibration.life_table.select_sheet import is_select, read_select_s
 from sojourn.calibration.life_table.settings import TableOptions
 from sojourn.calibration.life_table.sheet import open_sheet
 from sojourn.calibration.life_table.xtbml_parts import Mortality, mortality_in
+from sojourn.files.formats.soa_export import is_export, read_export
+from sojourn.files.formats.xtbml import Document, looks_like_xml, read_xtbml
 from sojourn.files.options import ReadAs, ReadColumn
-from sojourn.files.soa_export import is_export, read_export
 from sojourn.files.source import Source, contents, settled
 from sojourn.files.table import Table
-from sojourn.files.xtbml import Document, looks_like_xml, read_xtbml
 
 
 class Published(NamedTuple):

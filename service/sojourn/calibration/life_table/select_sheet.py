@@ -14,11 +14,11 @@ from sojourn.calibration.life_table.xtbml_parts import Mortality
 from sojourn.calibration.rows_by_age import SEX_OR_BOTH, insist_on_one
 from sojourn.common.errors import InputError
 from sojourn.common.schema import Notice, Suggestion
-from sojourn.files.headings import Column, plain
+from sojourn.files.columns.headings import Column, plain
+from sojourn.files.columns.vocabulary import life_tables as words
 from sojourn.files.options import ReadAs
 from sojourn.files.source import Source
 from sojourn.files.table import Table
-from sojourn.files.vocabulary import life_tables as words
 from sojourn.markov.arrays import Floats
 
 _ULTIMATE = -1  # in place of a policy year

@@ -17,10 +17,10 @@ from sojourn.calibration.rows_by_age import (
 )
 from sojourn.common.errors import InputError, quoted
 from sojourn.common.schema import SEXES, SexName, Suggestion
-from sojourn.files.headings import Column, plain
+from sojourn.files.columns.headings import Column, plain
+from sojourn.files.columns.vocabulary import life_tables as words
 from sojourn.files.source import Source
 from sojourn.files.table import SEX, Table, numbered
-from sojourn.files.vocabulary import life_tables as words
 from sojourn.markov.arrays import Floats, Mask
 
 Tables = dict[SexName | None, Figures]

@@ -4,9 +4,9 @@ import re
 
 from sojourn.common.errors import InputError, quoted
 from sojourn.common.schema import Suggestion
-from sojourn.files.qualifiers import scale_named, take
+from sojourn.files.columns.qualifiers import scale_named, take
+from sojourn.files.columns.vocabulary.life_tables import HMD_TITLE
 from sojourn.files.table import Table
-from sojourn.files.vocabulary.life_tables import HMD_TITLE
 
 NOT_RATES = {
     "e": "expectations of life",

@@ -13,7 +13,7 @@ from sojourn.calibration.life_table.select_layout import (
 )
 from sojourn.common.errors import InputError, quoted
 from sojourn.common.schema import Notice
-from sojourn.files.xtbml import Document, Part
+from sojourn.files.formats.xtbml import Document, Part
 
 _MORTALITY = re.compile(r"(?i)mortality|life|cso|adb|^$")
 _NOT_RATES = re.compile(

@@ -30,7 +30,7 @@ from sojourn.common.schema import (
     Suggestion,
     absent,
 )
-from sojourn.files.headings import Column
+from sojourn.files.columns.headings import Column
 from sojourn.files.options import FileOptions, ReadAs
 from sojourn.files.source import Source
 from sojourn.files.table import Table

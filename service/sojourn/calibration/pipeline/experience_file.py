@@ -15,11 +15,11 @@ from sojourn.calibration.state_words import codes, names_good_health, states_in
 from sojourn.common import limits
 from sojourn.common.errors import InputError, TooLargeError, quoted
 from sojourn.common.schema import SEXES, SexName
-from sojourn.files.headings import Column
+from sojourn.files.columns.headings import Column
+from sojourn.files.columns.vocabulary import studies
 from sojourn.files.options import FileOptions
 from sojourn.files.source import Source
 from sojourn.files.table import Table
-from sojourn.files.vocabulary import studies
 from sojourn.markov.arrays import Floats, Indices, Mask
 from sojourn.markov.rates import Move
 

@@ -5,7 +5,7 @@ import polars as pl
 
 from sojourn.common.dates import duration_between, years_between
 from sojourn.common.errors import InputError, quoted
-from sojourn.files.headings import plain
+from sojourn.files.columns.headings import plain
 from sojourn.files.table import Table
 from sojourn.markov.arrays import Floats
 from sojourn.schemes.people import People, Rules

@@ -8,10 +8,10 @@ from pydantic import Field
 
 from sojourn.common.errors import InputError
 from sojourn.common.schema import Date, Flag, Name
-from sojourn.files.headings import Column
+from sojourn.files.columns.headings import Column
+from sojourn.files.columns.vocabulary.registers import HEADINGS
 from sojourn.files.options import FileOptions
 from sojourn.files.table import DATE_OF_BIRTH, SEX
-from sojourn.files.vocabulary.registers import HEADINGS
 from sojourn.schemes.people import BALANCES
 
 

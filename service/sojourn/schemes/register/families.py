@@ -7,8 +7,8 @@ import numpy as np
 import polars as pl
 
 from sojourn.common.errors import InputError
+from sojourn.files.columns.vocabulary.registers import AS_ABOVE, ROLES
 from sojourn.files.table import NOTHING, Table, numbered
-from sojourn.files.vocabulary.registers import AS_ABOVE, ROLES
 from sojourn.markov.arrays import Indices, Mask
 from sojourn.schemes.register.cells import joined, sheets
 

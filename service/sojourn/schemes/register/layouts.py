@@ -7,12 +7,12 @@ import polars as pl
 
 from sojourn.common.errors import InputError, quoted
 from sojourn.common.schema import Suggestion
-from sojourn.files.headings import plain
-from sojourn.files.layout import missing_column
-from sojourn.files.reader import Reader
+from sojourn.files.columns.headings import plain
+from sojourn.files.columns.vocabulary.registers import COUNT, DEPENDANT, ROLES
+from sojourn.files.layout.header import missing_column
+from sojourn.files.layout.reader import Reader
 from sojourn.files.source import Source
 from sojourn.files.table import Table
-from sojourn.files.vocabulary.registers import COUNT, DEPENDANT, ROLES
 from sojourn.schemes.people import Rules
 from sojourn.schemes.register.cells import joined, sheets
 from sojourn.schemes.register.columns import RosterOptions, columns_for

@@ -6,9 +6,9 @@ import re
 import numpy as np
 
 from sojourn.common.errors import quoted
-from sojourn.files.headings import plain
+from sojourn.files.columns.headings import plain
+from sojourn.files.columns.vocabulary.registers import BESIDE_GONE, GONE, NO, PRESENT, YES
 from sojourn.files.table import Table, numbered
-from sojourn.files.vocabulary.registers import BESIDE_GONE, GONE, NO, PRESENT, YES
 from sojourn.markov.arrays import Floats, Mask
 from sojourn.schemes.register.cells import joined, sheets
 from sojourn.schemes.register.columns import RosterOptions

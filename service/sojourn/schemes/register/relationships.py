@@ -5,9 +5,9 @@ import re
 import numpy as np
 
 from sojourn.common.errors import InputError, choices, pointer_to, quoted
-from sojourn.files.headings import plain
+from sojourn.files.columns.headings import plain
+from sojourn.files.columns.vocabulary.registers import ROLES, SEXED, SEXES
 from sojourn.files.table import SEX_WORDS, Table, numbered
-from sojourn.files.vocabulary.registers import ROLES, SEXED, SEXES
 from sojourn.markov.arrays import Indices
 from sojourn.schemes.people import Rules
 from sojourn.schemes.register.columns import RosterOptions

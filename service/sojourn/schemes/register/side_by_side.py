@@ -10,10 +10,10 @@ import numpy as np
 import polars as pl
 
 from sojourn.common.errors import quoted
-from sojourn.files.headings import plain
-from sojourn.files.reader import BLOCK, ROW, Reader
+from sojourn.files.columns.headings import plain
+from sojourn.files.columns.vocabulary.registers import AS_ABOVE, NEXT_OF_KIN, NOBODY
+from sojourn.files.layout.reader import BLOCK, ROW, Reader
 from sojourn.files.table import NOTHING, Table, numbered
-from sojourn.files.vocabulary.registers import AS_ABOVE, NEXT_OF_KIN, NOBODY
 from sojourn.schemes.register.cells import joined
 from sojourn.schemes.register.relationships import unnumbered
 

@@ -10,7 +10,7 @@ import numpy as np
 import polars as pl
 
 from sojourn.common.errors import InputError
-from sojourn.files.pages import Page, batch_rows
+from sojourn.files.formats.pages import Page, batch_rows
 from sojourn.files.source import File, Frame, Upload
 
 

@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 from sojourn.common.errors import InputError, choices, pointer_to, quoted
 from sojourn.common.schema import Notice, Suggestion
-from sojourn.files.blocks import Block, blocks_of
-from sojourn.files.headings import Matcher
-from sojourn.files.layout import Header, find_header, missing_column
-from sojourn.files.pages import Page
+from sojourn.files.columns.headings import Matcher
+from sojourn.files.formats.pages import Page
+from sojourn.files.layout.blocks import Block, blocks_of
+from sojourn.files.layout.header import Header, find_header, missing_column
 
 
 class Part(NamedTuple):

@@ -12,9 +12,9 @@ from typing import Any, Literal
 
 from sojourn.common import limits
 from sojourn.common.errors import InputError, TooLargeError
-from sojourn.files.encodings import NOT_A_TABLE
-from sojourn.files.pages import Page, too_many_cells
-from sojourn.files.worksheets import UNCALCULATED, shown, unpacks_too_far, worksheet_page
+from sojourn.files.formats.encodings import NOT_A_TABLE
+from sojourn.files.formats.pages import Page, too_many_cells
+from sojourn.files.formats.worksheets import UNCALCULATED, shown, unpacks_too_far, worksheet_page
 
 _PROGRAM = Path(__file__).with_name("calamine_process.py")
 

@@ -6,8 +6,8 @@ import polars as pl
 
 from sojourn.common.errors import InputError, choices, pointer_to, quoted
 from sojourn.common.schema import Suggestion
-from sojourn.files.headings import Matcher, place_of, plain
-from sojourn.files.parts import Part
+from sojourn.files.columns.headings import Matcher, place_of, plain
+from sojourn.files.layout.parts import Part
 
 
 def _folded(text: pl.Series) -> pl.Series:

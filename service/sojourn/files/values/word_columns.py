@@ -9,15 +9,15 @@ import polars as pl
 
 from sojourn.common.errors import InputError, choices, did_you_mean, pointer_to, quoted
 from sojourn.common.schema import Suggestion
+from sojourn.files.columns.headings import plain
 from sojourn.files.findings import Note
-from sojourn.files.headings import plain
-from sojourn.files.numbers import (
+from sojourn.files.formats.pages import begin_plainly
+from sojourn.files.formats.worksheets import ERRORS
+from sojourn.files.values.numbers import (
     DASHES,
 )
-from sojourn.files.pages import begin_plainly
-from sojourn.files.rows import Rows
+from sojourn.files.values.rows import Rows
 from sojourn.files.verdicts import Evidence
-from sojourn.files.worksheets import ERRORS
 from sojourn.markov.arrays import Indices, Mask
 
 NOTHING = ["", *DASHES, "n/a", "N/A", "NA", "null", "NULL"]

@@ -7,11 +7,11 @@ import polars as pl
 
 from sojourn.common.errors import InputError, quoted
 from sojourn.common.schema import Suggestion
-from sojourn.files.headings import Column
-from sojourn.files.layout import Heading
-from sojourn.files.numbers import Kind
-from sojourn.files.qualifiers import scale_named, scales_in
-from sojourn.files.reader import Reader
+from sojourn.files.columns.headings import Column
+from sojourn.files.columns.qualifiers import scale_named, scales_in
+from sojourn.files.layout.header import Heading
+from sojourn.files.layout.reader import Reader
+from sojourn.files.values.numbers import Kind
 from sojourn.markov.arrays import Floats
 
 Warn = Callable[[str, str], None]

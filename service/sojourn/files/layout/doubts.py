@@ -5,12 +5,12 @@ from collections.abc import Mapping, Sequence
 
 from sojourn.common.errors import InputError, quoted
 from sojourn.common.schema import Notice, Suggestion
-from sojourn.files.headings import Matcher, letter
-from sojourn.files.layout import Heading
-from sojourn.files.parts import Part
-from sojourn.files.qualifiers import take
-from sojourn.files.selection import Condition
-from sojourn.files.vocabulary.units import TELLING
+from sojourn.files.columns.headings import Matcher, letter
+from sojourn.files.columns.qualifiers import take
+from sojourn.files.columns.vocabulary.units import TELLING
+from sojourn.files.layout.header import Heading
+from sojourn.files.layout.parts import Part
+from sojourn.files.layout.selection import Condition
 
 _TELLING = re.compile(rf"(?<![a-z])(?:{TELLING})(?![a-z])", re.I)
 _USUAL = {"period": "annual", "age": "last", "exposure": "central", "rate": "q"}

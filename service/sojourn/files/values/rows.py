@@ -10,11 +10,11 @@ import polars as pl
 from sojourn.common.errors import Code, quoted
 from sojourn.common.schema import Notice, Suggestion
 from sojourn.files import findings
+from sojourn.files.columns.headings import Column
 from sojourn.files.findings import Note
-from sojourn.files.headings import Column
-from sojourn.files.layout import missing_column
+from sojourn.files.layout.header import missing_column
+from sojourn.files.layout.reader import AS_FLOATS, BLOCK, ROW, SPILT, Batch, Reader
 from sojourn.files.options import FileOptions, ReadAs, ReadColumn, Rejection
-from sojourn.files.reader import AS_FLOATS, BLOCK, ROW, SPILT, Batch, Reader
 from sojourn.files.source import Source
 from sojourn.markov.arrays import Indices, Mask
 

@@ -8,8 +8,14 @@ from itertools import accumulate
 from typing import NamedTuple
 
 from sojourn.common.errors import InputError, choices, pointer_to, quoted
+from sojourn.files.columns.qualifiers import (
+    UNITS,
+    read_note,
+    take,
+    without_brackets,
+    without_harmless,
+)
 from sojourn.files.options import FileOptions
-from sojourn.files.qualifiers import UNITS, read_note, take, without_brackets, without_harmless
 
 # How surely a heading names its column. Of two headings for one column, the surer is used.
 GIVEN, OWN_NAME, ALIAS, QUALIFIED, LAST_RESORT = range(5)

@@ -11,11 +11,17 @@ from typing import Any
 
 from sojourn.common import limits
 from sojourn.common.errors import InputError
-from sojourn.files.encodings import NOT_A_TABLE
-from sojourn.files.headings import place_of
-from sojourn.files.layout import SEARCHED_ROWS
-from sojourn.files.pages import Page
-from sojourn.files.worksheets import UNCALCULATED, Merge, shown, unpacks_too_far, worksheet_page
+from sojourn.files.columns.headings import place_of
+from sojourn.files.formats.encodings import NOT_A_TABLE
+from sojourn.files.formats.pages import Page
+from sojourn.files.formats.worksheets import (
+    UNCALCULATED,
+    Merge,
+    shown,
+    unpacks_too_far,
+    worksheet_page,
+)
+from sojourn.files.layout.header import SEARCHED_ROWS
 
 # openpyxl's streaming reader gives neither merged ranges, nor a formula beside its value.
 _MERGE = re.compile(rb"mergeCell\s+ref=[\"']([A-Z]{1,2})(\d{1,7}):[A-Z]{1,3}(\d{1,7})")

@@ -4,14 +4,14 @@ from typing import cast
 
 from sojourn.common.errors import InputError
 from sojourn.common.schema import Notice
-from sojourn.files.delimited import read_delimited
-from sojourn.files.encodings import NOT_A_TABLE, raw_blocks
-from sojourn.files.frames import read_frame, read_parquet
-from sojourn.files.headings import Matcher
-from sojourn.files.other_workbooks import read_other_workbook
-from sojourn.files.pages import Page
+from sojourn.files.columns.headings import Matcher
+from sojourn.files.formats.delimited import read_delimited
+from sojourn.files.formats.encodings import NOT_A_TABLE, raw_blocks
+from sojourn.files.formats.frames import read_frame, read_parquet
+from sojourn.files.formats.other_workbooks import read_other_workbook
+from sojourn.files.formats.pages import Page
+from sojourn.files.formats.workbook import members, read_workbook
 from sojourn.files.source import Frame, Source, contents, file_in
-from sojourn.files.workbook import members, read_workbook
 
 
 def pages_of(source: Source, matcher: Matcher, warnings: list[Notice]) -> list[Page]:

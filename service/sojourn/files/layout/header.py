@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 from sojourn.common.errors import InputError, quoted
 from sojourn.common.schema import Suggestion
-from sojourn.files.headings import QUALIFIED, Column, Matcher, Meaning, place_of, plain
-from sojourn.files.qualifiers import read_note
-from sojourn.files.vocabulary.units import PLAIN_UNITS
+from sojourn.files.columns.headings import QUALIFIED, Column, Matcher, Meaning, place_of, plain
+from sojourn.files.columns.qualifiers import read_note
+from sojourn.files.columns.vocabulary.units import PLAIN_UNITS
 
 SEARCHED_ROWS = 60
 

@@ -12,8 +12,8 @@ from sojourn.common import limits
 from sojourn.common.errors import InputError
 from sojourn.common.schema import Report
 from sojourn.common.tabled import Download
-from sojourn.files.pages import BATCH_ROWS, begin_plainly
-from sojourn.files.summary_sheet import add_summary
+from sojourn.files.formats.pages import BATCH_ROWS, begin_plainly
+from sojourn.files.writing.summary_sheet import add_summary
 
 _FORMULA = r"^\s*[=+\-@]|^[\t\r]"
 _COUNTS = ("row", "age", "duration", "year", "term", "lives", "families", "events", "members")

@@ -5,9 +5,9 @@ import polars as pl
 
 from sojourn.common.errors import InputError, quoted
 from sojourn.common.schema import Notice
-from sojourn.files.headings import Matcher, letter
-from sojourn.files.parts import Part
-from sojourn.files.vocabulary.units import FOOTNOTE, TOTAL
+from sojourn.files.columns.headings import Matcher, letter
+from sojourn.files.columns.vocabulary.units import FOOTNOTE, TOTAL
+from sojourn.files.layout.parts import Part
 from sojourn.markov.arrays import Indices, Mask
 
 _SPACES = " \t\n\u00a0\u200b\u202f\ufeff"

@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterator
 from functools import cache
 from typing import NamedTuple
 
-from sojourn.files.vocabulary import units
+from sojourn.files.columns.vocabulary import units
 
 # Any column may be in these units, since the reader deals with them itself.
 UNITS = ("scale", "currency", "date_order")

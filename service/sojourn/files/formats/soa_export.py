@@ -4,10 +4,10 @@ from collections.abc import Iterator, Sequence
 from itertools import dropwhile
 
 from sojourn.common.errors import InputError, TooLargeError, quoted
-from sojourn.files.headings import plain
+from sojourn.files.columns.headings import plain
+from sojourn.files.formats.pages import Page
+from sojourn.files.formats.xtbml import Document, Part, number
 from sojourn.files.options import ReadAs, ReadColumn
-from sojourn.files.pages import Page
-from sojourn.files.xtbml import Document, Part, number
 
 _MARK = "rowcolumn"
 _WIDEST, _LONGEST = 150, 20_000

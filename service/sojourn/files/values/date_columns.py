@@ -8,10 +8,10 @@ import polars as pl
 
 from sojourn.common.errors import InputError, quoted
 from sojourn.common.schema import Suggestion
-from sojourn.files.dates import ROUGH, SHORT_YEAR, is_placeholder, read_date, swap_signs
 from sojourn.files.findings import Note
+from sojourn.files.values.dates import ROUGH, SHORT_YEAR, is_placeholder, read_date, swap_signs
+from sojourn.files.values.word_columns import NOTHING, WordColumns, numbered
 from sojourn.files.verdicts import Evidence
-from sojourn.files.word_columns import NOTHING, WordColumns, numbered
 from sojourn.markov.arrays import Indices, Mask
 
 _CENTURY = Suggestion(setting="two_digit_years_from", options=["1930", "1950", "2000"])

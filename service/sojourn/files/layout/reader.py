@@ -9,21 +9,21 @@ import polars as pl
 
 from sojourn.common.errors import InputError, choices, pointer_to, quoted
 from sojourn.common.schema import Notice
-from sojourn.files import doubts
-from sojourn.files.blocks import Block
-from sojourn.files.flow import LARGE, gathered, read_ahead
-from sojourn.files.formats import pages_of
-from sojourn.files.headings import Column, Matcher, plain
-from sojourn.files.layout import Heading
-from sojourn.files.lines import Sifter, last_heading, sections, trimmed
-from sojourn.files.numbers import as_floats
+from sojourn.files.columns.headings import Column, Matcher, plain
+from sojourn.files.formats.opening import pages_of
+from sojourn.files.formats.pages import batch_rows, check_size, to_frame
+from sojourn.files.formats.worksheets import UNCALCULATED, uncalculated
+from sojourn.files.layout import doubts
+from sojourn.files.layout.blocks import Block
+from sojourn.files.layout.flow import LARGE, gathered, read_ahead
+from sojourn.files.layout.header import Heading
+from sojourn.files.layout.lines import Sifter, last_heading, sections, trimmed
+from sojourn.files.layout.parts import Part, parts_of
+from sojourn.files.layout.selection import Condition
 from sojourn.files.options import FileOptions
-from sojourn.files.pages import batch_rows, check_size, to_frame
-from sojourn.files.parts import Part, parts_of
-from sojourn.files.selection import Condition
 from sojourn.files.source import Source
+from sojourn.files.values.numbers import as_floats
 from sojourn.files.verdicts import Verdicts
-from sojourn.files.worksheets import UNCALCULATED, uncalculated
 
 # Columns of the long table beside those that a route asks for.
 ROW, BLOCK, SPILT = " row", " block", " spilt"

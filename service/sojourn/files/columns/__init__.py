@@ -1,0 +1,1 @@
+"""Step 2: which column a heading names, and how surely."""

@@ -1,0 +1,1 @@
+"""Step 1: any source becomes pages of text."""

@@ -1,0 +1,1 @@
+"""Step 4: cells become words, numbers and dates, or their rows are rejected."""
