@@ -429,6 +429,8 @@ def value_portfolio(
     settings: PortfolioSettings | Mapping[str, Any] | None = None,
     *,
     columns: Mapping[str, Any] = ...,
+    units: Mapping[str, Any] = ...,
+    strict: bool = ...,
     values: Mapping[str, Any] = ...,
     where: Mapping[str, Any] = ...,
     ignore: Iterable[Any] = ...,
@@ -456,10 +458,15 @@ def value_portfolio(
             the age and duration, and maturity_date the term. Columns for status, product,
             count, currency, premium_frequency and premium_term are used too.
         settings: A dict or a model. Keywords replace its fields.
-        columns: Your heading, or letter, for a column, as {"member_id": "PF No"}.
+        columns: Your heading, or letter, for a column, as {"member_id": "PF No"}; or a list,
+            where several hold it.
+        units: What a column is in, whatever its heading or a title says, as {"sum_assured":
+            "thousands"} or {"annual_premium": ["monthly", "ones"]}.
+        strict: Guess nothing: read only what these settings name, or what has its documented
+            name.
         values: What your words mean, by column, as {"sex": {"1": "male"}}.
         where: Keeps only the rows with these values, by heading, as {"Year": 2015}.
-        ignore: Headings to pass over without a warning.
+        ignore: Headings or letters to pass over without a warning.
         sheet: The worksheet to read, if several would do.
         sheets: Several worksheets, read as one table.
         encoding: Needed only for text that is not UTF-8, UTF-16 or Windows-1252.
@@ -555,6 +562,8 @@ def value_register(
     settings: RegisterSettings | Mapping[str, Any] | None = None,
     *,
     columns: Mapping[str, Any] = ...,
+    units: Mapping[str, Any] = ...,
+    strict: bool = ...,
     values: Mapping[str, Any] = ...,
     where: Mapping[str, Any] = ...,
     ignore: Iterable[Any] = ...,
@@ -585,10 +594,15 @@ def value_register(
             or family: member_id, role, and date_of_birth or age; also sex, name, date_joined,
             status, benefit, loan_balance and savings.
         settings: A dict or a model. Keywords replace its fields.
-        columns: Your heading, or letter, for a column, as {"member_id": "PF No"}.
+        columns: Your heading, or letter, for a column, as {"member_id": "PF No"}; or a list,
+            where several hold it.
+        units: What a column is in, whatever its heading or a title says, as {"sum_assured":
+            "thousands"} or {"annual_premium": ["monthly", "ones"]}.
+        strict: Guess nothing: read only what these settings name, or what has its documented
+            name.
         values: What your words mean, by column, as {"sex": {"1": "male"}}.
         where: Keeps only the rows with these values, by heading, as {"Year": 2015}.
-        ignore: Headings to pass over without a warning.
+        ignore: Headings or letters to pass over without a warning.
         sheet: The worksheet to read, if several would do.
         sheets: Several worksheets, read as one table.
         encoding: Needed only for text that is not UTF-8, UTF-16 or Windows-1252.
@@ -616,6 +630,8 @@ def calibrate_basis(
     settings: BasisSettings | Mapping[str, Any] | None = None,
     *,
     columns: Mapping[str, Any] = ...,
+    units: Mapping[str, Any] = ...,
+    strict: bool = ...,
     values: Mapping[str, Any] = ...,
     where: Mapping[str, Any] = ...,
     ignore: Iterable[Any] = ...,
@@ -643,10 +659,15 @@ def calibrate_basis(
             for a band of ages, and duration, or duration_from and duration_to, for a band of
             years in the state.
         settings: A dict or a model. Keywords replace its fields.
-        columns: Your heading, or letter, for a column, as {"member_id": "PF No"}.
+        columns: Your heading, or letter, for a column, as {"member_id": "PF No"}; or a list,
+            where several hold it.
+        units: What a column is in, whatever its heading or a title says, as {"sum_assured":
+            "thousands"} or {"annual_premium": ["monthly", "ones"]}.
+        strict: Guess nothing: read only what these settings name, or what has its documented
+            name.
         values: What your words mean, by column, as {"sex": {"1": "male"}}.
         where: Keeps only the rows with these values, by heading, as {"Year": 2015}.
-        ignore: Headings to pass over without a warning.
+        ignore: Headings or letters to pass over without a warning.
         sheet: The worksheet to read, if several would do.
         sheets: Several worksheets, read as one table.
         encoding: Needed only for text that is not UTF-8, UTF-16 or Windows-1252.
@@ -671,6 +692,8 @@ def life_table(
     settings: LifeTableSettings | Mapping[str, Any] | None = None,
     *,
     columns: Mapping[str, Any] = ...,
+    units: Mapping[str, Any] = ...,
+    strict: bool = ...,
     values: Mapping[str, Any] = ...,
     where: Mapping[str, Any] = ...,
     ignore: Iterable[Any] = ...,
@@ -700,10 +723,15 @@ def life_table(
         file: A path, bytes, or a polars or pandas frame. XTbML, or a sheet with age and qx, lx
             or mx; also sex, or columns for each sex. A sheet may be abridged, or select.
         settings: A dict or a model. Keywords replace its fields.
-        columns: Your heading, or letter, for a column, as {"member_id": "PF No"}.
+        columns: Your heading, or letter, for a column, as {"member_id": "PF No"}; or a list,
+            where several hold it.
+        units: What a column is in, whatever its heading or a title says, as {"sum_assured":
+            "thousands"} or {"annual_premium": ["monthly", "ones"]}.
+        strict: Guess nothing: read only what these settings name, or what has its documented
+            name.
         values: What your words mean, by column, as {"sex": {"1": "male"}}.
         where: Keeps only the rows with these values, by heading, as {"Year": 2015}.
-        ignore: Headings to pass over without a warning.
+        ignore: Headings or letters to pass over without a warning.
         sheet: The worksheet to read, if several would do.
         sheets: Several worksheets, read as one table.
         encoding: Needed only for text that is not UTF-8, UTF-16 or Windows-1252.
@@ -749,6 +777,8 @@ def exposure(
     settings: HistorySettings | Mapping[str, Any] | None = None,
     *,
     columns: Mapping[str, Any] = ...,
+    units: Mapping[str, Any] = ...,
+    strict: bool = ...,
     values: Mapping[str, Any] = ...,
     where: Mapping[str, Any] = ...,
     ignore: Iterable[Any] = ...,
@@ -777,10 +807,15 @@ def exposure(
             date_of_death will do. For duration_bands, state_start or duration_at_entry dates a
             stay that was already under way.
         settings: A dict or a model. Keywords replace its fields.
-        columns: Your heading, or letter, for a column, as {"member_id": "PF No"}.
+        columns: Your heading, or letter, for a column, as {"member_id": "PF No"}; or a list,
+            where several hold it.
+        units: What a column is in, whatever its heading or a title says, as {"sum_assured":
+            "thousands"} or {"annual_premium": ["monthly", "ones"]}.
+        strict: Guess nothing: read only what these settings name, or what has its documented
+            name.
         values: What your words mean, by column, as {"sex": {"1": "male"}}.
         where: Keeps only the rows with these values, by heading, as {"Year": 2015}.
-        ignore: Headings to pass over without a warning.
+        ignore: Headings or letters to pass over without a warning.
         sheet: The worksheet to read, if several would do.
         sheets: Several worksheets, read as one table.
         encoding: Needed only for text that is not UTF-8, UTF-16 or Windows-1252.
@@ -849,6 +884,8 @@ def fit_panel(
     settings: PanelSettings | Mapping[str, Any] | None = None,
     *,
     columns: Mapping[str, Any] = ...,
+    units: Mapping[str, Any] = ...,
+    strict: bool = ...,
     values: Mapping[str, Any] = ...,
     where: Mapping[str, Any] = ...,
     ignore: Iterable[Any] = ...,
@@ -871,10 +908,15 @@ def fit_panel(
         file: A path, bytes, or a polars or pandas frame. A row for each visit: id, time (in
             years) and state.
         settings: A dict or a model. Keywords replace its fields.
-        columns: Your heading, or letter, for a column, as {"member_id": "PF No"}.
+        columns: Your heading, or letter, for a column, as {"member_id": "PF No"}; or a list,
+            where several hold it.
+        units: What a column is in, whatever its heading or a title says, as {"sum_assured":
+            "thousands"} or {"annual_premium": ["monthly", "ones"]}.
+        strict: Guess nothing: read only what these settings name, or what has its documented
+            name.
         values: What your words mean, by column, as {"sex": {"1": "male"}}.
         where: Keeps only the rows with these values, by heading, as {"Year": 2015}.
-        ignore: Headings to pass over without a warning.
+        ignore: Headings or letters to pass over without a warning.
         sheet: The worksheet to read, if several would do.
         sheets: Several worksheets, read as one table.
         encoding: Needed only for text that is not UTF-8, UTF-16 or Windows-1252.
@@ -1003,6 +1045,8 @@ def fit_select(
     settings: SelectSettings | Mapping[str, Any] | None = None,
     *,
     columns: Mapping[str, Any] = ...,
+    units: Mapping[str, Any] = ...,
+    strict: bool = ...,
     values: Mapping[str, Any] = ...,
     where: Mapping[str, Any] = ...,
     ignore: Iterable[Any] = ...,
@@ -1027,10 +1071,15 @@ def fit_select(
         file: A path, bytes, or a polars or pandas frame. XTbML or a sheet, with select and
             ultimate rates.
         settings: A dict or a model. Keywords replace its fields.
-        columns: Your heading, or letter, for a column, as {"member_id": "PF No"}.
+        columns: Your heading, or letter, for a column, as {"member_id": "PF No"}; or a list,
+            where several hold it.
+        units: What a column is in, whatever its heading or a title says, as {"sum_assured":
+            "thousands"} or {"annual_premium": ["monthly", "ones"]}.
+        strict: Guess nothing: read only what these settings name, or what has its documented
+            name.
         values: What your words mean, by column, as {"sex": {"1": "male"}}.
         where: Keeps only the rows with these values, by heading, as {"Year": 2015}.
-        ignore: Headings to pass over without a warning.
+        ignore: Headings or letters to pass over without a warning.
         sheet: The worksheet to read, if several would do.
         sheets: Several worksheets, read as one table.
         encoding: Needed only for text that is not UTF-8, UTF-16 or Windows-1252.

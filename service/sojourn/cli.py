@@ -6,7 +6,7 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, NoReturn
+from typing import TYPE_CHECKING, Annotated, NoReturn, TypeVar
 
 import typer
 
@@ -14,6 +14,9 @@ from sojourn.version import __version__
 
 if TYPE_CHECKING:
     from sojourn.api.settings import Settings
+    from sojourn.files.options import FileOptions
+
+    Options = TypeVar("Options", bound=FileOptions)
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
@@ -56,6 +59,19 @@ def _settings() -> "Settings":
 
 def _read(file: Path) -> bytes:
     return sys.stdin.buffer.read() if str(file) == "-" else file.read_bytes()
+
+
+def _with_reading(settings: "Options", file: Path) -> "Options":
+    from sojourn.common.parsing import parse
+    from sojourn.files.options import FileOptions
+
+    kept = parse(FileOptions, file.read_bytes())
+    given = settings.model_fields_set  # what this run's settings say comes first
+    changes = {name: getattr(kept, name) for name in kept.model_fields_set - given}
+    for name in ("columns", "units", "values", "where"):
+        changes[name] = getattr(kept, name) | getattr(settings, name)
+    changes["ignore"] = [*kept.ignore, *settings.ignore]
+    return settings.model_copy(update=changes)
 
 
 def _show_version(wanted: bool) -> None:
@@ -159,6 +175,12 @@ def value(
     output: Annotated[
         Path | None, typer.Option("--output", "-o", help="A .csv or .xlsx file of each reserve.")
     ] = None,
+    reading: Annotated[
+        Path | None, typer.Option(help="A saved reading; nothing else about the file is guessed.")
+    ] = None,
+    save_reading: Annotated[
+        Path | None, typer.Option(help="Save how the file was read, for --reading.")
+    ] = None,
 ) -> None:
     """Value a file of policies, and print the totals and any rejected rows."""
     from rich.console import Console
@@ -172,13 +194,16 @@ def value(
 
     if output and output.suffix.lower() not in (".csv", ".xlsx"):
         _fail(f"{output}: name the output .csv or .xlsx.")
-    if output and output.resolve() == file.resolve():
-        _fail(f"{output}: that is the file of policies; name another output.")
+    for path in filter(None, (output, save_reading)):
+        if path.resolve() == file.resolve():
+            _fail(f"{path}: that is the file of policies; name another output.")
     with _refusals(), Progress(console=Console(stderr=True)) as bar:
         text = (
             settings.encode() if settings.lstrip().startswith("{") else Path(settings).read_bytes()
         )
         request, task = parse(PortfolioSettings, text), bar.add_task("Valuing", total=None)
+        if reading:
+            request = _with_reading(request, reading)
         valued = value_book(
             request,
             _read(file) if str(file) == "-" else file,
@@ -187,4 +212,9 @@ def value(
         )
         if output:
             save(valued.download(), output)
-    print(valued.result().model_dump_json(indent=2))
+        result = valued.result()
+        if save_reading:
+            save_reading.write_text(
+                json.dumps(result.read_as.settings | {"strict": True}, indent=2)
+            )
+    print(result.model_dump_json(indent=2))

@@ -5,7 +5,7 @@ import re
 import pytest
 
 from sojourn.common.errors import InputError
-from sojourn.files.columns.headings import Column
+from sojourn.files.columns.evidence import Column
 from sojourn.files.options import FileOptions
 from sojourn.files.table import Table
 from tests.support.api import to_xlsx

@@ -6,7 +6,7 @@ import math
 import pytest
 
 from sojourn.common.errors import InputError, did_you_mean
-from sojourn.files.columns.headings import Column
+from sojourn.files.columns.evidence import Column
 from sojourn.files.options import FileOptions
 from sojourn.files.table import SEX, Table
 from sojourn.files.values.bands import read_band

@@ -9,7 +9,7 @@ import pytest
 
 from sojourn.common import limits
 from sojourn.common.errors import InputError, TooLargeError
-from sojourn.files.columns.headings import Column
+from sojourn.files.columns.evidence import Column
 from sojourn.files.options import FileOptions
 from sojourn.files.table import DATE_OF_BIRTH, Table
 from tests.support.api import example, to_xlsx

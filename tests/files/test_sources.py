@@ -10,7 +10,7 @@ import polars as pl
 import pytest
 
 from sojourn.common.errors import InputError
-from sojourn.files.columns.headings import Column
+from sojourn.files.columns.evidence import Column
 from sojourn.files.options import FileOptions
 from sojourn.files.source import Upload
 from sojourn.files.table import DATE_OF_BIRTH, SEX, Table

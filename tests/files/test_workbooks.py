@@ -12,7 +12,7 @@ import xlwt
 
 from sojourn.common import limits
 from sojourn.common.errors import InputError, TooLargeError
-from sojourn.files.columns.headings import Column
+from sojourn.files.columns.evidence import Column
 from sojourn.files.options import FileOptions
 from sojourn.files.table import Table
 from tests.support.api import to_xlsx

@@ -209,7 +209,7 @@ def test_a_policy_file_is_valued_on_the_design(screen, api):
 
     screen.goto("/#policies")
     unknown = text.replace(",mild,", f",{MARKUP},")
-    screen.locator("#policies-form [type=file]").set_input_files(as_file("mine.csv", unknown))
+    screen.locator("#policies-form [name=file]").set_input_files(as_file("mine.csv", unknown))
     press(screen, "Value the policies")
     assert "onerror" in cells(card(screen, "Rows left out"))[0][2]
     screen.get_by_label("What does").select_option("mild")
@@ -223,6 +223,28 @@ def test_a_policy_file_is_valued_on_the_design(screen, api):
     fill(screen, interest=6)
     go(screen, "policies")
     expect_total(settings | {"interest": {"effective": 0.06}})
+
+
+def test_a_reading_is_saved_and_used_for_the_next_extract(page, api):
+    extract = "Ref,sex,issue_age,duration,state\nP1,F,{},5,able"
+    page.goto("/#policies")
+    page.locator("#policies-form [name=file]").set_input_files(
+        as_file("q1.csv", extract.format(50))
+    )
+    press(page, "Value the policies")
+    page.get_by_label("Which column is the policy id?").select_option("Ref")
+    page.locator("#policies-results").get_by_text("How the file was read").click()
+    saved = downloaded(page, "Save this reading")
+    page.reload()
+    page.locator("#policies-form [name=file]").set_input_files(
+        as_file("q2.csv", extract.format(60))
+    )
+    page.locator("#policies-form [name=saved_reading]").set_input_files(saved)
+    press(page, "Value the policies")
+    settings = {name: CARE[name] for name in ("basis", "interest", "product")}
+    clean = extract.format(60).replace("Ref", "policy_id")
+    reserve = api("portfolios/valuations", settings, clean)["totals"]["reserve"]
+    expect(headline(page, "policies")).to_have_text(money(reserve))
 
 
 def test_a_fit_is_tested_kept_shared_and_reloaded(screen, api):
@@ -260,7 +282,7 @@ def test_a_fit_is_tested_kept_shared_and_reloaded(screen, api):
         ('{"states": 3}', "#data-form label .error", "not a basis"),
         (saved, "#data-results", "healthy, sick, dead"),
     ):
-        screen.locator("#data-form [type=file]").set_input_files(as_file("basis.json", text))
+        screen.locator("#data-form [name=file]").set_input_files(as_file("basis.json", text))
         press(screen, "Load the basis")
         expect(screen.locator(place)).to_contain_text(words)
 
@@ -268,7 +290,7 @@ def test_a_fit_is_tested_kept_shared_and_reloaded(screen, api):
 def test_a_poor_fit_is_called_poor(page):
     rows = [f"alive,dead,{age},{400 if age // 10 % 2 else 100},10000" for age in range(20, 70)]
     page.goto("/#data")
-    page.locator("#data-form [type=file]").set_input_files(
+    page.locator("#data-form [name=file]").set_input_files(
         as_file("steps.csv", "\n".join(["from,to,age,events,exposure", *rows]))
     )
     press(page, "Make the basis")
@@ -282,7 +304,7 @@ def test_a_fit_by_duration_shows_its_factors(page):
         rows += [f"sick,healthy,{age},{band},{events},1000" for band, events in bands.items()]
         rows.append(f"healthy,sick,{age},,,100,1000")
     page.goto("/#data")
-    page.locator("#data-form [type=file]").set_input_files(as_file("claims.csv", "\n".join(rows)))
+    page.locator("#data-form [name=file]").set_input_files(as_file("claims.csv", "\n".join(rows)))
     press(page, "Make the basis")
     factors = card(page, "By duration: Sick to healthy")
     shown = cells(factors)

@@ -15,7 +15,7 @@ QUOTE = example("quote-long-term-care")
 
 
 def choose_file(page, form, text):
-    page.locator(f"#{form}-form [type=file]").set_input_files(
+    page.locator(f"#{form}-form [name=file]").set_input_files(
         {"name": "mine.csv", "mimeType": "text/csv", "buffer": text.encode()}
     )
 

@@ -7,10 +7,11 @@ import numpy as np
 from sojourn.calibration.state_words import meant
 from sojourn.common.errors import InputError, pointer_to, quoted
 from sojourn.common.schema import SEXES, Suggestion
-from sojourn.files.columns.headings import Column, plain
+from sojourn.files.columns.evidence import Column
+from sojourn.files.columns.headings import plain
 from sojourn.files.columns.vocabulary.studies import BOTH_SEXES, SEXES_ABROAD
 from sojourn.files.table import SEX, SEX_WORDS, Table
-from sojourn.markov.arrays import Floats, Mask
+from sojourn.markov.arrays import Floats, Indices, Mask
 
 _BOTH = set(map(plain, BOTH_SEXES))
 _YEAR = re.compile(r"(?<!\d)(?:1[6-9]|2[01])\d\d(?:\s*[-–/]\s*(?:\d{4}|\d\d))?(?!\d)")
@@ -68,6 +69,13 @@ def insist_on_one(table: Table, name: str, why: str) -> None:
         )
         advice = Suggestion(setting="where", key=key, options=found)
         raise InputError(pointer_to("where", key), detail, "ambiguous", advice)
+
+
+def sexes_or_both(table: Table) -> tuple[Indices, Mask]:
+    """Each row's sex, as `Table.sexes` gives it, and the rows for both sexes together."""
+    together = sexes_together(table)
+    known = SEX_WORDS | dict.fromkeys(BOTH_SEXES, len(SEXES))  # so that `values` may say "both"
+    return table.words("sex", known, shown=(*SEXES, "both")), together
 
 
 def sexes_together(table: Table) -> Mask:

@@ -12,6 +12,7 @@ from sojourn.bases.catalogue import Catalogue
 from sojourn.calibration.building import Naming, build_basis, step_table, transition
 from sojourn.calibration.life_table.opening import Published, open_table
 from sojourn.calibration.life_table.plausibility import doubts
+from sojourn.calibration.life_table.probabilities import larger_per
 from sojourn.calibration.life_table.select_layout import ByAge
 from sojourn.calibration.life_table.settings import TableOptions
 from sojourn.common import limits
@@ -23,7 +24,6 @@ from sojourn.common.schema import (
     Result,
     Sex,
     Share,
-    Suggestion,
     Whole,
     absent,
 )
@@ -254,7 +254,7 @@ def fit_select_file(settings: SelectSettings, file: Source, catalogue: Catalogue
             "age, a column for each policy year (1, 2, …) and one headed Ultimate."
         )
         raise InputError("/file", detail, "unsupported")
-    ultimate, select, warnings, layout, per = opened.mortality
+    ultimate, select, warnings, layout, per, _ = opened.mortality
     if max(len(ultimate), *map(len, select.values())) > limits.OLDEST_AGE:
         raise InputError(
             "/file", "The table has more years than any life; check it.", "unsupported"
@@ -264,10 +264,9 @@ def fit_select_file(settings: SelectSettings, file: Source, catalogue: Catalogue
     ultimate = {age: q / per for age, q in sorted(ultimate.items())}
     if max(ultimate.values()) > 1:
         detail = "Some rates are above 1. If they are per thousand, set per to 1000."
-        advice = Suggestion(setting="per", options=["100", "1000"])
-        raise InputError("/per", detail, "out_of_range", advice)
+        raise InputError("/per", detail, "out_of_range", larger_per(per))
     result = _fit(settings, select, ultimate, "/file")
-    result.warnings += warnings + layout + doubts(min(ultimate), list(ultimate.values()))
+    result.warn(warnings + layout + doubts(min(ultimate), list(ultimate.values())))
     result.basis.caveats.extend(x.detail for x in warnings if x.code.startswith("ultimate_"))
-    result.read_as = opened.read_as
+    result.read_as = opened.with_select_layout(settings)
     return result

@@ -2,7 +2,7 @@
 
 import datetime as dt
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from itertools import pairwise
 from typing import TYPE_CHECKING, Annotated, Any, Literal, TypeVar
 
@@ -19,6 +19,7 @@ from pydantic import (
 from sojourn.common import limits
 from sojourn.common.errors import FieldError, InputError, choices, quoted
 from sojourn.common.frames import ASIDES, Row, frame_of, row_model
+from sojourn.common.severity import Severity, severity_of
 from sojourn.version import __version__
 
 if TYPE_CHECKING:
@@ -176,15 +177,28 @@ class Notice(Result):
     """Something to know before relying on a result."""
 
     code: str = Field(description="A stable word for programs to test.")
+    severity: Severity = Field(
+        default_factory=lambda given: severity_of(given.get("code", "")),
+        description="serious if the figure may be materially wrong, or not what was meant.",
+    )
     detail: str = Field(description="The warning, for a person.")
     suggestion: Suggested = None
+
+
+def serious_first(warnings: list[Notice]) -> list[Notice]:
+    return sorted(warnings, key=lambda each: each.severity != "serious")
 
 
 class Report(Result):
     engine_version: str = Field(
         default=__version__, description="The release that gave this result."
     )
-    warnings: list[Notice] = Field(default_factory=list, description="Read these before use.")
+    warnings: Annotated[list[Notice], AfterValidator(serious_first)] = Field(
+        default_factory=list, description="Read these before use. Serious ones come first."
+    )
+
+    def warn(self, more: Iterable[Notice]) -> None:
+        self.warnings = serious_first([*self.warnings, *more])
 
     def headers(self) -> list[tuple[str, str]]:
         """For an HTTP response, and its log line."""

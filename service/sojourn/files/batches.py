@@ -7,7 +7,7 @@ import polars as pl
 
 from sojourn.common.schema import Notice
 from sojourn.files import findings
-from sojourn.files.columns.headings import Column
+from sojourn.files.columns.evidence import Column
 from sojourn.files.layout.reader import Reader
 from sojourn.files.options import FileOptions, ReadAs
 from sojourn.files.source import Source, Upload
@@ -62,5 +62,5 @@ def in_batches(
     rejected = pl.concat(faults)
     if not usable:
         raise findings.refusal(rejected)
-    warnings = reader.warnings() + findings.worded(notes) + findings.left_out(rejected, rows)
+    warnings = table.about_its_form() + findings.worded(notes) + findings.left_out(rejected, rows)
     return Worked(parts, warnings, rejected, table.read_as)

@@ -92,6 +92,9 @@ def left_out(faults: pl.DataFrame, rows: int) -> list[Notice]:
     if faults.is_empty():
         return []
     detail = f"The results leave out {len(faults):,} of {rows:,} rows, each listed with its reason."
+    headings = faults["column"].unique(maintain_order=True).head(10)
+    if named := ", ".join(quoted(each) for each in headings if each):
+        detail += f" The faults are under {named}."
     common = [each for each in _groups(faults, 3, largest=True) if each.size > 2]
     detail += "".join(f" {each.size:,} are alike. {each.reason}" for each in common)
     advice = next((each.suggestion for each in common if each.suggestion), None)

@@ -1,10 +1,24 @@
 """Settings that decide what a file leaves open, and how unusable rows are reported."""
 
-from typing import Annotated, ClassVar, Literal
+import json
+from typing import Annotated, Any, ClassVar, Literal
 
-from pydantic import BeforeValidator, Field
+from pydantic import BeforeValidator, Discriminator, Field, Tag
 
-from sojourn.common.schema import AnyCase, Model, Name, Result, Suggested, Text, Whole, absent
+from sojourn.common import limits
+from sojourn.common.errors import InputError, pointer_to
+from sojourn.common.schema import (
+    AnyCase,
+    Flag,
+    Model,
+    Name,
+    Result,
+    Suggested,
+    Suggestion,
+    Text,
+    Whole,
+    absent,
+)
 
 
 def _as_texts(value: object) -> object:
@@ -19,14 +33,51 @@ Wanted = Annotated[
 ]
 
 
+def _as_number(value: object) -> object:
+    try:
+        return json.loads(value) if isinstance(value, str) and len(value) < 20 else value
+    except ValueError:
+        return value
+
+
+# A suggestion's options are single texts, and each must be valid as it stands.
+OrAsText = BeforeValidator(_as_number)
+Texts = Annotated[
+    list[Text],
+    Field(max_length=limits.FILE_COLUMNS),
+    BeforeValidator(
+        lambda value: [value] if isinstance(value, str) else value,
+        json_schema_input_type=str | list[str],
+    ),
+]
+Headings = Annotated[
+    Annotated[Text, Tag("<one>")]
+    | Annotated[list[Text], Field(min_length=1, max_length=limits.FILE_COLUMNS), Tag("<each>")],
+    Discriminator(lambda value: "<each>" if isinstance(value, list) else "<one>"),
+]
+
+
 class FileOptions(Model):
     # Whether sheets with the same columns are read together without being listed.
     joins_like_sheets: ClassVar[bool] = False
-
-    columns: dict[Name, Text] = Field(
+    # Whether an unread column such as Status or Deaths could say that a row should not count.
+    rows_are_lives: ClassVar[bool] = True
+    columns: dict[Name, Headings] = Field(
         default_factory=dict,
         max_length=50,
-        description='Your heading, or letter, for a column, as {"member_id": "PF No"}.',
+        description='Your heading, or letter, for a column, as {"member_id": "PF No"}; or a '
+        "list, where several hold it.",
+    )
+    units: dict[Text, Texts] = Field(
+        default_factory=dict,
+        max_length=limits.FILE_COLUMNS,
+        description="What a column is in, whatever its heading or a title says, as "
+        '{"sum_assured": "thousands"} or {"annual_premium": ["monthly", "ones"]}.',
+    )
+    strict: Flag = Field(
+        default=False,
+        description="Guess nothing: read only what these settings name, or what has its "
+        "documented name.",
     )
     values: dict[Name, Annotated[dict[Text, Text], Field(max_length=500)]] = Field(
         default_factory=dict,
@@ -38,13 +89,13 @@ class FileOptions(Model):
         max_length=20,
         description='Keeps only the rows with these values, by heading, as {"Year": 2015}.',
     )
-    ignore: list[Text] = Field(
-        default_factory=list, max_length=200, description="Headings to pass over without a warning."
+    ignore: Texts = Field(
+        default_factory=list, description="Headings or letters to pass over without a warning."
     )
     sheet: Text | None = Field(
         default=None, description="The worksheet to read, if several would do."
     )
-    sheets: list[Text] = Field(
+    sheets: Texts = Field(
         default_factory=list, max_length=100, description="Several worksheets, read as one table."
     )
     encoding: Name | None = Field(
@@ -56,9 +107,16 @@ class FileOptions(Model):
     date_order: Annotated[Literal["day_first", "month_first"], AnyCase] | None = Field(
         default=None, description="How 03/04/1980 reads, if the dates do not show it."
     )
-    two_digit_years_from: Annotated[Whole, Field(ge=1850, le=2100)] | None = Field(
+    two_digit_years_from: Annotated[Whole, Field(ge=1850, le=2100), OrAsText] | None = Field(
         default=None, description="With 1930, the year 30 is 1930 and 29 is 2029."
     )
+
+    def insist_on_setting(self, detail: str, suggestion: Suggestion) -> None:
+        """For something about to be guessed, which `strict` refuses instead."""
+        if self.strict:
+            pointer = pointer_to(*filter(None, (suggestion.setting, suggestion.key)))
+            mend = f"With strict nothing is guessed, so say it in the {suggestion.setting} setting."
+            raise InputError(pointer, f"{detail} {mend}", "ambiguous", suggestion)
 
 
 class Rejection(Result):
@@ -89,3 +147,8 @@ class ReadAs(Result):
     sheets: list[str] = Field(default_factory=list, description="Every worksheet, if several.")
     heading_row: int = Field(description="The row of headings, or the lower of two.")
     columns: list[ReadColumn] = Field(description="The columns that were used.")
+    settings: dict[str, Any] = Field(
+        default_factory=dict,
+        description="File settings that reproduce this reading. Keep them, and send them with "
+        "strict to read the next such file in the same way.",
+    )

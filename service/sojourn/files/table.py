@@ -6,7 +6,8 @@ import numpy as np
 
 from sojourn.common.errors import InputError, quoted
 from sojourn.common.schema import Suggestion
-from sojourn.files.columns.headings import Column
+from sojourn.files.columns.evidence import Column
+from sojourn.files.columns.qualifiers import AS_WRITTEN
 from sojourn.files.values import units
 from sojourn.files.values.bands import read_band
 from sojourn.files.values.date_columns import DateColumns
@@ -66,17 +67,17 @@ class Table(DateColumns):
             units.check_currencies(self.reader)
         if as_written or (scale := units.scale_of(self.reader, name, kind, self.warn)) is None:
             return values
-        self._scales[name] = scale
-        return units.scaled(values, self.text(name), scale)
+        self.account.units[name]["scale"] = scale
+        return values if scale == AS_WRITTEN else units.scaled(values, self.text(name), scale)
 
     def _figures(self, name: str, kind: Kind) -> Floats:
         text, mark = self.text(name), "point" if name in self._numeric else self._options.decimal
         is_plain = mark == "point" or (not mark and self._delimiter == ",")
         values = plain_numbers(text, self._floats.get(name)) if is_plain else None
-        if (
-            self.verdicts.anywhere(f"{name} is written for people", values is None)
-            or values is None
-        ):
+        for_people = self.verdicts.anywhere(f"{name} is written for people", values is None)
+        if not for_people:
+            self.account.decided["decimal"].add("point")
+        if for_people or values is None:
             if kind == "money":
                 self._check_currency(name)
             readings = read_numbers(text, kind)
@@ -143,7 +144,10 @@ class Table(DateColumns):
         mark: Mark | Literal["open"] = self.verdicts.decide(
             f"mark of {name}", evidence, by_column, "point"
         )
+        if not self.verdicts.anywhere(f"{name} shows a mark", bool(example)):
+            return "point"
         if mark != "open":
+            self.account.decided["decimal"].add(mark)
             return mark
         # Every doubtful cell is like 1,234: the rest of the file may show the convention.
         others = {
@@ -151,6 +155,8 @@ class Table(DateColumns):
             for other, text in self._cells.items()
             if other != name and other not in self._numeric and "id" not in other.split("_")
         }
-        return self.verdicts.decide(
+        beside: Mark = self.verdicts.decide(
             f"mark beside {name}", example | others, by_other_columns, "point"
         )
+        self.account.decided["decimal"].add(beside)
+        return beside

@@ -8,6 +8,8 @@ import numpy as np
 from sojourn.common import limits
 from sojourn.common.errors import InputError, quoted
 from sojourn.common.schema import Suggestion
+from sojourn.files.columns.evidence import Rank
+from sojourn.files.columns.qualifiers import INSTALMENT
 from sojourn.files.columns.vocabulary.policies import PAYMENTS_A_YEAR, SAME_CURRENCY
 from sojourn.files.table import Table
 from sojourn.files.verdicts import Evidence
@@ -15,18 +17,18 @@ from sojourn.markov.arrays import Floats
 from sojourn.policies.products.schedules import PER_YEAR
 from sojourn.portfolios.columns import bounded, period_of, tally
 from sojourn.portfolios.designs import Mix
-from sojourn.portfolios.settings import AMOUNTS, PortfolioSettings, left_to_file
+from sojourn.portfolios.settings import AMOUNTS, left_to_file
 
 _YEARLY = re.compile(r"(?i)annu(?!it)|year|\bp\.?a\b")
 _MONEY = (*AMOUNTS, "outstanding_balance", "annual_premium", "premium_instalment")
 _MOST_POLICIES_A_ROW = 1e9
 
 
-def stated_period(table: Table, name: str, settings: PortfolioSettings) -> str | None:
-    """The period that an amount is for, if its heading or the `columns` setting says."""
+def stated_period(table: Table, name: str) -> str | None:
+    """The period that an amount is for, if its heading or the settings say."""
     if period := period_of(table, name):
-        return period
-    named = name in {*settings.columns, *settings.columns.values()}
+        return None if period == INSTALMENT else period
+    named = table.rank(name) == Rank.SETTING
     is_yearly = name.startswith("annual_") and (named or _YEARLY.search(table.heading(name)))
     return "annual" if is_yearly else None
 
@@ -84,9 +86,7 @@ def read_counts(table: Table) -> Floats | None:
     return counts
 
 
-def read_amounts(
-    table: Table, settings: PortfolioSettings, mix: Mix, lent: Floats | None
-) -> dict[str, Floats]:
+def read_amounts(table: Table, mix: Mix, lent: Floats | None) -> dict[str, Floats]:
     """The amounts that the file gives. `lent`, from loans' balances, stands for sum_assured."""
     amounts = {}
     for name in AMOUNTS:
@@ -95,7 +95,7 @@ def read_amounts(
             if values is None:
                 values = bounded(table, name, limits.AMOUNT, "money")
             if name == "annual_benefit":
-                values *= _benefits_a_year(table, settings, mix)
+                values *= _benefits_a_year(table, mix)
             amounts[name] = _filled(table, mix, name, values)
     return amounts
 
@@ -114,14 +114,14 @@ def _is_used(table: Table, mix: Mix, name: str, *, given: bool) -> bool:
     is_used = any(hasattr(product, name) for product in mix.products)
     if given and not is_used:
         detail = f"This product has no {name}, so {quoted(table.heading(name))} was not used."
-        table.note_unit(name, "not used")
+        table.pass_over(name)
         table.warn("unused_columns", detail)
     return given and is_used
 
 
-def _benefits_a_year(table: Table, settings: PortfolioSettings, mix: Mix) -> int:
+def _benefits_a_year(table: Table, mix: Mix) -> int:
     name = "annual_benefit"
-    period = stated_period(table, name, settings)
+    period = stated_period(table, name)
     if period == "single":
         detail = f"{quoted(table.heading(name))} is paid once, so it is no {name}."
         raise InputError(

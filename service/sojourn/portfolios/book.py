@@ -58,8 +58,8 @@ class Book:
             rates,
         )
         lent = read_amounts_lent(table, mix, self.policies)
-        self.amounts = read_amounts(table, settings, mix, lent)
-        premiums = Premiums(table, settings, mix, statuses.paid_up)
+        self.amounts = read_amounts(table, mix, lent)
+        premiums = Premiums(table, mix, statuses.paid_up)
         self.premium, self._timings = premiums.yearly, premiums.timings
         self.counts = read_counts(table)
         if structure.exited:

@@ -1,20 +1,23 @@
 """The columns of a file of policies, and what reading them has in common."""
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from typing import Any
 
 import numpy as np
 
 from sojourn.common.errors import quoted
 from sojourn.common.schema import Suggestion
-from sojourn.files.columns.headings import Column
-from sojourn.files.columns.vocabulary.policies import HEADINGS
+from sojourn.files.columns.evidence import Column
+from sojourn.files.columns.vocabulary.policies import DOUBTFUL, HEADINGS, OF_A_LOAN, OF_ANY_PAYMENT
 from sojourn.files.findings import Note
 from sojourn.files.table import DATE_OF_BIRTH, NOTHING, SEX, Table
 from sojourn.files.values.glance import glance_at_numbers
 from sojourn.files.values.numbers import Kind
 from sojourn.markov.arrays import Floats, Mask
+from sojourn.policies.products.named import Product
+from sojourn.policies.products.terms import AnnuityTerms
+from sojourn.portfolios.settings import PortfolioSettings, left_to_file
 
 _PERIOD, _AGE = frozenset({"period"}), frozenset({"age"})
 # As in "Product code" beside "Product name". The first is used.
@@ -32,14 +35,37 @@ _DETAILS: dict[str, dict[str, Any]] = {
     "premium_instalment": {"qualifiers": _PERIOD},
     "loan_rate": {"qualifiers": _PERIOD},
 }
-COLUMNS = (
-    *(
-        Column(name, aliases, several=name in ("status", *_OFTEN_TWICE), **_DETAILS.get(name, {}))
-        for name, aliases in HEADINGS.items()
-    ),
-    SEX,
-    DATE_OF_BIRTH,
-)
+
+
+def _loan_words(name: str, products: Collection[Product]) -> str:
+    """The field of `Column` that a loan's words belong in, for these products."""
+    lends = [
+        any(each.schedule and each.schedule.loan for each in product.benefit_terms().values())
+        for product in products
+    ]
+    if all(lends):
+        return "aliases"
+    # Level cover may be for a loan too, if nothing else gives its amount or its term.
+    is_open = {
+        "sum_assured": any(name in left_to_file(each) for each in products),
+        "term": any(each.type == "term_life" and each.is_for_life for each in products),
+    }
+    return "doubtful" if any(lends) or is_open.get(name) else "unwanted"
+
+
+def columns_for(settings: PortfolioSettings) -> list[Column]:
+    """A synonym applies only where the products have a use for it."""
+    products, columns = settings.offered().values(), []
+    terms = [each for product in products for each in product.benefit_terms().values()]
+    pays_regularly = any(isinstance(each, AnnuityTerms) for each in terms)
+    for name, aliases in HEADINGS.items():
+        words = {"aliases": aliases, "doubtful": DOUBTFUL.get(name, ""), "unwanted": ""}
+        words[_loan_words(name, products)] += "|" + OF_A_LOAN.get(name, "")
+        if name in OF_ANY_PAYMENT:
+            words["doubtful" if pays_regularly else "aliases"] += "|" + OF_ANY_PAYMENT[name]
+        details = {"several": name in ("status", *_OFTEN_TWICE), **words, **_DETAILS.get(name, {})}
+        columns.append(Column(name, **details))
+    return [*columns, SEX, DATE_OF_BIRTH]
 
 
 def bounded(table: Table, name: str, most: float, kind: Kind) -> Floats:
@@ -64,9 +90,9 @@ def stand_in(table: Table, name: str, most: float, kind: Kind, wanted: Mask) -> 
 def period_of(table: Table, name: str) -> str | None:
     """The period in a heading. "Annual premium (paid monthly)" is still a year's."""
     period, heading = table.qualifiers(name).get("period"), table.heading(name)
-    if period in (None, "annual") or not _SAYS_YEARLY.match(heading):
+    if period in (None, "annual") or table.has_units(name) or not _SAYS_YEARLY.match(heading):
         return period
-    table.note_unit(name, "annual")
+    table.account.units[name]["period"] = "annual"
     table.warn("two_periods", f"{quoted(heading)} was read as a year's figure, not a {period} one.")
     return "annual"
 
@@ -75,7 +101,7 @@ def warn_of_second_headings(table: Table) -> None:
     for name in _OFTEN_TWICE:
         for other in table.each(name)[1:]:
             heading = table.heading(other)
-            table.note_unit(other, "not used")
+            table.pass_over(other)
             table.warn(
                 "column_not_used",
                 f"{quoted(table.heading(name))} was read as {name}, and {quoted(heading)} was not "

@@ -9,7 +9,7 @@ import numpy as np
 from sojourn.common import limits
 from sojourn.common.errors import InputError, quoted
 from sojourn.common.schema import Suggestion
-from sojourn.files.columns.vocabulary.policies import PRODUCT_KINDS
+from sojourn.files.columns.vocabulary.policies import PLAIN_IN_A_NAME, PRODUCT_KINDS
 from sojourn.files.table import Table
 from sojourn.files.verdicts import Evidence
 from sojourn.markov.arrays import INSTANT, Floats, Indices, Mask
@@ -41,6 +41,10 @@ class Design(NamedTuple):
 
 def _kind(name: str) -> str | None:
     return next((kind for kind, words in PRODUCT_KINDS.items() if re.search(words, name)), None)
+
+
+def _is_only_its_kind(name: str, kind: str) -> bool:
+    return not re.sub(PLAIN_IN_A_NAME, "", re.sub(PRODUCT_KINDS[kind], "", name))
 
 
 class Mix:
@@ -98,7 +102,7 @@ class Mix:
 
         kinds: Evidence = {}
         for name in tally(table, "product", table.ok):
-            if kind := _kind(name[:200]):
+            if (kind := _kind(name[:200])) and _is_only_its_kind(name[:200], kind):
                 kinds.setdefault(kind, name)
         table.verdicts.decide("kinds of product", kinds, rule, True)
 

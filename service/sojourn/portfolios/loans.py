@@ -6,6 +6,7 @@ import numpy as np
 
 from sojourn.common import limits
 from sojourn.common.errors import InputError, quoted
+from sojourn.files.columns.qualifiers import INSTALMENT
 from sojourn.files.columns.vocabulary.policies import OUTSTANDING, PAYMENTS_A_YEAR
 from sojourn.files.table import Table
 from sojourn.markov.arrays import Floats
@@ -70,12 +71,12 @@ def read_loan_rates(table: Table, mix: Mix, term: Floats) -> Floats:
         return np.zeros(len(table))
     if not any(map(_level_rates, mix.products)):
         detail = f"No loan has level repayments, so {quoted(table.heading('loan_rate'))}"
-        table.note_unit("loan_rate", "not used")
+        table.pass_over("loan_rate")
         table.warn("unused_columns", f"{detail} was not used.")
         return np.zeros(len(table))
     needed, defaults = mix.each(lambda each: bool(_level_rates(each)), bool), mix.each(_shared_rate)
     rates, period = table.numbers("loan_rate", "rate"), period_of(table, "loan_rate")
-    if period == "single":
+    if period in ("single", INSTALMENT):
         detail = (
             f"{quoted(table.heading('loan_rate'))} is charged once. Give a rate a year or a month."
         )
@@ -125,7 +126,7 @@ def read_amounts_lent(table: Table, mix: Mix, policies: Policies) -> Floats | No
             detail = f"The product follows no loan, so {heading} is taken as its sum assured."
         else:
             detail = f"The product follows no loan, so {heading} was not used."
-            table.note_unit(name, "not used")
+            table.pass_over(name)
         table.warn("no_loan_schedule", detail)
         return None
     lent = bounded(table, "sum_assured", limits.AMOUNT, "money")

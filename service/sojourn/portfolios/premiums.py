@@ -1,21 +1,20 @@
 """Each row's premium as a year's amount, and when it falls due."""
 
-import re
-
 import numpy as np
 
 from sojourn.common import limits
 from sojourn.common.errors import InputError, quoted
 from sojourn.common.schema import Suggestion
+from sojourn.files.columns.evidence import Rank
+from sojourn.files.columns.qualifiers import INSTALMENT
 from sojourn.files.columns.vocabulary.policies import FREQUENCIES, PAYMENTS_A_YEAR
 from sojourn.files.table import NOTHING, Table
 from sojourn.files.verdicts import Evidence
 from sojourn.markov.arrays import Floats, Indices, Mask
 from sojourn.policies.products.schedules import PER_YEAR
 from sojourn.portfolios.amounts import could_be_either, stated_period
-from sojourn.portfolios.columns import bounded, coded, stand_in, tally
+from sojourn.portfolios.columns import bounded, coded, period_of, stand_in, tally
 from sojourn.portfolios.designs import TIMINGS, Mix
-from sojourn.portfolios.settings import PortfolioSettings
 
 _COLUMN = "premium_frequency"
 _WORDS = coded(FREQUENCIES, {name: place for place, name in enumerate(FREQUENCIES)})
@@ -31,8 +30,8 @@ _MOST_MODAL_LOADING = 0.15
 class Premiums:
     """`yearly` is NaN where the row leaves it open. `timings` are places in TIMINGS."""
 
-    def __init__(self, table: Table, settings: PortfolioSettings, mix: Mix, paid_up: Mask) -> None:
-        self._table, self._settings, self._mix = table, settings, mix
+    def __init__(self, table: Table, mix: Mix, paid_up: Mask) -> None:
+        self._table, self._mix = table, mix
         self.timings: Indices = mix.each(
             lambda each: TIMINGS.index(each.premium.frequency), np.intp
         )
@@ -54,10 +53,10 @@ class Premiums:
     def _is_of_premiums(self) -> bool:
         """Among annuities, a bare "Frequency" is as likely to be that of the benefit."""
         heading = self._table.heading(_COLUMN)
-        named = _COLUMN in self._settings.columns or re.search(r"(?i)prem|modal|billing", heading)
-        if named or all(product.type != "life_annuity" for product in self._mix.products):
+        is_sure = self._table.rank(_COLUMN) != Rank.DOUBTFUL
+        if is_sure or all(product.type != "life_annuity" for product in self._mix.products):
             return True
-        self._table.note_unit(_COLUMN, "not used")
+        self._table.pass_over(_COLUMN)
         self._table.warn(
             "frequency_not_used",
             f"{quoted(heading)} could be the annuity's frequency or the premium's, and was not "
@@ -120,14 +119,15 @@ class Premiums:
         table = self._table
         if not table.has(name):
             return amounts
-        heading, period = quoted(table.heading(name)), stated_period(table, name, self._settings)
+        heading, period = quoted(table.heading(name)), stated_period(table, name)
         if period == "single":
             self._check_single(name, amounts)
         if period:
             if PAYMENTS_A_YEAR[period] > 1:
                 table.note_unit(name, f"{period}, × {PAYMENTS_A_YEAR[period]} for a year")
             return amounts * PAYMENTS_A_YEAR[period]
-        if name == "annual_premium" and not self._has_frequency:
+        is_guess = name == "annual_premium" and period_of(table, name) != INSTALMENT
+        if is_guess and not self._has_frequency:
             for product in self._mix.products:
                 if PER_YEAR[product.premium.frequency] > 1:
                     raise could_be_either(table, name, product.premium.frequency)
@@ -136,7 +136,8 @@ class Premiums:
         table.note_unit(name, "one instalment")
         if not self._has_frequency:
             payments = self._mix.each(lambda each: PER_YEAR[each.premium.frequency] or None)
-        elif name == "annual_premium":
+        elif is_guess:
+            table.account.units[name]["period"] = INSTALMENT
             table.warn_of(
                 (payments > 1) & (amounts > 0),
                 "premium_is_instalment",

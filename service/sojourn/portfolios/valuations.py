@@ -28,7 +28,7 @@ from sojourn.markov.clock.budget import Budget
 from sojourn.policies.claim_clock import ClockLimit
 from sojourn.policies.placement import with_lapses
 from sojourn.portfolios.book import Book
-from sojourn.portfolios.columns import COLUMNS
+from sojourn.portfolios.columns import columns_for
 from sojourn.portfolios.designs import Design
 from sojourn.portfolios.rate_tables import assumptions
 from sojourn.portfolios.reserving import Reserver
@@ -231,7 +231,7 @@ def value_book(
     if products and settings.product is not None:
         products.append(OTHER_PRODUCTS)
     parts, warnings, faults, read_as = in_batches(
-        file, COLUMNS, settings, valuer.read, valuer.value, valuer.least_rows
+        file, columns_for(settings), settings, valuer.read, valuer.value, valuer.least_rows
     )
     rows = sum(map(len, parts))
     progress(rows, rows)

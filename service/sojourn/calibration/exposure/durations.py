@@ -11,7 +11,7 @@ from sojourn.common import limits
 from sojourn.common.dates import years_between
 from sojourn.common.errors import InputError, quoted
 from sojourn.common.schema import AnyCase, Model, Name, Suggestion, Years, rising
-from sojourn.files.columns.headings import Column
+from sojourn.files.columns.evidence import Column
 from sojourn.files.columns.vocabulary import studies
 from sojourn.files.table import Table
 from sojourn.markov.arrays import Floats, Indices, Mask

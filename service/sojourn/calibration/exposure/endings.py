@@ -20,10 +20,28 @@ def _words(cells: pl.Series) -> list[str]:
     return [word for word in cells.unique(maintain_order=True).head(1000) if word not in NOTHING]
 
 
+def _is_moved_on_from(table: Table, word: str) -> bool:
+    """Whether most rows with the word come before another of the same life. Warns if any does."""
+    rows = table.matches("state", [word]) | table.matches("next_state", [word])
+    frame = pl.DataFrame({"life": table.labels("id"), "date": table.dates("date")})
+    is_early = pl.col("date") < pl.col("date").max().over("life")
+    goes_on = frame.select(is_early.fill_null(False)).to_series().to_numpy()[rows]
+    is_state = bool(2 * goes_on.sum() > len(goes_on))
+    if goes_on.any():
+        table.warn(
+            "exit_or_state",
+            f"{quoted(word)} sounds like leaving the study, but lives go on after it. It was taken "
+            f"as {'a state' if is_state else 'leaving'}; list it in states or in exits.",
+        )
+    return is_state
+
+
 def other_exits(table: Table, known: Sequence[str]) -> list[str]:
     """The file's own words for leaving, such as Surrender, beyond those that are `known`."""
     cells, listed = pl.concat([table.text("state"), table.text("next_state")]), {*map(plain, known)}
     found = [word for word in _words(cells) if plain(word) not in listed and names_an_exit(word)]
+    if found:
+        found = [word for word in found if not _is_moved_on_from(table, word)]
     if found:
         table.warn(
             "exits_assumed",
@@ -79,13 +97,15 @@ def warn_of_undated(table: Table, rows: Mask, key: str, options: list[str]) -> N
     )
 
 
-def dates_of_death(table: Table, ends: Any) -> Any:
-    """A column of yes and no says that the row's end date is a date of death."""
+def dates_of_death(table: Table, ends: Any, closing: Mask) -> Any:
+    """Yes, on a row that is `closing` a life, says that its end date is a date of death."""
     name = "date_of_death"
     died, lived = table.matches(name, YES), table.matches(name, (*NO, *NOTHING))
     if not table.has(name) or not (died | lived).all():
         table.derive(name, table.text(name).clone().scatter(lived.nonzero()[0], ""))
         return table.dates(name, placeholders=True)
     table.note_unit(name, "yes or no")
-    table.reject_blank(died & np.isnat(ends), "end_date")
+    died &= closing
+    fault = "says that the life died, but no end date says when. Add one."
+    table.reject_cells(died & np.isnat(ends), name, fault, "missing")
     return np.where(died, ends, np.datetime64("NaT", "D"))

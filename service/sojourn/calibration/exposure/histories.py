@@ -15,7 +15,7 @@ from sojourn.common import limits
 from sojourn.common.dates import years_between
 from sojourn.common.errors import InputError, quoted
 from sojourn.common.schema import Date, Name, Suggestion
-from sojourn.files.columns.headings import Column
+from sojourn.files.columns.evidence import Column
 from sojourn.files.columns.vocabulary import studies
 from sojourn.files.options import FileOptions
 from sojourn.files.source import Source
@@ -136,14 +136,14 @@ class Histories:
     def _end_at_death(self) -> None:
         """A life's date of death closes its last row, unless it had left by then."""
         table, name = self.table, "date_of_death"
-        given = endings.dates_of_death(table, self._end)
-        died = self._per_life(given, ~np.isnat(given), name)
-        table.reject_cells(died < self._date, name, "is before the row's date.", "conflict")
         order = np.lexsort((self._date, self._life))
         rows = np.zeros(len(table), dtype=bool)
         rows[order[np.append(np.diff(self._life[order]) != 0, True)]] = True
-        rows &= ~np.isnat(died) & (self._state != self._exit)
         entered, named = np.isin(self._state, self._final), np.isin(self._next, self._final)
+        given = endings.dates_of_death(table, self._end, rows & ~entered)
+        died = self._per_life(given, ~np.isnat(given), name)
+        table.reject_cells(died < self._date, name, "is before the row's date.", "conflict")
+        rows &= ~np.isnat(died) & (self._state != self._exit)
         left = rows & ~named & (self._end < died)
         table.warn_of(
             left, "died_after_leaving", "A death after the life's end date was not counted"

@@ -1,11 +1,13 @@
 """Telling the forms of life table apart: the SOA's own, a select sheet, and a plain one."""
 
-from typing import NamedTuple
+from typing import NamedTuple, get_args
 
+from sojourn.calibration.life_table.select_layout import Layout
 from sojourn.calibration.life_table.select_sheet import is_select, read_select_sheet
 from sojourn.calibration.life_table.settings import TableOptions
 from sojourn.calibration.life_table.sheet import open_sheet
 from sojourn.calibration.life_table.xtbml_parts import Mortality, mortality_in
+from sojourn.common.schema import Suggestion
 from sojourn.files.formats.soa_export import is_export, read_export
 from sojourn.files.formats.xtbml import Document, looks_like_xml, read_xtbml
 from sojourn.files.options import ReadAs, ReadColumn
@@ -20,6 +22,14 @@ class Published(NamedTuple):
     read_as: ReadAs
     name: str = ""
     reference: str = ""
+
+    def with_select_layout(self, options: TableOptions) -> ReadAs:
+        """Where the select rates are used: `read_as`, with what was guessed about their layout."""
+        for setting, value in self.mortality.guesses.items():
+            advice = Suggestion(setting=setting, options=sorted(get_args(Layout), key=value.__ne__))
+            options.insist_on_setting("The file does not state how its ages are laid out.", advice)
+            self.read_as.settings[setting] = value
+        return self.read_as
 
 
 def _published(
@@ -55,7 +65,10 @@ def open_table(file: Source, options: TableOptions, chosen: int | None) -> Publi
     table = open_sheet(file, options)
     page, header, *_ = table.reader.parts[0]
     if is_export(header.lines[-1]):
-        return _published(*read_export(page), options, chosen)
+        document, read_as = read_export(page)
+        kept = table.read_as.settings
+        read_as.settings = {name: kept[name] for name in ("encoding", "sheet") if name in kept}
+        return _published(document, read_as, options, chosen)
     if is_select(table):
         return Published(*read_select_sheet(file, header.lines[-1], options))
     return table

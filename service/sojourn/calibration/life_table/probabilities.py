@@ -19,7 +19,6 @@ from sojourn.common.errors import InputError
 from sojourn.common.schema import Notice, Suggestion
 
 _HIGHEST_RATE = 6  # central; one death in a tiny exposure gives such rates at the oldest ages
-_PER = Suggestion(setting="per", options=["100", "1000"])
 
 
 class Figures(NamedTuple):
@@ -29,6 +28,11 @@ class Figures(NamedTuple):
     kind: str | None = None
     end: float | None = None  # of the last band, if the ages are written as bands; inf if open
     per: float | None = None  # what to divide the rates by
+
+
+def larger_per(per: float | None) -> Suggestion | None:
+    options = [str(each) for each in (100, 1000, 100_000) if each > (per or 1)]
+    return Suggestion(setting="per", options=options) if options else None
 
 
 def _refuse(detail: str) -> InputError:
@@ -43,7 +47,7 @@ def _from_survivors(ages: list[int], living: list[float]) -> list[float]:
                 f"rise at age {age}). If they are rates per thousand, set per to 1000; if they are "
                 "central rates, set kind to m."
             )
-            raise InputError("/file", detail, "invalid", _PER)
+            raise InputError("/file", detail, "invalid", larger_per(None))
     return [1 - later / now for now, later in pairwise(living) if now > 0]
 
 
@@ -77,7 +81,7 @@ def _rates(ages: list[int], figures: list[float], kind: str, per: float | None) 
             f"{kind[-1]} at age {ages[rates.index(highest)]} is {highest:g}, above {most}. If "
             "rates are per thousand, set per to 1000."
         )
-        raise InputError("/per", detail, "out_of_range", _PER)
+        raise InputError("/per", detail, "out_of_range", larger_per(per))
     return rates
 
 

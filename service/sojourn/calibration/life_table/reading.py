@@ -78,7 +78,7 @@ def _check_select_settings(settings: LifeTableSettings, select: Rows) -> None:
 def _followed(
     mortality: Mortality, settings: LifeTableSettings
 ) -> tuple[ByAge, Rows, list[Notice]]:
-    values, select, warnings, layout, _ = mortality
+    values, select, warnings, layout, *_ = mortality
     if settings.select:
         warnings += layout
     elif settings.issue_age in select:
@@ -123,6 +123,8 @@ def read_life_table(settings: LifeTableSettings, file: Source, catalogue: Catalo
         else {"law": "life_table", "first_age": first, "q": q, "within_year": settings.within_year}
         for sex, (first, q) in rates.items()
     }
+    if isinstance(opened, Published) and (settings.select or settings.issue_age is not None):
+        opened.with_select_layout(settings)
     if settings.select:
         ages["min"] = laws[settings.sex]["first_age"]
     basis = build_basis(

@@ -115,8 +115,8 @@ def by_attained_age(
 
 def by_issue_age(
     cells: Cells, ultimate: ByAge, description: str, given: Layout | None
-) -> tuple[Rows, list[Notice]]:
-    """The select rows, and warnings that say how they were read."""
+) -> tuple[Rows, Layout, list[Notice]]:
+    """The select rows, their layout, and warnings that say how they were read."""
     found, reason = _detect(cells, ultimate, description)
     layout = given or found
     detail = f"The select rates were read by {_WORDS[layout]}, because "
@@ -127,4 +127,4 @@ def by_issue_age(
         detail += f"select_layout says so. They look to be by attained age: {reason}."
     else:
         detail += "select_layout says so."
-    return rows_of(cells, layout), [Notice(code="select_layout", detail=detail)]
+    return rows_of(cells, layout), layout, [Notice(code="select_layout", detail=detail)]

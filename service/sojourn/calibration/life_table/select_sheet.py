@@ -1,6 +1,7 @@
 """A select table in a sheet: a column for each policy year, or a row for each age and duration."""
 
 import re
+from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -12,9 +13,10 @@ from sojourn.calibration.life_table.settings import TableOptions
 from sojourn.calibration.life_table.units import remaining_scale
 from sojourn.calibration.life_table.xtbml_parts import Mortality
 from sojourn.calibration.rows_by_age import SEX_OR_BOTH, insist_on_one
-from sojourn.common.errors import InputError
+from sojourn.common.errors import InputError, quoted
 from sojourn.common.schema import Notice, Suggestion
-from sojourn.files.columns.headings import Column, plain
+from sojourn.files.columns.evidence import Column
+from sojourn.files.columns.headings import plain
 from sojourn.files.columns.vocabulary import life_tables as words
 from sojourn.files.options import ReadAs
 from sojourn.files.source import Source
@@ -62,19 +64,24 @@ def _columns_for(headings: Sequence[str]) -> list[Column]:
     later = later[-1:] if len(ages) > 1 else []
     known = [each for each in words.AGE.split("|") if plain(each) not in map(plain, later)]
     columns = [
-        Column("age", "|".join(known), True, qualifiers=frozenset({"age"})),
-        Column("ultimate_age", "|".join(later)),
+        Column("age", "|".join(known), True, qualifiers=frozenset({"age"}), may_lead=True),
+        Column("ultimate_age", also="|".join(later)),
         SEX_OR_BOTH._replace(facet=None),
     ]
     if _DURATIONS & set(map(plain, headings)):
-        return [*columns, Column("duration", words.DURATION), Column("q", words.PROBABILITY, True)]
+        return [
+            *columns,
+            Column("duration", also=words.DURATION),
+            Column("q", words.PROBABILITY, True, also="qx|nqx"),
+        ]
     years = {each: year for each in headings if (year := _year_of(each)) is not None}
-    if len(set(years.values())) < sum(each in years for each in headings):
-        detail = "Two headings are for the same policy year. Send one select table at a time."
+    counts = Counter(years[each] for each in headings if each in years)
+    if twins := [quoted(each) for each in headings if each in years and counts[years[each]] > 1]:
+        detail = f"{' and '.join(twins[:2])} are for the same policy year. Send one select table."
         raise InputError("/file", detail, "ambiguous")
     rate = frozenset({"rate"})
     return columns + [
-        Column("ultimate" if year == _ULTIMATE else f"duration {year}", text, qualifiers=rate)
+        Column("ultimate" if year == _ULTIMATE else f"duration {year}", also=text, qualifiers=rate)
         for text, year in years.items()
     ]
 
@@ -165,7 +172,8 @@ def read_select_sheet(
     if not (listed and figures and all(figures.values())) or max(figures) - first >= period:
         detail = (
             "A select table needs rates for each policy year from the first, and ultimate rates. "
-            'Add what is missing; mark the ultimate rates "Ultimate".'
+            'Add what is missing; mark the ultimate rates "Ultimate". The headings found are: '
+            f"{table.reader.parts[0].header.listed}."
         )
         raise InputError("/file", detail, "missing_column")
     cells = {(age, year - first): q for year, each in figures.items() for age, q in each.items()}
@@ -194,4 +202,11 @@ def read_select_sheet(
         else remaining_scale(table, "q" if table.has("q") else "ultimate", options.per)
     )
     warnings = [*table.warnings, Notice(code="select_layout", detail=detail)]
-    return Mortality(ultimate, rows_of(cells, layout), warnings, [], per), table.read_as
+    read_as = table.read_as
+    # The other columns were made to suit these headings, so no setting can name them.
+    for setting in ("columns", "units"):
+        stated = read_as.settings.pop(setting, {}).items()
+        if kept := {name: value for name, value in stated if name in ("age", "sex", "q")}:
+            read_as.settings[setting] = kept
+    guesses = {} if "say" in why else {"select_layout": layout}
+    return Mortality(ultimate, rows_of(cells, layout), warnings, [], per, guesses), read_as

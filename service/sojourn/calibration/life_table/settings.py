@@ -1,6 +1,6 @@
 """How to read a life table."""
 
-from typing import Annotated, Literal
+from typing import Annotated, ClassVar, Literal
 
 from pydantic import Field
 
@@ -8,13 +8,14 @@ from sojourn.calibration.building import Naming
 from sojourn.calibration.life_table.select_layout import LayoutSetting, UltimateSetting
 from sojourn.common import limits
 from sojourn.common.schema import AnyCase, Flag, Number, Sex, Whole
-from sojourn.files.options import FileOptions
+from sojourn.files.options import FileOptions, OrAsText
 
 
 class TableOptions(FileOptions):
     """What a file of mortality rates may leave open."""
 
-    per: Annotated[Number, Field(ge=1, le=1e9)] | None = Field(
+    rows_are_lives: ClassVar[bool] = False
+    per: Annotated[Number, Field(ge=1, le=1e9), OrAsText] | None = Field(
         default=None, description="1000 if q is per thousand."
     )
     select_layout: LayoutSetting = None

@@ -1,6 +1,7 @@
 """A life table's figures, from a sheet."""
 
 import re
+from typing import Any
 
 import numpy as np
 import polars as pl
@@ -13,11 +14,12 @@ from sojourn.calibration.rows_by_age import (
     YEAR,
     age_spans,
     insist_on_one,
-    sexes_together,
+    sexes_or_both,
 )
 from sojourn.common.errors import InputError, quoted
 from sojourn.common.schema import SEXES, SexName, Suggestion
-from sojourn.files.columns.headings import Column, plain
+from sojourn.files.columns.evidence import Column, Rank
+from sojourn.files.columns.headings import plain
 from sojourn.files.columns.vocabulary import life_tables as words
 from sojourn.files.source import Source
 from sojourn.files.table import SEX, Table, numbered
@@ -35,14 +37,21 @@ _UNITS = {
     "m": "central rate",
     "nm": "central rate in the band",
 }
+_MANY = 10
 _HINT = "q is the chance of dying in the year; numbers living (lx) or central rates (mx) will do."
-_AGE = Column("age", words.AGE, required=True, qualifiers=frozenset({"age"}))
+
+
+def _figures(name: str, aliases: str, **more: Any) -> Column:
+    rivals = tuple(each for each in _FIGURES if each != name)
+    return Column(name, aliases, rivals=rivals, **{"qualifiers": _RATE, **more})
+
+
 _COLUMNS = (
-    _AGE,
-    Column("q", words.PROBABILITY, hint=_HINT, qualifiers=_RATE),
-    Column("l", words.LIVING, qualifiers=_RATE),
-    Column("mx", words.CENTRAL_RATE, qualifiers=frozenset({"rate", "exposure"})),
-    Column("figure", words.FIGURE, qualifiers=_RATE, bare=True),
+    Column("age", words.AGE, required=True, qualifiers=frozenset({"age"}), may_lead=True),
+    _figures("q", words.PROBABILITY, also="qx|nqx", hint=_HINT),
+    _figures("l", words.LIVING, also="lx"),
+    _figures("mx", words.CENTRAL_RATE, also="nmx", qualifiers=_RATE | {"exposure"}),
+    _figures("figure", words.FIGURE, bare=True),
     Column("indicator", words.INDICATOR),
     SEX_OR_BOTH,
     YEAR,
@@ -73,13 +82,19 @@ _BY_SEX = (
 def open_sheet(file: Source, options: TableOptions) -> Table:
     named = {
         *options.columns,
-        *(x for key, x in options.columns.items() if key not in {c.name for c in _COLUMNS}),
+        *(str(x) for key, x in options.columns.items() if key not in {c.name for c in _COLUMNS}),
     }
     if named & set(SEXES):
         return Table(file, _BY_SEX, options)
     table = Table(file, _COLUMNS, options)
     joined = {plain(alias) for each in _BY_SEX[-2:] for alias in each.aliases.split("|")}
-    if joined & set(map(plain, table.reader.parts[0].header.unnamed())) and not table.has("sex"):
+    unread = [
+        x for x in table.reader.parts[0].header.unnamed() if not table.reader.matcher.ignores(x)
+    ]
+    count = len(joined & set(map(plain, unread)))
+    surest = min(map(table.rank, _FIGURES))
+    is_by_sex = count > 1 or (count and surest > Rank.SYNONYM)
+    if is_by_sex and surest != Rank.SETTING and not table.has("sex"):
         return Table(file, _BY_SEX, options)
     return table
 
@@ -130,6 +145,8 @@ def _kind_of(table: Table, name: str, rows: Mask, values: Floats, said: str | No
             )
             table.warn("kind_assumed", detail)
     source = heading
+    if kind is None and name == "q" and table.rank(name) <= Rank.NAME:
+        kind = "q"
     if kind is None:
         source = next((title for title in titles_of(table) if kind_in(title)), "")
         kind = kind_in(source)
@@ -143,6 +160,12 @@ def _kind_of(table: Table, name: str, rows: Mask, values: Floats, said: str | No
             "are one of those, say which (the kind setting)."
         )
         raise InputError("/file", detail, "unsupported")
+    if kind and source != heading and (kind, name) != ("q", "q"):
+        detail = f"The title {quoted(source)} was taken to say what {quoted(heading)} holds."
+        table.guess("kind", kind.replace("nm", "m"), detail, "q")
+        if name == "q":
+            advice = Suggestion(setting="kind", options=[kind.replace("nm", "m"), "q"])
+            table.warn("kind_assumed", f"{detail} If it does not, set kind.", advice)
     return kind or ("q" if name == "q" else None)
 
 
@@ -156,6 +179,7 @@ def _unnamed_kind(table: Table, name: str, ages: Floats, values: Floats) -> str 
             "The file is laid out as the Human Mortality Database's central rates (mx), and was "
             'read as those. If the figures are chances of dying, set kind to "q".'
         )
+        table.guess("kind", "m", detail, "q")
         table.warn("kind_assumed", detail, Suggestion(setting="kind", options=["q"]))
         return "m"
     if values.max() < 1:
@@ -163,6 +187,8 @@ def _unnamed_kind(table: Table, name: str, ages: Floats, values: Floats) -> str 
             "The headings do not say what the figures are, so they were taken as chances of dying "
             '(q). If they are central rates, which are higher in old age, set kind to "m".'
         )
+        if np.diff(np.sort(ages)).max(initial=1) == 1:  # in bands, q would be another guess
+            table.guess("kind", "q", detail, "m")
         table.warn("kind_assumed", detail, Suggestion(setting="kind", options=["m"]))
     return None
 
@@ -214,14 +240,29 @@ def _warn_of_age_basis(table: Table) -> None:
         )
 
 
+def _is_lone_m(table: Table, settings: LifeTableSettings) -> bool:
+    """With no F beside it, M heads either men's rates or central ones. `kind` says which."""
+    headings = table.reader.headings.get("figure", [])
+    if [plain(each.text) for each in headings] != ["m"]:
+        return False
+    if not settings.kind:
+        detail = f"{quoted(headings[0].text)} could be men's chances of dying, or central rates."
+        table.guess("kind", "q", detail, "m")
+        advice = Suggestion(setting="kind", options=["q", "m"])
+        table.warn("heading_assumed", f"{detail} It was read as the first; set kind.", advice)
+    return settings.kind == "m"
+
+
 def _sources(
     table: Table, rows: Mask, settings: LifeTableSettings
 ) -> dict[SexName | None, tuple[str, Mask]]:
     """For each sex, its column and its rows."""
     if any(map(table.has, SEXES)):
         return {sex: (sex, rows) for sex in SEXES if table.has(sex)}
-    rows = rows & ~sexes_together(table)
-    sexes = table.sexes()
+    sexes, together = sexes_or_both(table)
+    rows = rows & ~together
+    if _is_lone_m(table, settings):
+        sexes[:] = -1
     table.reject_blank(rows & (sexes < 0) & (sexes >= 0).any(), "sex")
     groups = {
         (*SEXES, settings.sex)[code]: rows & (sexes == code) for code in np.unique(sexes[rows])
@@ -231,7 +272,11 @@ def _sources(
 
 def _refuse_other_functions(table: Table) -> None:
     """So that no one is advised to name a column of expectations as q."""
-    kinds = {each: kind_in(each) for each in table.reader.parts[0].header.unnamed()}
+    unread = table.reader.parts[0].header.unnamed()
+    if not any(map(table.has, _FIGURES)) and sum(x[0].isdigit() for x in unread) > _MANY:
+        detail = "The ages seem to run across the page. Transpose it, so that each has a row."
+        raise InputError("/file", detail, "unsupported")
+    kinds = {each: kind_in(each) for each in unread}
     if kinds and not any(map(table.has, _FIGURES)) and set(kinds.values()) <= set(NOT_RATES):
         heading, kind = next(iter(kinds.items()))
         detail = f"{quoted(heading)} holds {NOT_RATES[kind or '']}. Add a column of qx, lx or mx."
@@ -280,5 +325,12 @@ def from_sheet(table: Table, settings: LifeTableSettings) -> Tables:
         tables[sex] = Figures(by_age, kind, end, per)
     table.insist(on_all=True)
     for name in set(filter(table.has, _FIGURES)) - {name for name, _ in sources.values()}:
-        table.note_unit(name, "not used")
+        table.pass_over(name)
+        if name == "q" and table.text(name).ne("").any() and not settings.kind:
+            used = ", ".join(
+                quoted(table.heading(x, int(at.argmax()))) for x, at in sources.values()
+            )
+            detail = f"{quoted(table.heading(name))} was not used; the rates are from {used}."
+            advice = Suggestion(setting="columns", key="q", options=[table.heading(name)])
+            table.warn("column_not_used", f"{detail} To use it, name it (columns).", advice)
     return tables

@@ -4,7 +4,7 @@ import re
 
 from sojourn.common.errors import InputError, quoted
 from sojourn.common.schema import Suggestion
-from sojourn.files.columns.qualifiers import scale_named, take
+from sojourn.files.columns.qualifiers import AS_WRITTEN, scale_named, take
 from sojourn.files.columns.vocabulary.life_tables import HMD_TITLE
 from sojourn.files.table import Table
 
@@ -43,6 +43,8 @@ def remaining_scale(table: Table, name: str, per: float | None) -> float | None:
             detail = f"{quoted(table.heading(name))} says {scale}. Remove this, or correct it."
             raise InputError("/per", detail, "conflict")
         return 1
+    if table.has_units(name) and table.account.units[name].get("scale") == AS_WRITTEN:
+        return per
     if per or table.text(name).str.contains("%", literal=True).any():
         return per
     for title in titles_of(table):
@@ -52,6 +54,7 @@ def remaining_scale(table: Table, name: str, per: float | None) -> float | None:
         over, values = scale_named(scale).over, table.numbers(name, "rate")
         if (values > 1).any():
             detail = f"The rates were read as {scale}, because of the title {quoted(title)}."
+            table.guess("per", over, detail)
             table.warn("scaled_by_title", detail)
             return over
         if not (values == 1).any():

@@ -1,6 +1,7 @@
 """Which parts of an XTbML file are mortality by age, and which are select."""
 
 import re
+from collections.abc import Mapping
 from typing import NamedTuple
 
 from sojourn.calibration.life_table.select_layout import (
@@ -27,6 +28,7 @@ class Mortality(NamedTuple):
     warnings: list[Notice]
     select_warnings: list[Notice]  # these matter only if the select rates are used
     per: float | None = None  # what to divide the rates by, if not by the setting
+    guesses: Mapping[str, str] = {}  # by setting, what was assumed of the layout
 
 
 def _by_age(part: Part) -> ByAge | None:
@@ -120,5 +122,8 @@ def mortality_in(
     if chosen:
         return Mortality(ultimate, {}, warnings, [])
     description = " ".join(each.description for each in parts[:-1])
-    select, notices = by_issue_age(cells, ultimate, description, layout)
-    return Mortality(ultimate, select, warnings, notices)
+    select, found, notices = by_issue_age(cells, ultimate, description, layout)
+    guesses = {} if layout else {"select_layout": found}
+    if not ultimate_layout and any(each.code == "ultimate_by_issue_age" for each in moved):
+        guesses["ultimate_layout"] = "issue_age"
+    return Mortality(ultimate, select, warnings, notices, guesses=guesses)

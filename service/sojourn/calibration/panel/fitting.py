@@ -30,7 +30,7 @@ from sojourn.common.schema import (
     Suggestion,
     absent,
 )
-from sojourn.files.columns.headings import Column
+from sojourn.files.columns.evidence import Column
 from sojourn.files.options import FileOptions, ReadAs
 from sojourn.files.source import Source
 from sojourn.files.table import Table
@@ -168,7 +168,7 @@ def fit_panel_file(settings: PanelSettings, file: Source, catalogue: Catalogue) 
         )
 
     result = _fit(settings, ids, times, state, refuse)
-    result.warnings += table.warnings
+    result.warn(table.warnings)
     result.read_as = table.read_as
     return result
 

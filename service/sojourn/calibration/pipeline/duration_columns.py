@@ -9,7 +9,7 @@ from sojourn.calibration.exposure.durations import warn_if_not_years
 from sojourn.calibration.state_words import meant
 from sojourn.common import limits
 from sojourn.common.errors import InputError, TooLargeError, quoted
-from sojourn.files.columns.headings import Column
+from sojourn.files.columns.evidence import Column
 from sojourn.files.columns.qualifiers import scale_named
 from sojourn.files.columns.vocabulary import studies
 from sojourn.files.table import NOTHING, Table, numbered

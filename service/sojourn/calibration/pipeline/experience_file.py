@@ -10,12 +10,12 @@ from sojourn.calibration.intensities import LEAST_EXPOSURE
 from sojourn.calibration.pipeline import duration_columns
 from sojourn.calibration.pipeline.factors import Banded
 from sojourn.calibration.pipeline.measures import age_intervals, events_and_exposure
-from sojourn.calibration.rows_by_age import SEX_OR_BOTH, YEAR, sexes_together
+from sojourn.calibration.rows_by_age import SEX_OR_BOTH, YEAR, sexes_or_both, sexes_together
 from sojourn.calibration.state_words import codes, names_good_health, states_in
 from sojourn.common import limits
 from sojourn.common.errors import InputError, TooLargeError, quoted
 from sojourn.common.schema import SEXES, SexName
-from sojourn.files.columns.headings import Column
+from sojourn.files.columns.evidence import Column, Rank
 from sojourn.files.columns.vocabulary import studies
 from sojourn.files.options import FileOptions
 from sojourn.files.source import Source
@@ -26,7 +26,7 @@ from sojourn.markov.rates import Move
 _COLUMNS = (
     Column("from", "from state|source|state"),
     Column("to", "to state|target|next state"),
-    Column("age", studies.AGE, required=True, qualifiers=frozenset({"age"})),
+    Column("age", studies.AGE, required=True, may_lead=True, qualifiers=frozenset({"age"})),
     Column("to_age", "age to|last age", qualifiers=frozenset({"age"})),
     SEX_OR_BOTH,
     YEAR,
@@ -76,8 +76,10 @@ class ExperienceFile:
     ) -> None:
         self.table = table = Table(file, _COLUMNS, options)
         source, target = self._moves(states)
-        together = sexes_together(table)
-        sex = table.sexes() if by_sex else np.full(len(table), -1)
+        if by_sex:
+            sex, together = sexes_or_both(table)
+        else:
+            sex, together = np.full(len(table), -1), sexes_together(table)
         table.reject_blank((sex < 0) & (sex >= 0).any() & ~together, "sex")
         age, ends = age_intervals(table)
         events, exposure = events_and_exposure(table)
@@ -154,7 +156,11 @@ class ExperienceFile:
         table = self.table
         heading = table.heading("events")
         deaths = "death" in heading.lower() or DEATH.search(heading)
-        if not (table.has("from") or table.has("to")) and (deaths or "claim" in heading.lower()):
+        # With other columns unread, the states may be among them.
+        is_all = table.rank("events") == Rank.SETTING or not table.reader.parts[0].header.unnamed()
+        if not (table.has("from") or table.has("to")) and (
+            deaths or is_all or "claim" in heading.lower()
+        ):
             if not deaths:
                 table.warn(
                     "claims_as_deaths",

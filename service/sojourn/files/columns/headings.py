@@ -2,14 +2,15 @@
 
 import re
 import unicodedata
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from functools import lru_cache
 from itertools import accumulate
-from typing import NamedTuple
 
 from sojourn.common.errors import InputError, choices, pointer_to, quoted
+from sojourn.files.columns.evidence import Column, Meaning, Rank
 from sojourn.files.columns.qualifiers import (
     UNITS,
+    as_period,
     read_note,
     take,
     without_brackets,
@@ -17,49 +18,10 @@ from sojourn.files.columns.qualifiers import (
 )
 from sojourn.files.options import FileOptions
 
-# How surely a heading names its column. Of two headings for one column, the surer is used.
-GIVEN, OWN_NAME, ALIAS, QUALIFIED, LAST_RESORT = range(5)
-
 _WORDS = re.compile(r"[^\s_:,()\[\]]+")
 _NUMBERED = re.compile(r"(?i)(?:\bno\.? ?|#)?(?<!\d)(\d\d?)(?:st|nd|rd|th)?(?![\d,])")
 _LONGEST = 200
 _MOST_STUDIED = 10_000  # different cells; later ones must match a name exactly
-
-
-class Column(NamedTuple):
-    """`aliases` are everyday headings, separated by |; those after || yield to any other.
-    `hint` is for a file that lacks the column.
-
-    `qualifiers` are the kinds (see vocabulary/units.py) that the route handles itself. With
-    `several`, more than one heading may feed the column: see `Rows.each`.
-
-    A `facet` recognises a word of a heading, title or sheet name ("Males" gives "male") and gives
-    None for any other. Blocks of columns that repeat under such words are stacked, and the words
-    fill this column. Headings with no such word make a block whose word is `default`, if there is
-    one. A heading that is only such a word ("Male", "2019") feeds the column marked `bare`.
-    A column that appears once is copied to every block if it is `shared`; a person's sex is not.
-    """
-
-    name: str
-    aliases: str = ""
-    required: bool = False
-    hint: str = ""
-    facet: Callable[[str], str | None] | None = None
-    qualifiers: frozenset[str] = frozenset()
-    several: bool = False
-    default: str = ""
-    bare: bool = False
-    shared: bool = True
-
-
-class Meaning(NamedTuple):
-    name: str
-    rank: int
-    said: dict[str, str]  # qualifiers, by kind
-    facets: dict[str, str]  # words, by column
-    number: str = ""  # the 2 of "Child 2"
-    unknown: str = ""  # a note that was not understood
-    vouched: bool = False  # whether the route or the user gave the whole heading this meaning
 
 
 def plain(heading: str) -> str:
@@ -80,8 +42,21 @@ def place_of(letters: str) -> int | None:
 
 
 @lru_cache(maxsize=500)
-def _aliases(name: str, aliases: str) -> list[str]:
-    return [plain(alias) for alias in (name, *aliases.split("|")) if alias]
+def _vocabulary(ranked: tuple[tuple[str, Rank], ...]) -> dict[str, Rank]:
+    return {plain(word): rank for word, rank in ranked}
+
+
+def _given(columns: Mapping[str, Column], options: FileOptions) -> dict[str, list[str]]:
+    given = {}
+    for key, value in options.columns.items():
+        # Either way round is unambiguous, so both are taken.
+        if key not in columns and isinstance(value, str) and value in columns:
+            key, value = value, key
+        if key not in columns:
+            detail = f"Unknown column {quoted(key)}. {choices(key, columns)}"
+            raise InputError(pointer_to("columns", key), detail, "unknown_value")
+        given[key] = [value] if isinstance(value, str) else value
+    return given
 
 
 class Matcher:
@@ -89,25 +64,30 @@ class Matcher:
         self.columns = {column.name: column for column in columns}
         self.facets = [column for column in columns if column.facet]
         self.options = options
-        self.given = {}
-        for key, value in options.columns.items():
-            # Either way round is unambiguous, so both are taken.
-            swapped = key not in self.columns and value in self.columns
-            name, heading = (value, key) if swapped else (key, value)
-            if name not in self.columns:
-                detail = f"Unknown column {quoted(key)}. {choices(key, self.columns)}"
-                raise InputError(pointer_to("columns", key), detail, "unknown_value")
-            self.given[name] = heading
-        free = [column for column in columns if column.name not in self.given]
-        self._names = {alias: each.name for each in free for alias in _aliases(*each[:2])}
-        self._names |= {plain(heading): name for name, heading in self.given.items()}
+        self.given = _given(self.columns, options)
+        # A letter does not say which row the headings are in, so its column's names still serve.
+        free = [
+            column
+            for column in columns
+            if all(place_of(each) is not None for each in self.given.get(column.name, ()))
+        ]
+        self._names = {
+            word: (column.name, rank)
+            for column in free
+            for word, rank in _vocabulary(tuple(column.ranked())).items()
+        }
+        self._names |= {
+            plain(heading): (name, Rank.SETTING)
+            for name, headings in self.given.items()
+            for heading in headings
+        }
         self._names.pop("", None)
         self._bare = next((column.name for column in free if column.bare), None)
         self._ignored = set(map(plain, options.ignore))
         self._known: dict[str, Meaning | None] = {}
 
-    def ignores(self, heading: str) -> bool:
-        return plain(heading) in self._ignored
+    def ignores(self, heading: str, letters: str = "") -> bool:
+        return plain(heading) in self._ignored or bool(letters and letters in self.options.ignore)
 
     def knows(self, heading: str) -> bool:
         """A quick test, for a heading with no notes."""
@@ -118,7 +98,7 @@ class Matcher:
         words = _WORDS.findall(text[:300])
         runs = ("".join(words[at : at + size]) for at in range(len(words)) for size in (1, 2, 3))
         return {
-            self._names[key] for run in runs if len(key := plain(run)) > 2 and key in self._names
+            self._names[key][0] for run in runs if len(key := plain(run)) > 2 and key in self._names
         }
 
     def meaning(self, heading: str) -> Meaning | None:
@@ -139,17 +119,18 @@ class Matcher:
         return not self._names.keys().isdisjoint(runs)
 
     def given_as(self, name: str, heading: str) -> Meaning:
-        return Meaning(name, GIVEN, take(heading[:_LONGEST])[0], {}, vouched=True)
+        column, text = self.columns[name], heading[:_LONGEST]
+        bare = self.facets_of(without_brackets(text)[0].strip()) if column.bare else None
+        said = as_period(take(text)[0], text, column.qualifiers)
+        return Meaning(name, Rank.SETTING, said, *(bare or ({}, "")), vouched=True)
 
     def _exact(self, text: str) -> Meaning | None:
-        if (name := self._names.get(plain(text))) is None:
+        if (found := self._names.get(plain(text))) is None:
             return None
-        if name in self.given:
+        name, rank = found
+        if rank == Rank.SETTING:
             return self.given_as(name, text)
         said, _ = take(text, {*self.columns[name].qualifiers, "scale"})
-        rank = OWN_NAME if plain(text) == plain(name) else ALIAS
-        if plain(text) in _aliases("", self.columns[name].aliases.partition("||")[2]):
-            rank = LAST_RESORT
         return Meaning(name, rank, said, {}, vouched=True)
 
     def _qualified(self, text: str) -> Meaning | None:
@@ -161,11 +142,11 @@ class Matcher:
             found = self._exact(note)  # as in "Chance of dying (qx)"
         if found is None and (found := self._stripped(outside)) is None:
             return None
-        said = found.said | noted
-        changed = (
-            found.rank == QUALIFIED or "scale" in noted or noted.get("period", "annual") != "annual"
-        )
-        rank = max(found.rank, QUALIFIED if changed else ALIAS)
+        said = as_period(found.said | noted, text, self.columns[found.name].qualifiers)
+        changed = "scale" in noted or noted.get("period", "annual") != "annual"
+        rank = max(found.rank, Rank.QUALIFIED if changed else Rank.SYNONYM)
+        if found.name in self.given:  # the settings named it, short of its unit
+            rank = found.rank
         return found._replace(rank=rank, said=said, unknown=unknown, vouched=False)
 
     def _stripped(self, text: str) -> Meaning | None:
@@ -177,7 +158,8 @@ class Matcher:
                 if (found := self._exact(shorter)) is None:
                     continue
                 if set(said) <= {*UNITS, *self.columns[found.name].qualifiers}:
-                    return found._replace(rank=max(found.rank, QUALIFIED), said=found.said | said)
+                    rank = found.rank and max(found.rank, Rank.QUALIFIED)
+                    return found._replace(rank=rank, said=found.said | said)
         return None
 
     def facets_of(self, text: str) -> tuple[dict[str, str], str] | None:
@@ -216,17 +198,24 @@ class Matcher:
         """A name beside a facet: "Male qx", "DOB of spouse", "Child DOB 2"."""
         if not self.facets:
             return None
-        last = re.search(r"(?<=\D)(\d\d?)$", text)
-        for whole, number in [(text, ""), *([(text[: last.start()], last[1])] if last else [])]:
+        forms = [(text, "", "")]  # each without a number, or a note, at its end
+        if last := re.search(r"(?<=\D)(\d\d?)$", text):
+            forms.append((text[: last.start()], last[1], ""))
+        if last := re.search(r" ?[(\[][^()\[\]]*[)\]]$", text):
+            forms.append((text[: last.start()], "", last[0]))
+        for whole, number, note in forms:
             for first, second in _halves(whole):
                 for word, rest in (
                     (first, second),
                     (second, re.sub(r"(?i) (of|la|ya|wa|cha)$", "", first)),
                 ):
+                    stem = rest + note
                     if (facets := self.facets_of(word)) and (
-                        found := self._exact(rest) or self._qualified(rest)
+                        found := self._exact(stem) or self._qualified(stem)
                     ):
-                        return found._replace(facets=facets[0], number=facets[1] or number)
+                        return found._replace(
+                            facets=facets[0], number=facets[1] or number, stem=rest
+                        )
         return None
 
     def _only(self, text: str) -> Meaning | None:
@@ -235,7 +224,7 @@ class Matcher:
         if self._bare is None or (facets := self.facets_of(outside.strip())) is None:
             return None
         said, unknown = read_note(note)
-        return Meaning(self._bare, QUALIFIED, said, *facets, unknown)
+        return Meaning(self._bare, Rank.QUALIFIED, said, *facets, unknown)
 
 
 def _halves(text: str) -> Iterator[tuple[str, str]]:

@@ -131,7 +131,10 @@ def _spaced_page(
 def _fit(page: Page, matcher: Matcher) -> tuple[int, int]:
     header = find_header(page.top, matcher)
     if page.delimiter != " ":
-        return header.score, len(header.cells)
+        # A separator that is only in the headings, as in "age|int", separates nothing.
+        rows = [row for row in page.top[header.row + 1 :] if row]
+        is_in_rows = not rows or any(len(row) > 1 for row in rows)
+        return (header.score, len(header.cells)) if is_in_rows else (0, 0)
     # Any sentence has spaces, so the next row must bear the headings out.
     below = next((row for row in page.top[header.row + 1 :] if len(row) > 1), ())
     return (header.score, 0) if len(below) == len(header.cells) > 1 else (0, 0)
@@ -143,7 +146,7 @@ def _count_lines(block: bytes) -> int:
 
 
 def read_delimited(file: File, matcher: Matcher, warnings: list[Notice]) -> Page:
-    blocks = line_blocks(file, matcher.options.encoding, warnings)
+    blocks = line_blocks(file, matcher.options, warnings)
     opening, lines, has_quotes, has_spaces = b"", 0, False, False
     for block in blocks():
         if b"\x00" in block:

@@ -6,7 +6,8 @@ import re
 from collections.abc import Callable, Iterable, Iterator
 
 from sojourn.common.errors import InputError, quoted
-from sojourn.common.schema import Notice
+from sojourn.common.schema import Notice, Suggestion
+from sojourn.files.options import FileOptions
 from sojourn.files.source import File, contents, open_file
 
 BLOCK_BYTES = 12_000_000
@@ -84,10 +85,10 @@ def _windows(file: File, *, mostly_utf8: bool) -> Iterator[bytes]:
 
 
 def _as_utf8(
-    file: File, encoding: str | None, warnings: list[Notice]
+    file: File, options: FileOptions, warnings: list[Notice]
 ) -> Callable[[], Iterator[bytes]]:
     marked = _marked_encoding(contents(file, 400))
-    if declared := marked or encoding:
+    if declared := marked or options.encoding:
         return lambda: _declared(file, declared, marked=bool(marked))
     strays = continuations = 0
     if not all(map(bytes.isascii, raw_blocks(file))):
@@ -100,8 +101,12 @@ def _as_utf8(
     detail = (
         "The file is not UTF-8, so it was read as Windows-1252. If names look wrong, set encoding."
     )
-    warnings.append(Notice(code="encoding_assumed", detail=detail))
-    return lambda: _windows(file, mostly_utf8=continuations > strays)
+    mostly_utf8 = continuations > strays
+    advice = None if mostly_utf8 else Suggestion(setting="encoding", options=["cp1252"])
+    if advice:
+        options.insist_on_setting("The file is not UTF-8.", advice)
+    warnings.append(Notice(code="encoding_assumed", detail=detail, suggestion=advice))
+    return lambda: _windows(file, mostly_utf8=mostly_utf8)
 
 
 def _with_newlines(data: bytes) -> bytes:
@@ -125,8 +130,8 @@ def _whole_lines(blocks: Iterable[bytes]) -> Iterator[bytes]:
 
 
 def line_blocks(
-    file: File, encoding: str | None, warnings: list[Notice]
+    file: File, options: FileOptions, warnings: list[Notice]
 ) -> Callable[[], Iterator[bytes]]:
     """A function that reads the file from the top. Lines end in \\n alone."""
-    blocks = _as_utf8(file, encoding, warnings)
+    blocks = _as_utf8(file, options, warnings)
     return lambda: filter(None, _whole_lines(blocks()))

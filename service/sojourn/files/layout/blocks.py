@@ -28,9 +28,9 @@ def _panels(named: list[Heading]) -> list[list[Heading]]:
     return panels if len(shapes) == 1 and len(panels[0]) > 1 else [named]
 
 
-def _in_same_case(headings: list[Heading], spellings: str) -> list[Heading]:
+def _in_same_case(headings: list[Heading], spellings: list[str]) -> list[Heading]:
     """Those spelt as one of `spellings`, so that lx is told from Lx."""
-    wanted = {re.sub(r"\W", "", each) for each in spellings.split("|")}
+    wanted = {re.sub(r"\W", "", each) for each in spellings}
     if len({plain(each.text) for each in headings}) > 1:
         return headings
     symbols = {each for each in wanted if 0 < len(each) < 4}
@@ -42,13 +42,15 @@ def _choose(headings: Sequence[Heading], matcher: Matcher) -> dict[str, Heading]
     for name in dict.fromkeys(each.meaning.name for each in headings):
         column, rivals = matcher.columns[name], [x for x in headings if x.meaning.name == name]
         if column.several:
+            rivals.sort(key=lambda each: each.meaning.rank)
             chosen |= {f"{name}#{at}" if at > 1 else name: x for at, x in enumerate(rivals, 1)}
             continue
         rank = min(each.meaning.rank for each in rivals)
         best = [each for each in rivals if each.meaning.rank == rank]
         if len(best) > 1:
-            spelt = [each for each in best if each.text == matcher.given.get(name)]
-            best = spelt or _in_same_case(best, matcher.given.get(name, f"{name}|{column.aliases}"))
+            given = matcher.given.get(name, [])
+            spellings = given or [word for word, _ in column.ranked()]
+            best = [x for x in best if x.stem in given] or _in_same_case(best, spellings)
         if len(best) != 1:
             raise _either(name, rivals)
         chosen[name] = best[0]
@@ -112,7 +114,11 @@ def _grouped(
         if each.meaning.facets:
             while not (column.shared or column.several or lacks(tag, column.name)):
                 tag = tag[0], f"{tag[1]}+"  # the next of several blocks that are headed alike
-            current, running = tag, False
+            # A lone "Spouse" ahead of the member's own columns does not own them.
+            is_ahead = (
+                column.bare and not each.meaning.stem and default[0] and default not in groups
+            )
+            current, running = None if is_ahead else tag, False
         elif column.shared and column.name not in repeating and not (is_facet and current):
             shared.append(each)
             continue

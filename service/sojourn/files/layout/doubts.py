@@ -1,13 +1,14 @@
 """What is in a file's headings that could change the answer, and was not used."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 from sojourn.common.errors import InputError, quoted
 from sojourn.common.schema import Notice, Suggestion
+from sojourn.files.columns.evidence import Rank
 from sojourn.files.columns.headings import Matcher, letter
-from sojourn.files.columns.qualifiers import take
-from sojourn.files.columns.vocabulary.units import TELLING
+from sojourn.files.columns.qualifiers import AS_WRITTEN, take
+from sojourn.files.columns.vocabulary.units import SHORT_SCALES, TELLING
 from sojourn.files.layout.header import Heading
 from sojourn.files.layout.parts import Part
 from sojourn.files.layout.selection import Condition
@@ -35,23 +36,46 @@ def check_alike(headings: Mapping[str, list[Heading]]) -> None:
                 )
 
 
-def _unused(part: Part, places: set[int | None], matcher: Matcher) -> list[str]:
-    used = places | {x.place for block in part.blocks for x in block.headings.values()}
-    return [
-        cell
-        for place, cell in enumerate(part.header.cells)
-        if cell and place not in used
-        if not matcher.ignores(cell) and letter(place) not in matcher.options.ignore
-    ]
+def unused_in(part: Part, at: int, conditions: Sequence[Condition]) -> dict[int, str]:
+    """By place, the headings that neither a column nor `where` reads."""
+    used = {each.places[at] for each in conditions}
+    used |= {x.place for block in part.blocks for x in block.headings.values()}
+    return {place: x for place, x in enumerate(part.header.cells) if x and place not in used}
 
 
-def _could_matter(heading: str, matcher: Matcher) -> bool:
+def _could_matter(heading: str, matcher: Matcher, names: set[str]) -> bool:
     """Whether it has a telling word, or is a column's name with a qualifier, as "Last premium"."""
-    if _TELLING.search(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", heading[:200])):
+    meaning = matcher.meaning(heading)
+    if meaning and meaning.rank >= Rank.DOUBTFUL:
+        return meaning.name not in names
+    words = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", heading[:200])
+    if matcher.options.rows_are_lives and _TELLING.search(words):
         return True
     said, rest = take(heading[:200], ("period", "age", "exposure"))
-    is_named = matcher.meaning(heading) is not None and not take(heading[:200], ("rate",))[0]
+    is_named = meaning is not None and not take(heading[:200], ("rate",))[0]
     return is_named or (bool(said) and matcher.knows(rest))
+
+
+def about_heading(heading: Heading) -> Iterator[Notice]:
+    """What was read, though it could mean something else."""
+    text, (name, rank, *_), note = quoted(heading.text), heading.meaning, heading.meaning.unknown
+    confirm = Suggestion(setting="columns", key=name, options=[heading.stem[:200]])
+    if rank == Rank.DOUBTFUL:
+        detail = (
+            f"{text} was read as {name}, but could mean something else. If that is right, name it "
+            "(the columns setting). If not, pass over it (the ignore setting)."
+        )
+        yield Notice(code="heading_assumed", detail=detail, suggestion=confirm)
+    if scale := SHORT_SCALES.get(note.lower()):
+        detail = (
+            f"{text} was read as written, but {quoted(note)} could be a currency or {scale}. Say "
+            "which (the units setting)."
+        )
+        advice = Suggestion(setting="units", key=name, options=[AS_WRITTEN, scale])
+        yield Notice(code="unknown_note", detail=detail, suggestion=advice)
+    elif note:
+        detail = f"{text} was read as {name}. Check that its note, {quoted(note)}, does not change"
+        yield Notice(code="unknown_note", detail=f"{detail} its meaning.", suggestion=confirm)
 
 
 def about_headings(
@@ -60,31 +84,21 @@ def about_headings(
     warnings = []
     unused: dict[str, None] = {}
     for at, part in enumerate(parts):
-        unused |= dict.fromkeys(_unused(part, {each.places[at] for each in conditions}, matcher))
+        cells = unused_in(part, at, conditions).items()
+        unused |= dict.fromkeys(
+            cell for place, cell in cells if not matcher.ignores(cell, letter(place))
+        )
+    names = {name for part in parts for name in part.header.names}
     if unused:
         listed = ", ".join(map(quoted, list(unused)[:30]))
         detail = f"These columns play no part in the results: {listed}."
         advice = Suggestion(setting="ignore", options=[each[:200] for each in list(unused)[:30]])
         warnings.append(Notice(code="unused_columns", detail=detail, suggestion=advice))
-    for heading in [each for each in unused if _could_matter(each, matcher)][:10]:
+    for heading in [each for each in unused if _could_matter(each, matcher, names)][:10]:
         detail = (
             f"{quoted(heading)} was not used, and could change the answer. Say what it holds (the "
             "columns setting), keep only some of its rows (where), or pass over it (ignore)."
         )
         advice = Suggestion(setting="ignore", options=[heading[:200]])
         warnings.append(Notice(code="column_not_used", detail=detail, suggestion=advice))
-    noted = {
-        each.text: each.meaning
-        for part in parts
-        for block in part.blocks
-        for each in block.headings.values()
-        if each.meaning.unknown
-    }
-    for heading, meaning in list(noted.items())[:10]:
-        detail = (
-            f"{quoted(heading)} was read as {meaning.name}. Check that its note, "
-            f"{quoted(meaning.unknown)}, does not change its meaning."
-        )
-        advice = Suggestion(setting="columns", key=meaning.name, options=[heading[:200]])
-        warnings.append(Notice(code="unknown_note", detail=detail, suggestion=advice))
     return warnings

@@ -2,13 +2,14 @@
 
 import re
 from collections.abc import Sequence
-from itertools import chain
+from itertools import chain, compress
 from typing import NamedTuple
 
-from sojourn.common.errors import InputError, quoted
+from sojourn.common.errors import InputError, pointer_to, quoted
 from sojourn.common.schema import Suggestion
-from sojourn.files.columns.headings import QUALIFIED, Column, Matcher, Meaning, place_of, plain
-from sojourn.files.columns.qualifiers import read_note
+from sojourn.files.columns.evidence import Column, Meaning, Rank, admitted
+from sojourn.files.columns.headings import Matcher, letter, place_of, plain
+from sojourn.files.columns.qualifiers import read_note, said_by
 from sojourn.files.columns.vocabulary.units import PLAIN_UNITS
 
 SEARCHED_ROWS = 60
@@ -25,6 +26,11 @@ class Heading(NamedTuple):
     meaning: Meaning
     inherited: bool = False  # whether its facets come from a row above
 
+    @property
+    def stem(self) -> str:
+        """What the columns setting would call it."""
+        return self.meaning.stem or self.text
+
 
 class Header(NamedTuple):
     row: int  # from 0; the lower, if there are two; −1 if there is none
@@ -32,6 +38,7 @@ class Header(NamedTuple):
     named: list[Heading]
     lines: list[list[str]]  # the rows of headings as they stand, the lowest last
     titles: list[str]
+    unheaded: tuple[int, ...] = ()  # the places of columns with cells, but no heading
 
     @property
     def names(self) -> set[str]:
@@ -45,13 +52,17 @@ class Header(NamedTuple):
     def listed(self) -> str:
         return ", ".join(quoted(cell) for cell in self.cells[:30] if cell) or "none"
 
+    def lettered(self, place: int) -> str:
+        """A column's letter, unless that is also a heading."""
+        return "" if letter(place) in self.cells else letter(place)
+
     def unnamed(self) -> list[str]:
         used = {each.place for each in self.named}
         return [cell for place, cell in enumerate(self.cells) if cell and place not in used]
 
     def offer(self, name: str) -> Suggestion | None:
         """The headings that a missing column could be."""
-        free = self.unnamed()[:60]
+        free = [*self.unnamed(), *map(letter, self.unheaded)][:60]
         return Suggestion(setting="columns", key=name, options=free) if free else None
 
 
@@ -129,8 +140,17 @@ class _Finder:
         width = max(map(len, self._rows[index - 1 : index + 1]))
         upper, lower = self._padded(index - 1, width), self._padded(index, width)
         spread, named, cells = _spread(upper, lower), [], []
+        # A title cut at its commas lands over headings that it need not be about.
+        is_title = upper[0] and not (self._matcher.meaning(upper[0]) or _is_note(upper[0]))
         for place, (own, above, below) in enumerate(zip(upper, spread, lower, strict=True)):
             heading = self._joined(place, above, below, is_own=bool(own), spans=spread.count(above))
+            if heading and is_title and heading.text != (below or above):
+                meaning = heading.meaning._replace(rank=Rank.DOUBTFUL)
+                heading = (
+                    heading
+                    if meaning.facets or not meaning.said
+                    else heading._replace(meaning=meaning)
+                )
             named += [heading] if heading else []
             over_many = self._matcher.facets_of(above) and below
             cells.append(
@@ -151,8 +171,10 @@ class _Finder:
         if matcher.knows(both) and (whole := matcher.meaning(both)):
             return Heading(place, both, whole)
         if over and spans > 1 and (facets := matcher.facets_of(below)):
-            return Heading(place, both, over._replace(facets=facets[0], number=facets[1]))
-        if meaning and not (over and meaning.rank == QUALIFIED):
+            return Heading(
+                place, both, over._replace(facets=facets[0], number=facets[1], stem=above)
+            )
+        if meaning and not (over and meaning.rank == Rank.QUALIFIED):
             noted = matcher.meaning(f"{below} ({above})") if _is_note(above) and not over else None
             return Heading(place, both, noted) if noted else Heading(place, below, meaning)
         if spans > 1 and matcher.facets_of(above):
@@ -194,6 +216,16 @@ class _Finder:
                 header = header._replace(named=named, lines=[row, *header.lines])
         return header
 
+    def _heads_figures(self, header: Header, above: Header) -> bool:
+        """Whether a row is wider than an earlier one, and the first to have figures below it."""
+        following = self._rows[header.row + 1 : header.row + 2]
+        between = self._rows[above.row + 1 : header.row]
+        return (
+            len(header.cells) > len(above.cells)
+            and any(map(self._has_figures, following))
+            and not any(map(self._has_figures, between))
+        )
+
     def best(self) -> Header:
         """The earliest row, or pair of rows, that names the most columns."""
         best = Header(0, [], [], [], [])
@@ -206,11 +238,13 @@ class _Finder:
             if pair and header.score and not follows and pair.named != header.named:
                 header = pair if pair.score >= header.score else header
             is_wider = not best.named and len(header.cells) > len(best.cells)
-            if header.score > best.score or is_wider:
+            is_nearer = header.score == best.score > 0 and self._heads_figures(header, best)
+            if header.score > best.score or is_wider or is_nearer:
                 best = header
         if self._matcher.facets and best.named:
             best = self._with_facets_above(best)
-        best = self._as_set(self._without_echo(best))
+        best = self._with_letters(self._without_echo(best))
+        best = self._weighed(self._with_unheaded(best))
         if best.row + 1 in self._unit_rows:
             best = best._replace(row=best.row + 1)
         above = [row for row in self._rows[: max(best.row, 0)] if any(row)]
@@ -227,11 +261,15 @@ class _Finder:
         )
         return header._replace(named=header.named[:-1]) if is_echo else header
 
-    def _as_set(self, header: Header) -> Header:
-        """With the columns that the settings give by letter or by both headings, or ignore."""
+    def _with_letters(self, header: Header) -> Header:
+        """With the columns that the settings give by letter, or by both their headings."""
         matcher, named, cells = self._matcher, header.named, header.cells
-        for name, heading in matcher.given.items():
-            if any(each.meaning.name == name for each in named):
+        for name, heading in ((name, x) for name, each in matcher.given.items() for x in each):
+            if any(
+                x.meaning[:2] == (name, Rank.SETTING)
+                and (len(matcher.given[name]) == 1 or plain(x.stem) == plain(heading))
+                for x in named
+            ):
                 continue
             places = [at for at, cell in enumerate(cells) if cell and plain(cell) == plain(heading)]
             place = places[0] if len(places) == 1 else place_of(heading)
@@ -241,20 +279,55 @@ class _Finder:
             if not header.named and self._has_figures(header.cells):
                 header, cells = Header(header.row - 1, [], [], [], []), [""] * len(cells)
             cells[place] = cells[place] or f"Column {heading}"
-            named = [each for each in named if each.place != place]
-            named.append(Heading(place, cells[place], matcher.given_as(name, cells[place])))
-        kept = [
+            meaning = matcher.given_as(name, cells[place])._replace(stem=heading)
+            named = [*(x for x in named if x.place != place), Heading(place, cells[place], meaning)]
+        return header._replace(cells=cells, named=sorted(named, key=lambda each: each.place))
+
+    def _with_unheaded(self, header: Header) -> Header:
+        below = [row for row in self._rows[header.row + 1 :] if sum(map(bool, row)) > 1][:5]
+        filled = sorted({at for row in below for at, cell in enumerate(row) if cell})
+        has_none = not header.named and self._has_figures(header.cells)
+        unheaded = [at for at in filled if has_none or not any(header.cells[at : at + 1])]
+        columns = self._matcher.columns.values()
+        lead = next((x for x in columns if x.may_lead and x.name not in header.names), None)
+        options = self._matcher.options
+        may_guess = header.named and not (options.strict or "A" in options.ignore)
+        if lead and may_guess and 0 in unheaded and self._has_figures(below[0][:1]):
+            meaning = Meaning(lead.name, Rank.DOUBTFUL, {}, {}, stem="A")
+            header = header._replace(
+                cells=["Column A", *header.cells[1:]],
+                named=[Heading(0, "Column A", meaning), *header.named],
+            )
+            unheaded.remove(0)
+        return header._replace(unheaded=tuple(unheaded))
+
+    def _weighed(self, header: Header) -> Header:
+        """With only the headings that count, in the units that the settings give."""
+        matcher, units = self._matcher, self._matcher.options.units
+        named = [
             each
-            for each in named
-            if each.meaning.name in matcher.given or not matcher.ignores(each.text)
+            for each in header.named
+            if each.meaning.rank == Rank.SETTING
+            or not matcher.ignores(each.text, header.lettered(each.place))
         ]
-        return header._replace(cells=cells, named=sorted(kept, key=lambda each: each.place))
+        meanings = [each.meaning for each in named]
+        kept = []
+        for each in compress(
+            named, admitted(meanings, matcher.columns, strict=matcher.options.strict)
+        ):
+            if key := next((key for key in (each.text, each.meaning.name) if key in units), None):
+                said = said_by(units[key], pointer_to("units", key))
+                each = each._replace(
+                    meaning=each.meaning._replace(said=said, unknown="", has_units=True)
+                )
+            kept.append(each)
+        return header._replace(named=kept)
 
 
 def _under(heading: Heading, above: str, facets: tuple[dict[str, str], str]) -> Heading:
     meaning = heading.meaning
     meaning = meaning._replace(
-        facets=facets[0] | meaning.facets, number=meaning.number or facets[1]
+        facets=facets[0] | meaning.facets, number=meaning.number or facets[1], stem=heading.stem
     )
     return Heading(heading.place, f"{above} {heading.text}", meaning, not heading.meaning.facets)
 

@@ -1,5 +1,7 @@
 """Telling a page's rows of data from its blank rows, totals, repeated headings and notes."""
 
+import re
+
 import numpy as np
 import polars as pl
 
@@ -13,6 +15,7 @@ from sojourn.markov.arrays import Indices, Mask
 _SPACES = " \t\n\u00a0\u200b\u202f\ufeff"
 _SENTENCE = r"^[*†‡]+\s*\p{L}|^(?:\S+\s+){4,}\S*\p{Ll}|^(?i:(?:foot)?notes?|sources?)$"
 _LISTED = 20
+_FLAG = r"[a-z*†‡]{1,2}"
 
 
 def trimmed(cells: pl.DataFrame) -> pl.DataFrame:
@@ -99,7 +102,8 @@ class Sifter:
     def _look_for_unheaded(self, cells: pl.DataFrame, keep: Mask) -> None:
         headings = [*self._part.header.cells, ""]
         # In text, a row that runs past the last heading is rejected instead.
-        end = last_heading(self._part) if self._part.page.delimiter else len(headings)
+        spills = self._part.page.delimiter and not _has_flags(self._part)
+        end = last_heading(self._part) if spills else len(headings)
         for place in range(end):
             if not headings[place] and ((cells[:, place] != "").to_numpy() & keep).any():
                 self._unheaded.add(place)
@@ -129,6 +133,29 @@ class Sifter:
 
 def last_heading(part: Part) -> int:
     return max((place for place, cell in enumerate(part.header.cells) if cell), default=0)
+
+
+def _has_flags(part: Part) -> bool:
+    """Whether rows end in a figure, and then perhaps a mark such as "e" for estimated."""
+    last = last_heading(part)
+    rows = [row for row in part.page.top[part.header.row + 1 :] if len(row) > 1]
+    extra = [cell.strip() for row in rows for cell in row[last + 1 :] if cell.strip()]
+    return (
+        bool(extra)
+        and all(re.fullmatch(_FLAG, cell) for cell in extra)
+        and all(len(row) > last and re.fullmatch(r" *\d[\d.,]* *", row[last]) for row in rows)
+    )
+
+
+def spilt(part: Part, matcher: Matcher) -> pl.Expr:
+    """The rows of text that run past the last heading, so that their cells may be misplaced."""
+    first = last_heading(part) + 1
+    if not part.page.delimiter or letter(first) in matcher.options.ignore:
+        return pl.lit(False)
+    beyond = pl.col([str(place) for place in range(first, len(part.header.cells) + 1)])
+    if _has_flags(part):
+        return pl.any_horizontal((beyond != "") & ~beyond.str.contains(f"^{_FLAG}$"))
+    return pl.any_horizontal(beyond != "")
 
 
 def sections(

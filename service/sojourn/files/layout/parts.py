@@ -19,6 +19,7 @@ class Part(NamedTuple):
     header: Header
     blocks: list[Block]
     facets: dict[str, str]
+    is_chosen: bool = False  # from among other sheets
 
 
 class _Found(NamedTuple):
@@ -98,7 +99,8 @@ def _unprompted(found: list[_Found], matcher: Matcher) -> list[_Found]:
         return sure
     names = [each.name for each in rivals]
     alike = all(each.header.names == rivals[0].header.names for each in rivals)
-    if alike and matcher.options.joins_like_sheets and not re.search(r"\d{4}", " ".join(names)):
+    joins = matcher.options.joins_like_sheets and not matcher.options.strict
+    if alike and joins and not re.search(r"\d{4}", " ".join(names)):
         return rivals
     dated = all(any(map(str.isdigit, name)) and not any(map(str.isalpha, name)) for name in names)
     raise InputError(
@@ -110,9 +112,15 @@ def _unprompted(found: list[_Found], matcher: Matcher) -> list[_Found]:
     )
 
 
+def _within(found: _Found, name: str, matcher: Matcher) -> bool:
+    """Whether a column is part of a longer heading, as name is of "Member Name"."""
+    splits = (matcher.split(each.text) for each in found.header.named)
+    return any(each and each.name == name for each in splits)
+
+
 def _check(chosen: list[_Found], matcher: Matcher, others: list[_Found]) -> None:
-    for name, heading in matcher.given.items():
-        if not any(name in each.header.names for each in chosen):
+    for name, (heading, *_) in matcher.given.items():
+        if not any(name in each.header.names or _within(each, name, matcher) for each in chosen):
             header = chosen[0].header
             detail = (
                 f"The file has no heading {quoted(heading)}. Its headings are: {header.listed}."
@@ -156,7 +164,9 @@ def parts_of(pages: Sequence[Page], matcher: Matcher, notices: list[Notice]) -> 
         read, passed = (", ".join(quoted(x.name) for x in each[:10]) for each in (chosen, others))
         were = f"sheets {read} were" if len(chosen) > 1 else f"sheet {read} was"
         notices.append(Notice(code="sheets_ignored", detail=f"Only the {were} read, not {passed}."))
-    parts = [Part(x.page, x.header, blocks_of(x.header, matcher), x.facets) for x in chosen]
+    parts = [
+        Part(x.page, x.header, blocks_of(x.header, matcher), x.facets, bool(others)) for x in chosen
+    ]
     for part in parts:
         kept = {name for block in part.blocks for name in (*block.headings, *block.facets)}
         lost = [

@@ -9,7 +9,8 @@ import polars as pl
 
 from sojourn.common.errors import InputError, choices, pointer_to, quoted
 from sojourn.common.schema import Notice
-from sojourn.files.columns.headings import Column, Matcher, plain
+from sojourn.files.columns.evidence import Column
+from sojourn.files.columns.headings import Matcher, plain
 from sojourn.files.formats.opening import pages_of
 from sojourn.files.formats.pages import batch_rows, check_size, to_frame
 from sojourn.files.formats.worksheets import UNCALCULATED, uncalculated
@@ -17,7 +18,7 @@ from sojourn.files.layout import doubts
 from sojourn.files.layout.blocks import Block
 from sojourn.files.layout.flow import LARGE, gathered, read_ahead
 from sojourn.files.layout.header import Heading
-from sojourn.files.layout.lines import Sifter, last_heading, sections, trimmed
+from sojourn.files.layout.lines import Sifter, sections, spilt, trimmed
 from sojourn.files.layout.parts import Part, parts_of
 from sojourn.files.layout.selection import Condition
 from sojourn.files.options import FileOptions
@@ -47,8 +48,8 @@ class Reader:
     ) -> None:
         self.limited = limited
         self.matcher = matcher = Matcher(columns, options)
-        self._opening: list[Notice] = []
-        self.parts = parts_of(pages_of(source, matcher, self._opening), matcher, self._opening)
+        self.opening: list[Notice] = []
+        self.parts = parts_of(pages_of(source, matcher, self.opening), matcher, self.opening)
         self.blocks = [(part, block) for part in self.parts for block in part.blocks]
         self.rows = sum(part.page.rows - part.header.row - 1 for part, _ in self.blocks)  # at most
         for part in self.parts:
@@ -99,10 +100,14 @@ class Reader:
     def _check_values(self) -> None:
         texts = [each.text for headings in self.headings.values() for each in headings]
         known = set(map(plain, (*self.matcher.columns, *texts)))
-        for key in self.matcher.options.values:
-            if plain(key) not in known:
-                detail = f"Unknown column {quoted(key)}. {choices(key, self.matcher.columns)}"
-                raise InputError(pointer_to("values", key), detail, "unknown_value")
+        options = self.matcher.options
+        strange = [("values", key) for key in options.values if plain(key) not in known]
+        strange += [
+            ("units", key) for key in options.units if key not in (*texts, *self.matcher.columns)
+        ]
+        for setting, key in strange:
+            detail = f"Unknown column {quoted(key)}. {choices(key, self.matcher.columns)}"
+            raise InputError(pointer_to(setting, key), detail, "unknown_value")
 
     @staticmethod
     def _all_of(part: Part) -> pl.DataFrame:
@@ -184,9 +189,8 @@ class Reader:
             cells, rows = cells.filter(~is_label), rows[~is_label]
             facets = {f" {name}": words.filter(~is_label) for name, words in facets.items()}
         keep = sifter.data(cells, rows)
-        beyond = cells.columns[last_heading(part) + 1 :] if part.page.delimiter else []
-        spilt = pl.any_horizontal(pl.col(beyond) != "") if beyond else pl.lit(False)
-        cells = cells.with_columns(pl.Series(ROW, rows), spilt.alias(SPILT), **facets)
+        spills = spilt(part, self.matcher).alias(SPILT)
+        cells = cells.with_columns(pl.Series(ROW, rows), spills, **facets)
         cells = cells if keep.all() else cells.filter(keep)
         first = sum(len(each.blocks) for each in self.parts[:at])
         if len(part.blocks) == 1:
@@ -221,7 +225,7 @@ class Reader:
     def warnings(self) -> list[Notice]:
         """About the file's form, once it has been read to the end."""
         warnings = [
-            *self._opening,
+            *self.opening,
             *(x for each in self._sifters for x in each.warnings(self.matcher)),
         ]
         if self._empty:

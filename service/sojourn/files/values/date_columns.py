@@ -128,7 +128,10 @@ class DateColumns(WordColumns):
             **self._example("month-first", name, only_by_month),
             **self._example("doubtful", name, by_day & by_month & (day_first != month_first)),
         }
-        return self.verdicts.decide(f"order of {name}", evidence, rule, True)
+        is_day_first = self.verdicts.decide(f"order of {name}", evidence, rule, True)
+        if self.verdicts.anywhere(f"{name} has an order", any(evidence.values())):
+            self.account.decided["date_order"].add("day_first" if is_day_first else "month_first")
+        return is_day_first
 
     def _check_century(self, name: str, short: Mask, dates: Any) -> None:
         def rule(seen: Evidence) -> bool:

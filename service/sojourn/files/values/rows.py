@@ -10,12 +10,17 @@ import polars as pl
 from sojourn.common.errors import Code, quoted
 from sojourn.common.schema import Notice, Suggestion
 from sojourn.files import findings
-from sojourn.files.columns.headings import Column
+from sojourn.files.columns.evidence import Column, Rank
+from sojourn.files.columns.headings import letter
+from sojourn.files.columns.qualifiers import AS_WRITTEN, telling
 from sojourn.files.findings import Note
+from sojourn.files.layout.doubts import about_heading
 from sojourn.files.layout.header import missing_column
+from sojourn.files.layout.lines import last_heading
 from sojourn.files.layout.reader import AS_FLOATS, BLOCK, ROW, SPILT, Batch, Reader
-from sojourn.files.options import FileOptions, ReadAs, ReadColumn, Rejection
+from sojourn.files.options import FileOptions, ReadAs, Rejection
 from sojourn.files.source import Source
+from sojourn.files.values.account import Account
 from sojourn.markov.arrays import Indices, Mask
 
 Reason = str | Callable[[int], str]  # a callable gets the row's position
@@ -69,12 +74,31 @@ class Rows:
         self.notes: list[Note] = []
         self._faults: list[_Rejected] = []
         self._worded: dict[tuple[int | None, int], pl.DataFrame] = {}
-        self._units: dict[str, str] = {}
-        self._scales: dict[str, str] = {}
+        self.account = Account(self.reader)
+        self._check_units_are_stated()
         detail = (
             f"The row has more cells than headings. Quote any value that holds '{self._delimiter}'."
         )
-        self.reject(cells[SPILT].to_numpy(), "", detail, "malformed")
+        advice = Suggestion(setting="ignore", options=[letter(last_heading(first) + 1)])
+        is_column = last_heading(first) + 1 in first.header.unheaded and cells[SPILT].all()
+        mend = " If the extra cells are a last column, pass over it (the ignore setting)."
+        self.reject(
+            cells[SPILT].to_numpy(),
+            "",
+            detail + mend * is_column,
+            "malformed",
+            advice if is_column else None,
+        )
+
+    def _check_units_are_stated(self) -> None:
+        for each in self._headings.values() if self._options.strict else ():
+            column = self.reader.matcher.columns[each.meaning.name]
+            words = list(telling(each.meaning.said, column).values())
+            if words and not each.meaning.has_units:
+                self._options.insist_on_setting(
+                    f"{quoted(each.text)} seems to say {' and '.join(words)}.",
+                    Suggestion(setting="units", key=column.name, options=[" ".join(words)]),
+                )
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -101,11 +125,29 @@ class Rows:
     def qualifiers(self, name: str) -> dict[str, str]:
         """What the heading says of the column, by kind, as {"period": "monthly"}."""
         said = dict(self._headings[name].meaning.said) if name in self._headings else {}
+        said = {kind: word for kind, word in said.items() if word != AS_WRITTEN}
         return said | {"amount": "amount"} if "currency" in said else said
 
     def note_unit(self, name: str, text: str) -> None:
         """Say in `read_as` what was made of a column."""
-        self._units[name] = text
+        self.account.remarks[name] = text
+
+    def pass_over(self, name: str) -> None:
+        """Say in `read_as` that a column was recognised, but not used."""
+        self.account.unused.add(name)
+
+    def rank(self, name: str) -> Rank:
+        return self._headings[name].meaning.rank if name in self._headings else Rank.UNWANTED
+
+    def has_units(self, name: str) -> bool:
+        """Whether the settings say what a column is in."""
+        return name in self._headings and self._headings[name].meaning.has_units
+
+    def guess(self, setting: str, value: Any, detail: str, *others: str) -> None:
+        """Take a setting to be `value`, and keep it in `read_as`. `strict` refuses instead."""
+        advice = Suggestion(setting=setting, options=[str(value), *others])
+        self._options.insist_on_setting(detail, advice)
+        self.account.decided[setting].add(value)
 
     @property
     def titles(self) -> list[str]:
@@ -128,26 +170,7 @@ class Rows:
 
     @property
     def read_as(self) -> ReadAs:
-        reader, columns = self.reader, []
-        for name, headings in reader.headings.items():
-            for each in headings:
-                said = each.meaning.said | {"scale": self._scales.get(name, "")}
-                words = [said.get(kind, "") for kind in ("currency", "scale")]
-                words.append(self._units.get(name) or said.get("period", ""))
-                facets = "".join(f", {word}" for word in each.meaning.facets.values())
-                meaning, unit = each.meaning.name + facets, ", ".join(filter(None, words))
-                columns.append(ReadColumn(heading=each.text, meaning=meaning, unit=unit or None))
-        columns += [
-            ReadColumn(heading=each.key, meaning="where", unit=", ".join(each.wanted))
-            for each in reader.conditions
-        ]
-        names = [part.page.name or "" for part in reader.parts]
-        return ReadAs(
-            sheet=self.sheet,
-            sheets=names if len(names) > 1 else [],
-            heading_row=self._header.row + 1,
-            columns=[each for at, each in enumerate(columns) if each not in columns[:at]],
-        )
+        return self.account.read_as()
 
     def require_any(self, *names: str) -> None:
         if not any(map(self.has, names)):
@@ -259,7 +282,14 @@ class Rows:
 
     @property
     def warnings(self) -> list[Notice]:
-        return self.reader.warnings() + findings.worded([self.notes])
+        return self.about_its_form() + findings.worded([self.notes])
+
+    def about_its_form(self) -> list[Notice]:
+        """The warnings that do not depend on these rows."""
+        headings = self.reader.headings.items()
+        used = (x for name, each in headings if name not in self.account.unused for x in each)
+        doubts = {notice.detail: notice for each in used for notice in about_heading(each)}
+        return self.reader.warnings() + list(doubts.values())[:20]
 
     def notices(self) -> list[Notice]:
         return self.warnings + findings.left_out(self.faults(), len(self))

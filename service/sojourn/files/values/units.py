@@ -1,20 +1,25 @@
 """Bringing a column's figures to the unit that a route expects, or refusing them."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
+from typing import Protocol
 
 import numpy as np
 import polars as pl
 
 from sojourn.common.errors import InputError, quoted
 from sojourn.common.schema import Suggestion
-from sojourn.files.columns.headings import Column
-from sojourn.files.columns.qualifiers import scale_named, scales_in
+from sojourn.files.columns.evidence import Column, Rank
+from sojourn.files.columns.qualifiers import AS_WRITTEN, scale_named, scales_in
+from sojourn.files.columns.vocabulary.units import SHORT_SCALES
 from sojourn.files.layout.header import Heading
 from sojourn.files.layout.reader import Reader
 from sojourn.files.values.numbers import Kind
 from sojourn.markov.arrays import Floats
 
-Warn = Callable[[str, str], None]
+
+class Warn(Protocol):
+    def __call__(self, code: str, detail: str, suggestion: Suggestion | None = None) -> None: ...
+
 
 _FITS: dict[str, Sequence[Kind]] = {
     "size": ("money", "count", "plain", "whole"),
@@ -27,18 +32,23 @@ _VAGUE = {"single", "initial", "at_joining", "amount"}
 
 
 def _refusal(heading: Heading, column: Column, why: str) -> InputError:
+    mend = "" if column.required else ", or pass over it (the ignore setting)"
     return InputError(
         "/file",
         f"{quoted(heading.text)} cannot be taken as {column.name}: {why}. Convert it and change "
-        f"its heading{'' if column.required else ', or pass over it (the ignore setting)'}.",
+        f"its heading, say what it is in (the units setting){mend}.",
         "unsupported",
-        None if column.required else Suggestion(setting="ignore", options=[heading.text]),
+        Suggestion(setting="units", key=column.name, options=[AS_WRITTEN])
+        if column.required or heading.meaning.rank == Rank.SETTING
+        else Suggestion(setting="ignore", options=[heading.text]),
     )
 
 
 def check_qualifiers(heading: Heading, column: Column, kind: Kind, warn: Warn) -> None:
     """Refuse, or warn of, what the heading says that the route does not handle."""
     said, name = heading.meaning.said, column.name
+    if kind in ("years", "rate") and heading.meaning.unknown.lower() in SHORT_SCALES:
+        raise _refusal(heading, column, f"{quoted(heading.meaning.unknown)} is no known unit of it")
     if kind == "count" and "currency" in said and "amount" not in column.qualifiers:
         raise _refusal(heading, column, "it holds money, not a count")
     for each in ("period", "age", "exposure", "rate"):
@@ -79,6 +89,8 @@ def scale_of(reader: Reader, name: str, kind: Kind, warn: Warn) -> str | None:
     heading = reader.headings[name][0]
     column, said = reader.matcher.columns[heading.meaning.name], heading.meaning.said
     if scale := said.get("scale"):
+        if scale == AS_WRITTEN:
+            return scale
         unit = scale_named(scale).kind
         if kind in _FITS[unit]:
             return scale
@@ -88,27 +100,38 @@ def scale_of(reader: Reader, name: str, kind: Kind, warn: Warn) -> str | None:
             raise _refusal(heading, column, f"its heading says {scale}")
         warn("unknown_note", f"{quoted(heading.text)} was read with no allowance for '{scale}'.")
         return None
-    found = {}
-    for part in reader.parts:
-        titles = dict(scales_in(part.header.titles)) if kind in ("money", "count", "plain") else {}
-        for title, scale in titles.items():
+    return _scale_in_titles(reader, heading, kind, warn)
+
+
+def _scale_in_titles(reader: Reader, heading: Heading, kind: Kind, warn: Warn) -> str | None:
+    name, found, doubted = heading.meaning.name, {}, False
+    for part in reader.parts if kind in ("money", "count", "plain") else ():
+        for title, scale, is_plain in scales_in(part.header.titles):
+            advice = Suggestion(setting="units", key=name, options=[scale, AS_WRITTEN])
+            reader.matcher.options.insist_on_setting(
+                f"The title {quoted(title)} may put {quoted(heading.text)} in {scale}.", advice
+            )
             mentioned = reader.matcher.mentioned(title) & set(reader.headings)
             # "Policy" in "Policy list, in thousands" does not say which columns are meant.
             mentioned -= {each for each in mentioned if each.endswith(("id", "age", "year"))}
-            meant = column.name in mentioned or (kind == "money" and not mentioned)
-            if meant and "currency" not in said:
+            meant = name in mentioned or (kind == "money" and not mentioned)
+            if is_plain and meant and "currency" not in heading.meaning.said:
                 found[part.page.name] = title, scale
             else:
+                doubted = True
                 detail = f"The title {quoted(title)} was not applied to {quoted(heading.text)}."
-                warn("title_not_applied", f"{detail} If it should be, put the unit in the heading.")
+                warn(
+                    "title_not_applied", f"{detail} If it should be, use the units setting.", advice
+                )
     if not found:
-        return None
+        return AS_WRITTEN if doubted else None
     title, scale = next(iter(found.values()))
     if len(found) < len(reader.parts) or any(each != scale for _, each in found.values()):
         detail = f"Only some sheets say {quoted(title)}. Put every sheet in the same unit."
         raise InputError("/file", detail, "conflict")
     detail = f"{quoted(heading.text)} was read in {scale}, because of the title {quoted(title)}."
-    warn("scaled_by_title", detail)
+    advice = Suggestion(setting="units", key=name, options=[scale, AS_WRITTEN])
+    warn("scaled_by_title", f"{detail} Confirm it, or correct it, with the units setting.", advice)
     return scale
 
 

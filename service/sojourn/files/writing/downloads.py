@@ -43,7 +43,10 @@ def itemised(settings: BaseModel, *fields: str) -> list[tuple[str, str | float]]
 
 def provenance(report: Report) -> list[tuple[str, str | float]]:
     """The lines that close every workbook's About sheet."""
-    warnings = [("Warning", notice.detail) for notice in report.warnings]
+    warnings = [
+        ("Warning" if each.severity == "serious" else "Note", each.detail)
+        for each in report.warnings
+    ]
     return [("Sojourn version", report.engine_version), *warnings]
 
 

@@ -59,6 +59,13 @@ def doubt_amounts(table: Table, rules: Rules, everyone: People, valued: Mask) ->
             "counted for each of them. If it is the member's alone, keep it only on their row",
         )
 
+    table.warn_of(
+        valued & (everyone.benefit == 0) & (rules.of("benefit", everyone) > 0),
+        "benefit_is_zero",
+        f"A 0 under {quoted(table.heading('benefit'))} replaces the role's benefit, so nothing is "
+        "paid. For the role's own, empty the cell or pass over the column (the ignore setting)",
+        Suggestion(setting="ignore", options=[table.heading("benefit")[:200]]),
+    )
     doubt_copies("benefit", everyone.benefit != rules.of("benefit", everyone))
     for name, multiple in BALANCES.items():
         needed, heading = rules.of(multiple, everyone) > 0, quoted(table.heading(name))

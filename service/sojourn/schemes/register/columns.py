@@ -8,8 +8,8 @@ from pydantic import Field
 
 from sojourn.common.errors import InputError
 from sojourn.common.schema import Date, Flag, Name
-from sojourn.files.columns.headings import Column
-from sojourn.files.columns.vocabulary.registers import HEADINGS
+from sojourn.files.columns.evidence import Column
+from sojourn.files.columns.vocabulary.registers import DOUBTFUL, HEADINGS
 from sojourn.files.options import FileOptions
 from sojourn.files.table import DATE_OF_BIRTH, SEX
 from sojourn.schemes.people import BALANCES
@@ -38,7 +38,8 @@ class RosterOptions(FileOptions):
 
 
 def _column(name: str, everyday: str = "", *, shared: bool = False, **more: Any) -> Column:
-    return Column(name, f"{HEADINGS[name]}|{everyday}".strip("|"), shared=shared, **more)
+    aliases = everyday + "|" * bool(everyday) + HEADINGS[name]
+    return Column(name, aliases, shared=shared, doubtful=DOUBTFUL.get(name, ""), **more)
 
 
 def columns_for(

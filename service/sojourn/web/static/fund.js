@@ -11,7 +11,7 @@ import { offerFiles, restore } from "./fund/keeping.js";
 import { answers, forgetFile, offer, plainly, showReading, unanswered } from "./fund/reading.js";
 import { report } from "./fund/report.js";
 import { byPlace } from "./fund/roles.js";
-
+import { withSavedReading } from "./reading.js";
 const results = html("div", { id: "fund-results", "data-empty": "The answer will appear once the marked field is mended." });
 const brief = html("span", { role: "status" });
 const strip = html("div", { id: "fund-strip" }, brief, button("Show", showAnswerOrFault));
@@ -50,7 +50,7 @@ async function value(signal) {
   const quoteOn = (scheme) => ask("schemes/quotes", { body: { scheme, family }, signal });
   let quote;
   if (file) {
-    settings = { ...settings, ...answers(), on: form.elements.on.value || undefined };
+    settings = await withSavedReading(form, { ...settings, ...answers(), on: form.elements.on.value || undefined });
   } else {
     quote = await quoteOn(settings.scheme); // first, so that a fault is shown beside the person
     file = asRegister(family, readMembers());

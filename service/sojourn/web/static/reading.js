@@ -1,7 +1,8 @@
 // How an upload was read, and lists from which to settle what could not be.
 
 import { control } from "./controls.js";
-import { card, hint, html, sentence, table, wide } from "./dom.js";
+import { refuse } from "./api.js";
+import { action, card, hint, html, saveJson, sentence, table, wide } from "./dom.js";
 
 /** A result's `read_as`: where the headings were found, and what each was taken to mean. */
 export function headingsRead({ sheet, sheets, heading_row: row, columns }, meaningOf = sentence) {
@@ -12,12 +13,34 @@ export function headingsRead({ sheet, sheets, heading_row: row, columns }, meani
   ];
 }
 
-export const readingCard = (read) => read && wide(card("", html("details", {}, html("summary", {}, "How the file was read"), headingsRead(read))));
+const KIND = "sojourn-reading";
+
+/** Saves `read_as.settings`, which read the next such file in the same way and guess nothing more. */
+export const saveReading = ({ settings }) => html("div", { class: "actions" },
+  action("Save this reading", () => saveJson({ ...settings, strict: true }, `${KIND}.json`)));
+
+export const readingCard = (read) => read && wide(card("", html("details", {}, html("summary", {}, "How the file was read"), headingsRead(read), saveReading(read))));
+
+export const savedReadingField = () => html("label", { class: "wide" },
+  html("span", {}, "Saved reading ", html("small", {}, "optional, from “How the file was read”")),
+  html("input", { type: "file", name: "saved_reading", accept: ".json", "data-pointer": "/strict /units" }));
+
+/** The settings, on top of the form's saved reading if one is chosen. */
+export async function withSavedReading(form, settings) {
+  const [file] = form.elements.saved_reading.files;
+  if (!file) return settings;
+  const kept = await new Response(file).json().catch(() => null);
+  if (kept?.strict !== true) throw refuse("/strict", "This is not a saved reading. Choose the file that “Save this reading” gave you.");
+  const given = Object.fromEntries(Object.entries(settings).filter(([, value]) => value !== undefined));
+  const merged = ["columns", "values", "units", "where"].map((name) => [name, { ...kept[name], ...given[name] }]);
+  return { ...kept, ...given, ...Object.fromEntries(merged), ignore: [...kept.ignore ?? [], ...given.ignore ?? []] };
+}
 
 function questionsIn({ setting, key, words, options }) {
-  if (!key || !options?.length) return [];
+  if (!options?.length) return [];
+  if (!key) return setting === "kind" ? [{ path: [setting], label: "Are the figures q (chances of dying) or m (central rates)?", options }] : [];
   if (setting === "values") return (words ?? []).map((word) => ({ path: [setting, key, word], label: `What does “${word}” mean?`, options }));
-  const label = { columns: `Which column is the ${key.replaceAll("_", " ")}?`, where: `Which “${key}” should be read?` }[setting];
+  const label = { columns: `Which column is the ${key.replaceAll("_", " ")}?`, where: `Which “${key}” should be read?`, units: `What is the ${key.replaceAll("_", " ")} in?` }[setting];
   return label ? [{ path: [setting, key], label, options }] : [];
 }
 
@@ -26,7 +49,7 @@ export function asking(form) {
   const place = form.querySelector("[data-questions]");
   const asked = new Map(); // by path, as JSON: its list
   let about;
-
+  form.querySelector(":scope > details > .fields").append(savedReadingField());
   function ask(faults) {
     for (const { path, label, options } of faults.flatMap(({ suggestion }) => questionsIn(suggestion ?? {}))) {
       if (asked.has(JSON.stringify(path))) continue;
@@ -48,6 +71,7 @@ export function asking(form) {
       const last = path.pop();
       if (value) path.reduce((inner, step) => (inner[step] = Object.assign(Object.create(null), inner[step])), body)[last] = value;
     }
+    Object.assign(body, await withSavedReading(form, body));
     const result = await upload().catch((error) => {
       ask(error.errors ?? []);
       throw error;

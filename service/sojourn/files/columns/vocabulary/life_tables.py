@@ -5,14 +5,12 @@ AGE = (
     "|issue age|age at issue|entry age|age at entry|select age|age at selection|row column"
 )
 PROBABILITY = (
-    "qx|nqx|mortality|mortality rate|death probability|probability of death|probability of dying"
-    "|rate||proportion dying|death rate"
+    "mortality|mortality rate|death probability|probability of death|probability of dying"
+    "||rate|proportion dying|death rate"
 )
-LIVING = "lx|survivors|number living|lives||number of lives|number surviving|number of survivors"
-CENTRAL_RATE = (
-    "nmx|central rate|central death rate|central mortality rate|central rate of mortality"
-)
-FIGURE = "value|numeric"
+LIVING = "survivors|number living||lives|number of lives|number surviving|number of survivors"
+CENTRAL_RATE = "central rate|central death rate|central mortality rate|central rate of mortality"
+FIGURE = "||value|numeric"
 INDICATOR = "measure|function|indicator name"
 DURATION = "policy year|select year|years since selection|dur"
 

@@ -1,42 +1,58 @@
 """The headings and words of a file of policies. Alternatives are separated by |."""
 
+# Those after || yield to any other.
 HEADINGS = {
-    "policy_id": "policy|policy no|policy number|policy ref|contract no|contract id|pol no|pol num"
-    "|namba ya bima",
+    "policy_id": "policy|policy no|policy number|policy ref|contract no|contract id"
+    "||pol no|pol num|namba ya bima",
     "product": "product name|product type|product code|plan|plan name|plan code|plan type"
     "|policy type|cover type|aina ya bima",
-    "count": "policy count|number of policies|no of policies|num policies|policies"
-    "|policies in force|idadi",
+    "count": "policy count|number of policies|no of policies|num policies|policies in force",
     "currency": "ccy|currency code|policy currency|sarafu",
-    "status": "policy status|contract status|cover status|loan status|record status|status code"
-    "|current status|hali",
+    "status": "policy status|contract status|cover status|status code|current status|hali",
     "state": "health state|current state",
     "claim_duration": "duration of claim|years in claim|time in claim",
     "years_paid": "benefit years paid|years of benefit paid|benefit years used|years claimed",
-    "issue_age": "age at issue|entry age|age at entry|age at joining|joining age|age at inception"
-    "|age at commencement|age at start",
+    "issue_age": "age at issue|entry age|age at entry||age at joining|joining age"
+    "|age at inception|age at commencement|age at start",
     "attained_age": "age attained|current age|present age|age now|age at valuation"
     "|age at valuation date",
     "duration": "years in force|policy duration|duration in force|elapsed",
     "issue_date": "date of issue|start date|commencement date|inception date|effective date"
-    "|date of commencement|policy start date",
-    "term": "policy term|term years|loan term|loan period|repayment period|tenor|tenure"
-    "|loan tenor|loan tenure",
-    "maturity_date": "date of maturity|expiry date|date of expiry|end date"
-    "|policy end date|cover end date|policy expiry date|loan end date",
+    "||date of commencement|policy start date",
+    "term": "policy term|term years",
+    "maturity_date": "date of maturity|policy end date|cover end date|policy expiry date",
     "annual_benefit": "benefit|yearly benefit|benefit pa|benefit per year",
-    "sum_assured": "sum insured|face amount|death benefit|loan amount|amount disbursed|amount lent"
-    "|original loan amount",
+    "sum_assured": "sum insured|face amount|death benefit",
     "outstanding_balance": "loan balance|outstanding loan|outstanding loan balance"
-    "|outstanding principal|principal outstanding|outstanding amount|amount outstanding"
-    "|balance outstanding|current balance|salio la mkopo",
-    "loan_rate": "loan interest|loan interest rate|interest rate",
+    "|outstanding principal|principal outstanding|salio la mkopo",
+    "loan_rate": "loan interest|loan interest rate",
     "annual_premium": "premium|yearly premium|premium pa|premium per year|annualised premium",
     "premium_instalment": "premium installment|instalment premium|installment premium"
     "|modal premium|premium per instalment|premium per installment",
-    "premium_frequency": "frequency|freq|premium freq|payment frequency|payment freq|pay frequency"
-    "|premium payment frequency|premium mode|modal frequency|billing frequency",
-    "premium_term": "payment term|premium paying term|premium payment term|premium period|ppt",
+    "premium_frequency": "premium freq|premium payment frequency|premium mode|modal frequency"
+    "|billing frequency",
+    "premium_term": "premium paying term|premium payment term|premium period|ppt",
+}
+# These could be about something else: a client's other policies, or the end of a claim.
+DOUBTFUL = {
+    "count": "policies|idadi",
+    "status": "record status",
+    "maturity_date": "end date|expiry date|date of expiry",
+}
+# These are the policy's only if it covers the loan.
+OF_A_LOAN = {
+    "status": "loan status",
+    "term": "loan term|loan period|repayment period|tenor|tenure|loan tenor|loan tenure",
+    "maturity_date": "loan end date",
+    "sum_assured": "loan amount|amount disbursed|amount lent|original loan amount",
+    "outstanding_balance": "outstanding amount|amount outstanding|balance outstanding"
+    "|current balance",
+    "loan_rate": "interest rate",
+}
+# These are the premium's only if the product makes no regular payments of its own.
+OF_ANY_PAYMENT = {
+    "premium_frequency": "frequency|freq|payment frequency|payment freq|pay frequency",
+    "premium_term": "payment term",
 }
 # In the heading of an amount, these make it what is still owed.
 OUTSTANDING = r"(?i)outstanding|balance|\bowed\b|\bowing\b|\bo/s\b|salio"
@@ -81,7 +97,12 @@ PRODUCT_KINDS = {
     "long-term care": r"(?i)long[ _-]term[ _-]care|\bltc",
     "disability income": r"(?i)disability|income protection",
     "loan cover": r"(?i)credit[ _-]life|mortgage|\bloan|decreasing",
-    "term assurance": r"(?i)\bterm(\b|_)",
+    "term assurance": r"(?i)(?<!long[ _-])(?<!short[ _-])\bterm(\b|_)",
 }
+# A name that adds only these to its kind is plainly of that kind. "Term Saver" is not.
+PLAIN_IN_A_NAME = (
+    r"(?i)assurance|insurance|cover|plan|policy|life|level|income|illness|ment|ies|y\b|years?|yrs?"
+    r"|[\W\d_]"
+)
 
 SAME_CURRENCY = {"KSH": "KES", "KSHS": "KES", "€": "EUR", "£": "GBP", "US$": "USD"}

@@ -2,13 +2,13 @@
 
 HEADINGS = {
     "member_id": "member no|member number|membership no|membership number|mno|m/no|mem no"
-    "|family id|family no|member code|payroll no|pf no|staff no|account no|memb no|mbr no"
+    "|family id|family no|member code|payroll no|pf no|staff no|account no||memb no|mbr no"
     "|namba ya mwanachama|nambari ya mwanachama|namba ya uanachama|nambari ya uanachama"
     "|na ya mwanachama|namba ya familia",
     "role": "relationship|relation|relationship to member|member type|category"
-    "|relationship to principal|relationship with member|relation to member|kinship"
+    "||relationship to principal|relationship with member|relation to member|kinship"
     "|uhusiano|uhusiano na mwanachama|undugu",
-    "name": "full name|names|full names|jina|majina|jina kamili|majina kamili",
+    "name": "full name|names|full names||jina|majina|jina kamili|majina kamili",
     "member_name": "principal name|name of member|jina la mwanachama",
     "dependant_name": "dependent name|name of dependant|jina la mtegemezi",
     "given_names": "first name|first names|given name|other name|other names|middle name|forename"
@@ -17,25 +17,33 @@ HEADINGS = {
     "national_id": "id no|id number|national id no|national id number|id card no|id/passport no"
     "|kitambulisho|namba ya kitambulisho|nambari ya kitambulisho|nida",
     "branch": "branch name|branch code|tawi",
-    "sex": "jinsia|jinsi",
-    "date_of_birth": "year of birth|yob|birth year|tarehe ya kuzaliwa|mwaka wa kuzaliwa",
-    "age": "age years|current age|umri",
+    "sex": "||jinsia|jinsi",
+    "date_of_birth": "year of birth|yob||birth year|tarehe ya kuzaliwa|mwaka wa kuzaliwa",
+    "age": "age years|current age||umri",
     "age_at_joining": "age on joining|age when joined|age at entry|entry age|joining age"
     "|umri wa kujiunga",
-    "date_joined": "joined|join date|joining date|date of joining|entry date|start date"
-    "|year joined|member since|tarehe ya kujiunga|mwaka wa kujiunga",
+    "date_joined": "joined|join date|joining date|date of joining|entry date"
+    "||year joined|member since|tarehe ya kujiunga|mwaka wa kujiunga",
     "status": "member status|membership status|active|is active|hali|hali ya uanachama",
-    "deceased": "dead|died|is deceased|exited|withdrawn|marehemu|amefariki",
-    "date_left": "exit date|date of exit|date exited|date of leaving|leaving date|date withdrawn"
-    "|withdrawal date|date of withdrawal|date resigned|resignation date|termination date"
+    "deceased": "dead|died|is deceased|exited|marehemu|amefariki",
+    "date_left": "exit date|date of exit|date exited|date of leaving|leaving date"
+    "|date resigned|resignation date|termination date"
     "|date terminated|tarehe ya kuondoka|tarehe ya kujitoa",
     "date_of_death": "date died|death date|dod|year of death|tarehe ya kifo|tarehe ya kufariki",
-    "benefit": "benefit amount|death benefit|sum assured|cover amount|mafao",
+    "benefit": "",
     "loan_balance": "loan|loans|loan bal|loans balance|outstanding loan|loan outstanding"
     "|outstanding loan balance|total loans|mkopo|salio la mkopo",
     "savings": "savings balance|total savings|deposits|deposit balance|deposits balance"
     "|total deposits|akiba|salio la akiba|amana",
     "remarks": "remark|comments|comment|notes|note|maoni|maelezo",
+}
+
+# These could be about savings or a loan, or be what a family has already been paid.
+DOUBTFUL = {
+    "date_joined": "start date",
+    "deceased": "withdrawn",
+    "date_left": "date withdrawn|withdrawal date|date of withdrawal",
+    "benefit": "benefit amount|death benefit|sum assured|cover amount|mafao",
 }
 
 # Names that a scheme might give a role, and what a register might call it.

@@ -52,7 +52,9 @@ SCALES = {
     "weeks": ("time", 7, 365.25, r"weeks?|wks?|wiki"),
     "days": ("time", 1, 365.25, r"days?|siku"),
 }
-# These mean a scale only beside a currency, or alone in brackets.
+PERIOD_OF = {"months": "monthly", "weeks": "weekly", "days": "daily"}
+TIME_IN_PLURAL = r"(?i)months|mths|mos\b|miezi|weeks|wks|days"
+# These mean a scale only beside a currency. Alone, K may be kwacha or kina, and M maloti.
 SHORT_SCALES = {"k": "thousands", "m": "millions"}
 
 CURRENCIES = {
@@ -84,6 +86,7 @@ FOOTNOTE = (
     r"(?i)^(?:(?:data )?sources?|(?:foot)?notes?|n\.?b\.?|key|chanzo|tanbihi|quelle)\s*\d?\s*:"
     r"|^(?:prepared|compiled|checked|approved|printed|generated|exported) (?:by|on|at)\b"
     r"|^©|^copyright\b|^end of (?:report|file|list)|^page \d+ of \d+|^\(\d+ rows?(?: affected)?\)$"
+    r"|^(?:_{4,}|-{4,}|={4,})$"
 )
 TOTAL = (
     r"(?i)^(?:(?:grand|sub)[ -]?)?(?:totals?|sum|jumla)(?:\s*:.*|\s+(?:for |of )?[\w .]{0,30}:?)?$"

@@ -2,7 +2,7 @@
 // The answers quote the register, so they are never stored.
 
 import { html, sentence } from "../dom.js";
-import { headingsRead } from "../reading.js";
+import { headingsRead, savedReadingField, saveReading } from "../reading.js";
 import { labelled, options } from "./fields.js";
 import { roles } from "./roles.js";
 
@@ -22,7 +22,7 @@ const asked = html("div", { class: "questions" });
 const understood = html("div");
 const unused = html("div", { class: "unused" });
 const account = html("details", { open: "", hidden: "" }, html("summary", {}, "How the file was read"), understood, unused);
-export const reading = html("div", { id: "reading" }, asked, account);
+export const reading = html("div", { id: "reading" }, asked, account, html("details", {}, html("summary", {}, "Read it as last time"), savedReadingField()));
 
 /** By what they ask. Each is {list, settle, aboutRoles, optional}; `settle(settings, answer)` writes the answer into the settings. */
 const questions = new Map();
@@ -44,7 +44,9 @@ function askAbout({ setting, key, words, options: offered }, optional) {
     }
   } else if (setting === "columns" && key) {
     ask(`Which column is the ${meaningOf(key).toLowerCase()}?`, listed, ({ columns }, answer) => { columns[key] = answer; }, { pointer: `/columns/${key}` });
-  } else if (setting === "ignore" || setting === "columns") {
+  } else if (setting === "units") {
+    ask(`What is the ${meaningOf(key).toLowerCase()} in?`, listed, (settings, answer) => { settings.units = { ...settings.units, [key]: answer }; });
+  } else if (setting === "ignore") {
     for (const heading of offered) {
       ask(`What is in the column “${heading}”?`, [["nothing", "Nothing that matters here"], ...Object.entries(MEANINGS)], ({ columns, ignore }, answer) => {
         if (answer === "nothing") ignore.push(heading);
@@ -74,7 +76,7 @@ export const unanswered = () => [...questions.values()].find(({ list, optional }
 
 export function showReading(read) {
   account.hidden = false;
-  understood.replaceChildren(...headingsRead(read, meaningOf));
+  understood.replaceChildren(...headingsRead(read, meaningOf), saveReading(read));
 }
 
 export function forgetFile() {
