@@ -1,6 +1,7 @@
 """Results as CSV or as a workbook. Users' text never becomes a formula."""
 
 import io
+import textwrap
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, BinaryIO
@@ -13,6 +14,7 @@ from sojourn.common.errors import InputError
 from sojourn.common.schema import Report
 from sojourn.common.tabled import Download
 from sojourn.files.formats.pages import BATCH_ROWS, begin_plainly
+from sojourn.files.writing.printing import set_page
 from sojourn.files.writing.summary_sheet import add_summary
 
 _FORMULA = r"^\s*[=+\-@]|^[\t\r]"
@@ -65,25 +67,33 @@ def _csv(download: Download, output: BinaryIO) -> None:
 
 def _add_sheet(book: Any, title: str, frame: pl.DataFrame, headings: Mapping[str, str]) -> None:
     sheet = book.add_worksheet(title)
-    bold = book.add_format({"bold": True, "font_color": "white", "bg_color": "#14532d"})
+    bold = {"bold": True, "font_color": "white", "bg_color": "#14532d", "text_wrap": True}
+    left, right = (book.add_format(bold | each) for each in ({"indent": 1}, {"align": "right"}))
+    text = book.add_format({"indent": 1})  # clear of a number on its left
     money = book.add_format({"num_format": "#,##0.00"})
+    widths, lines = [], 1
     for place, column in enumerate(frame):
         heading = headings.get(column.name, column.name)
-        sheet.write_string(0, place, heading, bold)
         is_text = not column.dtype.is_numeric()
+        sheet.write_string(0, place, heading, left if is_text else right)
         longest = (
             max((len(str(each)) for each in column.head(200) if each), default=0) if is_text else 14
         )
-        sheet.set_column(place, place, min(max(longest, len(heading)), 70) + 3)
+        widths.append(min(max(longest, *map(len, heading.split(" "))), 70) + 3)
+        sheet.set_column(place, place, widths[-1])
+        lines = max(lines, len(textwrap.wrap(heading, widths[-1] - 3)))
         is_money = column.dtype.is_float() and not column.name.endswith((*_COUNTS, "probability"))
         for row, value in enumerate(column.to_list(), 1):
             if value is None:
                 continue
             if is_text:
-                sheet.write_string(row, place, str(value))
+                sheet.write_string(row, place, str(value), text)
             else:
                 sheet.write_number(row, place, value, money if is_money else None)
+    sheet.set_row(0, 15 * lines)
     sheet.freeze_panes(1, 0)
+    sheet.repeat_rows(0)
+    set_page(sheet, sum(widths))
     sheet.autofilter(0, 0, len(frame), max(frame.width - 1, 0))
 
 
@@ -107,6 +117,7 @@ def _workbook(download: Download) -> bytes:
         about = book.add_worksheet("About")
         about.set_column(0, 0, 34, book.add_format({"bold": True, "valign": "top"}))
         about.set_column(1, 1, 100, book.add_format({"text_wrap": True, "align": "left"}))
+        set_page(about, 134)
         for row, (label, value) in enumerate(download.about):
             about.write_string(row, 0, label)
             (about.write_string if isinstance(value, str) else about.write_number)(row, 1, value)

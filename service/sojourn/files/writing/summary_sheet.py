@@ -5,6 +5,7 @@ from functools import cache
 from typing import Any
 
 from sojourn.common.tabled import Line
+from sojourn.files.writing.printing import set_page
 
 _COLUMNS, _WIDTH = 5, 22
 _STYLES: dict[str, dict[str, Any]] = {
@@ -44,6 +45,6 @@ def add_summary(book: Any, lines: list[Line]) -> None:
                 write(row, place, cell, form)
         row += 1
     sheet.hide_gridlines(2)
-    sheet.set_paper(9)  # A4
-    sheet.fit_to_pages(1, 0)
+    set_page(sheet, _COLUMNS * _WIDTH)
+    sheet.print_area(0, 0, row - 1, _COLUMNS - 1)
     sheet.activate()
