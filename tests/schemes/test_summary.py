@@ -36,7 +36,7 @@ def test_a_rich_fund_is_not_told_to_charge_less_than_its_cost(api):
     result = value(api, opening_fund=5_000_000, monthly_contribution=20)
     assert result["safe_monthly_contribution"] == 0
     assert result["summary"]["suggested_contribution"] == result["payable_monthly"]
-    assert "living on its savings" in result["summary"]["verdict"]
+    assert "claims and costs exceed contributions" in result["summary"]["verdict"].lower()
 
 
 def test_the_affordable_benefits_are_safe(api):

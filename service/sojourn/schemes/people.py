@@ -1,7 +1,7 @@
 """Who is covered, and for how long. A family quote and a register share these rules."""
 
 from collections.abc import Callable, Iterable, Iterator
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
@@ -9,7 +9,8 @@ from sojourn.markov.arrays import INSTANT, Floats, Indices, Mask
 from sojourn.schemes.mortality import Mortality
 from sojourn.schemes.scheme import MEMBER, Scheme
 
-BALANCES = {"loan_balance": "loan_multiple", "savings": "savings_multiple"}
+Balance = Literal["loan_balance", "savings"]
+BALANCES: dict[Balance, str] = {"loan_balance": "loan_multiple", "savings": "savings_multiple"}
 # Each rule of a role, and its value where the role gives none.
 _RULES = {
     "benefit": 0.0,
@@ -111,6 +112,10 @@ class Rules:
         """A rule's value for each person."""
         return self._rules[rule].take(people.role)
 
+    def on_balance(self, name: Balance, people: People) -> Floats:
+        """What each person's death would pay on one balance."""
+        return np.asarray(self.of(BALANCES[name], people) * np.fmax(getattr(people, name), 0.0))
+
     def chunks(self, covered: Covered) -> Iterator[tuple[slice, Covered]]:
         """Whole families, as many at a time as are best valued together."""
         cells = self.years * self.mortality.tables.cells_a_year
@@ -192,7 +197,7 @@ class Rules:
         fixed = np.where(np.isnan(people.benefit), self.of("benefit", people), people.benefit)
         on_balances = np.zeros(len(fixed))
         for name in self.balances:
-            on_balances += self.of(BALANCES[name], people) * np.fmax(getattr(people, name), 0.0)
+            on_balances += self.on_balance(name, people)
         return Covered(
             family=people.family,
             member=(people.role == self.member).nonzero()[0][people.family],

@@ -9,15 +9,16 @@ from pydantic import Field
 from sojourn.bases.catalogue import Catalogue
 from sojourn.common import limits
 from sojourn.common.errors import InputError, TooLargeError
-from sojourn.common.schema import Amount, Chance, Flag, Notice, Seed, Whole
+from sojourn.common.schema import Amount, Chance, Flag, Name, Notice, Seed, Text, Whole
 from sojourn.common.tabled import Download, Sheeted, Tabled
 from sojourn.files.options import ReadAs, Rejection
 from sojourn.files.source import Source
 from sojourn.files.writing.downloads import itemised, provenance
 from sojourn.markov.arrays import Floats
+from sojourn.schemes.committee.costs import cost_lines
 from sojourn.schemes.committee.summary import Summary, summarise
 from sojourn.schemes.committee.wording import Terms
-from sojourn.schemes.committee.workbook import HEADINGS, summary_lines
+from sojourn.schemes.committee.workbook import HEADINGS, Masthead, summary_lines
 from sojourn.schemes.doubts import doubts
 from sojourn.schemes.expectation import expect, lives_of
 from sojourn.schemes.family import SchemeReport, rules_for
@@ -28,6 +29,7 @@ from sojourn.schemes.register.credibility import ClaimsExperience, ClaimsHistory
 from sojourn.schemes.register.fund import Expected, Outlook, outlook
 from sojourn.schemes.register.roster import Roster
 from sojourn.schemes.register.simulation import Simulation, Totals
+from sojourn.schemes.register.stress import stressed_ruin
 from sojourn.schemes.register.subsidies import (
     FamilyRate,
     ShapeRate,
@@ -60,6 +62,11 @@ class RegisterSettings(RosterOptions):
     seed: Seed = Field(default=0, description="The same seed gives the same result.")
     plain_headings: Flag = Field(
         default=False, description="Whether a workbook's columns are headed in words, for people."
+    )
+    title: Text | None = Field(default=None, description="The fund's name, for the workbook.")
+    currency: Name | None = Field(default=None, description="That of every amount, likewise.")
+    made_up: Flag = Field(
+        default=False, description="Whether the register is only an example; the verdict says so."
     )
 
 
@@ -150,7 +157,7 @@ def value_register(
     if settings.claims_history:
         experience, notices = weigh(settings.claims_history, rules, roster.people)
         warnings += notices
-        factors = {each.role: experience.factor for each in experience.roles}
+        factors = {each.role: each.factor for each in experience.roles}
         rules = Rules(scheme, Mortality(scheme, scheme.years, catalogue, factors), scheme.years)
         people = rules.cover(roster.people)
         _check_work(settings, rules, people)
@@ -172,6 +179,17 @@ def value_register(
         target=target,
         find_affordable=find_affordable,
     )
+    del simulated  # as large as the stress's own totals
+    stressed = None
+    if not roster.needs:
+        stressed = stressed_ruin(
+            rules,
+            people,
+            runs=settings.simulations,
+            seed=settings.seed,
+            opening=settings.opening_fund,
+            monthly=future.monthly_contribution,
+        )
     if roster.reasons:
         detail = (
             f"People with no cover under the rules: {len(roster.reasons):,}, each listed "
@@ -185,10 +203,21 @@ def value_register(
         warnings.append(Notice(code="few_simulations", detail=detail))
     roles = role_costs(rules.names, roster.people.role, per_unit * people.benefit, annuity)
     rejected = table.rejected()
-    terms = Terms(settings.opening_fund, settings.existing_members, settings.simulations)
+    terms = Terms(
+        settings.opening_fund, settings.existing_members, settings.simulations, settings.made_up
+    )
     result = RegisterValuation(
         summary=summarise(
-            scheme, terms, future, roles, experience, flat=flat, rejected=len(rejected)
+            scheme,
+            terms,
+            future,
+            roles,
+            experience,
+            lines=cost_lines(rules, roster.people, people.fixed, per_unit, annuity),
+            needs=roster.needs,
+            stressed=stressed,
+            flat=flat,
+            rejected=len(rejected),
         ),
         **dict(future),
         bases=[entry.stamp for entry in rules.mortality.entries.values()],
@@ -239,6 +268,9 @@ def _download(
         }
     ).drop_nulls("problem")
     figures = {name: value for name, value in result if isinstance(value, int | float)}
+    masthead = Masthead(
+        settings.title, settings.currency, settings.on, result.families, result.lives
+    )
     return Download(
         name="register",
         sheets={
@@ -251,10 +283,13 @@ def _download(
             *itemised(
                 settings, "scheme", "on", "opening_fund", "existing_members", "simulations", "seed"
             ),
+            *itemised(settings, "title", "currency"),
             *(itemised(result, "experience") if result.experience else ()),
             *provenance(result),
         ],
         rejected=len(result.rejected),
-        summary=summary_lines(result.summary, settings.scheme, result.fund, result.warnings),
+        summary=summary_lines(
+            masthead, result.summary, settings.scheme, result.fund, result.warnings
+        ),
         headings=HEADINGS if settings.plain_headings else {},
     )

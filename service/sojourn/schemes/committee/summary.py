@@ -4,12 +4,16 @@ import math
 
 from pydantic import Field
 
+from sojourn.common.intervals import binomial_interval
 from sojourn.common.money import round_up
 from sojourn.common.schema import Result
 from sojourn.schemes.committee import wording
+from sojourn.schemes.committee.costs import CostLine
 from sojourn.schemes.committee.wording import Terms, amount, counted, percent, period
 from sojourn.schemes.register.credibility import ClaimsExperience
 from sojourn.schemes.register.fund import Outlook
+from sojourn.schemes.register.needs import Need
+from sojourn.schemes.register.stress import MORE_DEATHS
 from sojourn.schemes.scheme import Role, Scheme
 from sojourn.schemes.shares import RoleCost
 
@@ -29,8 +33,16 @@ class RoleSummary(RoleCost):
 class Summary(Result):
     """The valuation for a committee. Its sentences are for people, and their wording may change."""
 
-    safe: bool = Field(description="Whether ruin_probability is within the target.")
-    verdict: str = Field(description="That, as a sentence.")
+    needs: list[Need] = Field(description="Missing inputs. With any, there is no verdict.")
+    safe: bool | None = Field(
+        description="Whether ruin_probability is within the target; null if there are needs."
+    )
+    verdict: str = Field(description="That, as a sentence; or what is needed.")
+    stressed_ruin_probability: float | None = Field(
+        description="ruin_probability if every force of mortality is 25% higher; null if there "
+        "are needs."
+    )
+    stress: str | None = Field(description="That, as a sentence.")
     suggested_contribution: float = Field(
         description="Each payment: the larger of safe_contribution, rounded up, and "
         "payable_contribution."
@@ -42,13 +54,14 @@ class Summary(Result):
     afford: str | None = Field(description="What that means.")
     evidence: str = Field(description="What the rates of death rest on.")
     roles: list[RoleSummary] = Field(description="Each of the scheme's roles.")
+    costs: list[CostLine] = Field(description="Their fixed benefits, loans and savings, apart.")
     assumptions: list[str] = Field(description="What else the figures rest on.")
 
 
-def _chance(future: Outlook) -> str:
-    chance, target = future.ruin_probability, future.target_ruin_probability
+def _chance(chance: float, target: float, runs: int) -> str:
     if chance < 0.001:
-        return f"under {math.ceil(1000 * future.ruin_probability_upper) / 10:g}%"
+        upper = binomial_interval(round(chance * runs), runs, 0.9)[1]
+        return f"under {math.ceil(1000 * upper) / 10:g}%"
     if chance > 0.99:
         return "over 99%"
     # Never rounded so far that it seems to be on the other side of the target.
@@ -58,17 +71,31 @@ def _chance(future: Outlook) -> str:
     return f"{100 * round(chance, digits):g}%"
 
 
-def _verdict(scheme: Scheme, future: Outlook, cost: float, *, safe: bool, rejected: int) -> str:
+def _verdict(
+    scheme: Scheme, terms: Terms, future: Outlook, cost: float, *, safe: bool, rejected: int
+) -> str:
+    chance = _chance(future.ruin_probability, future.target_ruin_probability, terms.simulations)
     text = (
         f"At {amount(future.contribution)} {period(scheme)} the fund is "
         f"{'safe' if safe else 'not safe'}: its chance of running out of money within "
-        f"{counted(scheme.years, 'year')} is {_chance(future)}."
+        f"{counted(scheme.years, 'year')} is {chance}."
     )
     if safe and future.contribution < cost:
-        text += " But it is living on its savings, since claims and costs exceed contributions."
+        text += (
+            " But it is living on its savings, since claims and costs exceed contributions."
+            if future.fund[-1].expected_fund < terms.opening_fund
+            else " Claims and costs exceed contributions, and interest makes up the difference."
+        )
     if rejected:
         text += f" This leaves out {counted(rejected, 'row')} that could not be used."
     return text
+
+
+def _stress(chance: float, target: float, runs: int) -> str:
+    return (
+        f"If deaths run {MORE_DEATHS:.0%} higher than assumed, the chance of running out is "
+        f"{_chance(chance, target, runs)}."
+    )
 
 
 def _charge(scheme: Scheme, future: Outlook, cost: float, *, for_safety: bool) -> str:
@@ -95,16 +122,25 @@ def _afford(scheme: Scheme, future: Outlook, share: float) -> str:
     )
 
 
+def _record(experience: ClaimsExperience) -> str:
+    paid = (
+        f"The fund paid {counted(experience.actual, 'claim')} where "
+        f"{experience.expected:,.1f} were expected"
+    )
+    why = "A few claims could be luck, so the longer the record, the further it moves the rates."
+    if experience.by_role:
+        taken = ", ".join(f"{each.role} {each.factor:.0%}" for each in experience.roles)
+        return f"{paid}. Each role's own claims set its rates of death: {taken}. {why}"
+    return (
+        f"{paid}: {experience.ratio:.0%}, though the true level could be "
+        f"{experience.ratio_lower:.0%} to {experience.ratio_upper:.0%}. The rates of death for "
+        f"these roles are taken at {experience.factor:.0%}. {why}"
+    )
+
+
 def _evidence(scheme: Scheme, costs: list[RoleCost], experience: ClaimsExperience | None) -> str:
     if experience:
-        return (
-            f"The fund paid {counted(experience.actual, 'claim')} where "
-            f"{experience.expected:,.1f} were expected: {experience.ratio:.0%}, though the true "
-            f"level could be {experience.ratio_lower:.0%} to {experience.ratio_upper:.0%}. That "
-            f"record gets a weight of {experience.credibility:.0%}, so the rates of death for "
-            f"these roles are taken at {experience.factor:.0%}. This is Bühlmann credibility: the "
-            "starting rates are trusted to about 50% either way, and weigh as much as 4 claims."
-        )
+        return _record(experience)
     lives = sum(each.people for each in costs)
     dearest = max(costs, key=lambda each: each.share_of_cost - each.people / lives)
     text = ""
@@ -153,25 +189,40 @@ def summarise(
     costs: list[RoleCost],
     experience: ClaimsExperience | None,
     *,
+    lines: list[CostLine],
+    needs: list[Need],
+    stressed: float | None,
     flat: float,
     rejected: int,
 ) -> Summary:
-    """`flat` is the monthly contribution that breaks even."""
-    safe = future.ruin_probability <= future.target_ruin_probability
+    """`flat` is the monthly contribution that breaks even, and `stressed` a chance of ruin."""
+    target = future.target_ruin_probability
+    safe = future.ruin_probability <= target
     cost, payable = flat * scheme.months_paid, round_up(scheme.payable(flat), 0.01)
     cushioned = round_up(future.safe_contribution, scheme.round_up_to or 0.01)
     affordable = future.affordable_benefit_factor
     share = None if affordable is None else math.floor(100 * affordable + 1e-9) / 100
-    factors = {each.role: experience.factor for each in experience.roles} if experience else {}
+    factors = {each.role: each.factor for each in experience.roles} if experience else {}
+    if needs:
+        verdict = " ".join(["There is no answer yet.", *(each.detail for each in needs)])
+        charge, afford = "This leaves out what is missing, so do not charge it.", None
+    else:
+        verdict = _verdict(scheme, terms, future, cost, safe=safe, rejected=rejected)
+        charge = _charge(scheme, future, cost, for_safety=cushioned > payable)
+        afford = None if share is None else _afford(scheme, future, share)
     return Summary(
-        safe=safe,
-        verdict=_verdict(scheme, future, cost, safe=safe, rejected=rejected),
+        needs=needs,
+        safe=None if needs else safe,
+        verdict=f"These families are made up. {verdict}" if terms.made_up else verdict,
+        stressed_ruin_probability=stressed,
+        stress=None if stressed is None else _stress(stressed, target, terms.simulations),
         suggested_contribution=max(cushioned, payable),
-        charge=_charge(scheme, future, cost, for_safety=cushioned > payable),
+        charge=charge,
         affordable_share=share,
-        afford=None if share is None else _afford(scheme, future, share),
+        afford=afford,
         evidence=_evidence(scheme, costs, experience),
         roles=[_role(x, scheme.roles[x.role], share, factors.get(x.role)) for x in costs],
+        costs=lines,
         assumptions=wording.assumptions(
             scheme, terms, scheme.months_paid * future.safe_monthly_contribution_standard_error
         ),

@@ -17,7 +17,7 @@ def percent(share: float) -> str:
 
 
 def counted(count: float, noun: str) -> str:
-    return f"{count:,g} {noun}{'s' * (count != 1)}"
+    return f"{count:,.10g} {noun}{'s' * (count != 1)}"
 
 
 def period(scheme: Scheme) -> str:
@@ -79,6 +79,7 @@ class Terms(NamedTuple):
     opening_fund: float
     existing_members: bool
     simulations: int
+    made_up: bool
 
 
 def _earnings(interest: Interest) -> str:

@@ -1,9 +1,12 @@
 """The workbook's first sheet, and plain words for its other sheets' columns."""
 
+import datetime as dt
+from typing import NamedTuple
+
 from sojourn.common.schema import Notice
 from sojourn.common.tabled import Line
 from sojourn.schemes.committee.summary import Summary
-from sojourn.schemes.committee.wording import capitalised, period
+from sojourn.schemes.committee.wording import capitalised, counted, period
 from sojourn.schemes.register.fund import FundYear
 from sojourn.schemes.scheme import Scheme
 
@@ -30,6 +33,16 @@ HEADINGS = {
     "ruin_probability": "Chance of having run out",
 }
 _WHOLE, _SHARE = "#,##0", "0.0%"
+
+
+class Masthead(NamedTuple):
+    """Whose report it is."""
+
+    title: str | None
+    currency: str | None
+    on: dt.date | None
+    families: int
+    lives: int
 
 
 def _text(*sentences: str | None) -> list[Line]:
@@ -63,33 +76,61 @@ def _balances(years: list[FundYear]) -> list[Line]:
     ]
 
 
-def _roles(summary: Summary) -> list[Line]:
+def _costs(summary: Summary) -> list[Line]:
     formats = "", _WHOLE, _SHARE, _WHOLE, _WHOLE
     headings = "Who", "People", "Share of cost", "Paid on death", "Can afford"
-    costs = [_section("Where the money goes"), Line("headings", headings, formats)]
-    rules = [
+    lines = [_section("Where the money goes"), Line("headings", headings, formats)]
+    roles = {each.role: each for each in summary.roles}
+    for cost in summary.costs:
+        role = roles[cost.role]
+        paid = (role.benefit or None, role.affordable_benefit) if cost.part == "benefit" else ()
+        lines.append(Line("plain", (cost.label, cost.people, cost.share_of_cost, *paid), formats))
+    return [*lines, *_text(summary.evidence)]
+
+
+def _rules(summary: Summary) -> list[Line]:
+    return [
         _section("The rules"),
         Line("headings", ("Who", "Paid on death", "Conditions", "Rates of death")),
+        *(
+            Line("plain", (capitalised(x.role), x.pays, x.conditions, x.deaths))
+            for x in summary.roles
+        ),
     ]
-    for each in summary.roles:
-        who = capitalised(each.role)
-        figures = each.people, each.share_of_cost, each.benefit or None, each.affordable_benefit
-        costs.append(Line("plain", (who, *figures), formats))
-        rules.append(Line("plain", (who, each.pays, each.conditions, each.deaths)))
-    return [*costs, *_text(summary.evidence), *rules]
+
+
+def _warnings(title: str, warnings: list[Notice], severity: str) -> list[Line]:
+    lines = _text(*(each.detail for each in warnings if each.severity == severity))
+    return [_section(title), *lines] if lines else []
+
+
+def _scope(masthead: Masthead) -> str:
+    day = f", as at {masthead.on.day} {masthead.on:%B %Y}" if masthead.on else ""
+    money = f" Amounts are in {masthead.currency}." if masthead.currency else ""
+    members = counted(masthead.families, "member")
+    return (
+        f"For {members} and {counted(masthead.lives - masthead.families, 'dependant')}{day}.{money}"
+    )
 
 
 def summary_lines(
-    summary: Summary, scheme: Scheme, years: list[FundYear], warnings: list[Notice]
+    masthead: Masthead,
+    summary: Summary,
+    scheme: Scheme,
+    years: list[FundYear],
+    warnings: list[Notice],
 ) -> list[Line]:
+    title = f"{masthead.title}: is the fund safe?" if masthead.title else "Is the fund safe?"
+    figures = [*_advice(summary, scheme), *_balances(years), *_costs(summary)]
+    unready = _text("The other sheets leave out what is missing, so do not rely on them.")
     return [
-        Line("title", ("Is the fund safe?",)),
+        Line("title", (title,)),
         Line("lead", (summary.verdict,)),
-        *_advice(summary, scheme),
-        *_balances(years),
-        *_roles(summary),
+        *_text(summary.stress, _scope(masthead)),
+        *_warnings("Before you rely on this", warnings, "serious"),
+        *(unready if summary.needs else figures),
+        *_rules(summary),
         _section("The assumptions"),
         *_text(*summary.assumptions),
-        *([_section("Before you rely on this")] if warnings else []),
-        *_text(*(each.detail for each in warnings)),
+        *_warnings("Notes", warnings, "note"),
     ]

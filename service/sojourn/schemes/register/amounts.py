@@ -8,7 +8,7 @@ from sojourn.common.errors import quoted
 from sojourn.common.schema import Suggestion
 from sojourn.files.table import NOTHING, Table
 from sojourn.markov.arrays import Floats, Mask
-from sojourn.schemes.people import BALANCES, People, Rules
+from sojourn.schemes.people import BALANCES, Balance, People, Rules
 
 
 def read_amounts(table: Table, rules: Rules, everyone: People) -> People:
@@ -33,7 +33,7 @@ def _money(table: Table, name: str) -> Floats:
     return values
 
 
-def _doubt_unused(table: Table, name: str, everyone: People, needed: Mask) -> None:
+def _doubt_unused(table: Table, name: Balance, everyone: People, needed: Mask) -> None:
     """A copy of the family's balance on a dependant's row is usual; any other is lost."""
     cells = table.text(name)
     keys = pl.Series(everyone.family).cast(pl.String) + " " + cells

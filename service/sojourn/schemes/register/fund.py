@@ -75,6 +75,16 @@ def _affordable(
     return abs(negative), error if math.isfinite(error) else None
 
 
+def ruin_by_year(
+    scheme: Scheme, totals: Totals, opening: float, monthly: float
+) -> tuple[Floats, Floats]:
+    """The chance of ruin by each year's end, and the least contribution that saves each run."""
+    # Within a month only claims move the discounted balance, so it is lowest at the month's end.
+    short = totals.fixed + totals.other - opening
+    needed = np.maximum.accumulate(scheme.break_even(short, totals.annuity, totals.months), axis=1)
+    return (needed[:, 11::12] > monthly * (1 + 1e-12)).mean(axis=0), needed[:, -1].clip(0)
+
+
 def outlook(
     scheme: Scheme,
     expected: Expected,
@@ -88,19 +98,16 @@ def outlook(
     affordable, affordable_error = (
         _affordable(scheme, totals, opening, monthly, target) if find_affordable else (None, None)
     )
+    ruined, needed = ruin_by_year(scheme, totals, opening, monthly)
     annuity, months, outgo = totals.annuity, totals.months, totals.fixed + totals.other
     runs, year_ends = len(annuity), np.s_[:, 11::12]
     growth = 1 / scheme.interest.discount()(np.arange(1.0, scheme.years + 1))
-    # Within a month only claims move the discounted balance, so it is lowest at the month's end.
-    needed = np.maximum.accumulate(scheme.break_even(outgo - opening, annuity, months), axis=1)
-    needed = needed[year_ends]
-    ruined = (needed > monthly * (1 + 1e-12)).mean(axis=0)
     kept = scheme.after_expenses(monthly, annuity[year_ends], months[year_ends])
     balances = (opening + kept - outgo[year_ends]) * growth
     gains = scheme.after_expenses(monthly, expected.annuity, expected.months) - expected.outgo
     exact = (opening + np.cumsum(gains)) * growth
     lower, median, upper = np.quantile(balances, [0.05, 0.5, 0.95], axis=0)
-    safe, error = quantile(np.sort(needed[:, -1].clip(0)), 1 - target)
+    safe, error = quantile(np.sort(needed), 1 - target)
     return Outlook(
         monthly_contribution=monthly,
         contribution_frequency=scheme.contribution_frequency,

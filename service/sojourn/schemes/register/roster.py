@@ -16,6 +16,7 @@ from sojourn.schemes.register.columns import RosterOptions
 from sojourn.schemes.register.families import find_families
 from sojourn.schemes.register.layouts import open_register
 from sojourn.schemes.register.leavers import leave_out_the_gone
+from sojourn.schemes.register.needs import needs
 from sojourn.schemes.register.relationships import read_roles, read_sexes
 from sojourn.schemes.register.repeats import doubt_repeats, identities, read_names, reject_repeats
 
@@ -56,6 +57,7 @@ class Roster:
         self.rows = rows[family[rows].argsort(kind="stable")]
         numbers = np.unique(family[self.rows], return_inverse=True)[1]
         self.people = everyone.take(self.rows)._replace(family=numbers)
+        self.needs = list(needs(rules, everyone.take(~gone), self.people))
 
     def _apply(self, rules: Rules, everyone: People, is_member: Mask) -> dict[int, str]:
         """Reject the rows that the rules cannot value, and give the reasons for having no cover."""
