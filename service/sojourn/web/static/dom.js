@@ -49,8 +49,14 @@ export const headline = (...figures) =>
 export const facts = (pairs) =>
   pairs.length > 0 && html("dl", { class: "facts" }, pairs.map(([label, text]) => html("div", {}, html("dt", {}, label), html("dd", {}, text))));
 
-export const notices = (warnings, form) =>
-  warnings.length > 0 && html("ul", { class: "notice" }, warnings.map((warning) => html("li", {}, explained(warning, form))));
+/** Serious warnings stand open, so put this right beside the figure. The rest are notes, folded away. */
+export function notices(warnings, form) {
+  const { serious, notes } = Object.groupBy(warnings, ({ severity }) => (severity === "serious" ? "serious" : "notes"));
+  const items = (list) => list.map((warning) => html("li", {}, explained(warning, form)));
+  return warnings.length > 0 && html("div", { class: "notices" },
+    serious && html("ul", { class: "notice", "aria-label": "Warnings" }, items(serious)),
+    notes && html("details", { class: "notes" }, html("summary", {}, counted(notes.length, "note", "notes")), html("ul", {}, items(notes))));
+}
 
 /** A heading that starts with # is over numbers. One that starts with ~ is dropped on a phone, where `stacked` rows wrap. */
 export function table(headings, rows, { tall = false, stacked = false } = {}) {
@@ -74,14 +80,21 @@ export function save(blob, name) {
   setTimeout(() => URL.revokeObjectURL(link.href), 60_000);
 }
 
+/** The file that the user picks, if any. */
+export const pickFile = (accept) => new Promise((resolve) => {
+  const input = html("input", { type: "file", accept, change: () => resolve(input.files[0]), cancel: () => resolve() });
+  input.click();
+});
+
 export const saveJson = (value, name) => save(new Blob([`${JSON.stringify(value, null, 2)}\n`], { type: "application/json" }), name);
 
 /** A button for slow work, which shows its progress and any failure beside itself. */
-export function action(label, work) {
+export function action(label, work, attributes = {}) {
   const note = html("span", { role: "status" });
   const button = html("button", {
     type: "button",
     class: "quiet",
+    ...attributes,
     async click() {
       if (button.ariaDisabled) return;
       button.ariaDisabled = "true";
