@@ -19,50 +19,9 @@ from tests.support.browser import (
     money,
 )
 from tests.support.server import SOJOURN
+from tests.web.steps import KENYAN, MONTHLY, WOMAN, expect_premium, fill, go, press, shared_link
 
 CARE = example("quote-long-term-care")
-MONTHLY = {"premium": {"frequency": "monthly"}}
-WOMAN = {"life": {"age": 40, "sex": "female"}, "interest": {"effective": 0.04}}
-KENYAN = WOMAN | {"basis": "ke-population-2025"}
-
-
-def fill(page, form="#quote-form", **values):
-    """Open the sections that hold each field, as a person would, and set it."""
-    for name, value in values.items():
-        field = page.locator(f"{form} [name='{name}']").last
-        for section in field.locator("xpath=ancestor::details").all():
-            if section.get_attribute("open") is None:
-                section.locator("> summary").click()
-        if isinstance(value, bool):
-            field.set_checked(value)
-        elif field.evaluate("field => field.tagName") == "SELECT":
-            field.select_option(value)
-        else:
-            field.fill(str(value))
-
-
-def press(page, name):
-    page.get_by_role("button", name=name, exact=True).click()
-
-
-def go(page, tab):
-    page.locator(f"nav [href='#{tab}']").click()
-
-
-def expect_premium(page, api, body):
-    quote = api("quotes", body)
-    price = (quote["gross"] or quote)["instalment"]
-    expect(headline(page, "quote")).to_have_text(money(price))
-    expect(page.locator("#quote-results .headline")).to_contain_text(
-        money(quote["net_single_premium"])
-    )
-    return price
-
-
-def shared_link(page):
-    press(page, "Copy a link")
-    expect(page.locator("#quote-results pre")).to_contain_text("#quote?")
-    return page.locator("#quote-results pre").text_content()
 
 
 def test_no_field_rewrites_another_and_whole_life_has_no_term(page, api):
@@ -94,7 +53,7 @@ def test_an_edit_while_scenarios_load_reports_no_failure(page):
 
 def test_ratings_lapses_and_claim_conditions_compared_and_shared(screen, api):
     screen.goto("/")
-    expect(screen.locator("#quote-form :is(input, select):visible")).to_have_count(8)
+    expect(screen.locator("#quote-form :is(input, select):visible")).to_have_count(9)
     fill(screen, basis="textbook-disability", type="disability_income", term=5)
     product = {"type": "disability_income", "term": 5, "annual_benefit": 20_800, **MONTHLY}
     plain = WOMAN | {"basis": "textbook-disability", "life": {"age": 40}, "product": product}
@@ -248,8 +207,10 @@ def test_a_reading_is_saved_and_used_for_the_next_extract(page, api):
 
 
 def test_a_fit_is_tested_kept_shared_and_reloaded(screen, api):
-    fit = api("calibration/basis", {"id": "my-basis"}, (SAMPLES / "experience.csv").read_text())
+    named = {"id": "staff-sickness-2026", "title": "Staff sickness, 2026"}
+    fit = api("calibration/basis", named, (SAMPLES / "experience.csv").read_text())
     screen.goto("/#data")
+    fill(screen, "#data-form", basis_name=named["title"])
     screen.locator("#data-form [data-sample]").click()
     expect(headline(screen, "data")).to_be_in_viewport()
     assert [row[3:] for row in cells(card(screen, "Tests of fit"))] == [
@@ -267,7 +228,8 @@ def test_a_fit_is_tested_kept_shared_and_reloaded(screen, api):
     press(screen, "Keep in this browser")
     assert_usable(screen)
     screen.reload()
-    press(screen, "Quote on my-basis")
+    press(screen, "Quote on Staff sickness, 2026")
+    expect(headline(screen, "quote")).to_be_visible()
     fill(screen, term=10)
     quote = CARE | {"basis": fit["basis"], "product": CARE["product"] | {"term": 10}}
     expect_premium(screen, api, quote)
@@ -328,6 +290,5 @@ def test_a_life_table_becomes_a_basis_to_quote_on(page, api):
     page.locator("#data-form [data-sample]").click()
     assert len(cells(card(page, "Force of mortality"))[0]) == 5  # age; each sex, crude and fitted
     press(page, "Quote on this basis")
-    fill(page, type="whole_life")
-    product = {"type": "whole_life", "sum_assured": 25_000, **MONTHLY}
+    product = {"type": "term_life", "term": 10, "sum_assured": 25_000, **MONTHLY}
     expect_premium(page, api, WOMAN | {"basis": table["basis"], "product": product})

@@ -22,14 +22,14 @@ def choose_file(page, form, text):
 
 def test_the_page_is_small_and_under_a_policy(api):
     files = [SAMPLES.parent / "index.html", *(SAMPLES.parent / "static").rglob("*.*")]
-    assert sum(file.stat().st_size for file in files) < 165_000
+    assert sum(file.stat().st_size for file in files) < 220_000
     assert "default-src 'none'" in api.client.get("/").headers["content-security-policy"]
 
 
 def test_it_opens_on_a_working_quote(page, api):
     page.goto("/")
     expect(headline(page, "quote")).to_have_text(money(api("quotes", QUOTE)["instalment"]))
-    expect(page.locator("#quote-results .notice")).to_contain_text("Australian population")
+    expect(page.locator("#quote-results .notes")).to_contain_text("Australian population")
     assert [row[2] for row in cells(card(page, "Sixteen"))] == [
         money(each["net_annual_premium"]) for each in api("sensitivities", QUOTE)["scenarios"]
     ]
@@ -56,6 +56,7 @@ def test_a_gross_quote_by_keyboard_then_curl_and_the_rate_table(page, api):
         "5",
         "Tab",
         "m",
+        "Tab",
         "Tab",
         "Tab",
         "Tab",
@@ -102,7 +103,7 @@ def test_every_bundled_basis_gives_a_quote(page, api):
     page.locator("#quote-form [name=age]").fill("45")
     for each in api.client.get("/v1/bases").json()["bases"]:
         page.locator("#quote-form [name=basis]").select_option(each["id"])
-        expect(page.locator("#quote-results .notice")).to_contain_text(each["caveats"][0])
+        expect(page.locator("#quote-results .notes")).to_contain_text(each["caveats"][0])
 
 
 def test_an_error_sits_beside_its_field_and_hides_the_old_figure(page):
@@ -157,7 +158,7 @@ def test_an_api_key_is_asked_for_and_a_basis_stays_text(page, tmp_path):
         page.keyboard.type("secret\n")
         page.locator("#quote-form [name=basis]").select_option("mine")
         page.locator("#quote-form [name=type]").select_option("whole_life")
-        expect(page.locator("#quote-results .notice")).to_have_text(MARKUP)
+        expect(page.locator("#quote-results .notes li")).to_have_text(MARKUP)
         expect(page.locator("main img")).to_have_count(0)
         for button, start in (("Copy as curl", "curl"), ("Copy a link", server.url)):
             page.get_by_role("button", name=button).click()

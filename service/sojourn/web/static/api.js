@@ -1,9 +1,23 @@
 // Everything the page knows comes through these calls to the public API.
 // URLs are relative, so that the page works behind a path prefix.
 
+const KEY = "sojourn-key";
+let typedKey; // serves until a reload, where storage is refused
+
 export const key = {
-  get: () => sessionStorage.getItem("sojourn-key") ?? "",
-  set: (value) => sessionStorage.setItem("sojourn-key", value),
+  get() {
+    try {
+      return typedKey ?? sessionStorage.getItem(KEY) ?? "";
+    } catch {
+      return "";
+    }
+  },
+  set(value) {
+    typedKey = value;
+    try {
+      sessionStorage.setItem(KEY, value);
+    } catch { /* it is asked for again after a reload */ }
+  },
 };
 
 /** A problem response, or a fault found before sending. Each error is {pointer, detail}, and the service's have a code. */

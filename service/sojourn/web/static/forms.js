@@ -30,7 +30,7 @@ export function show(field, visible) {
   field.closest("label").hidden = !visible;
 }
 
-function clearErrors(form) {
+export function clearErrors(form) {
   for (const note of form.querySelectorAll("label .error")) note.remove();
   for (const field of form.querySelectorAll("[aria-invalid]")) field.removeAttribute("aria-invalid");
   const general = form.querySelector(":scope > .error");
@@ -141,12 +141,12 @@ export function upload(form) {
   return { file, reading };
 }
 
-export function offerSample(form, run) {
+export function offerSample(form) {
   form.querySelector("[data-sample]").addEventListener("click", async () => {
     const { href } = form.querySelector("a[download]");
     const chosen = new DataTransfer();
     chosen.items.add(new File([await (await fetch(href)).blob()], href.split("/").pop()));
     form.elements.file.files = chosen.files;
-    run({ reveal: true });
+    form.requestSubmit(form.querySelector(":scope > button"));
   });
 }

@@ -4,10 +4,11 @@ import { call, refuse, send } from "./api.js";
 import { bar } from "./charts.js";
 import { today } from "./controls.js";
 import { action, card, facts, headline, hint, html, money, notices, rowsLeftOut, save, sentence, table, whole, wide } from "./dom.js";
-import { connect, numbers, offerSample, upload } from "./forms.js";
-import { readDesign } from "./quote/design.js";
+import { clearErrors, connect, numbers, offerSample, upload } from "./forms.js";
 import { EXPENSES } from "./quote/fields.js";
+import { currentDesign } from "./quote/work.js";
 import { asking, readingCard } from "./reading.js";
+import { keepUploadForm } from "./session.js";
 
 const form = document.getElementById("policies-form");
 const fields = form.elements;
@@ -22,11 +23,12 @@ const onQuotePage = (error) => refuse("", `On the Quote page: ${error.message}`)
 async function assumptions(signal) {
   const place = document.getElementById("policies-design");
   place.replaceChildren();
-  const { body, words } = await readDesign(signal, { forOneLife: false }).catch((error) => { throw onQuotePage(error); });
-  place.replaceChildren(facts([...words].filter(([name]) => !UNUSED.includes(name)).map(([, fact]) => fact)));
+  const { body, words, warnings } = await currentDesign(signal, { forOneLife: false }).catch((error) => { throw onQuotePage(error); });
+  const used = [...words].filter(([name]) => !UNUSED.includes(name) && !name.startsWith("/loadings"));
+  place.replaceChildren(facts(used.map(([, fact]) => fact)));
   if (body.second_life) throw onQuotePage(new Error("Take the second life off. Each row of a file is one life."));
   const { life, loadings, ...settings } = body;
-  return settings;
+  return { settings, doubts: warnings };
 }
 
 function stateCard({ by_state: byState, reserve, policies }) {
@@ -39,7 +41,8 @@ function stateCard({ by_state: byState, reserve, policies }) {
 }
 
 async function value(signal, display) {
-  const settings = await assumptions(signal);
+  shown = undefined;
+  const { settings, doubts } = await assumptions(signal);
   const { file, reading } = upload(form);
   const body = {
     ...settings, ...reading, ...numbers(fields, "two_digit_years_from"),
@@ -51,7 +54,7 @@ async function value(signal, display) {
   display(
     wide(card("",
       headline(["Total net reserve", money(totals.reserve)], ["Policies valued", whole(totals.policies)], ["Rows left out", whole(totals.rejected)]),
-      notices(warnings, form),
+      notices([...doubts, ...warnings], form),
       html("div", { class: "actions" }, download("Download as Excel", "xlsx"), download("Download as CSV", "csv")))),
     rowsLeftOut("Rows left out of these figures", rejected, form),
     stateCard(totals),
@@ -60,11 +63,13 @@ async function value(signal, display) {
 }
 
 const run = connect(form, results, value);
-offerSample(form, run);
+offerSample(form);
 fields.on.value = today();
+keepUploadForm(form);
 
 /** The design may have changed since this page was last seen. */
 export async function open() {
-  const settings = await assumptions(new AbortController().signal).catch(() => null);
+  const { settings } = await assumptions(new AbortController().signal).catch(() => ({}));
   if (!settings || (fields.file.files.length && JSON.stringify(settings) !== shown)) run();
+  else if (!fields.file.files.length) clearErrors(form); // any fault in the design has been mended
 }

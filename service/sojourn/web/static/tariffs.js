@@ -4,11 +4,15 @@ import { asCurl, call, refuse } from "./api.js";
 import { FREQUENCIES, PERIODS, SEXES, control, controls } from "./controls.js";
 import { card, facts, headline, hint, html, money, notices, sentence, wide } from "./dom.js";
 import { connect, number, show } from "./forms.js";
+import { enter, entriesIn, memoryOf } from "./session.js";
 
 const form = document.getElementById("tariffs-form");
 const fields = form.elements;
 const questions = document.getElementById("tariff-questions");
 const tariffs = new Map();
+const memory = memoryOf(form);
+const answers = new Map(memory.saved?.answers); // by tariff, so that trying another loses none
+let chosenId = memory.saved?.chosenId;
 let drawn; // the tariff whose questions are on show
 
 const plain = (value) => value.toLocaleString("en", { maximumFractionDigits: 8 });
@@ -72,8 +76,8 @@ function personRow(tariff, role) {
   return row;
 }
 
-function familyQuestions(tariff) {
-  const people = html("div", {}, personRow(tariff, "member"));
+function familyQuestions(tariff, roles = ["member"]) {
+  const people = html("div", {}, roles.map((role) => personRow(tariff, role)));
   const others = Object.keys(tariff.roles).filter((role) => role !== "member");
   const add = () => {
     people.appendChild(personRow(tariff, fields.relative.value)).querySelector("input").focus();
@@ -120,38 +124,63 @@ function needBudget() {
 function answerCard(tariff, quote) {
   const inCurrency = (amount) => `${quote.currency ?? ""} ${money(amount)}`.trim();
   const [amount] = amountsOf(tariff);
+  const warnings = notices(quote.warnings);
   const answer = quote.decision === "declined"
-    ? [headline(["Decision", "Declined"]), html("ul", { class: "reasons" }, quote.reasons.map(({ detail }) => html("li", {}, detail)))]
+    ? [headline(["Decision", "Declined"]), html("ul", { class: "reasons" }, quote.reasons.map(({ detail }) => html("li", {}, detail))), warnings]
     : [
       headline(
         [`Premium, ${PERIODS[quote.frequency]}`, inCurrency(quote.instalment)],
         !["single", "annual"].includes(quote.frequency) && ["A year", money(quote.annual_premium)],
         amount && [sentence(tariff.choices[amount].label), money(quote.choices[amount])],
         quote.age !== null && ["Priced at age", plain(Number(quote.age.toFixed(2)))]),
+      warnings,
       facts(Object.entries(tariff.choices).filter(([name]) => name !== amount).map(([name, choice]) => [sentence(choice.label), choiceInWords(choice, quote.choices[name])])),
     ];
-  const element = wide(card(tariff.title ?? tariff.id, answer, notices(quote.warnings),
+  const element = wide(card(tariff.title ?? tariff.id, answer,
     hint(`Quoted on ${quote.on}, from the version of ${quote.tariff.valid_from}. Reference ${quote.quote_id}.`)));
   element.classList.toggle("declined", quote.decision === "declined");
   return element;
+}
+
+/** The places that hold answers: each person of a family, or else the whole form. */
+const places = () => (drawn.asks === "family" ? [...questions.querySelectorAll("[data-role]")] : [questions]);
+
+function keep() {
+  if (drawn) answers.set(drawn.id, { fingerprint: drawn.fingerprint, roles: places().map(({ dataset }) => dataset.role), entries: places().map(entriesIn) });
+  memory.keep({ chosenId, answers: [...answers] });
+}
+
+/** Answers are put back only for the version that asked for them, as another may mean something else by them. */
+function draw(tariff) {
+  const earlier = answers.get(tariff.id);
+  const { roles, entries = [] } = earlier?.fingerprint === tariff.fingerprint ? earlier : {};
+  questions.replaceChildren(tariff.asks === "family" ? familyQuestions(tariff, roles) : lifeQuestions(tariff));
+  drawn = tariff;
+  entries.forEach((each, at) => enter(places()[at], each));
+  if (earlier && !roles) memory.lose("This tariff has changed since you answered it, so its questions have gone back to their defaults.");
 }
 
 async function work(signal, display) {
   if (!tariffs.size) {
     for (const tariff of (await call("tariffs", { signal })).tariffs) tariffs.set(tariff.id, tariff);
     fields.tariff.replaceChildren(...[...tariffs.values()].map(({ id, title }) => html("option", { value: id }, title ?? id)));
+    fields.tariff.value = chosenId ??= tariffs.keys().next().value;
   }
-  const tariff = tariffs.get(fields.tariff.value);
+  const tariff = tariffs.get(chosenId);
+  if (!tariff && chosenId) throw refuse("", `The tariff “${chosenId}” is no longer on sale.${tariffs.size ? " Choose another." : ""}`);
   if (!tariff) {
     return display(wide(card("No tariffs are on sale", hint("Save a design from the Quote page, put it in the folder that SOJOURN_TARIFFS_DIR names, and restart the service."))));
   }
   const isFund = tariff.asks === "family";
-  if (tariff !== drawn) questions.replaceChildren(isFund ? familyQuestions(tariff) : lifeQuestions(tariff));
-  drawn = tariff;
+  if (tariff !== drawn) draw(tariff);
+  keep();
+  memory.check();
   const [route, body] = [`tariffs/${tariff.id}/quotes`, isFund ? familyAnswers() : lifeAnswers(tariff)];
   display(
     answerCard(tariff, await call(route, { body, signal })),
     wide(card("What a portal would send", html("pre", { tabindex: 0 }, asCurl(route, body)))));
 }
 
+fields.tariff.addEventListener("input", () => { chosenId = fields.tariff.value; });
+form.addEventListener("input", keep);
 export const run = connect(form, document.getElementById("tariffs-results"), work, { live: true });

@@ -1,11 +1,12 @@
 // The Your data page: a basis is fitted or reloaded, and then kept, downloaded or quoted on.
 
 import { call, refuse } from "../api.js";
-import { checkBasis, forget, isKept, keep, keptBases } from "../bases.js";
+import { checkBasis, forget, idFrom, keep, keptBases, nameOf, rivalOf } from "../bases.js";
 import { action, card, headline, html, notices, rowsLeftOut, saveJson, wide } from "../dom.js";
 import { connect, numbers, offerSample, show, upload } from "../forms.js";
 import { quoteOn } from "../quote/page.js";
 import { asking, readingCard } from "../reading.js";
+import { keepUploadForm } from "../session.js";
 import { fitCards, tableCard } from "./fit.js";
 
 const form = document.getElementById("data-form");
@@ -30,14 +31,14 @@ function suitKind() {
 const download = (basis) => saveJson(basis, `${basis.id}.json`);
 
 function basisCard(basis, warnings) {
-  const wouldReplace = !isKept(basis) && keptBases().some(({ id }) => id === basis.id);
+  const rival = rivalOf(basis);
   return wide(card("",
-    headline(["Your basis", basis.id], ["States", basis.states.join(", ")], ["Ages", `${basis.ages.min} to ${basis.ages.max}`]),
+    headline(["Your basis", nameOf(basis)], ["States", basis.states.join(", ")], ["Ages", `${basis.ages.min} to ${basis.ages.max}`]),
     notices(warnings, form),
     html("div", { class: "actions" },
       action("Quote on this basis", () => quoteOn(basis)),
       action("Download the basis", () => download(basis)),
-      action(wouldReplace ? `Keep, in place of the earlier ${basis.id}` : "Keep in this browser", () => {
+      action(rival ? `Keep, in place of the earlier ${nameOf(rival)}` : "Keep in this browser", () => {
         keep(basis);
         return "Kept.";
       }))));
@@ -45,13 +46,18 @@ function basisCard(basis, warnings) {
 
 function listKept() {
   const place = document.getElementById("kept-bases");
-  const button = (words, id, click) => html("button", { type: "button", class: "link", "aria-label": `${words} ${id}`, click }, words);
   place.hidden = !keptBases().length;
-  place.querySelector("ul").replaceChildren(...keptBases().map((basis) => html("li", {},
-    html("strong", {}, basis.id),
-    button("Quote on", basis.id, () => quoteOn(basis)),
-    button("Download", basis.id, () => download(basis)),
-    button("Remove", basis.id, () => confirm(`Remove ${basis.id} from this browser?`) && forget(basis.id)))));
+  place.querySelector("ul").replaceChildren(...keptBases().map((basis) => {
+    const name = nameOf(basis);
+    const link = (words, work) => action(words, work, { class: "link", "aria-label": `${words} ${name}` });
+    return html("li", {},
+      html("strong", {}, name),
+      link("Quote on", () => quoteOn(basis)),
+      link("Download", () => download(basis)),
+      link("Remove", () => {
+        if (confirm(`Remove ${name} from this browser? A design that is on it stays on it until you choose another.`)) forget(basis.id);
+      }));
+  }));
 }
 
 async function reload(signal, display) {
@@ -68,7 +74,9 @@ async function calibrate(signal, display) {
   const { file, reading } = upload(form);
   const isTable = fields.kind.value === "life-table";
   const options = isTable ? { close: fields.close.checked, ...numbers(fields, "per", "table") } : { by_sex: !fields.pool.checked };
-  const body = { id: fields.basis_id.value.trim(), ...reading, ...options };
+  const title = fields.basis_name.value.trim();
+  if (!title) throw refuse("/title", "Type a name.");
+  const body = { id: idFrom(title), title, ...reading, ...options };
   const { basis, warnings, report, rejected = [], read_as: read } = await ask(file, body, () => call(`calibration/${isTable ? "life-table" : "basis"}`, { body, file, signal }));
   display(
     basisCard(basis, warnings),
@@ -78,7 +86,9 @@ async function calibrate(signal, display) {
 }
 
 const work = (signal, display) => (fields.kind.value === "saved" ? reload : calibrate)(signal, display);
-offerSample(form, connect(form, document.getElementById("data-results"), work));
+connect(form, document.getElementById("data-results"), work);
+offerSample(form);
+keepUploadForm(form);
 fields.kind.addEventListener("input", suitKind);
 addEventListener("bases-changed", listKept);
 suitKind();

@@ -9,7 +9,11 @@ const MOST_LINES = 8;
 export const isSingle = (body) => body.product.premium.frequency === "single";
 export const yearly = (quote) => quote.gross?.annual_premium ?? quote.net_annual_premium;
 export const instalment = (quote) => (quote.gross ?? quote).instalment ?? yearly(quote);
-export const cover = (quote, body) => (body.product.term ? `${Number(quote.term.toFixed(2))} ${quote.term === 1 ? "year" : "years"}` : "For life");
+
+export function cover(quote, { product }) {
+  if (product.to_age) return `To age ${product.to_age}`;
+  return product.term ? `${Number(quote.term.toFixed(2))} ${quote.term === 1 ? "year" : "years"}` : "For life";
+}
 
 /** A card that fills itself in, so that slow or refused work never holds up the premium. */
 function later(title, signal, content) {

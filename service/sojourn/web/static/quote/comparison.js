@@ -1,7 +1,7 @@
 // Two designs side by side: what differs, and what that does to the price.
 
 import { PERIODS } from "../controls.js";
-import { card, hint, html, money, percent, table, wide } from "../dom.js";
+import { card, hint, html, money, notices, percent, table, wide } from "../dom.js";
 import { cover, instalment, isSingle, yearly } from "./cards.js";
 import { FIELDS } from "./fields.js";
 
@@ -9,11 +9,19 @@ const A_YEAR = ["A year", ({ quote, body }) => (isSingle(body) ? null : yearly(q
 const SINGLE = ["Net single premium", ({ quote }) => quote.net_single_premium];
 
 function differences(first, second) {
-  return FIELDS.flatMap(({ name, label }) => {
-    const words = (design) => (name === "term" ? cover(design.quote, design.body) : design.words.get(name)?.[1] ?? "–");
-    return words(first) === words(second) ? [] : [[label, words(first), words(second), ""]];
+  const labels = new Map([...FIELDS.map(({ name, label }) => [name, label]), ...[...first.words, ...second.words].map(([name, [label]]) => [name, label])]);
+  labels.set("term", "Cover").delete("to_age");
+  return [...labels].flatMap(([name, label]) => {
+    const [a, b] = [first, second].map((design) => (name === "term" ? cover(design.quote, design.body) : design.words.get(name)?.[1] ?? "–"));
+    // Two bases may share a name, and one may have two.
+    const isSame = name === "basis" ? first.quote.basis.fingerprint === second.quote.basis.fingerprint : a === b;
+    return isSame ? [] : [[label, a, a === b ? `${b}, with other rates` : b, ""]];
   });
 }
+
+/** B's warnings stand beside its own premium. */
+const doubtsAbout = ({ quote }) =>
+  quote.warnings.filter(({ severity }) => severity === "serious").map((each) => ({ ...each, detail: `Design A: ${each.detail}` }));
 
 const change = (from, to) => (from && to !== null ? percent(to / from - 1, { signDisplay: "exceptZero" }) : "");
 
@@ -32,6 +40,7 @@ export function comparisonCard(first, second, buttons) {
   const strong = (row) => row.map((text) => html("strong", {}, text));
   const element = wide(card("Two designs compared",
     table(["What", "#Design A", "#Design B", "#Change"], [...changed, ...rows.map(strong)]),
+    notices(doubtsAbout(first)),
     hint(changed.length ? "A is held, and B follows the form." : "Design A is held. Change the form to make design B."),
     Boolean(first.quote.gross) !== Boolean(second.quote.gross) && hint("Only one of these premiums includes expenses."),
     html("div", { class: "actions" }, buttons)));

@@ -2,16 +2,20 @@
 // Changing one field may show or hide another, but never rewrites it.
 
 import { refuse } from "../api.js";
-import { basisOptions, findBasis, listServed } from "../bases.js";
+import { basisFor, basisOptions, findBasis, listServed, nameOf, offer, rivalOf } from "../bases.js";
 import { controls } from "../controls.js";
 import { hint, html } from "../dom.js";
 import { number, show } from "../forms.js";
 import { FIELDS, MAIN, SECTIONS, deaths, onsets, recoveries } from "./fields.js";
+import { partInWords, put } from "./parts.js";
 
 export const form = document.getElementById("quote-form");
 const fields = form.elements;
 const more = document.getElementById("quote-options");
-let basis;
+let chosen; // the basis, as a request sends it; one's own is held whole, so that no list can change it
+let basis; // its outline
+let carried = {}; // parts of the request that the form cannot show, by pointer
+let tariff; // the terms of sale of an opened tariff
 
 const sections = SECTIONS.map((section) => {
   const mark = html("small", { class: "tag", hidden: true }, "in use");
@@ -24,6 +28,7 @@ more.append(...sections.map((section) => section.element));
 const isShown = (name) => !fields[name].closest("label").hidden;
 const typed = (name) => (fields[name].type === "checkbox" ? (fields[name].checked ? "yes" : "") : fields[name].value.trim());
 const isUsed = ({ name, goesWith = [name] }) => isShown(name) && goesWith.some(typed);
+const isCarried = ({ pointer = "", part = pointer.split(" ").at(-1) }) => Object.keys(carried).some((each) => `${part}/`.startsWith(`${each}/`));
 const needsTerm = () => ["term_life", "endowment"].includes(fields.type.value) || (isShown("loan_rate") && typed("loan_rate"));
 
 function showWhatApplies() {
@@ -31,8 +36,8 @@ function showWhatApplies() {
     basis, type: fields.type.value, frequency: fields.frequency.value,
     isJoint: fields.second.checked, hasLimit: typed("lifetime_limit") || typed("annual_limit"),
   };
-  for (const { name, when } of FIELDS) show(fields[name], !when || Boolean(when(design)));
-  fields.term.placeholder = needsTerm() ? "" : "For life";
+  for (const field of FIELDS) show(fields[field.name], !isCarried(field) && (!field.when || Boolean(field.when(design))));
+  fields.term.placeholder = needsTerm() || typed("to_age") ? "" : "For life";
   for (const section of sections) {
     section.element.hidden = !section.fields.some(({ name }) => isShown(name));
     section.mark.hidden = !section.fields.some(isUsed);
@@ -42,20 +47,15 @@ function showWhatApplies() {
 }
 
 function listBases() {
-  const chosen = fields.basis.value;
+  chosen ??= basisOptions()[0]?.[0];
+  const option = chosen && offer(chosen);
   fields.basis.replaceChildren(...basisOptions().map(([value, words]) => html("option", { value }, words)));
-  if (basis || chosen) fields.basis.value = chosen; // blank if it has gone, never another in its place
+  fields.basis.value = option; // blank if it has gone, never another in its place
 }
 
 function valueOf({ name, options, type }) {
   if (options && fields[name].selectedIndex < 0) throw refuse(fields[name].dataset.pointer.split(" ").at(-1), "Choose one from the list.");
   return options || type ? typed(name) || undefined : number(fields[name]);
-}
-
-function put(body, pointer, value) {
-  const path = pointer.split(" ").at(-1).split("/").slice(1);
-  const last = path.pop();
-  path.reduce((place, step) => (place[step] ??= {}), body)[last] = value;
 }
 
 function ratings({ mortality, incidence, recovery, flat_extra: add }) {
@@ -68,7 +68,7 @@ function ratings({ mortality, incidence, recovery, flat_extra: add }) {
 }
 
 function request() {
-  const body = { basis: basis.sends, life: {}, interest: {} };
+  const body = { basis: chosen, life: {}, interest: {} };
   const values = {};
   for (const field of FIELDS.filter(isUsed)) {
     values[field.name] = valueOf(field);
@@ -84,50 +84,76 @@ function request() {
     put(body, "/second_life/adjustments", ratings({ mortality: values.second_mortality, incidence: values.second_incidence }) ?? []);
     body.second_life.on = values.on;
   }
+  for (const [pointer, value] of Object.entries(carried)) put(body, pointer, structuredClone(value));
   return body;
 }
 
 /** Each field in use as [label, words], by its name. */
 function inWords() {
-  return new Map(FIELDS.filter(isUsed).map(({ name, label, unit = "", options }) => {
+  const unshown = Object.entries(carried).map(([pointer, value]) => [pointer, [`Tariff's ${partInWords(pointer)}`, JSON.stringify(value).replaceAll('"', "").replace(/[,:]/g, "$& ")]]);
+  const shown = FIELDS.filter(isUsed).map(({ name, label, unit = "", options }) => {
     const text = options ? fields[name].selectedOptions[0].textContent : typed(name);
     const units = text.endsWith("%") ? unit.replace(/^(%|per 1,000)/, "") : unit.replace(/^(?=\w)/, " ");
     return [name, [label, text + units]];
-  }));
+  });
+  return new Map([...shown, ...unshown]);
 }
 
-/** Every field on show, so that a link means the same even if the form's defaults change. */
-const currentValues = () => Object.fromEntries(FIELDS.filter(isUsed).map(({ name }) => [name, typed(name)]));
+const valuesOf = (list) => Object.fromEntries(list.filter(({ name }) => name !== "basis").map(({ name }) => [name, typed(name)]));
 
-export function fillIn(values) {
+/** All that has been entered, in use or not and right or wrong, as `fillIn` takes it. */
+export const snapshot = () => ({ basis: chosen, values: valuesOf(FIELDS), carried, tariff });
+
+export function fillIn(entered) {
+  const { values } = entered;
+  ({ basis: chosen, carried = {}, tariff } = entered);
   for (const { name, type, options, value } of FIELDS) {
-    if (type === "checkbox") fields[name].checked = name in values;
+    if (type === "checkbox") fields[name].checked = Boolean(values[name]);
     else fields[name].value = values[name] ?? (options ? value ?? options[0]?.[0] : value) ?? "";
   }
+  listBases();
   showWhatApplies();
 }
 
-export function chooseBasis(name) {
-  fields.basis.value = name;
+/** What was carried is left blank, so that no default takes its place unseen. */
+export function dropTariff() {
+  const blanks = FIELDS.filter((field) => isCarried(field) && !field.options).map(({ name }) => [name, ""]);
+  fillIn({ basis: chosen, values: { ...valuesOf(FIELDS), ...Object.fromEntries(blanks) } });
+}
+
+/** Runs `change`, and puts the form back if it fails. */
+export async function tentatively(change) {
+  const before = snapshot();
+  try {
+    return await change();
+  } catch (error) {
+    fillIn(before);
+    throw error;
+  }
 }
 
 /** The design as it stands. A file of policies brings its own terms, so `forOneLife` may be false. */
 export async function readDesign(signal, { forOneLife = true } = {}) {
   await listServed(signal);
-  const found = await findBasis(fields.basis.value, signal);
+  const found = await findBasis(chosen, signal);
   signal.throwIfAborted();
-  if (!found) throw refuse("/basis", "That basis is not on offer here. Choose one from the list.");
+  if (!found) throw refuse("/basis", `This design is on the basis “${chosen}”, which this service does not have. Choose another.`);
   basis = found;
   showWhatApplies();
   for (const { name, options } of FIELDS) if (options && isShown(name)) valueOf({ name, options });
   if (/^(ltc|ci|disability)/.test(fields.type.value) && !basis.claim.length) {
     throw refuse("/product/type", "This basis has no states of illness. Choose life cover, an endowment or an annuity.");
   }
-  if (forOneLife && needsTerm() && isShown("term") && !typed("term")) throw refuse("/product/term", "Type the years of cover.");
+  const ends = ["term", "to_age"].filter((name) => isShown(name) && typed(name));
+  if (ends.length > 1) throw refuse("/product/to_age", "Give a term or an age, not both.");
+  if (forOneLife && needsTerm() && isShown("term") && !ends.length) throw refuse("/product/term", "Type the years of cover, or the age at which it ends.");
   const isSlow = SECTIONS.some((section) => section.isSlow && section.fields.some(isUsed));
-  return { basis, isSlow, body: request(), words: inWords(), values: currentValues() };
+  const doubts = rivalOf(chosen) ? [`This is not the “${nameOf(rivalOf(chosen))}” kept in this browser, but another version. The Quote tab lists both.`] : [];
+  // `values` has every field in use, so that a link means the same even if the form's defaults change.
+  return { basis, isSlow, doubts, body: request(), words: inWords(), values: valuesOf(FIELDS.filter(isUsed)), entered: snapshot() };
 }
 
 addEventListener("bases-changed", listBases);
+fields.basis.addEventListener("input", () => { chosen = basisFor(fields.basis.value); });
 form.addEventListener("input", showWhatApplies);
 showWhatApplies();

@@ -1,5 +1,6 @@
 // Every field of the Quote form. A value goes to its `pointer` in the request, unless the field is
 // `composed` with others in design.js. A field appears only `when` the design can use it.
+// A field is hidden while the `part` of the request that it makes is carried from a tariff.
 // A section that `isSlow` to value makes the scenarios wait until they are asked for.
 
 import { FREQUENCIES, SEXES, today } from "../controls.js";
@@ -23,12 +24,15 @@ const coversLoan = is("term_life", "ci_standalone", "ci_accelerated");
 const hasClaims = ({ basis }) => basis?.claim.length > 0;
 const bySex = ({ basis }) => !basis || basis.sexes.length === 2;
 const isJoint = (design) => design.isJoint;
+const hasEnd = ({ type }) => type !== "whole_life";
 const isRegular = ({ frequency }) => frequency !== "single";
 
 const months = { unit: "months", per: 12, range: "0 1200" };
 const share = (range, unit = "%") => ({ unit, per: 100, range });
 const rating = { ...share("-100 1800"), composed: true };
-const lapse = { ...share("0 99"), composed: true };
+const rated = { composed: true, part: "/adjustments" };
+const lapsing = { composed: true, part: "/lapses" };
+const lapse = { ...share("0 99"), ...lapsing };
 const product = (name, label, more) => ({ name, label, pointer: `/product/${name}`, ...more });
 const loading = (name, label, more) => ({ name, label, pointer: `/loadings/${name}`, ...more });
 
@@ -37,9 +41,10 @@ export const MAIN = [
   { name: "type", label: "Product", pointer: "/product/premium/states /product/type", options: Object.entries(PRODUCTS), wide: true },
   { name: "age", label: "Age", pointer: "/life /life/age", value: "40" },
   { name: "sex", label: "Sex", pointer: "/life/sex", options: SEXES, when: bySex },
+  product("term", "Term", { unit: "years", placeholder: "For life", when: hasEnd }),
+  product("to_age", "Or to age", { when: hasEnd }),
   product("annual_benefit", "Benefit", { unit: "a year", value: "20,800", when: paysIncome }),
   product("sum_assured", "Sum assured", { value: "25,000", when: (design) => !paysIncome(design) || design.type === "ltc_rider" }),
-  product("term", "Term", { unit: "years", placeholder: "For life", when: ({ type }) => type !== "whole_life" }),
   { name: "interest", label: "Interest", pointer: "/interest /interest/effective", value: "4", ...share("-5 99", "% a year") },
   { name: "frequency", label: "Premiums", pointer: "/product/premium /product/premium/frequency", options: Object.entries(FREQUENCIES) },
   { name: "on", label: "Date of issue", pointer: "/life/on", type: "date", value: today(), when: ({ basis }) => basis?.hasTrend },
@@ -63,10 +68,10 @@ export const SECTIONS = [
     title: "Ratings",
     hint: "50% makes a rate half as high again, and -10% takes a tenth off. A flat extra adds deaths a year. A second life has its own ratings.",
     fields: [
-      { name: "mortality", label: "Extra mortality", pointer: "/adjustments", ...rating },
-      { name: "flat_extra", label: "Flat extra", unit: "per 1,000", per: 1000, range: "0 499", composed: true },
-      { name: "incidence", label: "Extra incidence", ...rating, when: hasClaims },
-      { name: "recovery", label: "Extra recovery", ...rating, when: ({ basis }) => basis && recoveries(basis).length > 0 },
+      { name: "mortality", label: "Extra mortality", pointer: "/adjustments", ...rating, ...rated },
+      { name: "flat_extra", label: "Flat extra", unit: "per 1,000", per: 1000, range: "0 499", ...rated },
+      { name: "incidence", label: "Extra incidence", ...rating, ...rated, when: hasClaims },
+      { name: "recovery", label: "Extra recovery", ...rating, ...rated, when: ({ basis }) => basis && recoveries(basis).length > 0 },
     ],
   },
   {
@@ -74,7 +79,7 @@ export const SECTIONS = [
     hint: "Healthy lives lapse, and are paid nothing when they do.",
     fields: [
       { name: "lapse", label: "Lapses", pointer: "/lapses", ...lapse, unit: "% a year" },
-      { name: "lapse_timing", label: "Lapses fall", options: [["continuous", "At any time"], ["year_end", "At year ends"]], composed: true, goesWith: ["lapse", "lapse_1", "lapse_2"] },
+      { name: "lapse_timing", label: "Lapses fall", options: [["continuous", "At any time"], ["year_end", "At year ends"]], ...lapsing, goesWith: ["lapse", "lapse_1", "lapse_2"] },
       { name: "lapse_1", label: "Year 1 lapses", ...lapse, placeholder: "The same" },
       { name: "lapse_2", label: "Year 2 lapses", ...lapse, placeholder: "The same" },
     ],
@@ -131,6 +136,8 @@ export const SECTIONS = [
 ];
 
 export const FIELDS = [...MAIN, ...SECTIONS.flatMap((section) => section.fields)];
+
+export const unknownIn = (values) => Object.keys(values).find((name) => !FIELDS.some((field) => field.name === name));
 
 export const EXPENSES = SECTIONS[0].fields;
 

@@ -1,14 +1,16 @@
 // A design as a link. It is all after the #, which a browser never sends, and it holds no key.
 
-import { checkBasis, offer } from "../bases.js";
-import { FIELDS } from "./fields.js";
+import { checkBasis } from "../bases.js";
+import { unknownIn } from "./fields.js";
+import { isPart } from "./parts.js";
 
 const OWN_BASIS = "own_basis";
+const CARRIED = "carried";
 
 const through = (bytes, transform) => new Response(new Blob([bytes]).stream().pipeThrough(transform));
 
-async function pack(basis) {
-  const bytes = new Uint8Array(await through(JSON.stringify(basis), new CompressionStream("deflate")).arrayBuffer());
+async function pack(value) {
+  const bytes = new Uint8Array(await through(JSON.stringify(value), new CompressionStream("deflate")).arrayBuffer());
   return btoa(Array.from(bytes, (byte) => String.fromCharCode(byte)).join(""));
 }
 
@@ -23,20 +25,23 @@ async function unpack(text) {
 // The last entry of every link: without it, some of the design may have been lost on the way.
 const END = ["v", "1"];
 
-export async function linkTo({ values, body }) {
-  const { basis, ...rest } = values;
-  const named = typeof body.basis === "string" ? { basis } : { [OWN_BASIS]: await pack(body.basis) };
-  return `${location.origin}${location.pathname}#quote?${new URLSearchParams([...Object.entries({ ...named, ...rest }), END])}`;
+export async function linkTo({ values, entered: { basis, carried } }) {
+  const entries = [
+    typeof basis === "string" ? ["basis", basis] : [OWN_BASIS, await pack(basis)],
+    ...Object.entries(values),
+    ...(Object.keys(carried).length ? [[CARRIED, await pack(carried)]] : []),
+  ];
+  return `${location.origin}${location.pathname}#quote?${new URLSearchParams([...entries, END])}`;
 }
 
-/** The form's values from a link's query. */
-export async function valuesIn(query, signal) {
-  const { [OWN_BASIS]: packed, [END[0]]: end, ...values } = Object.fromEntries(new URLSearchParams(query));
-  if (end !== END[1]) throw new Error("This link is damaged, or was cut short. Ask for it again.");
-  const unknown = Object.keys(values).find((name) => !FIELDS.some((field) => field.name === name));
+/** The design in a link's query, as the form's `fillIn` takes it. */
+export async function designIn(query, signal) {
+  const { basis: id, [OWN_BASIS]: own, [CARRIED]: parts, [END[0]]: end, ...values } = Object.fromEntries(new URLSearchParams(query));
+  if (end !== END[1] || !(id || own)) throw new Error("This link is damaged, or was cut short. Ask for it again.");
+  const carried = parts ? { ...await unpack(parts) } : {};
+  const unknown = unknownIn(values) ?? Object.keys(carried).find((pointer) => !isPart(pointer));
   if (unknown) throw new Error(`This link sets “${unknown}”, which this page does not have.`);
-  if (!packed) return values;
-  const basis = await unpack(packed);
-  await checkBasis(basis, signal);
-  return { ...values, basis: offer(basis) };
+  const basis = own ? await unpack(own) : id;
+  if (own) await checkBasis(basis, signal);
+  return { basis, values, carried };
 }

@@ -1,20 +1,21 @@
 // The Quote page.
 
 import { Refusal, asCurl, call, refuse, send } from "../api.js";
-import { listServed, offer } from "../bases.js";
 import { PERIODS } from "../controls.js";
-import { action, card, facts, headline, html, money, notices, save, wide } from "../dom.js";
+import { action, card, facts, headline, html, money, notices, pickFile, save, wide } from "../dom.js";
 import { connect } from "../forms.js";
 import { cover, explanation, instalment, isSingle, yearly } from "./cards.js";
 import { comparisonCard } from "./comparison.js";
-import { chooseBasis, fillIn, form, readDesign } from "./design.js";
+import { dropTariff, fillIn, form, snapshot } from "./design.js";
 import { MAIN } from "./fields.js";
-import { linkTo, valuesIn } from "./link.js";
-import { saveAsTariff } from "./tariff-file.js";
+import { linkTo } from "./link.js";
+import { suit } from "./suit.js";
+import { openTariff } from "./tariff-open.js";
+import { tariffPanel, tariffWarnings } from "./tariff-panel.js";
+import { saveAsTariff } from "./tariff-save.js";
+import { adopt, currentDesign, follow, heldDesign, hold, mirror } from "./work.js";
 
 const echo = form.querySelector("output"); // the premium, for when the results are out of sight
-let held; // design A of a comparison
-let linked; // a link's query, until it has been read into the form
 
 function premiumCard(design) {
   const { body, quote, words } = design;
@@ -34,10 +35,10 @@ function premiumCard(design) {
       period !== "a year" && !isSingle(body) && quote.term >= 1 && ["A year", money(yearly(quote))],
       ["Net single premium", money(quote.net_single_premium)],
       ["Cover", cover(quote, body)]),
+    notices([...design.warnings, ...tariffWarnings(design), ...quote.warnings]),
     facts([...words].filter(([name]) => !MAIN.some((field) => field.name === name)).map(([, fact]) => fact)),
-    notices(quote.warnings),
     html("div", { class: "actions" },
-      !held && action("Compare", () => hold(design)),
+      !heldDesign() && action("Compare", () => compareWith(design)),
       action("Copy a link", async () => copy(await linkTo(design), body.basis.states ? " It holds your basis." : "")),
       action("Save as a tariff", () => saveAsTariff(design)),
       action("Get the rate table", async () =>
@@ -46,18 +47,35 @@ function premiumCard(design) {
     copied));
 }
 
-async function hold(design) {
-  held = design;
+async function compareWith(design) {
+  hold(design);
   await run();
   // The button that was pressed has gone, so the keyboard carries on from its counterpart.
   [...document.querySelectorAll("#quote-results button")].find((each) => /^(Compare|Swap)/.test(each.textContent))?.focus();
 }
 
 function swap(design) {
-  const { values, body } = held;
-  fillIn({ ...values, basis: body.basis.states ? offer(body.basis) : body.basis });
-  return hold(design);
+  fillIn(heldDesign().entered);
+  adopt();
+  return compareWith(design);
 }
+
+async function chooseTariff() {
+  const file = await pickFile(".json");
+  if (!file) return;
+  await openTariff(file);
+  adopt();
+  await run();
+}
+
+function closeTariff() {
+  dropTariff();
+  adopt();
+  form.elements.basis.focus();
+  run();
+}
+
+const showTariff = () => document.getElementById("quote-tariff").replaceChildren(...tariffPanel(snapshot(), closeTariff));
 
 /** Whole life has no term to shorten, so the product is what must change. */
 function forWholeLife(error) {
@@ -67,40 +85,32 @@ function forWholeLife(error) {
 
 async function work(signal, display) {
   echo.value = "";
-  if (linked) {
-    await listServed(signal);
-    const values = await valuesIn(linked, signal).catch((error) => { throw refuse("", error.message); });
-    signal.throwIfAborted();
-    fillIn(values);
-    linked = undefined;
-  }
-  const read = await readDesign(signal);
+  const read = await currentDesign(signal).finally(showTariff);
   const quote = await call("quotes", { body: read.body, signal }).catch(forWholeLife);
   const design = { ...read, quote };
   const link = await linkTo(design);
+  const held = heldDesign();
   display(
     premiumCard(design),
-    held && comparisonCard(held, design, [action("Swap A and B", () => swap(design)), action("Stop comparing", () => hold(undefined))]),
+    held && comparisonCard(held, design, [action("Swap A and B", () => swap(design)), action("Stop comparing", () => compareWith(undefined))]),
     explanation(design, quote, signal));
-  echo.value = `${money(instalment(quote))} ${PERIODS[design.body.product.premium.frequency]}`;
-  if (!form.closest("section").hidden) history.replaceState(null, "", link); // so that a reload loses nothing
+  const isDoubted = Boolean(document.querySelector("#quote-results > :first-child .notice"));
+  echo.value = `${money(instalment(quote))} ${PERIODS[design.body.product.premium.frequency]}${isDoubted ? ", with a warning" : ""}`;
+  if (!form.closest("section").hidden) mirror(link);
 }
 
 const run = connect(form, document.getElementById("quote-results"), work, { live: true });
-form.addEventListener("input", () => {
-  linked = undefined;
-  echo.value = "";
-});
+form.addEventListener("input", () => { echo.value = ""; });
+document.getElementById("quote-open").append(...action("Open a tariff", chooseTariff));
 
 /** `query` is a link's design, if the page was reached by one. */
 export function open(query) {
-  linked = query;
+  follow(query);
   run();
 }
 
-/** Quote the present design on a basis of the user's own. */
+/** Quote the present design, or the nearest that can be priced, on a basis of the user's own. */
 export async function quoteOn(basis) {
-  await listServed();
-  chooseBasis(offer(basis));
+  adopt(await suit(basis));
   location.hash = "#quote";
 }
