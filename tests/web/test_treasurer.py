@@ -26,6 +26,7 @@ SCHEME = {
 }  # fmt: skip
 FUND = {"scheme": SCHEME, "opening_fund": 200_000, "existing_members": True}
 AT_200 = FUND | {"monthly_contribution": 200}
+MADE_UP = {"made_up": True}
 FAMILY = ["member,41,male", "spouse,39,female", "child,12,female", "parent,68,female"]
 
 
@@ -55,11 +56,12 @@ def type_across(page, *texts):
 def assert_shows(page, result):
     summary = result["summary"]
     expect(page.locator("#verdict .verdict")).to_have_text(summary["verdict"])
+    expect(page.locator("#verdict .stress")).to_contain_text(summary["stress"])
     expect(page.locator("#verdict strong")).to_have_text(
         [f"{summary['suggested_contribution']:,.0f}", f"{summary['affordable_share']:.0%}"]
     )
     expect(card(page, "Where the money").locator("td:nth-child(3)")).to_have_text(
-        [f"{each['share_of_cost']:.1%}" for each in result["roles"]]
+        [f"{each['share_of_cost']:.1%}" for each in summary["costs"]]
     )
     balance = cells(card(page, "The balance"))[-1][2]
     assert balance == f"{result['fund'][-1]['expected_fund']:,.0f}"
@@ -72,10 +74,12 @@ def printed_pages(page, paper):
 def test_from_no_data_to_rules_that_are_kept(screen, api, tmp_path):
     page = screen
     page.goto("/#fund")
-    first = api(VALUE, AT_200, alike())
+    first = api(VALUE, AT_200 | MADE_UP, alike())
     assert_shows(page, first)
     guide = " ".join((ROOT / "docs/treasurer.md").read_text().split())
-    assert all(first["summary"][each] in guide for each in ("verdict", "charge", "afford"))
+    assert all(
+        first["summary"][each] in guide for each in ("verdict", "stress", "charge", "afford")
+    )
     expect(page.locator("#verdict .verdict")).to_be_in_viewport(ratio=1)
     expect(page.locator("#verdict .verdict")).to_contain_text("not safe")
 
@@ -94,13 +98,13 @@ def test_from_no_data_to_rules_that_are_kept(screen, api, tmp_path):
         "mzazi / mlezi": ROLES["parent"],
         "in-law": {"benefit": 20_000, "mortality": 0.04},
     }
-    settings = FUND | {"scheme": SCHEME | {"roles": roles}}
+    settings = FUND | MADE_UP | {"scheme": SCHEME | {"roles": roles}}
     file = alike([FAMILY[0], FAMILY[2], "mzazi / mlezi,68,female", "in-law,86,"])
     suggested = api(VALUE, settings, file)["summary"]["suggested_contribution"]
     result = api(VALUE, settings | {"monthly_contribution": suggested}, file)
     assert result["ruin_probability"] <= 0.05
     assert_shows(page, result)
-    expect(card(page, "Before you rely")).to_contain_text("one aged 86 costs no more")
+    expect(page.locator("#fund-notes")).to_contain_text("one aged 86 costs no more")
 
     # Far down the form, the answer is still in sight.
     keeping = opened(page, "save or load")
@@ -128,7 +132,7 @@ def test_a_register_is_settled_weighed_and_reported(screen, api):
     field(page, "file").set_input_files(as_file("mine.csv", file))
     field(page, "on").fill("2026-12-31")
     page.get_by_label("Which column is the member number?").select_option("Kadi")
-    page.get_by_label("What is in the column “Siku kuu”?").select_option(label="Date of birth")
+    page.get_by_label("Which column is the date of birth?").select_option("Siku kuu")
     expect(page.locator("#verdict .verdict")).to_contain_text("leaves out 1 row")
     assert ["Kadi", "Member number"] in cells(page.locator("#reading"))
     page.get_by_label(f"Who is “{MARKUP}”?").select_option("child")
@@ -143,7 +147,8 @@ def test_a_register_is_settled_weighed_and_reported(screen, api):
     page.get_by_role("button", name="Enter your past claims").click()
     type_across(page, "5", "2", "1", "0", "4")
     claims = {"member": 2, "spouse": 1, "child": 0, "parent": 4}
-    result = api(VALUE, settings | {"claims_history": {"years": 5, "claims": claims}}, file)
+    history = {"years": 5, "claims": claims, "by_role": True}
+    result = api(VALUE, settings | {"claims_history": history}, file)
     assert_shows(page, result)
     assert [row[2] for row in cells(card(page, "past claims say"))] == [
         money(each["expected"]) for each in result["experience"]["roles"]
@@ -152,7 +157,14 @@ def test_a_register_is_settled_weighed_and_reported(screen, api):
 
     stored = page.evaluate("JSON.stringify([localStorage, sessionStorage, document.cookie])")
     assert "70,000" in stored
-    assert not re.search("Wanjiku|Member 1|Kadi|onerror|mine", stored)
+    assert not re.search("Wanjiku|Member 1|2015-01", stored)
+
+    # A reload asks for the file, and for nothing that was answered before.
+    page.reload()
+    expect(page.locator("label:has([name=file]) .error")).to_contain_text("“mine.csv” again")
+    expect(page.locator(".verdict")).to_have_count(0)
+    field(page, "file").set_input_files(as_file("mine.csv", file))
+    assert_shows(page, result)
 
     with downloaded(page, "Download the workbook").open("rb") as workbook:
         book = openpyxl.load_workbook(workbook)
@@ -164,6 +176,34 @@ def test_a_register_is_settled_weighed_and_reported(screen, api):
     expect(page.locator("#report .plot svg")).to_be_visible()
     expect(page.locator("#report").get_by_text("Waits 6 months")).to_be_visible()
     assert printed_pages(page, "A4") == 2
+
+    page.emulate_media(media="screen")
+    page.reload()
+    page.get_by_role("button", name="Go on without it").click()
+    assert_shows(page, api(VALUE, AT_200 | MADE_UP, alike()))
+    expect(page.locator("#verdict")).to_contain_text("not used for these families")
+
+
+def test_rules_kept_by_release_1_1_0_open_whole(page, api):
+    member = {"role": "member", "benefit": "9,000", "table": "(flat)", "rate": "20", "claims": "9"}
+    kept = {
+        "fields": {"contribution": "20", "members": "300", "history_years": "3"}
+        | {"years": "2", "round_up_to": "5"},
+        "roles": [member],
+        "family": [{"role": "member", "age": "41", "sex": "male"}],
+        "existing": True,
+        "carried": {},
+    }
+    page.add_init_script(f"localStorage['sojourn.fund'] = JSON.stringify({json.dumps(kept)})")
+    page.goto("/#fund")
+    page.get_by_role("button", name="I have no register").click()
+    roles = {"member": {"benefit": 9000, "mortality": 0.02}}
+    settings = MADE_UP | {
+        "scheme": {"years": 2, "round_up_to": 5, "interest": {"effective": 0}, "roles": roles},
+        "monthly_contribution": 20,
+        "claims_history": {"years": 3, "claims": {"member": 9}, "by_role": True},
+    }
+    assert_shows(page, api(VALUE, settings, alike(FAMILY[:1])))
 
 
 def test_a_tariff_is_loaded_and_saved_again(page, api, tmp_path):
@@ -183,10 +223,12 @@ def test_a_tariff_is_loaded_and_saved_again(page, api, tmp_path):
     expect(page.locator("#roles .role")).to_have_count(4)
 
     load.set_input_files(as_file("fund.json", json.dumps(tariff)))
-    opened(page, "A typical family").get_by_label("Loan owed").first.fill("100,000")
+    expect(page.locator("#family label:has([name=loan_balance]) .error")).to_be_visible()
+    expect(page.locator(".verdict")).to_have_count(0)
+    page.locator("#family [name=loan_balance]").first.fill("100,000")
     field(page, "contribution").fill("4,000")
     file = alike([f"{FAMILY[0]},100000", *(f"{each}," for each in FAMILY[1:])])
-    settings = FUND | {"scheme": scheme, "annual_contribution": 4000}
+    settings = FUND | MADE_UP | {"scheme": scheme, "annual_contribution": 4000}
     assert_shows(page, api(VALUE, settings, file.replace("sex", "sex,loan_balance")))
     assert printed_pages(page, "Letter") == 2  # with thirty roles
 
@@ -212,6 +254,8 @@ def test_age_counts_and_a_fault_sits_beside_its_field(screen, api):
             + [money(quote["payable_contribution"])]
         )
     page.locator("#fund-form").get_by_role("button", name="Try the sample").click()
+    expect(page.locator("#verdict")).to_contain_text("sample register, which is made up: 120")
+    page.reload()
     expect(page.locator("#verdict")).to_contain_text("sample register, which is made up: 120")
     page.get_by_role("button", name="Remove the file").click()
     expect(page.locator("#verdict")).to_contain_text("300 families all like this one")

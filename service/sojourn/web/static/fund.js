@@ -2,21 +2,20 @@
 
 import { call, Refusal, send } from "./api.js";
 import { action, html, save } from "./dom.js";
-import { connect, show } from "./forms.js";
+import { connect } from "./forms.js";
 import { amount, details, goTo, period, verdictCard } from "./fund/answer.js";
 import { asRegister, readFamily } from "./fund/family.js";
-import { announce, button } from "./fund/fields.js";
+import { button } from "./fund/fields.js";
 import { form, paying, readMembers, readNaming, readSettings } from "./fund/form.js";
 import { offerFiles, restore } from "./fund/keeping.js";
-import { answers, forgetFile, offer, plainly, showReading, unanswered } from "./fund/reading.js";
+import { answers, offer, plainly, showReading, unanswered } from "./fund/reading.js";
+import { inUse } from "./fund/register.js";
 import { report } from "./fund/report.js";
 import { byPlace } from "./fund/roles.js";
 import { withSavedReading } from "./reading.js";
-const results = html("div", { id: "fund-results", "data-empty": "The answer will appear once the marked field is mended." });
+const results = html("div", { id: "fund-results", "data-empty": "There is no answer yet. See the marked field." });
 const brief = html("span", { role: "status" });
 const strip = html("div", { id: "fund-strip" }, brief, button("Show", showAnswerOrFault));
-const fileInput = form.elements.file;
-let sample;
 
 function showAnswerOrFault() {
   if (results.firstChild) return results.firstChild.scrollIntoView();
@@ -31,37 +30,43 @@ function say(text, kind) {
 // The strip repeats the answer whenever the verdict is out of sight.
 const watcher = new IntersectionObserver((seen) => strip.toggleAttribute("data-spare", seen.at(-1).isIntersecting), { threshold: 0.9 });
 
-async function ask(route, options) {
-  try {
-    return await call(route, options);
-  } catch (error) {
-    if (!(error instanceof Refusal) || options.signal.aborted) throw error;
-    if (route === "schemes/valuations" && fileInput.files.length) offer(error.errors);
-    throw new Refusal(error.errors.map((each) => (each.suggestion
-      ? { ...each, pointer: "/file", detail: plainly(each.detail) } : { ...each, pointer: byPlace(each.pointer) })));
+/** The service's faults, pointed at this form's controls. */
+const beside = (error) => (!(error instanceof Refusal) ? error : new Refusal(error.errors.map((each) => (each.suggestion
+  ? { ...each, pointer: "/file", detail: plainly(each.detail) } : { ...each, pointer: byPlace(each.pointer) }))));
+
+const ask = (route, options) => call(route, options).catch((error) => { throw beside(error); });
+
+/** Value a file, and again for as long as its questions turn out to have been answered before. */
+async function valueFile(file, settings, signal) {
+  for (;;) {
+    const body = await withSavedReading(form, { ...settings, ...answers(), on: form.elements.on.value || undefined });
+    const outcome = await call("schemes/valuations", { body, file, signal }).catch((error) => error);
+    signal.throwIfAborted();
+    const failed = outcome instanceof Error;
+    if (offer(failed ? outcome.errors ?? [] : [...outcome.rejected, ...outcome.warnings])) continue;
+    if (failed) throw beside(outcome);
+    showReading(outcome.read_as);
+    return { result: outcome, settings: body };
   }
 }
 
 async function value(signal) {
-  let { settings, contribution } = readSettings();
-  let [file] = fileInput.files;
-  const source = !file ? "typical" : file === sample ? "sample" : "register";
+  const { file: chosen, source, claimsSetAside } = await inUse();
+  const { settings: given, contribution: typed } = readSettings(claimsSetAside);
   const family = readFamily();
   const quoteOn = (scheme) => ask("schemes/quotes", { body: { scheme, family }, signal });
-  let quote;
-  if (file) {
-    settings = await withSavedReading(form, { ...settings, ...answers(), on: form.elements.on.value || undefined });
-  } else {
-    quote = await quoteOn(settings.scheme); // first, so that a fault is shown beside the person
-    file = asRegister(family, readMembers());
+  let quote = !chosen && await quoteOn(given.scheme); // first, so that a fault is shown beside the person
+  const file = chosen ?? asRegister(family, readMembers());
+  async function valueAt(each) {
+    const body = { ...given, ...paying(given.scheme, each), made_up: source !== "register" };
+    return chosen ? valueFile(file, body, signal) : { result: await ask("schemes/valuations", { body, file, signal }), settings: body };
   }
-  const valueAt = (each) => ask("schemes/valuations", { body: { ...settings, ...paying(settings.scheme, each) }, file, signal });
-  contribution ??= (await valueAt(undefined)).summary.suggested_contribution;
-  const result = await valueAt(contribution);
+  const contribution = typed ?? (await valueAt(undefined)).result.summary.suggested_contribution;
+  const { result, settings } = await valueAt(contribution);
   const scheme = withExperience(settings.scheme, result.summary);
   if (!quote || result.experience) quote = await quoteOn(scheme).catch((error) => error);
   const { title, currency } = readNaming();
-  return { result, quote, settings, scheme, contribution, file, source, title, currency: currency?.toUpperCase() };
+  return { result, quote, settings, scheme, contribution, file, source, family, claimsSetAside, title, currency: currency?.toUpperCase() };
 }
 
 /** The scheme, on the rates of death that the valuation used. */
@@ -73,15 +78,23 @@ function withExperience(scheme, summary) {
   return { ...scheme, roles: Object.fromEntries(roles) };
 }
 
-async function downloadWorkbook({ settings, contribution, file }) {
-  const body = { ...settings, ...paying(settings.scheme, contribution), plain_headings: true };
+async function downloadWorkbook({ settings, file, title, currency }) {
+  const body = { ...settings, title, currency, plain_headings: true };
   save(await (await send("schemes/valuations?format=xlsx", { body, file })).blob(), "fund.xlsx");
+}
+
+/** There is no verdict while an input that decides it is missing: it is asked for where it would be given. */
+function insistOnNeeds({ result: { summary: { needs } }, source, family }) {
+  const person = (role) => Math.max(family.findIndex((each) => each.role === role), 0);
+  if (!needs.length) return;
+  throw new Refusal(needs.map(({ role, field, detail }) => ({ pointer: source === "typical" ? `/family/${person(role)}/${field}` : "/file", detail })));
 }
 
 async function work(signal, display) {
   let answer;
   try {
     answer = await value(signal);
+    insistOnNeeds(answer);
   } catch (error) {
     if (!signal.aborted) {
       watcher.disconnect();
@@ -92,15 +105,11 @@ async function work(signal, display) {
   }
   signal.throwIfAborted();
   const { result, source, settings } = answer;
-  if (source !== "typical") {
-    offer([...result.rejected, ...result.warnings]);
-    showReading(result.read_as);
-  }
   const actions = [html("button", { type: "button", click: () => print() }, "Print the report"), action("Download the workbook", () => downloadWorkbook(answer))];
   display(verdictCard(answer, actions), details(answer), report(answer));
   const { safe, suggested_contribution: suggested } = result.summary;
   const gaps = result.rejected.length ? " Rows left out." : "";
-  say(`${safe ? "Safe" : "Not safe"} at ${amount(answer.contribution)}. Suggested: ${amount(suggested)} ${period(settings.scheme)}.${gaps}`, safe ? "safe" : "unsafe");
+  say(`${source === "register" ? "" : "Made-up families. "}${safe ? "Safe" : "Not safe"} at ${amount(answer.contribution)}. Suggested: ${amount(suggested)} ${period(settings.scheme)}.${gaps}`, safe ? "safe" : "unsafe");
   results.style.setProperty("--held", `${results.firstChild.offsetHeight}px`);
   watcher.disconnect();
   watcher.observe(results.querySelector(".verdict"));
@@ -115,34 +124,8 @@ async function rulesToSave() {
   }
 }
 
-function fileChanged() {
-  const chosen = fileInput.files.length > 0;
-  forgetFile();
-  show(form.elements.members, !chosen);
-  form.querySelector("#no-register").hidden = chosen;
-  form.querySelector("#with-register").hidden = !chosen;
-}
-
-async function trySample() {
-  const response = await fetch("samples/register.csv").catch(() => null);
-  if (!response?.ok) return say("The sample could not be fetched. Try again.", "faulty");
-  const chosen = new DataTransfer();
-  chosen.items.add(new File([await response.blob()], "sample-register.csv"));
-  fileInput.files = chosen.files;
-  [sample] = fileInput.files;
-  announce(fileInput);
-  fileInput.focus();
-}
-
 document.getElementById("fund-page").append(html("div", { class: "fund" }, results, form), strip);
 restore();
 offerFiles(rulesToSave);
-fileInput.addEventListener("input", fileChanged);
-form.querySelector("[data-sample]").addEventListener("click", trySample);
-form.querySelector("#drop-register").addEventListener("click", () => {
-  fileInput.value = "";
-  announce(fileInput);
-  fileInput.focus();
-});
 export const run = connect(form, results, work, { live: true });
 form.addEventListener("input", () => say("Working it out…", ""));

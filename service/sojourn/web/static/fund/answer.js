@@ -1,7 +1,7 @@
 // The answer, as cards. Every figure, and the verdict's words, come from the API.
 
 import { bar, chart, colour } from "../charts.js";
-import { card, counted, hint, html, money, notices, percent, sentence, table, whole } from "../dom.js";
+import { card, counted, explained, hint, html, money, notices, percent, sentence, table, whole } from "../dom.js";
 import { button } from "./fields.js";
 import { form } from "./form.js";
 import { plainly, unanswered } from "./reading.js";
@@ -16,7 +16,9 @@ export function goTo(control) {
 }
 
 const link = (text, find) => button(text, () => goTo(find()), { class: "link" });
-export const warningsOf = ({ warnings }) => warnings.map((each) => ({ ...each, detail: plainly(each.detail) }));
+export const warningsOf = ({ warnings }, severity) =>
+  warnings.filter((each) => !severity || each.severity === severity).map((each) => ({ ...each, detail: plainly(each.detail) }));
+const SET_ASIDE = "Your past claims are those of your register, so they are not used for these families.";
 
 /** Whom the figures are for. */
 export function whom({ result, source, quote }) {
@@ -28,12 +30,16 @@ export function whom({ result, source, quote }) {
   return source === "sample" ? `For the sample register, which is made up: ${size}.` : `For a register of ${size}.`;
 }
 
-export function verdict({ result: { summary }, settings: { scheme } }) {
+/** With its serious warnings, or the first `most` of them. */
+export function verdict({ result, settings: { scheme }, claimsSetAside }, most) {
+  const { summary } = result;
   const figure = (label, value, unit, words) =>
     html("div", {}, html("h3", {}, label), html("p", { class: "figure" }, html("strong", {}, value), " ", unit), html("p", {}, words));
   const share = summary.affordable_share;
   return [
     html("p", { class: `verdict ${summary.safe ? "safe" : "unsafe"}` }, summary.verdict),
+    html("p", { class: "stress" }, summary.stress, claimsSetAside && ` ${SET_ASIDE}`),
+    notices(warningsOf(result, "serious").slice(0, most), form),
     html("div", { class: "advice" },
       figure("What to charge", amount(summary.suggested_contribution), period(scheme), summary.charge),
       share !== null && figure("What it can afford", `${whole(100 * share)}%`, "of today's benefits", summary.afford)),
@@ -56,7 +62,7 @@ export function path({ result, settings, currency }) {
   return chart({
     title: "The fund", x: "Years from now", y: currency ? `Balance (${currency})` : "Balance", format: whole,
     series: [
-      { name: "Nine futures in ten", x, y: column("upper"), low: column("lower"), colour: colour(0) },
+      { name: "Bad case to good case", x, y: column("upper"), low: column("lower"), colour: colour(0) },
       { name: "Expected balance", x, y: column("expected_fund"), colour: colour(0) },
       { name: "Out of money", x, y: x.map(() => 0), colour: colour(3), dash: "6 3" },
     ],
@@ -66,21 +72,28 @@ export function path({ result, settings, currency }) {
 export const pathTitle = ({ contribution, settings }) => `The balance, if each member pays ${amount(contribution)} ${period(settings.scheme)}`;
 
 export const shares = ({ result: { summary } }) =>
-  table(["Who", "#People", "#Share of cost", "~Compared", "#Paid on death", "#Can afford"], summary.roles.map((each) => [
-    sentence(each.role), whole(each.people), percent(each.share_of_cost), bar(each.share_of_cost),
-    each.benefit ? amount(each.benefit) : "–", each.affordable_benefit === null ? "–" : whole(each.affordable_benefit),
-  ]));
+  table(["Who", "#People", "#Share of cost", "~Compared", "#Paid on death", "#Can afford"], summary.costs.map((each) => {
+    const { benefit, affordable_benefit: affordable } = each.part === "benefit" ? summary.roles.find(({ role }) => role === each.role) : {};
+    return [each.label, whole(each.people), percent(each.share_of_cost), bar(each.share_of_cost), benefit ? amount(benefit) : "–", affordable == null ? "–" : whole(affordable)];
+  }));
 
 function sharesCard(answer) {
   const { summary, experience } = answer.result;
   return card("Where the money goes", shares(answer),
-    !experience && html("div", { class: "invitation" }, html("p", {}, summary.evidence),
+    !experience && !answer.claimsSetAside && html("div", { class: "invitation" }, html("p", {}, summary.evidence),
       button("Enter your past claims", () => goTo(form.elements.history_years))));
 }
 
 function historyCard({ result: { experience, summary } }) {
   return experience && card("What your past claims say", html("p", {}, summary.evidence),
-    table(["Who", "#Claims paid", "#Expected"], experience.roles.map((each) => [sentence(each.role), whole(each.actual), money(each.expected)])));
+    table(["Who", "#Claims paid", "#Expected", "#Rates taken at"],
+      experience.roles.map((each) => [sentence(each.role), whole(each.actual), money(each.expected), `${whole(100 * each.factor)}%`])));
+}
+
+function notesCard({ result }) {
+  const notes = warningsOf(result, "note");
+  return notes.length > 0 && card("", html("details", { id: "fund-notes" }, html("summary", {}, `${counted(notes.length, "note", "notes")} on these figures`),
+    html("ul", {}, notes.map((each) => html("li", {}, explained(each, form))))));
 }
 
 function familyCard({ quote, result, settings: { scheme } }) {
@@ -121,7 +134,7 @@ export const details = (answer) => [
   card(pathTitle(answer), path(answer)),
   sharesCard(answer),
   historyCard(answer),
-  answer.result.warnings.length > 0 && card("Before you rely on this", notices(warningsOf(answer.result), form)),
+  notesCard(answer),
   familyCard(answer),
   leftOut("People whom the rules do not cover", answer.result.ineligible, answer),
   shapesCard(answer),

@@ -22,7 +22,7 @@ const ASSUMPTIONS = {
 };
 const RISK = {
   target_ruin_probability: ["Risk accepted", "%", { "data-per": 100, "data-range": "0.1 50", placeholder: "5" }],
-  simulations: ["Futures simulated", "", { placeholder: "5,000" }],
+  simulations: ["Trials to run", "", { placeholder: "5,000" }],
 };
 const NAMING = {
   title: ["The fund's name", "", { ...TEXT, maxlength: 120, placeholder: "Not named" }],
@@ -95,7 +95,7 @@ export const form = html("form", { id: "fund-form", class: "card", novalidate: "
     grid(field("history_years", ["Years of records", ""], "/claims_history /claims_history/years")), claimBoxes),
   section("assumptions-part", "Interest, costs and risk", grid(fields(ASSUMPTIONS, "/scheme"), fields(RISK))),
   section("keeping-part", "Name, save or load the rules",
-    hint("This browser keeps the rules for next time. It never keeps the register."), grid(fields(NAMING))),
+    hint("This browser keeps the rules for next time, with the register's name and your answers about it. It never keeps its people."), grid(fields(NAMING))),
   html("p", { class: "error", role: "alert", hidden: "" }),
   html("progress", { "aria-label": "Working", hidden: "" }));
 
@@ -138,12 +138,12 @@ export function readMembers() {
 export const paying = (scheme, amount) => ({ [scheme.contribution_frequency === "annual" ? "annual_contribution" : "monthly_contribution"]: amount });
 
 /** The valuation's settings, but for the contribution, which is returned beside them. */
-export function readSettings() {
+export function readSettings(claimsSetAside) {
   const scheme = readScheme();
   const { contribution, history_years: years, ...rest } = read(own, ["contribution", "history_years", "opening_fund", ...Object.keys(RISK)]);
-  const claims = readClaims();
+  const claims = claimsSetAside ? {} : readClaims();
   const counted = Object.keys(claims).length > 0;
   if (counted && years === undefined) throw refuse("/claims_history/years", "Type how many years these claims cover.");
-  const settings = { scheme, ...rest, existing_members: form.elements.existing_members.checked, claims_history: counted ? { years, claims } : undefined };
+  const settings = { scheme, ...rest, existing_members: form.elements.existing_members.checked, claims_history: counted ? { years, claims, by_role: true } : undefined };
   return { settings, contribution };
 }

@@ -4,6 +4,7 @@ import { call } from "../api.js";
 import { action, html, save } from "../dom.js";
 import { announce, button, labelled } from "./fields.js";
 import { asTyped, EXAMPLE, form, readNaming, setAll, setRules, today } from "./form.js";
+import { registerToKeep, restoreRegister } from "./register.js";
 
 const STORE = "sojourn.fund";
 const LARGEST_FILE = 2_000_000;
@@ -16,7 +17,7 @@ let carried = {};
 
 function keep() {
   try {
-    localStorage.setItem(STORE, JSON.stringify({ ...asTyped(), carried }));
+    localStorage.setItem(STORE, JSON.stringify({ ...asTyped(), ...registerToKeep(), carried }));
   } catch {
     form.querySelector("#keeping-part .hint").textContent = "This browser will not keep the rules, so save them as a file.";
   }
@@ -28,6 +29,7 @@ export function restore() {
     const state = JSON.parse(localStorage.getItem(STORE));
     setAll(state);
     carried = state.carried ?? {};
+    restoreRegister(state);
   } catch {
     setAll(EXAMPLE);
   }

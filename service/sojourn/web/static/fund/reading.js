@@ -1,5 +1,4 @@
 // How the register was read, and a list to choose from for each thing that was not understood.
-// The answers quote the register, so they are never stored.
 
 import { html, sentence } from "../dom.js";
 import { headingsRead, savedReadingField, saveReading } from "../reading.js";
@@ -24,12 +23,17 @@ const unused = html("div", { class: "unused" });
 const account = html("details", { open: "", hidden: "" }, html("summary", {}, "How the file was read"), understood, unused);
 export const reading = html("div", { id: "reading" }, asked, account, html("details", {}, html("summary", {}, "Read it as last time"), savedReadingField()));
 
-/** By what they ask. Each is {list, settle, aboutRoles, optional}; `settle(settings, answer)` writes the answer into the settings. */
+/** By what they ask. Each is {list, settle, aboutRoles, aboutWords, optional}; `settle(settings, answer)` writes the answer into the settings. */
 const questions = new Map();
+
+/** Answers from before, by what was asked. Each is given again, once, when its question arises. */
+let recalled = new Map();
 
 function ask(text, choices, settle, more = {}) {
   if (questions.has(text) || [...questions.values()].filter(({ list }) => !list.value).length >= MOST_QUESTIONS) return;
   const list = html("select", { "data-pointer": more.pointer ?? "" }, options([["", more.optional ? "Not used" : "Choose…"], ...choices]));
+  if (choices.some(([value]) => value === recalled.get(text)?.answer)) list.value = recalled.get(text).answer;
+  recalled.delete(text);
   questions.set(text, { list, settle, ...more });
   (more.optional ? unused : asked).append(labelled(text, "", list));
 }
@@ -40,7 +44,7 @@ function askAbout({ setting, key, words, options: offered }, optional) {
   if (setting === "values") {
     for (const word of words) {
       ask(key === "role" ? `Who is “${word}”?` : `${meaningOf(key)}: what is “${word}”?`, listed,
-        ({ values }, answer) => { values[key] = { ...values[key], [word]: answer }; }, { aboutRoles: key === "role" });
+        ({ values }, answer) => { values[key] = { ...values[key], [word]: answer }; }, { aboutRoles: key === "role", aboutWords: true });
     }
   } else if (setting === "columns" && key) {
     ask(`Which column is the ${meaningOf(key).toLowerCase()}?`, listed, ({ columns }, answer) => { columns[key] = answer; }, { pointer: `/columns/${key}` });
@@ -61,8 +65,14 @@ function askAbout({ setting, key, words, options: offered }, optional) {
   }
 }
 
-/** Offer a list for each fault, warning or rejected row that suggests a mend. A doubt that has passed is withdrawn. */
+const answered = () => [...questions].filter(([, { list }]) => list.value);
+
+/**
+ * Offer a list for each fault, warning or rejected row that suggests a mend. A doubt that has passed is withdrawn.
+ * True if an answer was recalled, so that the file must be read again.
+ */
 export function offer(findings) {
+  const before = answered().length;
   for (const [text, { list }] of questions) {
     if (list.value || list === document.activeElement) continue;
     list.closest("label").remove();
@@ -70,6 +80,14 @@ export function offer(findings) {
   }
   const isOptional = ({ code }) => code === "unused_columns";
   for (const each of findings.toSorted((a, b) => isOptional(a) - isOptional(b))) if (each.suggestion) askAbout(each.suggestion, isOptional(each));
+  return answered().length > before;
+}
+
+export const answersGiven = () =>
+  [...recalled.values(), ...answered().map(([text, { list, aboutWords }]) => ({ text, answer: list.value, aboutWords }))];
+
+export function recall(given) {
+  recalled = new Map(given.map((each) => [each.text, each]));
 }
 
 export const unanswered = () => [...questions.values()].find(({ list, optional }) => !list.value && !optional)?.list;

@@ -3,7 +3,7 @@
 import { hint, html, sentence, table } from "../dom.js";
 import { path, pathTitle, shares, verdict, warningsOf, whom } from "./answer.js";
 
-const MOST_WARNINGS = 8;
+const MOST_WARNINGS = 8; // of each severity
 const PAGE_HEIGHT = 920; // in CSS pixels, within the margins of A4 or Letter
 
 const list = (lines) => html("ul", {}, lines.map((line) => html("li", {}, line)));
@@ -19,21 +19,22 @@ function fit(sheet) {
 export function report(answer) {
   const { result, title, currency, settings } = answer;
   const { summary } = result;
-  const warnings = warningsOf(result).map((each) => each.detail);
+  const notes = warningsOf(result, "note").slice(0, MOST_WARNINGS).map((each) => each.detail);
+  const unshown = result.warnings.length - notes.length - Math.min(warningsOf(result, "serious").length, MOST_WARNINGS);
   const day = new Date(settings.on ? `${settings.on}T12:00` : Date.now()).toLocaleDateString("en-GB", { dateStyle: "long" });
   const sheets = [
     html("div", { class: "sheet" },
       html("h2", { class: "title" }, title ?? "Benevolent fund"),
       hint(`Report to the committee, as at ${day}. ${whom(answer)}${currency ? ` Amounts are in ${currency}.` : ""}`),
-      verdict(answer),
+      verdict(answer, MOST_WARNINGS),
       html("h2", {}, pathTitle(answer)), path(answer),
       html("h2", {}, "Where the money goes"), shares(answer), html("p", {}, summary.evidence)),
     html("div", { class: "sheet" },
       html("h2", {}, "The rules"),
       table(["Who", "Paid on death", "Conditions", "Rates of death"], summary.roles.map((each) => [sentence(each.role), each.pays, each.conditions, each.deaths])),
       html("h2", {}, "The assumptions"), list(summary.assumptions),
-      warnings.length > 0 && [html("h2", {}, "Before you rely on this"), list(warnings.slice(0, MOST_WARNINGS))],
-      warnings.length > MOST_WARNINGS && hint(`The workbook has ${warnings.length - MOST_WARNINGS} more warnings.`),
+      notes.length > 0 && [html("h2", {}, "Notes"), list(notes)],
+      unshown > 0 && hint(`The workbook has ${unshown} more warnings.`),
       hint(`Worked out by Sojourn ${result.engine_version}.`)),
   ];
   const article = html("article", { id: "report" }, sheets);
