@@ -6,7 +6,18 @@ from importlib import import_module
 
 os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
-NAMES = ("quote", "rated", "book", "durations", "family", "register", "panel", "service", "memory")
+NAMES = (
+    "quote",
+    "rated",
+    "claims",
+    "book",
+    "durations",
+    "family",
+    "register",
+    "panel",
+    "service",
+    "memory",
+)
 
 print("| Work | Sojourn | Beside | Ratio | Target |\n|---|---|---|---|---|", flush=True)
 for name in sys.argv[1:] or NAMES:

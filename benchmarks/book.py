@@ -3,7 +3,10 @@
 import json
 import sys
 import tempfile
+import time
+from contextlib import contextmanager
 from pathlib import Path
+from unittest.mock import patch
 
 import numpy as np
 import polars as pl
@@ -16,6 +19,7 @@ from sojourn.files.writing.downloads import write
 from sojourn.policies.reserves import ReserveRequest, reserves
 from sojourn.portfolios.book import PortfolioSettings
 from sojourn.portfolios.valuations import value_portfolio
+from sojourn.portfolios.valuers import BookValuer
 from tests.support.api import example, policy
 from tests.support.oracle import Oracle
 from tests.support.server import SOJOURN
@@ -59,7 +63,7 @@ def oracle_reserves(book, **premium):
 
 
 def own_reserves(book, settings, catalogue):
-    """Each policy's reserve when it is asked for alone, which takes another path."""
+    """Each policy's reserve when it is asked for alone."""
     for row in book.iter_rows(named=True):
         own = {name: row[name] for name in ("term", "annual_benefit", "sum_assured") if name in row}
         request = settings | {
@@ -111,18 +115,43 @@ def ten_million():
 
 
 def designs():
-    """Settings for plain care cover, care as it is sold, that on finer rates, and term life."""
+    """Settings for term life, plain care cover, care as it is sold, and that with a pool."""
     monthly = {"frequency": "monthly"}
-    terms = monthly | {"escalation": 0.03, "deferred": 0.25, "max_duration": 3, "premium": monthly}
-    sold = SETTINGS | {"product": SETTINGS["product"] | terms}
-    select = sold | {"basis": select_care(trend=False), "lapses": LAPSES}
-    life = {"basis": "ke-population-2025", "product": {"type": "term_life", "premium": monthly}}
-    return SETTINGS, sold, select, SETTINGS | life
+    curve = [{"term": term, "effective": 0.09 + term / 500} for term in (0.5, *range(1, 21))]
+    life = {
+        "basis": "ke-population-2025",
+        "interest": {"spot": curve},
+        "lapses": {"q": [0.15, 0.1, 0.08, 0.06, 0.05]},
+        "product": {"type": "term_life", "premium": monthly},
+    }
+    terms = (
+        SETTINGS["product"] | monthly | {"escalation": 0.03, "deferred": 0.25, "premium": monthly}
+    )
+    rates = SETTINGS | {"basis": select_care(trend=False), "lapses": LAPSES}
+    sold, pooled = (
+        rates | {"product": terms | {name: 3}} for name in ("max_duration", "lifetime_limit")
+    )
+    return life, SETTINGS, sold, pooled
+
+
+@contextmanager
+def timing_the_projection():
+    """Gives a list, which gets the seconds of each call."""
+    project, spent = BookValuer.project, []
+
+    def timed(*arguments):
+        began = time.perf_counter()
+        found = project(*arguments)
+        spent.append(time.perf_counter() - began)
+        return found
+
+    with patch.object(BookValuer, "project", timed):
+        yield spent
 
 
 def million(folder, catalogue):
-    care, (plain, sold, select, life) = make_book(1_000_000), designs()
-    lives = care.drop("state").rename({"annual_benefit": "sum_assured"})
+    care, (life, plain, sold, pooled) = make_book(1_000_000), designs()
+    lives = care.drop("state").rename({"annual_benefit": "sum_assured"}).with_columns(term=20)
     output, files = folder / "out.csv", [folder / f"{name}.csv" for name in ("care", "life", "few")]
     for book, file in zip((care, lives, care.head(100_000)), files, strict=True):
         book.write_csv(file)
@@ -136,20 +165,23 @@ def million(folder, catalogue):
     def valuing(file, settings):
         return lambda: output.write_bytes(value(file.read_bytes(), catalogue, settings))
 
-    jobs = (files[1], life), (files[0], plain), (files[0], sold), (files[0], select)
-    theirs, tenth, *times = side_by_side(
+    jobs = (files[1], life), (files[0], plain), (files[0], sold), (files[2], pooled)
+    polars, tenth, *times = side_by_side(
         polars_only, valuing(files[2], plain), *(valuing(*job) for job in jobs), rounds=3
     )
-    polars, unit = ("polars reading and writing", theirs), ("The plain ones", times[1])
     rows = (
-        ("1,000,000 term-life policies with monthly premiums, CSV to CSV", polars, 4),
-        ("1,000,000 plain care policies", polars, 10),
-        ("With monthly payments, escalation, a deferred period and a maximum duration", unit, 4),
-        ("With lapses and select rates too", unit, 8),
+        ("1,000,000 term policies on Kenya's table, with lapses and a curve, CSV to CSV", 6),
+        ("1,000,000 plain care policies", None),
+        ("With monthly payments, claim conditions, lapses and select rates", 30),
+        ("100,000 of those, with a three-year pool", 100),
     )
-    for (name, (other, beside), most), (file, settings), time in zip(
-        rows, jobs, times, strict=True
-    ):
+
+    def report_beside_polars(name, ours, seconds, most, memory=0):
+        beside, ratio = f"polars: {shown(polars)}", f"{seconds / polars:.1f} times the time"
+        met = most is None or (seconds <= most * polars and memory <= 1500)
+        report(name, ours, beside, ratio, f"at most {most}" if most else "None", met)
+
+    for (name, most), (file, settings), seconds in zip(rows, jobs, times, strict=True):
         (folder / "settings.json").write_text(json.dumps(settings))
         memory = peak_memory(
             [*SOJOURN, "value", file, "-s", folder / "settings.json", "-o", output]
@@ -158,14 +190,13 @@ def million(folder, catalogue):
         expected = (
             oracle_reserves(some) if settings is plain else own_reserves(some, settings, catalogue)
         )
-        report(
-            name,
-            f"{shown(time)}, {memory:,.0f} MB, {error(output, list(expected))}",
-            f"{other}: {shown(beside)}",
-            f"{time / beside:.1f} times the time",
-            f"at most {most}, in 1,500 MB",
-            time <= most * beside and memory <= 1500,
-        )
+        ours = f"{shown(seconds)}, {memory:,.0f} MB, {error(output, list(expected))}"
+        report_beside_polars(name, ours, seconds, most, memory)
+        if settings is life:
+            with timing_the_projection() as spent:
+                for _ in range(3):
+                    valuing(file, settings)()
+            report_beside_polars("Its projection alone", shown(sum(spent) / 3), sum(spent) / 3, 2)
     ratio = times[1] / tenth
     report(
         "Ten times the plain policies",

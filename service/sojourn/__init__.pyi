@@ -24,7 +24,7 @@ from sojourn.calibration.panel.fitting import PanelFit, PanelRequest, PanelSetti
 from sojourn.calibration.pipeline.fitting import BasisSettings, Calibration
 from sojourn.calibration.prevalence.fitting import PrevalenceFit, PrevalenceRequest
 from sojourn.calibration.select import SelectFit, SelectRequest, SelectSettings, UltimateRates
-from sojourn.policies.cashflows import Cashflows
+from sojourn.policies.cashflows import CashflowRequest, Cashflows
 from sojourn.policies.contract import QuoteRequest
 from sojourn.policies.interest import Interest
 from sojourn.policies.life import Life, SecondLife
@@ -183,7 +183,7 @@ def epvs(
     """
 
 def cashflows(
-    request: QuoteRequest | Mapping[str, Any] | None = None,
+    request: CashflowRequest | Mapping[str, Any] | None = None,
     *,
     basis: str | Basis | Mapping[str, Any] = ...,
     adjustments: Iterable[Any] = ...,
@@ -194,9 +194,11 @@ def cashflows(
     interest: Interest | Mapping[str, Any] = ...,
     product: LtcStandalone | Mapping[str, Any] | LtcRider | DisabilityIncome | CiStandalone | CiAccelerated | TermLife | WholeLife | Endowment | LifeAnnuity | CustomProduct = ...,
     loadings: Loadings | Mapping[str, Any] | None = ...,
+    annual_premium: SupportsFloat | None = ...,
+    every: Literal['annual', 'quarterly', 'monthly'] | str = ...,
     catalogue: _Bases | None = None,
 ) -> Cashflows:
-    """Expected payments by year, as POST /v1/cashflows does.
+    """Expected payments by period, as POST /v1/cashflows does.
 
     Args:
         request: A dict or a model. Keywords replace its fields.
@@ -209,6 +211,8 @@ def cashflows(
         interest: The interest assumed.
         product: What is paid, and how premiums fall.
         loadings: Give these for a gross premium.
+        annual_premium: The premium charged, before levies; by default, the quote's.
+        every: The length of a row's period.
         catalogue: By default, the bundled bases, SOJOURN_BASES_DIR and SOJOURN_TARIFFS_DIR.
     """
 
@@ -585,6 +589,9 @@ def value_register(
     simulations: SupportsIndex = ...,
     seed: SupportsIndex = ...,
     plain_headings: bool = ...,
+    title: str | None = ...,
+    currency: str | None = ...,
+    made_up: bool = ...,
     catalogue: _Bases | None = None,
 ) -> RegisterValuation:
     """Value a member register, as POST /v1/schemes/valuations does.
@@ -622,6 +629,9 @@ def value_register(
         simulations: How many futures to simulate.
         seed: The same seed gives the same result.
         plain_headings: Whether a workbook's columns are headed in words, for people.
+        title: The fund's name, for the workbook.
+        currency: That of every amount, likewise.
+        made_up: Whether the register is only an example; the verdict says so.
         catalogue: By default, the bundled bases, SOJOURN_BASES_DIR and SOJOURN_TARIFFS_DIR.
     """
 

@@ -110,7 +110,7 @@ BY_TAG = {
                   on_request(probabilities, work.probabilities)),
         Operation("epvs", "POST /v1/epvs", "Present values of unit payments",
                   on_request(epvs, work.epvs)),
-        Operation("cashflows", "POST /v1/cashflows", "Expected payments by year",
+        Operation("cashflows", "POST /v1/cashflows", "Expected payments by period",
                   on_request(cashflows, work.cashflows)),
         Operation("sensitivities", "POST /v1/sensitivities", "A premium under scenarios",
                   on_request(sensitivities, work.sensitivities)),

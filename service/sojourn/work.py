@@ -16,9 +16,11 @@ from sojourn.common import limits
 from sojourn.common.errors import InputError
 from sojourn.common.parsing import validate
 from sojourn.markov.arrays import Floats
+from sojourn.policies.cashflows import CashflowRequest
 from sojourn.policies.contract import QuoteRequest
 from sojourn.policies.life import BasisRequest
 from sojourn.policies.probabilities import EpvRequest, ProbabilityRequest
+from sojourn.policies.products.schedules import PER_YEAR
 from sojourn.policies.reserves import ReserveRequest
 from sojourn.policies.risk import RiskRequest
 from sojourn.policies.sensitivities import SensitivityRequest
@@ -80,8 +82,12 @@ def reserves(request: ReserveRequest, catalogue: Catalogue) -> float:
     return policy(request, catalogue, valuations=10 + times / 8)
 
 
-def cashflows(request: QuoteRequest, catalogue: Catalogue) -> float:
-    return policy(request, catalogue, valuations=6 * (request.product.term or _LIFETIME))
+def cashflows(request: CashflowRequest, catalogue: Catalogue) -> float:
+    rows = (request.product.term or _LIFETIME) * PER_YEAR[request.every]
+    return (
+        policy(request, catalogue, valuations=6 * rows if request.method == "euler" else 6)
+        + rows / 4
+    )
 
 
 def probabilities(request: ProbabilityRequest, catalogue: Catalogue) -> float:

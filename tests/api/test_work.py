@@ -16,7 +16,7 @@ from sojourn.api.dispatch import Call, execute, read
 from sojourn.api.scheduling import SERVER_WORK, SHORT_WORK
 from sojourn.bases.catalogue import Catalogue
 from sojourn.common.errors import InputError
-from sojourn.common.schema import Model, Result
+from sojourn.common.models import Model, Result
 from sojourn.operations import OPERATIONS, Operation, on_request
 from sojourn.python.functions import function_for
 from tests.support.api import Api, basis, example, policy

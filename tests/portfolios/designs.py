@@ -71,11 +71,17 @@ class Draw(random.Random):
         schedule = self.pick(self.factors(), {"loan": loan})
         return self.some(0.3, schedule=schedule, escalation=0.03, **more)
 
+    counted = False
+
     def annuity(self, *, in_claim=True):
         terms = self.terms(starts=self.pick(1, 1.5, 0.7), ends=self.pick(3, 2.6))
         terms |= {"frequency": self.choice(FREQUENCIES), "timing": self.pick("advance", "arrears")}
         waits = {"deferred": self.pick(0.25, 1, 0.3), "max_duration": self.pick(1, 2, 0.6)}
-        return terms | self.some(0.5 * in_claim, **waits)
+        terms |= self.some(0.5 * in_claim, **waits)
+        if self.counted and in_claim and terms["frequency"] != "continuous":
+            pool = self.pick({"lifetime_limit": self.pick(1, 1.3)}, {"annual_limit": 0.6}, {})
+            terms |= pool | self.some(0.4, claim_escalation=0.05, waiting=self.pick(0.5, 0.7))
+        return terms
 
     def event(self, **more):
         return self.terms(waiting=self.pick(0.25, 1), **more)
@@ -190,9 +196,22 @@ def own_reserves(draw, design):
     ]
 
 
-def compare(seed, holders=3):
+class Counted(Draw):
+    """Most of its products pay on dates, under conditions that need counters."""
+
+    counted = True
+
+    def product(self, states, lapses):
+        for _ in range(50):
+            product = super().product(states, lapses)
+            if any(word in str(product) for word in ("_limit", "claim_escalation")):
+                break
+        return product
+
+
+def compare(seed, holders=3, kind=Draw):
     """A design, and its file with both valuations; no file if the design is contradictory."""
-    draw = Draw(seed)
+    draw = kind(seed)
     design, rows = draw.design(), []
     for _ in range(holders):
         try:

@@ -6,7 +6,7 @@ import polars as pl
 import pytest
 
 import sojourn
-from tests.portfolios.designs import ISSUE_AGES, Draw, compare, disagreements
+from tests.portfolios.designs import ISSUE_AGES, Counted, Draw, compare, disagreements
 from tests.support.api import basis, policy
 from tests.support.models import LOADINGS
 
@@ -15,11 +15,13 @@ def file_of(**columns):
     return pl.DataFrame(columns).with_row_index("policy_id")
 
 
-@pytest.mark.parametrize("first", range(0, 50, 10))
-def test_a_portfolio_equals_its_policies_own_reserves(first):
+@pytest.mark.parametrize(
+    ("first", "kind"), [*((x, Draw) for x in range(0, 50, 10)), (0, Counted), (10, Counted)]
+)
+def test_a_portfolio_equals_its_policies_own_reserves(first, kind):
     valued = 0
     for seed in range(first, first + 10):
-        _, frame = compare(seed, holders=2)
+        _, frame = compare(seed, holders=2, kind=kind)
         if frame is not None:
             assert disagreements(frame).is_empty(), (seed, disagreements(frame))
             valued += frame["reserve"].count()
@@ -97,9 +99,9 @@ def test_a_life_that_a_select_table_has_already_ended_is_rejected():
 
 
 @pytest.mark.parametrize("seed", [3, 16, 22])
-def test_reserves_do_not_depend_on_how_many_cohorts_march_together(seed, monkeypatch):
-    monkeypatch.setattr("sojourn.portfolios.valuers._COHORT_CELLS", 1)
-    monkeypatch.setattr("sojourn.markov.march._CHUNK", 1)
+def test_reserves_do_not_depend_on_how_many_cohorts_are_tabulated_together(seed, monkeypatch):
+    monkeypatch.setattr("sojourn.portfolios.rates._ENTRIES", 1)
+    monkeypatch.setattr("sojourn.markov.projection.book._TASK", 16)
     _, frame = compare(seed, holders=5)
     assert frame["reserve"].count() > 40
     assert disagreements(frame).is_empty()

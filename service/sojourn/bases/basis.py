@@ -11,18 +11,17 @@ from sojourn.bases.durations import ByDurationLaw
 from sojourn.bases.laws import AgeLaw
 from sojourn.common import limits
 from sojourn.common.errors import FieldError
+from sojourn.common.models import Model, absent
 from sojourn.common.schema import (
     AnyCase,
     ByYear,
     Factor,
-    Model,
     Name,
     Number,
     Sex,
     Share,
     Text,
     Years,
-    absent,
     tag_in_any_case,
 )
 

@@ -3,7 +3,7 @@
 from collections import OrderedDict
 from collections.abc import Callable, Hashable
 
-from sojourn.markov.process import Process
+from sojourn.markov.tables.process import Process
 
 _MOST_KEPT = 1024
 

@@ -14,9 +14,10 @@ from sojourn.bases.structure import BasisStructure
 from sojourn.bases.survey import Laws
 from sojourn.bases.tabulation import Decrements, Issue
 from sojourn.common.errors import InputError, choices, inside, quoted
+from sojourn.common.models import Result, absent
 from sojourn.common.parsing import load_json, validate
-from sojourn.common.schema import Notice, Report, Result, SexName, absent
-from sojourn.markov.process import Process
+from sojourn.common.schema import Notice, Report, SexName
+from sojourn.markov.tables.process import Process
 
 BUNDLED = Path(__file__).parent / "bundled"
 _CACHE_BYTES = 96_000_000

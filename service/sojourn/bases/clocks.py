@@ -9,7 +9,8 @@ from pydantic import Discriminator, Field, Tag, model_validator
 from sojourn.bases.laws import BaseLaw, Probabilities, force_of
 from sojourn.common import limits
 from sojourn.common.errors import FieldError
-from sojourn.common.schema import Model, Number, Whole, fraction
+from sojourn.common.models import Model
+from sojourn.common.schema import Number, Whole, fraction
 from sojourn.markov.arrays import Floats, Indices
 
 WholeAge = Annotated[Whole, Field(ge=0, le=limits.OLDEST_AGE)]

@@ -8,7 +8,8 @@ from pydantic import Field, model_validator
 from sojourn.bases.laws import BaseLaw, Law
 from sojourn.common import limits
 from sojourn.common.errors import FieldError
-from sojourn.common.schema import AnyCase, Model, Number, Term, absent, rising
+from sojourn.common.models import Model, absent
+from sojourn.common.schema import AnyCase, Number, Term, rising
 from sojourn.markov.arrays import Floats
 
 

@@ -9,16 +9,8 @@ from pydantic import AfterValidator, Field, model_validator
 
 from sojourn.common import limits
 from sojourn.common.errors import FieldError
-from sojourn.common.schema import (
-    AnyCase,
-    Model,
-    Number,
-    Share,
-    Years,
-    absent,
-    rising,
-    tag_in_any_case,
-)
+from sojourn.common.models import Model, absent
+from sojourn.common.schema import AnyCase, Number, Share, Years, rising, tag_in_any_case
 from sojourn.markov.arrays import Floats
 
 Coefficients = Annotated[list[Number], Field(max_length=12)]

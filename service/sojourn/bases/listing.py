@@ -10,7 +10,8 @@ from sojourn.bases.catalogue import Catalogue, Entry, Valuation
 from sojourn.common import limits
 from sojourn.common.errors import InputError, NotFoundError
 from sojourn.common.frames import Row
-from sojourn.common.schema import Model, Notice, Result, Sex, SexName
+from sojourn.common.models import Model, Result
+from sojourn.common.schema import Notice, Sex, SexName
 
 
 class BasisSummary(Result):

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from itertools import product
 
 from sojourn.bases.structure import Structure
-from sojourn.markov.streams import States
+from sojourn.markov.payments.streams import States
 
 
 class Pair(Structure):

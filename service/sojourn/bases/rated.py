@@ -12,8 +12,8 @@ from sojourn.bases.ratings import Changes, Rating, rescale
 from sojourn.bases.survey import Laws
 from sojourn.common.errors import InputError
 from sojourn.markov.arrays import INSTANT, Floats
-from sojourn.markov.durations import DurationMove
-from sojourn.markov.grid import Grid
+from sojourn.markov.tables.durations import DurationMove
+from sojourn.markov.tables.grid import Grid
 
 
 class Rated(NamedTuple):

@@ -11,8 +11,8 @@ from sojourn.bases.structure import LAPSED, Structure
 from sojourn.common.errors import InputError
 from sojourn.common.schema import Notice, as_tuple
 from sojourn.markov.arrays import Floats, Indices
-from sojourn.markov.rates import Move
-from sojourn.markov.streams import States
+from sojourn.markov.payments.streams import States
+from sojourn.markov.tables.rates import Move
 
 _LIKE_A_PERCENTAGE = 20
 _LIKE_PER_MILLE = 0.5

@@ -7,8 +7,8 @@ from sojourn.bases.basis import Basis
 from sojourn.common import limits
 from sojourn.common.errors import InputError, choices, quoted
 from sojourn.common.schema import SEXES, Notice, SexName
-from sojourn.markov.rates import Move
-from sojourn.markov.streams import Moves, States
+from sojourn.markov.payments.streams import Moves, States
+from sojourn.markov.tables.rates import Move
 
 LAPSED = "lapsed"
 _LEAVING = re.compile(r"(?i)lapse|surrender|withdr|cancel|exit|resign|terminat")

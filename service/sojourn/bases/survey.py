@@ -13,10 +13,10 @@ from sojourn.bases.structure import BasisStructure
 from sojourn.common import limits
 from sojourn.common.errors import InputError
 from sojourn.common.schema import SexName
-from sojourn.markov import polynomials
 from sojourn.markov.arrays import Floats, closure
-from sojourn.markov.grid import Grid, distinct
-from sojourn.markov.rates import MOST_EXITS, TooFineError, subdivide
+from sojourn.markov.tables import polynomials
+from sojourn.markov.tables.grid import Grid, distinct
+from sojourn.markov.tables.rates import MOST_EXITS, TooFineError, subdivide
 
 
 def checked(law: BaseLaw, ages: Floats, label: str, pointer: str) -> Floats:

@@ -2,7 +2,7 @@
 
 Age, policy year and calendar year are one clock once the life is known. So whatever a basis and a
 request make of the rates, they reach the core as one table, along one of three axes: every age,
-one policy's lifetime, or one policy year of many cohorts.
+one policy's lifetime, or the policy years of a book.
 """
 
 import math
@@ -18,11 +18,11 @@ from sojourn.bases.ratings import Lapsing
 from sojourn.common import limits
 from sojourn.common.errors import InputError
 from sojourn.markov.arrays import INSTANT, Floats, Indices, ranges
-from sojourn.markov.grid import Grid, distinct
-from sojourn.markov.rates import EmptyingError, Rates, TooFineError, tabulate
+from sojourn.markov.tables.grid import Grid, distinct
+from sojourn.markov.tables.rates import EmptyingError, Rates, TooFineError, tabulate
 
 _LAPSES_IN_A_CELL = 0.5
-# Of a year of age, before and after those that a cohort can reach in a policy year.
+# Of a year of age, before those that a stretch must cover.
 _MARGIN = 1 / 8
 
 # For cells with these middles, and each life: what to add to reach its age, and its clock.
@@ -56,14 +56,14 @@ class Decrements(NamedTuple):
         lapses = () if lapsing is None or lapsing.is_level else lapsing.sources
         return self.lives[0].changing_states().union(lapses)
 
-    def ultimate_year(self) -> int | None:
-        """For one life, the policy year from which nothing but attained age matters, if any."""
+    def ultimate_year(self) -> int:
+        """For one life, the policy year from which ratings, lapses and selection are level."""
         (laws, ratings, _), lapsing = self.lives[0], self.lapsing
         lists = [lapsing.q] if lapsing else []
         for each in ratings + (lapsing.ratings if lapsing else ()):
             lists += [each.factors, each.adds]
         years = [len(each) - 1 for each in lists] + [law.period for law in laws.selects]
-        return None if laws.trends else max(years, default=0)
+        return max(years, default=0)
 
     def by_age(self) -> Rates:
         """At every age of the basis."""
@@ -122,29 +122,32 @@ class Decrements(NamedTuple):
     def by_duration(self) -> bool:
         return any(life.laws.durations for life in self.lives)
 
-    def for_cohorts(
-        self, year: int, issue_ages: Indices, issue_years: Indices, ahead: float
-    ) -> tuple[Rates, Floats]:
-        """One policy year of cohorts of one life, laid end to end, without year-end lapses.
+    def clock_keys(self, clock: Clock) -> Indices:
+        """For one life: equal where two clocks give the same rates at every attained age."""
+        laws, ultimate = self.lives[0].laws, self.ultimate_year()
+        keys = np.minimum(clock.year, ultimate)
+        if laws.selects:  # even their ultimate rates change on anniversaries, not birthdays
+            keys = keys * 512 + clock.issue_age + clock.year
+        return np.asarray(keys * 4096 + (clock.issue_year + clock.year) * bool(laws.trends))
 
-        A cohort shares a whole issue age and a calendar year. Its stretch covers the two years of
-        age that its lives can reach, and `ahead` years more. Also returns what to add to each
-        cohort's ages to reach its stretch.
+    def for_clocks(self, clock: Clock, low: Floats, high: Floats) -> tuple[Rates, Floats]:
+        """One life's rates on several clocks, laid end to end, without year-end lapses.
+
+        Each clock's stretch covers the whole ages from `low` to `high`. Also returns what to add
+        to an age to reach each stretch.
         """
-        length = math.ceil(2 + ahead + 2 * _MARGIN)
-        starts, youngest = length * np.arange(len(issue_ages) + 1.0) - _MARGIN, issue_ages + year
-        shifts = starts[:-1] + _MARGIN - youngest
-        marks = distinct(np.append(self._breaks(0), np.arange(youngest.max() + length)))
-        low, high = marks.searchsorted([youngest - _MARGIN, youngest - _MARGIN + length])
-        cohort, place = ranges(high - low)
-        edges = distinct(np.append(starts, marks[low[cohort] + place] + shifts[cohort]))
+        starts = np.append(0.0, np.cumsum(high - low + 1)) - _MARGIN
+        shifts = starts[:-1] + _MARGIN - low
+        marks = distinct(np.append(self._breaks(0), np.arange(high.max() + 1)))
+        first, end = marks.searchsorted([low - _MARGIN, high + 1 - _MARGIN])
+        stretch, place = ranges(end - first)
+        edges = distinct(np.append(starts, marks[first[stretch] + place] + shifts[stretch]))
 
         def axis(middles: Floats) -> list[tuple[Floats | float, Clock | None]]:
             own = starts.searchsorted(middles) - 1
-            clock = Clock(np.full(len(own), year), issue_ages[own], issue_years[own])
-            return [(-shifts[own, None], clock)]
+            return [(-shifts[own, None], Clock(*(np.asarray(each)[own] for each in clock)))]
 
-        return self._tabulate(edges, axis, most_cells=limits.CELLS), shifts
+        return self._tabulate(edges, axis, most_cells=10 * limits.CELLS), shifts
 
     def _breaks(self, life: int) -> Floats:
         return np.append(self.lives[life].breaks(), self._lapse_breaks() if life == 0 else [])

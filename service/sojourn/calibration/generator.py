@@ -13,7 +13,8 @@ from sojourn.bases.catalogue import Catalogue
 from sojourn.bases.structure import StateList
 from sojourn.common.errors import InputError
 from sojourn.common.frames import Row, by_move
-from sojourn.common.schema import AnyCase, Model, Name, Notice, Report, Share, Term
+from sojourn.common.models import Model
+from sojourn.common.schema import AnyCase, Name, Notice, Report, Share, Term
 from sojourn.markov.arrays import Floats
 
 

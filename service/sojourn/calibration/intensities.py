@@ -9,19 +9,8 @@ from sojourn.bases.catalogue import Catalogue
 from sojourn.common import limits
 from sojourn.common.errors import InputError
 from sojourn.common.intervals import poisson_interval
-from sojourn.common.schema import (
-    Amount,
-    Chance,
-    Model,
-    Name,
-    Notice,
-    Report,
-    Result,
-    Sex,
-    SexName,
-    Years,
-    absent,
-)
+from sojourn.common.models import Model, Result, absent
+from sojourn.common.schema import Amount, Chance, Name, Notice, Report, Sex, SexName, Years
 
 LEAST_EXPOSURE = 1e-9
 

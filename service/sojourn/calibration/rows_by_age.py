@@ -6,7 +6,8 @@ import numpy as np
 
 from sojourn.calibration.state_words import meant
 from sojourn.common.errors import InputError, pointer_to, quoted
-from sojourn.common.schema import SEXES, Suggestion
+from sojourn.common.models import Suggestion
+from sojourn.common.schema import SEXES
 from sojourn.files.columns.evidence import Column
 from sojourn.files.columns.headings import plain
 from sojourn.files.columns.vocabulary.studies import BOTH_SEXES, SEXES_ABROAD

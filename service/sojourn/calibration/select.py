@@ -17,16 +17,8 @@ from sojourn.calibration.life_table.select_layout import ByAge
 from sojourn.calibration.life_table.settings import TableOptions
 from sojourn.common import limits
 from sojourn.common.errors import InputError
-from sojourn.common.schema import (
-    Model,
-    Notice,
-    Report,
-    Result,
-    Sex,
-    Share,
-    Whole,
-    absent,
-)
+from sojourn.common.models import Model, Result, absent
+from sojourn.common.schema import Notice, Report, Sex, Share, Whole
 from sojourn.files.options import ReadAs
 from sojourn.files.source import Source
 from sojourn.markov.arrays import Floats

@@ -3,10 +3,9 @@
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from difflib import SequenceMatcher, get_close_matches
-from typing import TYPE_CHECKING, Literal, NamedTuple, Self
+from typing import Literal, NamedTuple, Self
 
-if TYPE_CHECKING:
-    from sojourn.common.schema import Suggestion
+from sojourn.common.models import Suggestion
 
 # Programs branch on these, so a fault keeps its code in later releases. docs/errors.md lists them.
 Code = Literal[
@@ -48,7 +47,7 @@ class Mend(NamedTuple):
     pointer: str
     detail: str
     code: Code
-    suggestion: "Suggestion | None" = None
+    suggestion: Suggestion | None = None
 
 
 class InputError(Exception):
@@ -61,7 +60,7 @@ class InputError(Exception):
         pointer: str,
         detail: str,
         code: Code = "invalid",
-        suggestion: "Suggestion | None" = None,
+        suggestion: Suggestion | None = None,
     ) -> None:
         super().__init__(pointer, detail, code)
         self.errors = [Mend(pointer, detail, code, suggestion)]

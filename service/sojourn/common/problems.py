@@ -6,7 +6,8 @@ from http import HTTPStatus
 from pydantic import Field
 
 from sojourn.common.errors import Mend
-from sojourn.common.schema import Result, Suggested
+from sojourn.common.models import Result
+from sojourn.common.schema import Suggested
 
 
 class Fault(Result):

@@ -1,4 +1,4 @@
-"""The base of every model, and the field types that several subjects use."""
+"""The field types that several subjects use, and what every result holds."""
 
 import datetime as dt
 import re
@@ -8,9 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal, TypeVar
 
 from pydantic import (
     AfterValidator,
-    BaseModel,
     BeforeValidator,
-    ConfigDict,
     Discriminator,
     Field,
     Tag,
@@ -19,35 +17,12 @@ from pydantic import (
 from sojourn.common import limits
 from sojourn.common.errors import FieldError, InputError, choices, quoted
 from sojourn.common.frames import ASIDES, Row, frame_of, row_model
+from sojourn.common.models import Result, Suggestion, absent
 from sojourn.common.severity import Severity, severity_of
 from sojourn.version import __version__
 
 if TYPE_CHECKING:
     import polars as pl
-
-
-class Model(BaseModel):
-    """An unknown field is refused, since a misspelt one would misprice."""
-
-    model_config = ConfigDict(
-        extra="forbid",
-        allow_inf_nan=False,
-        defer_build=True,
-        serialize_by_alias=True,
-    )
-
-
-class Result(Model):
-    """Part of a response. Later releases may add fields, so its schema stays open."""
-
-    model_config = ConfigDict(
-        extra="ignore", validate_by_name=True, json_schema_serialization_defaults_required=True
-    )
-
-
-def absent(value: object) -> bool:
-    """For `exclude_if`, so that a basis is written back without empty fields."""
-    return value is None
 
 
 def _lower(value: Any) -> Any:
@@ -155,17 +130,6 @@ def as_tuple(values: float | list[float]) -> tuple[float, ...]:
     while count > 1 and items[count - 2] == items[-1]:
         count -= 1
     return tuple(items[:count])
-
-
-class Suggestion(Result):
-    """A setting that would mend a fault, with the values to choose from."""
-
-    setting: str = Field(description="The setting's name, such as columns.")
-    key: str | None = Field(default=None, description="The key within it, if it is an object.")
-    words: list[str] = Field(
-        default_factory=list, description="For values: the words that each need a meaning."
-    )
-    options: list[str] = Field(default_factory=list, description="What it could be set to.")
 
 
 Suggested = Annotated[

@@ -9,14 +9,15 @@ Severity = Literal["serious", "note"]
 _NOTES_BY_SUBJECT = {
     "bases": "basis_caveat rates_by_age_only tariff_note largest_amount",
     "policies": "duration_unused duration_held gross_premium_assumed years_paid_unused"
-    " inflation_unused waiver_unused loan_term_rounded simulated_moments",
+    " inflation_unused waiver_unused loan_term_rounded simulated_moments"
+    " limit_inexact illness_in_waiting few_simulations",
     "files": "unused_columns empty_columns unheaded_columns sheets_ignored sheets_combined"
     " rows_skipped notes_skipped encoding_assumed rough_dates dash_as_zero",
     "books": "model_points count_assumed net_premium_used paid_up state_assumed status_assumed"
     " amount_assumed amount_not_used term_assumed premium_term_assumed loan_rate_assumed"
     " frequency_from_file frequency_assumed frequency_numbers lent_from_balance exited_policies"
     " age_taken_as_exact issue_year_assumed two_periods",
-    "funds": "ineligible sex_mixed age_ignored balance_unused deaths_only numbers_matched"
+    "funds": "ineligible sex_mixed age_ignored deaths_only numbers_matched number_carried"
     " taken_as_member exit_to_come member_rate_includes_exits child_rate_is_per_child",
     "tables": "abridged central_rates padding_ignored table_open table_closed ages_trimmed"
     " both_sexes_skipped select_layout select_ignored one_issue_age select_rows_short age_basis",

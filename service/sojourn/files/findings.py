@@ -7,7 +7,8 @@ import numpy as np
 import polars as pl
 
 from sojourn.common.errors import InputError, Mend, quoted
-from sojourn.common.schema import Notice, Suggestion
+from sojourn.common.models import Suggestion
+from sojourn.common.schema import Notice
 from sojourn.files.options import Rejection
 
 FAULTS = {

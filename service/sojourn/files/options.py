@@ -7,18 +7,8 @@ from pydantic import BeforeValidator, Discriminator, Field, Tag
 
 from sojourn.common import limits
 from sojourn.common.errors import InputError, pointer_to
-from sojourn.common.schema import (
-    AnyCase,
-    Flag,
-    Model,
-    Name,
-    Result,
-    Suggested,
-    Suggestion,
-    Text,
-    Whole,
-    absent,
-)
+from sojourn.common.models import Model, Result, Suggestion, absent
+from sojourn.common.schema import AnyCase, Flag, Name, Suggested, Text, Whole
 
 
 def _as_texts(value: object) -> object:

@@ -5,7 +5,7 @@ from typing import Literal
 import numpy as np
 
 from sojourn.common.errors import InputError, quoted
-from sojourn.common.schema import Suggestion
+from sojourn.common.models import Suggestion
 from sojourn.files.columns.evidence import Column
 from sojourn.files.columns.qualifiers import AS_WRITTEN
 from sojourn.files.values import units

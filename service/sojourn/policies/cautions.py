@@ -7,7 +7,16 @@ from sojourn.bases.ratings import Lapsing
 from sojourn.common.dates import just_misses_a_month
 from sojourn.common.schema import Notice
 from sojourn.markov.arrays import INSTANT
-from sojourn.markov.weights import Balance
+from sojourn.markov.payments.weights import Balance
+from sojourn.policies.claim_clock import about_claims
+from sojourn.policies.defaults import (
+    EXTRA_PREMIUM,
+    about_defaults,
+    has_extra_premium,
+    pays_in_claim,
+)
+from sojourn.policies.life import LifeRequest
+from sojourn.policies.placement import Placement
 from sojourn.policies.products.loadings import Loadings
 from sojourn.policies.products.named import BaseProduct, CiAccelerated, NamedProduct, WholeLife
 from sojourn.policies.products.schedules import PER_YEAR, AmountSchedule, PremiumSchedule
@@ -41,6 +50,48 @@ def not_paying(state: str) -> Notice:
     )
 
 
+def about_policy(
+    request: LifeRequest,
+    loadings: Loadings | None,
+    product: BaseProduct,
+    placement: Placement,
+    streams: ProductStreams,
+) -> list[Notice]:
+    """All that a product, sold to these lives, deserves before it is valued."""
+    start, decrements = placement.start, placement.decrements
+    notices = about_product(product, streams, decrements.lapsing, loadings)
+    if streams.has_memory or request.life.years_paid is not None:
+        notices += about_claims(streams, start)
+    if start.spell:
+        notices += _about_duration(product, streams, start.spell, is_timed=decrements.by_duration)
+    if streams.term % 1 and has_extra_premium(
+        streams.premium_schedule, streams.premium_schedule.stop
+    ):
+        detail = f"Premiums run for {streams.premium_schedule.stop:.4g} years, so {EXTRA_PREMIUM}."
+        notices.append(Notice(code="extra_premium", detail=detail))
+    if request.second_life and product.joint == "first" and pays_in_claim(streams):
+        detail = (
+            "With joint first, cover ends at the first death, so the survivor has none. To cover "
+            "each for life, quote each on its own and add the premiums."
+        )
+        notices.append(Notice(code="survivor_uncovered", detail=detail))
+    return notices
+
+
+def _about_duration(
+    product: BaseProduct, streams: ProductStreams, spell: float, *, is_timed: bool
+) -> list[Notice]:
+    conditions = (
+        getattr(terms, name, None)
+        for terms in product.benefit_terms().values()
+        for name in ("deferred", "max_duration")
+    )
+    if streams.has_claim_conditions or is_timed or any(conditions):
+        return rounded_months(streams, [spell])
+    detail = "life.duration is time in a claim; it matters only with claim conditions."
+    return [Notice(code="duration_unused", detail=detail)]
+
+
 def about_product(
     product: BaseProduct,
     streams: ProductStreams,
@@ -49,6 +100,7 @@ def about_product(
 ) -> list[Notice]:
     """Those that hold whoever the product is sold to."""
     found = [*_about_premiums(product, streams, loadings), *_about_payouts(streams, lapsing)]
+    found += about_defaults(product, streams, lapsing)
     times = [product.term, product.premium.term, product.premium.waiver_after]
     for terms in product.benefit_terms().values():
         given = {name: getattr(terms, name) for name in terms.model_fields_set & _TIMES}

@@ -3,17 +3,18 @@
 import math
 from collections.abc import Callable
 from functools import wraps
-from typing import ParamSpec, TypeVar
+from typing import Any, ParamSpec, TypeVar
 
 import numpy as np
 
 from sojourn.common import limits
 from sojourn.common.errors import InputError
 from sojourn.common.schema import Notice
+from sojourn.markov.arrays import INSTANT, Mask
 from sojourn.markov.clock.budget import CURRENT, Budget, OverBudgetError
 from sojourn.markov.clock.layout import TooMuchWorkError
-from sojourn.markov.clock.valuer import Points, remaining
-from sojourn.markov.valuer import Start
+from sojourn.markov.payments.streams import Stream
+from sojourn.markov.projection.policies import Points, Start, remaining
 from sojourn.policies.products.streams import ProductStreams
 
 Given = ParamSpec("Given")
@@ -24,6 +25,7 @@ TOO_MUCH_WORK = (
     "less often or continuously, or use fewer pieces in the rates by duration."
 )
 
+_NEAR = 0.15  # of the limit
 FEWER_TIMES = "Shorten the term, ask for fewer times, or value fewer benefits at once."
 
 
@@ -62,6 +64,27 @@ def within_clock_limit(
     return decorate
 
 
+INEXACT_LIMIT = Notice(
+    code="limit_inexact",
+    detail="A limit on continuous payments is nearly the time left, or a whole number of "
+    "max_durations. The value may then be out by up to 0.05%; monthly payments are exact.",
+)
+
+
+def near_a_kink(stream: Stream, points: Points, stop: Any) -> Mask:
+    """Where the inversion that applies a limit to continuous payments may miss 1e-5."""
+    trigger = stream.trigger
+    if not stream.schedule.accrues or trigger.pool == math.inf:
+        return np.zeros(len(points.time), dtype=bool)
+    left, to_come = remaining(stream, points), stop - np.maximum(points.time, stream.schedule.start)
+    if trigger.pool_is_yearly:
+        to_come = np.minimum(to_come, 1 - (points.time + INSTANT) % 1)
+    gaps = [np.abs(to_come - wait - left) for wait in (0.0, trigger.deferred)]
+    if trigger.limit < math.inf:
+        gaps.append(np.abs(left - trigger.limit * np.maximum(np.rint(left / trigger.limit), 1)))
+    return np.asarray(np.min(gaps, axis=0) < _NEAR * left)
+
+
 def about_claims(streams: ProductStreams, start: Start) -> list[Notice]:
     notices = []
     pooled = [stream for stream in streams.all if stream.trigger.pool < math.inf]
@@ -95,4 +118,6 @@ def about_claims(streams: ProductStreams, start: Start) -> list[Notice]:
     ) and not np.nan_to_num(start.paid):
         detail = "lifetime_limit is in years, and is not less than the term, so it limits nothing."
         notices.append(Notice(code="limit_unreachable", detail=detail))
+    if any(near_a_kink(each, points, each.schedule.stop).any() for each in pooled):
+        notices.append(INEXACT_LIMIT)
     return list({notice.code: notice for notice in notices}.values())

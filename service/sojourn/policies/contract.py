@@ -5,18 +5,18 @@ from collections.abc import Sequence
 import numpy as np
 from pydantic import Field
 
-from sojourn.bases.catalogue import Catalogue
+from sojourn.bases.catalogue import Catalogue, Entry
 from sojourn.common.errors import InputError
-from sojourn.common.schema import Model, Notice
+from sojourn.common.models import Model
 from sojourn.markov.arrays import INSTANT, Floats
 from sojourn.markov.clock.valuer import ClockValuer
-from sojourn.markov.discount import Discount
 from sojourn.markov.euler import EulerValuer, UnstableError
-from sojourn.markov.process import Process
-from sojourn.markov.streams import Stream, Trigger
-from sojourn.markov.valuer import ExactValuer, Start, Valuer
-from sojourn.policies.cautions import about_product, not_paying, rounded_months
-from sojourn.policies.claim_clock import about_claims
+from sojourn.markov.payments.discount import Discount
+from sojourn.markov.payments.streams import Stream, Trigger
+from sojourn.markov.projection.life import ExactValuer, Valuer
+from sojourn.markov.projection.policies import Start
+from sojourn.markov.tables.process import Process
+from sojourn.policies.cautions import about_policy, not_paying
 from sojourn.policies.interest import Interest
 from sojourn.policies.life import LifeRequest
 from sojourn.policies.placement import Placement, unstable
@@ -49,7 +49,7 @@ def make_valuer(
     streams: Sequence[Stream],
 ) -> Valuer:
     """`streams` are those that it will be asked for."""
-    if process.rates.durations or any(stream.trigger.needs_clock for stream in streams):
+    if process.rates.durations or any(stream.needs_clock for stream in streams):
         return ClockValuer(process, start, term, discount, streams)
     if method == "exact":
         return ExactValuer(process, start, term, discount)
@@ -105,66 +105,51 @@ def scope_of(product: BaseProduct, placement: Placement) -> Scope:
 
 
 class Contract:
-    """Values payments at issue or later. Its warnings are added to the placement's."""
+    """A request, checked and solved, whose payments can then be valued at issue or later.
+
+    `entry` is the request's basis, if it has already been resolved.
+    """
 
     def __init__(
-        self, request: QuoteRequest, placement: Placement, streams: ProductStreams
+        self, request: QuoteRequest, catalogue: Catalogue, entry: Entry | None = None
     ) -> None:
-        self.placement, self.streams, self.method = placement, streams, request.method
-        self.start, self.term, self.warnings = placement.start, streams.term, placement.warnings
-        self.process = placement.solve(self.term, with_clock=streams.needs_clock)
-        self.discount = request.interest.discount()
-        streams.check_method(request.method)
-        if len(streams.all) > 3 or streams.has_claim_conditions:
-            streams.check_work(self.process)
-        self._exact = self._exact_valuer()
-        self._at_issue: dict[Stream, float] = {}
-        if request.product.is_for_life:
-            self._check_runs_out(may_pay_the_dead=not isinstance(request.product, NamedProduct))
-        self.valuer: Valuer = self._exact
-        if request.method != "exact":
-            self.valuer = make_valuer(
-                self.process, self.start, self.term, self.discount, self.method, streams.all
-            )
-        lapsing = placement.decrements.lapsing
-        self.warnings += about_product(request.product, streams, lapsing, request.loadings)
-        if streams.needs_clock or request.life.years_paid is not None:
-            self.warnings += about_claims(streams, self.start)
-        if self.start.spell:
-            self._doubt_duration(request.product)
-
-    @classmethod
-    def of(cls, request: QuoteRequest, catalogue: Catalogue) -> "Contract":
-        placement = Placement(request, catalogue, last=request.product.joint == "last")
-        return cls(
-            request,
-            placement,
-            ProductStreams(request.product, scope_of(request.product, placement)),
+        product, self.method = request.product, request.method
+        self.placement = placement = Placement(
+            request, catalogue, entry, last=product.joint == "last"
         )
+        self.streams = streams = ProductStreams(product, scope_of(product, placement))
+        self.start, self.term, self.warnings = placement.start, streams.term, placement.warnings
+        streams.check_method(self.method)
+
+        self.process = placement.solve(self.term, with_clock=streams.needs_clock)
+        streams.check_on(self.process)
+
+        self.discount = request.interest.discount()
+        self._at_issue: dict[Stream, float] = {}
+        self._exact = self._exact_valuer()
+        if product.is_for_life:
+            self._check_runs_out(may_pay_the_dead=not isinstance(product, NamedProduct))
+        self.valuer = self.valuer_at(self.discount)
+
+        self.warnings += about_policy(request, request.loadings, product, placement, streams)
 
     def _exact_valuer(self) -> ExactValuer:
         setting = self.process, self.start, self.term, self.discount
-        if not (self.process.rates.durations or self.streams.needs_clock):
-            return ExactValuer(*setting)
-        self.streams.check_spells({move.source for move in self.process.rates.durations})
         has_stayed = self.start.state not in self.streams.structure.claim
-        return ClockValuer(*setting, self.streams.all, has_stayed=has_stayed)
+        if self.process.rates.durations or self.streams.needs_clock:
+            return ClockValuer(*setting, self.streams.all, has_stayed=has_stayed)
+        return ExactValuer(*setting, has_stayed=has_stayed)
 
-    def _doubt_duration(self, product: BaseProduct) -> None:
-        conditions = (
-            getattr(terms, name, None)
-            for terms in product.benefit_terms().values()
-            for name in ("deferred", "max_duration")
-        )
-        if self.streams.has_claim_conditions or self.process.rates.durations or any(conditions):
-            self.warnings += rounded_months(self.streams, [self.start.spell])
-        else:
-            detail = "life.duration is time in a claim; it matters only with claim conditions."
-            self.warnings.append(Notice(code="duration_unused", detail=detail))
+    def valuer_at(self, discount: Discount) -> Valuer:
+        if self.method != "exact":
+            return make_valuer(
+                self.process, self.start, self.term, discount, self.method, self.streams.all
+            )
+        return self._exact if discount is self.discount else self._exact.at_interest(discount)
 
     def _check_runs_out(self, *, may_pay_the_dead: bool) -> None:
-        walk = self._exact.walk(self.process.chain(self.streams.stops))
-        shares = walk.late().tolist()
+        forward = self._exact.forward(self.process.chain(self.streams.stops))
+        shares = forward.late().tolist()
         if (
             may_pay_the_dead
             or self.process.rates.durations

@@ -8,9 +8,9 @@ import numpy as np
 from pydantic import Field
 
 from sojourn.common.errors import InputError
+from sojourn.common.models import Result
 from sojourn.common.money import round_up
-from sojourn.common.schema import Result
-from sojourn.markov.streams import Schedule, Stream, Timing, Trigger
+from sojourn.markov.payments.streams import Schedule, Stream, Timing, Trigger
 from sojourn.policies.contract import Contract
 from sojourn.policies.products.loadings import Loadings
 from sojourn.policies.products.payouts import Payments, scaled

@@ -8,8 +8,9 @@ from pydantic import Field, model_validator
 
 from sojourn.common import limits
 from sojourn.common.errors import FieldError
-from sojourn.common.schema import Model, Rate, Term, rising
-from sojourn.markov.discount import Discount
+from sojourn.common.models import Model
+from sojourn.common.schema import Rate, Term, rising
+from sojourn.markov.payments.discount import Discount
 
 
 class SpotRate(Model):

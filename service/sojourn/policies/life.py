@@ -7,7 +7,8 @@ from pydantic import Field, model_validator
 from sojourn.bases.basis import Adjustments, BasisChoice, Lapses
 from sojourn.common.dates import age_on
 from sojourn.common.errors import FieldError
-from sojourn.common.schema import AnyCase, Date, Model, Name, Number, Sex, Years
+from sojourn.common.models import Model
+from sojourn.common.schema import AnyCase, Date, Name, Number, Sex, Years
 
 Method = Annotated[Literal["exact", "euler"], AnyCase]
 

@@ -28,9 +28,9 @@ from sojourn.common.errors import InputError, quoted
 from sojourn.common.schema import Notice, SexName
 from sojourn.markov.arrays import INSTANT
 from sojourn.markov.euler import UnstableError
-from sojourn.markov.forward import Walk
-from sojourn.markov.process import Process
-from sojourn.markov.valuer import Start
+from sojourn.markov.projection.forward import Forward
+from sojourn.markov.projection.policies import Start
+from sojourn.markov.tables.process import Process
 from sojourn.policies.life import Life, LifeRequest
 from sojourn.policies.products.streams import MOST_IN_FORCE
 
@@ -268,7 +268,7 @@ class Placement:
         """One life may outlast the other's basis, whose last rates then hold for the few left."""
         elder, sizes = self.elder, [len(life.entry.structure.names) for life in self.lives]
         age, state, *_ = self.start
-        shares = Walk(process.whole, state, age, age + elder.longest_term).final()
+        shares = Forward(process.whole, state, age, age + elder.longest_term).final()
         own = shares[: sizes[0] * sizes[1]].reshape(sizes).sum(axis=int(elder is self.lives[0]))
         if own[list(elder.entry.structure.in_force)].sum() > MOST_IN_FORCE:
             detail = too_long(elder.entry, elder.issue.age)

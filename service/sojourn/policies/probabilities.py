@@ -14,8 +14,8 @@ from sojourn.markov import euler
 from sojourn.markov.arrays import INSTANT
 from sojourn.markov.clock import valuer as clock
 from sojourn.markov.clock.budget import paced
-from sojourn.markov.discount import NO_INTEREST
-from sojourn.markov.streams import Schedule, Stream, Trigger
+from sojourn.markov.payments.discount import NO_INTEREST
+from sojourn.markov.payments.streams import Schedule, Stream, Trigger
 from sojourn.policies.claim_clock import within_clock_limit
 from sojourn.policies.contract import make_valuer
 from sojourn.policies.interest import Interest

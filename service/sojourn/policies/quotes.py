@@ -3,12 +3,11 @@
 from pydantic import Field
 
 from sojourn.bases.catalogue import Catalogue, Entry, Valuation
-from sojourn.common.schema import Notice, Result
+from sojourn.common.models import Result
+from sojourn.common.schema import Notice
 from sojourn.policies.claim_clock import within_clock_limit
-from sojourn.policies.contract import Contract, QuoteRequest, scope_of
+from sojourn.policies.contract import Contract, QuoteRequest
 from sojourn.policies.equivalence import GrossPremium, gross_premium, net_premium
-from sojourn.policies.placement import Placement
-from sojourn.policies.products.streams import ProductStreams
 
 
 class BenefitValue(Result):
@@ -39,10 +38,8 @@ class Quote(Valuation):
 @within_clock_limit()
 def quote(request: QuoteRequest, catalogue: Catalogue, entry: Entry | None = None) -> Quote:
     """`entry` is the request's basis, if it has already been resolved."""
-    product = request.product
-    placement = Placement(request, catalogue, entry, last=product.joint == "last")
-    streams = ProductStreams(product, scope_of(product, placement))
-    contract = Contract(request, placement, streams)
+    contract = Contract(request, catalogue, entry)
+    streams = contract.streams
     premium = net_premium(contract, contract.value)
     benefits, single = [], 0.0
     for number, (kind, name, payments, _) in enumerate(streams.payouts, 1):
@@ -55,8 +52,8 @@ def quote(request: QuoteRequest, catalogue: Catalogue, entry: Entry | None = Non
         single += epv
     per_year = streams.premium_schedule.per_year
     return Quote(
-        **placement.heading(),
-        age=placement.start.age,
+        **contract.placement.heading(),
+        age=contract.start.age,
         term=streams.term,
         net_single_premium=single,
         net_annual_premium=premium,

@@ -9,11 +9,12 @@ from sojourn.bases.catalogue import Catalogue, Valuation
 from sojourn.common import limits
 from sojourn.common.errors import FieldError, InputError
 from sojourn.common.frames import Row
-from sojourn.common.schema import Amount, Notice, Term, Years
+from sojourn.common.schema import Amount, Notice, Term, Years, serious_first
 from sojourn.markov.arrays import INSTANT, Floats
-from sojourn.markov.streams import Stream
+from sojourn.markov.payments.streams import Stream
+from sojourn.markov.projection.policies import Points
 from sojourn.policies.cautions import rounded_months
-from sojourn.policies.claim_clock import within_clock_limit
+from sojourn.policies.claim_clock import INEXACT_LIMIT, near_a_kink, within_clock_limit
 from sojourn.policies.contract import Contract, QuoteRequest
 from sojourn.policies.equivalence import Expenses, fair_premium, net_premium
 from sojourn.policies.products.payouts import Payments, scaled
@@ -100,8 +101,18 @@ def _times(request: ReserveRequest, term: float) -> Floats:
     return times
 
 
-def _cautions(request: ReserveRequest, contract: Contract) -> list[Notice]:
+def _cautions(request: ReserveRequest, contract: Contract, times: Floats) -> list[Notice]:
     notices = rounded_months(contract.streams, [*(request.times or []), request.step])
+    if contract.streams.refunds and request.annual_premium == 0:
+        detail = "Refunds are of annual_premium, so with 0 they are left out. For a paid-up policy,"
+        notices.append(
+            Notice(code="refund_of_nothing", detail=f"{detail} give its premium and premium term.")
+        )
+    if contract.streams.needs_clock and INEXACT_LIMIT not in contract.warnings:
+        start = Points.at_issue(contract.start)
+        points = Points(*(each.repeat(len(times)) for each in start))._replace(time=times)
+        if any(near_a_kink(x, points, x.schedule.stop).any() for x in contract.streams.all):
+            notices.append(INEXACT_LIMIT)
     follows_claims = contract.streams.has_claim_conditions or contract.process.rates.durations
     if request.life.duration and follows_claims:
         detail = (
@@ -123,7 +134,7 @@ def _cautions(request: ReserveRequest, contract: Contract) -> list[Notice]:
 
 @within_clock_limit()
 def reserves(request: ReserveRequest, catalogue: Catalogue) -> Reserves:
-    contract = Contract.of(request, catalogue)
+    contract = Contract(request, catalogue)
     process, start, streams = contract.process, contract.start, contract.streams
     times = _times(request, contract.term)
     issue_and_times = np.concatenate([[0.0], times])
@@ -171,5 +182,5 @@ def reserves(request: ReserveRequest, catalogue: Catalogue) -> Reserves:
         values[times == 0] += loadings.initial * issued
         result.gross_annual_premium = gross
         result.gross_reserves = by_state(values, balanced=request.gross_annual_premium is None)
-    result.warnings = contract.warnings + _cautions(request, contract)
+    result.warnings = serious_first(contract.warnings + _cautions(request, contract, times))
     return result

@@ -10,7 +10,8 @@ from sojourn.bases.ratings import read_rating
 from sojourn.bases.structure import LAPSED, Structure
 from sojourn.common import limits
 from sojourn.common.errors import InputError
-from sojourn.common.schema import AnyCase, Model, Name, Result
+from sojourn.common.models import Model, Result
+from sojourn.common.schema import AnyCase, Name
 from sojourn.markov.clock.budget import paced
 from sojourn.policies.claim_clock import within_clock_limit
 from sojourn.policies.contract import QuoteRequest

@@ -9,6 +9,7 @@ from sojourn.policies.life import BasisRequest
 
 _CLAIM_CONDITIONS = ("deferred", "max_duration", "survival")
 _CLOCK = 600  # following the time in a claim, with monthly payments
+_COUNTERS = 150  # the same on rates by age, with payments on dates
 _CLOCK_CONDITIONS = {
     "waiting": 600,
     "claim_escalation": 900,
@@ -55,7 +56,10 @@ def policy_work(
         valuation *= 60
     is_clocked = "by_duration" in laws
     valuation += _CLOCK * is_clocked + sum(
-        work for each in benefits for name, work in _CLOCK_CONDITIONS.items() if each.get(name)
+        work if is_clocked or each["frequency"] == "continuous" else _COUNTERS
+        for each in benefits
+        for name, work in _CLOCK_CONDITIONS.items()
+        if each.get(name) and "frequency" in each
     ) * (1 + 4 * is_clocked)
     return tables * (lives if is_own else 1) + lives * valuations * valuation
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from sojourn.common import limits
 from sojourn.common.errors import InputError, quoted
-from sojourn.common.schema import Suggestion
+from sojourn.common.models import Suggestion
 from sojourn.files.columns.evidence import Rank
 from sojourn.files.columns.qualifiers import INSTALMENT
 from sojourn.files.columns.vocabulary.policies import PAYMENTS_A_YEAR, SAME_CURRENCY

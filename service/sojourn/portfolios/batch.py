@@ -6,9 +6,10 @@ from sojourn.bases.catalogue import Catalogue, Entry
 from sojourn.common import limits
 from sojourn.common.errors import InputError, inside
 from sojourn.common.frames import Row
+from sojourn.common.models import Model
 from sojourn.common.parsing import validate
 from sojourn.common.problems import Problem, problem
-from sojourn.common.schema import Model, Notice, Report
+from sojourn.common.schema import Notice, Report
 from sojourn.markov.clock.budget import Budget
 from sojourn.policies.claim_clock import ClockLimit
 from sojourn.policies.contract import QuoteRequest

@@ -1,5 +1,6 @@
 """Reading a file of policies in force into columns."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 
 import numpy as np
@@ -9,10 +10,13 @@ from sojourn.bases.structure import Structure
 from sojourn.common import limits
 from sojourn.common.dates import just_misses_a_month
 from sojourn.common.schema import SEXES
+from sojourn.files.findings import Note
 from sojourn.files.table import Table
-from sojourn.markov.arrays import Indices, Mask
-from sojourn.markov.policies import Policies
+from sojourn.markov.arrays import Floats, Indices, Mask
+from sojourn.markov.projection.policies import Policies
 from sojourn.policies.cautions import ROUNDED_MONTHS
+from sojourn.policies.claim_clock import INEXACT_LIMIT
+from sojourn.policies.defaults import EXTRA_PREMIUM
 from sojourn.policies.products.named import NamedProduct, Product
 from sojourn.portfolios.amounts import check_currency, read_amounts, read_counts
 from sojourn.portfolios.columns import bounded, warn_of_second_headings
@@ -23,6 +27,15 @@ from sojourn.portfolios.settings import PortfolioSettings
 from sojourn.portfolios.statuses import Statuses
 from sojourn.portfolios.timeline import Timeline
 
+_A_MONTH = 1 / 12
+_MOST_ABOVE_NET = 1.1
+_MARKED = {
+    "extra_premium": f"Premiums stop just after one falls due, so {EXTRA_PREMIUM}",
+    "refund_of_nothing": "Refunds are of the row's premium, which is 0. Give the one that was paid",
+    "paid_up_refund": "A paid-up policy's refund is of the premiums due before the valuation date. "
+    "If they stopped sooner, give its premium_term",
+    "limit_inexact": INEXACT_LIMIT.detail.removesuffix("."),
+}
 __all__ = ["Book", "PortfolioSettings"]
 
 
@@ -61,6 +74,10 @@ class Book:
         self.amounts = read_amounts(table, mix, lent)
         premiums = Premiums(table, mix, statuses.paid_up)
         self.premium, self._timings = premiums.yearly, premiums.timings
+        self.paid_up, self.premium_before_paid_up = statuses.paid_up, premiums.before_paid_up
+        self._doubt(spell)
+        self.marks: defaultdict[str, Mask] = defaultdict(lambda: np.zeros(len(table), dtype=bool))
+        self.premiums_beside_net = np.zeros(2)  # the sums of both, over the file's first rows
         self.counts = read_counts(table)
         if structure.exited:
             named = mix.each(lambda product: isinstance(product, NamedProduct), bool)
@@ -73,6 +90,28 @@ class Book:
             self.ids, "repeated_ids", "rows repeat an earlier policy_id; every row is valued."
         )
 
+    def _doubt(self, spell: Floats) -> None:
+        table, settings, time = self.table, self.settings, self.policies.time
+        table.warn_of(
+            spell > time + _A_MONTH,
+            "claim_before_issue",
+            "A claim_duration is longer than the policy's duration; check that both are in years",
+        )
+        if settings.lapses:
+            table.warn_of(
+                self.paid_up,
+                "paid_up_lapses",
+                "Paid-up policies go on lapsing, which lowers their reserves. Value them on their "
+                "own (the where setting), with no lapses",
+            )
+        if settings.interest.spot:
+            table.warn_of(
+                time > 0,
+                "curve_from_issue",
+                "The spot curve runs from each policy's issue, not from today, so policies with "
+                "the same future get different reserves. Give one effective rate instead",
+            )
+
     def groups(self) -> Iterator[tuple[Design, Mask]]:
         """The usable rows, by design."""
         return self.mix.groups(self._timings, self._premium_terms)
@@ -81,9 +120,13 @@ class Book:
         product = design.applied_to(self.mix.products[design.product])
         return without_rates(product) if self.table.has("loan_rate") else product
 
-    def add_cautions(self, *, timed_claims: Mask, monthly: Mask, limited: Mask) -> None:
-        """For rows whose claim's length matters, with monthly payments, or with a limit."""
+    def add_cautions(self) -> None:
+        """For the rows that were marked as they were valued."""
         table = self.table
+        timed_claims, monthly, limited = (self.marks[x] for x in ("timed", "monthly", "limited"))
+        for code, detail in _MARKED.items():
+            table.warn_of(self.marks[code], code, detail)
+        self._doubt_premiums()
         table.warn_of(
             limited & np.isnan(self.policies.paid) & (self.policies.time > 0),
             "years_paid_assumed",
@@ -104,6 +147,19 @@ class Book:
             ):
                 rows = monthly & just_misses_a_month(times)
                 table.warn_of(rows, "rounded_months", f"A {name} {ROUNDED_MONTHS}")
+
+    def _doubt_premiums(self) -> None:
+        def word(_: int, sums: Floats) -> str:
+            given, net = sums.reshape(-1, 2).sum(axis=0)
+            if given <= _MOST_ABOVE_NET * net or not net:
+                return ""
+            return (
+                f"The file's premiums are about {given / net - 1:.0%} above the net ones, so they "
+                "look like office premiums. A net reserve counts no expenses, and so is too low. "
+                "For the net premium reserve, pass over that column (the ignore setting)."
+            )
+
+        self.table.notes.append(Note("office_premiums", word, sample=self.premiums_beside_net))
 
 
 def _sexes(table: Table, entry: Entry) -> Indices:

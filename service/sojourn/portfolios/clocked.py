@@ -15,11 +15,11 @@ from sojourn.bases.tabulation import Decrements, Issue
 from sojourn.common import limits
 from sojourn.markov.arrays import INSTANT, Floats, Indices, Mask
 from sojourn.markov.clock.budget import paced
-from sojourn.markov.clock.valuer import Clocked, Points, remaining
-from sojourn.markov.discount import Discount
-from sojourn.markov.policies import Policies
-from sojourn.markov.process import Process
-from sojourn.markov.streams import Stream, Timing
+from sojourn.markov.clock.valuer import Clocked
+from sojourn.markov.payments.discount import Discount
+from sojourn.markov.payments.streams import Stream, Timing
+from sojourn.markov.projection.policies import Points, Policies, remaining
+from sojourn.markov.tables.process import Process
 
 _NODES = np.cos(np.linspace(np.pi, 0, 33))  # every second, fourth or eighth is a coarser rule
 _FEW_AGES = 40
@@ -42,12 +42,12 @@ def _groups(keys: Sequence[Floats]) -> list[Indices]:
 
 
 class ClockBook:
-    """Values `streams` on the policies of one sex. `healthy` is the state that all began in."""
+    """Values `streams` on the policies of one sex."""
 
     def __init__(
-        self, decrements: Decrements, discount: Discount, streams: Sequence[Stream], healthy: int
+        self, decrements: Decrements, discount: Discount, streams: Sequence[Stream]
     ) -> None:
-        self._decrements, self._discount, self._healthy = decrements, discount, healthy
+        self._decrements, self._discount = decrements, discount
         self.streams = streams
         self._pooled = [each for each in streams if each.trigger.pool < math.inf]
         self._laws = decrements.lives[0].laws
@@ -57,8 +57,6 @@ class ClockBook:
         values, self._is_open = np.zeros((len(self.streams), len(policies.age))), is_open
         if not len(policies.age):
             return values
-        has_stayed = (policies.state == self._healthy) & (policies.spell == 0)
-        policies = policies._replace(spell=np.where(has_stayed, policies.time, policies.spell))
         earlier = self._years_to_add(policies)
         policies = policies._replace(
             age=policies.age - earlier, time=policies.time + earlier, term=policies.term + earlier

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from sojourn.common.errors import quoted
-from sojourn.common.schema import Suggestion
+from sojourn.common.models import Suggestion
 from sojourn.files.columns.evidence import Column
 from sojourn.files.columns.vocabulary.policies import DOUBTFUL, HEADINGS, OF_A_LOAN, OF_ANY_PAYMENT
 from sojourn.files.findings import Note

@@ -8,7 +8,7 @@ import numpy as np
 
 from sojourn.common import limits
 from sojourn.common.errors import InputError, quoted
-from sojourn.common.schema import Suggestion
+from sojourn.common.models import Suggestion
 from sojourn.files.columns.vocabulary.policies import PLAIN_IN_A_NAME, PRODUCT_KINDS
 from sojourn.files.table import Table
 from sojourn.files.verdicts import Evidence

@@ -10,8 +10,8 @@ from sojourn.files.columns.qualifiers import INSTALMENT
 from sojourn.files.columns.vocabulary.policies import OUTSTANDING, PAYMENTS_A_YEAR
 from sojourn.files.table import Table
 from sojourn.markov.arrays import Floats
-from sojourn.markov.policies import Policies
-from sojourn.markov.weights import Balance, Moment
+from sojourn.markov.payments.weights import Balance, Moment
+from sojourn.markov.projection.policies import Policies
 from sojourn.policies.cautions import LIKE_A_MONTHLY_RATE, LONGEST_USUAL_LOAN
 from sojourn.policies.contract import NEEDS_A_RATE
 from sojourn.policies.products.named import NamedProduct, Product

@@ -4,7 +4,7 @@ import numpy as np
 
 from sojourn.common import limits
 from sojourn.common.errors import InputError, quoted
-from sojourn.common.schema import Suggestion
+from sojourn.common.models import Suggestion
 from sojourn.files.columns.evidence import Rank
 from sojourn.files.columns.qualifiers import INSTALMENT
 from sojourn.files.columns.vocabulary.policies import FREQUENCIES, PAYMENTS_A_YEAR
@@ -44,6 +44,7 @@ class Premiums:
         self.yearly: Floats = self._yearly("annual_premium", amounts)
         if table.has("premium_instalment"):
             self._take_instalments()
+        self.before_paid_up = np.where(paid_up, self.yearly, 0.0)
         self.yearly[paid_up] = 0.0
         detail = "Paid-up policies pay no more premiums, and keep the benefits in the file"
         table.warn_of(paid_up, "paid_up", detail)

@@ -10,7 +10,8 @@ from sojourn.bases.basis import AgeRange
 from sojourn.bases.catalogue import Catalogue, Entry, Valuation
 from sojourn.common import limits
 from sojourn.common.errors import InputError
-from sojourn.common.schema import Date, Model, Notice, Result, Sex, SexName, Term, Years
+from sojourn.common.models import Model, Result
+from sojourn.common.schema import Date, Notice, Sex, SexName, Term, Years
 from sojourn.common.tabled import Download, Sheeted, Tabled
 from sojourn.files.writing.downloads import itemised, provenance
 from sojourn.markov.clock.budget import paced

@@ -9,11 +9,16 @@ from sojourn.common import limits
 from sojourn.common.errors import TooLargeError
 from sojourn.common.schema import Notice
 from sojourn.markov.arrays import INSTANT, Floats, Indices, Mask
-from sojourn.markov.discount import NO_INTEREST
-from sojourn.markov.policies import Policies
-from sojourn.markov.streams import Schedule, Stream, Timing, Trigger
+from sojourn.markov.payments.certain import PremiumsDue
+from sojourn.markov.payments.discount import NO_INTEREST
+from sojourn.markov.payments.streams import Schedule, Stream, Timing, Trigger
+from sojourn.markov.payments.weights import Moment
+from sojourn.markov.projection.assumptions import Valuing
+from sojourn.markov.projection.policies import Points, Policies
 from sojourn.policies.cautions import about_product
+from sojourn.policies.claim_clock import near_a_kink
 from sojourn.policies.contract import LEAST_PREMIUM_ANNUITY
+from sojourn.policies.defaults import has_extra_premium
 from sojourn.policies.equivalence import LEAST_KEPT, refunds_too_dear
 from sojourn.policies.placement import not_select
 from sojourn.policies.products.named import Product
@@ -21,13 +26,16 @@ from sojourn.policies.products.payouts import Payments
 from sojourn.policies.products.streams import MOST_IN_FORCE, ProductStreams, needs_term
 from sojourn.policies.products.terms import Scope
 from sojourn.portfolios.book import Book
-from sojourn.portfolios.valuers import BookRates, BookValuer
+from sojourn.portfolios.rates import BookRates
+from sojourn.portfolios.valuers import BookValuer
+
+_SAMPLE = 100  # rows
 
 
 class Reserver:
     """Values the policies of one design and sex.
 
-    Benefits are linear in each amount, so each is swept once.
+    Benefits are linear in each amount, so each is projected once.
     """
 
     def __init__(
@@ -44,6 +52,7 @@ class Reserver:
         self._product.check_work(rates.by_age)
         self._product.check_spells(rates.timed_states)
         self._streams = list(dict.fromkeys(self._product.all))
+        self._valuing = Valuing(book.settings.interest.discount())
         # For each stream: its amount that is the same for all, and its multiple of each column.
         zeros = dict.fromkeys(amounts, 0.0)
         self._fixed = self._amounts(with_amounts(**zeros).benefits)
@@ -51,11 +60,11 @@ class Reserver:
             name: self._amounts(with_amounts(**zeros | {name: 1.0}).benefits) - self._fixed
             for name in amounts
         }
-        self._valuer = BookValuer(rates, book.settings.interest.discount(), self._streams)
+        self._valuer = BookValuer(rates, self._valuing, self._streams)
         states = tuple(np.flatnonzero(self._product.in_force(rates.by_age)).tolist())
         at_the_end = Schedule(Timing.MATURITY, limits.OLDEST_AGE)
         remaining = Stream(Trigger(states, (), self._product.stops), at_the_end)
-        self._counter = BookValuer(rates, NO_INTEREST, [remaining])
+        self._counter = BookValuer(rates, Valuing(NO_INTEREST), [remaining])
 
     def _amounts(self, payments: Payments) -> Floats:
         totals: defaultdict[Stream, float] = defaultdict(float)
@@ -64,14 +73,15 @@ class Reserver:
         return np.array([totals[stream] for stream in self._streams])
 
     def turn_to(self, book: Book) -> None:
-        """Take up a batch of the file, keeping the tables swept for earlier ones."""
+        """Take up a batch of the file, keeping the tables made for earlier ones."""
         self._book, table = book, book.table
         many = table.before + len(table) > limits.ROW_BY_ROW_POLICIES
-        if many and table.reader.limited and self._valuer.goes_singly:
+        if many and table.reader.limited and self._valuer.need_own_rates:
             raise TooLargeError(
                 "/file",
-                "The rates in a claim change with the policy year, so with claim conditions "
-                f"policies are valued one by one; send at most {limits.ROW_BY_ROW_POLICIES:,}.",
+                "The rates in a claim change with the policy year, so continuous payments with "
+                "claim conditions need tables for each policy; send at most "
+                f"{limits.ROW_BY_ROW_POLICIES:,}.",
             )
 
     def _sides(self, rows: Indices, policies: Policies) -> tuple[Floats, Floats, Floats]:
@@ -119,37 +129,77 @@ class Reserver:
     def product_cautions(self) -> list[Notice]:
         return about_product(self._design, self._product, self._rates.decrements.lapsing)
 
-    @property
-    def timed_states(self) -> list[int]:
-        """Those in which the length of a claim matters."""
-        in_spells = {state for trigger in self._product.triggers() for state in trigger.spell}
-        return sorted(in_spells | self._rates.timed_states - {self._rates.first_healthy})
+    def mark(self, mine: Mask) -> None:
+        """Mark the rows that deserve a warning."""
+        book, product, rates = self._book, self._product, self._rates
+        policies, marks, premiums = book.policies, book.marks, product.premium_schedule
+        in_spells = {state for trigger in product.triggers() for state in trigger.spell}
+        if timed := sorted(in_spells | rates.timed_states - {rates.first_healthy}):
+            marks["timed"] |= mine & np.isin(policies.state, timed)
+        marks["monthly"] |= mine & product.pays_monthly
+        marks["limited"] |= mine & any(each.pool < np.inf for each in product.triggers())
+        if self._design.to_age and not self._design.premium.term:
+            marks["extra_premium"] |= mine & has_extra_premium(
+                premiums, np.minimum(policies.term, premiums.stop)
+            )
+        if product.refunds:
+            marks["refund_of_nothing"] |= mine & (book.premium + book.premium_before_paid_up == 0)
+            marks["paid_up_refund"] |= mine & book.paid_up & (policies.time < premiums.stop - 1)
+        for stream in self._streams if product.needs_clock else ():
+            points = Points(policies.state, policies.time, policies.spell, policies.paid)
+            stop = np.minimum(policies.term, stream.schedule.stop)
+            marks["limit_inexact"] |= mine & near_a_kink(stream, points, stop)
 
-    @property
-    def has_limit(self) -> bool:
-        return any(trigger.pool < np.inf for trigger in self._product.triggers())
+    def _fill_in(self, premium: Floats, rows: Indices) -> None:
+        """Give the net premium to those of `rows` that leave it open."""
+        table, unpriced = self._book.table, rows[np.isnan(premium[rows])]
+        if not len(unpriced):
+            return
+        benefits, annuity, refunds = self._sides(unpriced, self._at_issue(unpriced))
+        never = annuity < LEAST_PREMIUM_ANNUITY
+        detail = "No premium could ever be paid; give one, or 0."
+        table.reject_at(unpriced[never], "annual_premium", detail, "no_solution")
+        taken = np.zeros(len(premium))
+        taken[unpriced] = refunds / np.where(never, np.inf, annuity)
+        dear = taken > 1 - LEAST_KEPT
+        table.reject(
+            dear, "annual_premium", lambda row: refunds_too_dear(taken[row]), "no_solution"
+        )
+        premium[unpriced] = benefits / np.where(never | dear[unpriced], np.inf, annuity - refunds)
 
-    @property
-    def pays_monthly(self) -> bool:
-        return self._product.pays_monthly
+    def _compare_with_net(self, rows: Indices) -> None:
+        """A sample of the file's own premiums shows whether they hold loadings."""
+        book = self._book
+        rows = rows[: rows.searchsorted(_SAMPLE - book.table.before)]
+        rows = rows[book.premium[rows] > 0]
+        if len(rows) and not self._valuer.is_slow:
+            benefits, annuity, refunds = self._sides(rows, self._at_issue(rows))
+            kept = annuity - refunds > LEAST_PREMIUM_ANNUITY
+            net = benefits[kept] / (annuity - refunds)[kept]
+            book.premiums_beside_net += book.premium[rows][kept].sum(), net.sum()
+
+    def _paid_up_refunds(self, rows: Indices) -> Floats:
+        """Of the premiums that fell due before the valuation date, and at least the first."""
+        book, once = self._book, Schedule(Timing.ADVANCE, 1.0)
+        self._fill_in(book.premium_before_paid_up, rows)
+        policies, total = book.policies.take(rows), np.zeros(len(rows))
+        until = np.maximum(policies.time - 2 * INSTANT, 0.0)
+        for share, (trigger, schedule) in self._product.refunds:
+            due, *others = schedule.weights
+            assert isinstance(due, PremiumsDue)
+            fixed = Stream(
+                trigger, schedule._replace(weights=(due._replace(premiums=once), *others))
+            )
+            [values] = BookValuer(self._rates, self._valuing, [fixed]).values(policies)
+            total += share * values * due.at(Moment(until, until, 0 * until, schedule.stop))
+        return np.asarray(total * book.premium_before_paid_up[rows])
 
     def reserves(self, rows: Indices) -> Floats:
         """The rows' reserves. Premiums that they leave open are filled in with the net one."""
-        premium, table = self._book.premium, self._book.table
-        unpriced = rows[np.isnan(premium[rows])]
-        if len(unpriced):
-            benefits, annuity, refunds = self._sides(unpriced, self._at_issue(unpriced))
-            never = annuity < LEAST_PREMIUM_ANNUITY
-            detail = "No premium could ever be paid; give one, or 0."
-            table.reject_at(unpriced[never], "annual_premium", detail, "no_solution")
-            taken = np.zeros(len(premium))
-            taken[unpriced] = refunds / np.where(never, np.inf, annuity)
-            dear = taken > 1 - LEAST_KEPT
-            table.reject(
-                dear, "annual_premium", lambda row: refunds_too_dear(taken[row]), "no_solution"
-            )
-            premium[unpriced] = benefits / np.where(
-                never | dear[unpriced], np.inf, annuity - refunds
-            )
-        benefits, annuity, refunds = self._sides(rows, self._book.policies.take(rows))
-        return np.asarray(benefits - premium[rows] * (annuity - refunds))
+        book = self._book
+        self._compare_with_net(rows)
+        self._fill_in(book.premium, rows)
+        benefits, annuity, refunds = self._sides(rows, book.policies.take(rows))
+        if self._product.refunds and (paid_up := book.paid_up[rows]).any():
+            benefits[paid_up] += self._paid_up_refunds(rows[paid_up])
+        return np.asarray(benefits - book.premium[rows] * (annuity - refunds))

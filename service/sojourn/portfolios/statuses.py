@@ -6,7 +6,7 @@ import numpy as np
 
 from sojourn.bases.structure import Structure
 from sojourn.common.errors import quoted
-from sojourn.common.schema import Suggestion
+from sojourn.common.models import Suggestion
 from sojourn.files.columns.headings import plain
 from sojourn.files.columns.vocabulary.policies import STATUSES
 from sojourn.files.table import NOTHING, Table

@@ -9,7 +9,7 @@ from sojourn.bases.catalogue import Entry
 from sojourn.common import limits
 from sojourn.common.dates import duration_between, years_between
 from sojourn.common.errors import InputError, quoted
-from sojourn.common.schema import Suggestion
+from sojourn.common.models import Suggestion
 from sojourn.files.table import Table
 from sojourn.files.values.glance import glance_at_dates
 from sojourn.markov.arrays import INSTANT, Floats, Indices

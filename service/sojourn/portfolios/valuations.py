@@ -15,7 +15,8 @@ from sojourn.bases.structure import Structure
 from sojourn.bases.tabulation import Decrements
 from sojourn.common import limits
 from sojourn.common.errors import TooLargeError, inside, quoted
-from sojourn.common.schema import Notice, Result, absent
+from sojourn.common.models import Result, absent
+from sojourn.common.schema import Notice
 from sojourn.common.tabled import Download, Sheeted, Tabled
 from sojourn.files.batches import in_batches
 from sojourn.files.findings import problems, rejections
@@ -31,12 +32,12 @@ from sojourn.portfolios.book import Book
 from sojourn.portfolios.columns import columns_for
 from sojourn.portfolios.designs import Design
 from sojourn.portfolios.rate_tables import assumptions
+from sojourn.portfolios.rates import BookRates
 from sojourn.portfolios.reserving import Reserver
 from sojourn.portfolios.settings import PortfolioSettings, left_to_file
-from sojourn.portfolios.valuers import BookRates
 
 OTHER_PRODUCTS = "(other)"
-_ROWS_TO_MARCH = 900_000  # each batch tabulates the rates of every policy year again
+_LEAST_ROWS = 900_000  # in a batch; with more, the policies in each block are more alike
 _KEPT_DESIGNS, _MOST_DESIGNS = 48, 1000
 _FEWER_SOLUTIONS = (
     "Each age at issue, term and amount of limit left needs a solution. Give whole ages at issue, "
@@ -97,10 +98,6 @@ class _Valuer:
             BookRates(entry, sex, Decrements((Rated(laws, ratings),), lapsing), catalogue)
             for sex, laws in entry.laws.items()
         ]
-        is_swept = all(
-            each.decrements.by_age_alone and not each.timed_states for each in self._rates
-        )
-        self.least_rows = 0 if is_swept else _ROWS_TO_MARCH
         self._settings, self._entry, self._progress = settings, entry, progress
         self._reservers: dict[Design, list[Reserver]] = {}
         self._cautions: dict[Design, list[Notice]] = {}
@@ -119,7 +116,7 @@ class _Valuer:
         return Book(table, self._settings, self._entry, self.structure)
 
     def _reservers_for(self, book: Book, design: Design) -> list[Reserver]:
-        """One for each sex. Those of the latest designs are kept, with the tables they swept."""
+        """One for each sex. Those of the latest designs are kept, with their tables."""
         pointer, reservers = book.mix.pointers[design.product], self._reservers.pop(design, None)
         if reservers is None:
             product = book.product(design)
@@ -146,7 +143,6 @@ class _Valuer:
         if not table.before:  # the file may be read again, and then understood differently
             self._cautions.clear()
         reserves, done = np.zeros(len(table)), table.before
-        timed_claims, monthly, limited = np.zeros((3, len(table)), dtype=bool)
         budget = self._budget if table.reader.limited else Budget()
         for design, members in book.groups():
             for sex, reserver in enumerate(self._reservers_for(book, design)):
@@ -156,15 +152,10 @@ class _Valuer:
                     reserver.screen(mine)
                     rows = np.flatnonzero(table.ok & mine)
                     reserves[rows] = reserver.reserves(rows)
-                if reserver.timed_states:
-                    timed_claims |= mine & np.isin(book.policies.state, reserver.timed_states)
-                if reserver.pays_monthly:
-                    monthly |= mine
-                if reserver.has_limit:
-                    limited |= mine
+                reserver.mark(mine)
                 done += len(rows)
                 self._progress(done, table.reader.rows)
-        book.add_cautions(timed_claims=timed_claims, monthly=monthly, limited=limited)
+        book.add_cautions()
         return _listed(book, reserves)
 
 
@@ -231,7 +222,7 @@ def value_book(
     if products and settings.product is not None:
         products.append(OTHER_PRODUCTS)
     parts, warnings, faults, read_as = in_batches(
-        file, columns_for(settings), settings, valuer.read, valuer.value, valuer.least_rows
+        file, columns_for(settings), settings, valuer.read, valuer.value, _LEAST_ROWS
     )
     rows = sum(map(len, parts))
     progress(rows, rows)

@@ -10,7 +10,8 @@ from sojourn.bases.catalogue import Catalogue
 from sojourn.common import limits
 from sojourn.common.errors import InputError, pointer_to
 from sojourn.common.frames import Row, by_move
-from sojourn.common.schema import Notice, Result, Whole
+from sojourn.common.models import Result
+from sojourn.common.schema import Notice, Whole
 from sojourn.markov.arrays import Floats
 from sojourn.schemes.family import Family, FamilyRequest, SchemeReport
 

@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from sojourn.bases.structure import BasisStructure
-from sojourn.markov import polynomials
 from sojourn.markov.arrays import INSTANT, Floats, apply
-from sojourn.markov.chain import Chain
+from sojourn.markov.tables import polynomials
+from sojourn.markov.tables.chain import Chain
 
 # Where q = 1, a chain kills in cells of no width. Each gets this much, so that time orders them.
 _SLIVER = 2.0**-40

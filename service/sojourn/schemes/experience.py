@@ -9,7 +9,8 @@ from scipy.special import ndtri
 from sojourn.bases.catalogue import Catalogue
 from sojourn.common.errors import InputError
 from sojourn.common.intervals import binomial_interval, poisson_interval
-from sojourn.common.schema import Chance, Model, Notice, Report, Result, Whole
+from sojourn.common.models import Model, Result
+from sojourn.common.schema import Chance, Notice, Report, Whole
 from sojourn.markov.arrays import Floats
 
 Count = Annotated[Whole, Field(ge=0, le=10**9)]

@@ -8,7 +8,8 @@ from pydantic import Field
 from sojourn.bases.catalogue import BasisStamp, Catalogue
 from sojourn.common import limits
 from sojourn.common.errors import InputError, choices, quoted
-from sojourn.common.schema import SEXES, Amount, Model, Name, Notice, Report, Sex, Years
+from sojourn.common.models import Model
+from sojourn.common.schema import SEXES, Amount, Name, Notice, Report, Sex, Years
 from sojourn.files.columns.vocabulary.registers import SEXED
 from sojourn.markov.arrays import Indices
 from sojourn.schemes.doubts import doubt_balances, doubts

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from sojourn.markov import polynomials
 from sojourn.markov.arrays import INSTANT, Floats, Indices
+from sojourn.markov.tables import polynomials
 from sojourn.schemes.curves import ALIVE, ENTERING
 from sojourn.schemes.mortality import Tables
 

@@ -14,8 +14,8 @@ from sojourn.bases.tabulation import Decrements
 from sojourn.common import limits
 from sojourn.common.errors import InputError, pointer_to
 from sojourn.common.schema import SEXES, Notice
-from sojourn.markov import polynomials
 from sojourn.markov.arrays import INSTANT, Floats, Indices
+from sojourn.markov.tables import polynomials
 from sojourn.schemes.curves import Curve, Reach, curve_of, flat_curve, on_cells, reach_of
 from sojourn.schemes.scheme import BasisMortality, Scheme
 

@@ -5,7 +5,8 @@ from numpy.polynomial.polynomial import polyfit, polyval
 from pydantic import Field
 
 from sojourn.bases.catalogue import Catalogue
-from sojourn.common.schema import Amount, Result
+from sojourn.common.models import Result
+from sojourn.common.schema import Amount
 from sojourn.markov.arrays import Floats
 from sojourn.schemes.expectation import expect
 from sojourn.schemes.family import Family, FamilyRequest, SchemeReport

@@ -4,7 +4,7 @@ import numpy as np
 from pydantic import Field
 
 from sojourn.bases.catalogue import Catalogue
-from sojourn.common.schema import Result
+from sojourn.common.models import Result
 from sojourn.schemes.expectation import expect
 from sojourn.schemes.family import Family, FamilyRequest, SchemeReport
 from sojourn.schemes.scheme import ContributionFrequency

@@ -8,12 +8,12 @@ from pydantic import BeforeValidator, Discriminator, Field, Tag
 from sojourn.bases.basis import BasisChoice
 from sojourn.common import limits
 from sojourn.common.errors import FieldError, InputError, pointer_to, quoted
+from sojourn.common.models import Model
 from sojourn.common.money import round_up
 from sojourn.common.schema import (
     Amount,
     AnyCase,
     Factor,
-    Model,
     Name,
     Number,
     PartShare,

@@ -3,7 +3,7 @@
 import numpy as np
 from pydantic import Field
 
-from sojourn.common.schema import Result
+from sojourn.common.models import Result
 from sojourn.markov.arrays import Floats, Indices
 
 

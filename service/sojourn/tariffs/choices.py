@@ -8,7 +8,8 @@ from typing import Annotated, Any, Literal, NamedTuple, Self
 from pydantic import Field, model_validator
 
 from sojourn.common.errors import FieldError
-from sojourn.common.schema import Amount, AnyCase, Model, Unit, absent
+from sojourn.common.models import Model, absent
+from sojourn.common.schema import Amount, AnyCase, Unit
 
 Frequency = Annotated[Literal["monthly", "quarterly", "half_yearly", "annual", "single"], AnyCase]
 Chosen = dict[str, Any]

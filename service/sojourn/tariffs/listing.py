@@ -6,7 +6,8 @@ from typing import Any, Literal
 from pydantic import Field
 
 from sojourn.bases.catalogue import Catalogue
-from sojourn.common.schema import Date, Model, Report, Result, SexName
+from sojourn.common.models import Model, Result
+from sojourn.common.schema import Date, Report, SexName
 from sojourn.tariffs.catalogue import find_offer, in_force, tariffs_in
 from sojourn.tariffs.choices import SLOTS, Choice
 from sojourn.tariffs.fund_offer import FundOffer

@@ -9,7 +9,8 @@ from pydantic.json_schema import SkipJsonSchema
 from sojourn.common import limits
 from sojourn.common.dates import age_on
 from sojourn.common.errors import FieldError, InputError
-from sojourn.common.schema import Amount, Date, Model, Name, PartShare, Report, Result, Sex, Years
+from sojourn.common.models import Model, Result
+from sojourn.common.schema import Amount, Date, Name, PartShare, Report, Sex, Years
 from sojourn.tariffs.choices import Frequency
 
 ON = "The date of the quote, which picks the version; by default, today."

@@ -13,8 +13,9 @@ from pydantic import Field
 from sojourn.bases.catalogue import Catalogue
 from sojourn.common import limits
 from sojourn.common.errors import InputError
+from sojourn.common.models import Result
 from sojourn.common.parsing import validate
-from sojourn.common.schema import Result, SexName
+from sojourn.common.schema import SexName
 from sojourn.common.tabled import Download, Sheeted, Tabled
 from sojourn.files.writing.downloads import provenance
 from sojourn.markov.clock.budget import paced

@@ -9,7 +9,8 @@ from pydantic import Field, field_validator, model_validator
 
 from sojourn.bases.basis import Adjustments, BasisChoice, BasisId, Lapses
 from sojourn.common.errors import FieldError
-from sojourn.common.schema import Amount, AnyCase, Date, Model, Name, Number, Text, Years, absent
+from sojourn.common.models import Model, absent
+from sojourn.common.schema import Amount, AnyCase, Date, Name, Number, Text, Years
 from sojourn.markov.arrays import INSTANT
 from sojourn.policies.interest import Interest
 from sojourn.policies.products.loadings import Loadings

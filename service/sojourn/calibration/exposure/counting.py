@@ -13,19 +13,8 @@ from sojourn.calibration.intensities import Experience
 from sojourn.common import limits
 from sojourn.common.dates import years_between
 from sojourn.common.errors import InputError, TooLargeError
-from sojourn.common.schema import (
-    SEXES,
-    Amount,
-    Date,
-    Model,
-    Name,
-    Number,
-    Result,
-    Sex,
-    SexName,
-    Years,
-    absent,
-)
+from sojourn.common.models import Model, Result, absent
+from sojourn.common.schema import SEXES, Amount, Date, Name, Number, Sex, SexName, Years
 from sojourn.common.tabled import Download, Sheeted, Tabled
 from sojourn.files.options import ReadAs, Rejection
 from sojourn.files.source import Source

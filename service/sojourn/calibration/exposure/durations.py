@@ -10,7 +10,8 @@ from sojourn.calibration.state_words import names_good_health
 from sojourn.common import limits
 from sojourn.common.dates import years_between
 from sojourn.common.errors import InputError, quoted
-from sojourn.common.schema import AnyCase, Model, Name, Suggestion, Years, rising
+from sojourn.common.models import Model, Suggestion
+from sojourn.common.schema import AnyCase, Name, Years, rising
 from sojourn.files.columns.evidence import Column
 from sojourn.files.columns.vocabulary import studies
 from sojourn.files.table import Table

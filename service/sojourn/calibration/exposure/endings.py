@@ -9,7 +9,7 @@ import polars as pl
 from sojourn.calibration.building import DEATH
 from sojourn.calibration.state_words import meant, names_an_exit
 from sojourn.common.errors import quoted
-from sojourn.common.schema import Suggestion
+from sojourn.common.models import Suggestion
 from sojourn.files.columns.headings import plain
 from sojourn.files.columns.vocabulary.studies import NO, STAYING, YES
 from sojourn.files.table import NOTHING, Table

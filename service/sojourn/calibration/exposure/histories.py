@@ -14,7 +14,8 @@ from sojourn.calibration.state_words import codes, states_in
 from sojourn.common import limits
 from sojourn.common.dates import years_between
 from sojourn.common.errors import InputError, quoted
-from sojourn.common.schema import Date, Name, Suggestion
+from sojourn.common.models import Suggestion
+from sojourn.common.schema import Date, Name
 from sojourn.files.columns.evidence import Column
 from sojourn.files.columns.vocabulary import studies
 from sojourn.files.options import FileOptions

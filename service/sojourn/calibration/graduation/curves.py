@@ -16,7 +16,8 @@ from sojourn.bases import laws
 from sojourn.bases.laws import Law
 from sojourn.calibration.graduation.solver import Crude, FitError, solve
 from sojourn.common.errors import FieldError
-from sojourn.common.schema import AnyCase, Model, Whole, Years
+from sojourn.common.models import Model
+from sojourn.common.schema import AnyCase, Whole, Years
 from sojourn.markov.arrays import Floats
 
 LawName = Literal[

@@ -8,7 +8,8 @@ from scipy.special import bdtr, chdtrc, gammaln, xlogy
 
 from sojourn.bases.laws import Law
 from sojourn.calibration.graduation.solver import Crude
-from sojourn.common.schema import Notice, Result
+from sojourn.common.models import Result
+from sojourn.common.schema import Notice
 from sojourn.markov.arrays import Floats
 
 ACCEPTABLE_THEIL = 0.10

@@ -3,7 +3,8 @@
 from itertools import pairwise
 from math import exp
 
-from sojourn.common.schema import Notice, Suggestion
+from sojourn.common.models import Suggestion
+from sojourn.common.schema import Notice
 
 
 def _heaviest(age: int) -> float:

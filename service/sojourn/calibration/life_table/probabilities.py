@@ -16,7 +16,8 @@ from sojourn.calibration.life_table.select_layout import ByAge
 from sojourn.calibration.life_table.settings import LifeTableSettings
 from sojourn.common import limits
 from sojourn.common.errors import InputError
-from sojourn.common.schema import Notice, Suggestion
+from sojourn.common.models import Suggestion
+from sojourn.common.schema import Notice
 
 _HIGHEST_RATE = 6  # central; one death in a tiny exposure gives such rates at the oldest ages
 

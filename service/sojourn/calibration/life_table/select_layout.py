@@ -5,7 +5,8 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from sojourn.common.schema import AnyCase, Notice, Suggestion
+from sojourn.common.models import Suggestion
+from sojourn.common.schema import AnyCase, Notice
 
 Layout = Literal["issue_age", "attained_age"]
 LayoutSetting = Annotated[

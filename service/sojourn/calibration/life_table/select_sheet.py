@@ -14,7 +14,8 @@ from sojourn.calibration.life_table.units import remaining_scale
 from sojourn.calibration.life_table.xtbml_parts import Mortality
 from sojourn.calibration.rows_by_age import SEX_OR_BOTH, insist_on_one
 from sojourn.common.errors import InputError, quoted
-from sojourn.common.schema import Notice, Suggestion
+from sojourn.common.models import Suggestion
+from sojourn.common.schema import Notice
 from sojourn.files.columns.evidence import Column
 from sojourn.files.columns.headings import plain
 from sojourn.files.columns.vocabulary import life_tables as words

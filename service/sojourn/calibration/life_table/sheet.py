@@ -17,7 +17,8 @@ from sojourn.calibration.rows_by_age import (
     sexes_or_both,
 )
 from sojourn.common.errors import InputError, quoted
-from sojourn.common.schema import SEXES, SexName, Suggestion
+from sojourn.common.models import Suggestion
+from sojourn.common.schema import SEXES, SexName
 from sojourn.files.columns.evidence import Column, Rank
 from sojourn.files.columns.headings import plain
 from sojourn.files.columns.vocabulary import life_tables as words

@@ -3,7 +3,7 @@
 import re
 
 from sojourn.common.errors import InputError, quoted
-from sojourn.common.schema import Suggestion
+from sojourn.common.models import Suggestion
 from sojourn.files.columns.qualifiers import AS_WRITTEN, scale_named, take
 from sojourn.files.columns.vocabulary.life_tables import HMD_TITLE
 from sojourn.files.table import Table

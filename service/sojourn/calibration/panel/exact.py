@@ -3,7 +3,7 @@
 import numpy as np
 
 from sojourn.markov.arrays import Floats, Indices, Mask
-from sojourn.markov.rates import Move
+from sojourn.markov.tables.rates import Move
 
 _EVIDENCE = 10  # fewer moves in a row could be chance
 

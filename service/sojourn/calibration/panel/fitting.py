@@ -18,24 +18,14 @@ from sojourn.calibration.panel.likelihood import PanelLikelihood
 from sojourn.calibration.state_words import codes
 from sojourn.common import limits
 from sojourn.common.errors import InputError, TooLargeError
-from sojourn.common.schema import (
-    AnyCase,
-    Chance,
-    Model,
-    Name,
-    Notice,
-    Number,
-    Report,
-    Result,
-    Suggestion,
-    absent,
-)
+from sojourn.common.models import Model, Result, Suggestion, absent
+from sojourn.common.schema import AnyCase, Chance, Name, Notice, Number, Report
 from sojourn.files.columns.evidence import Column
 from sojourn.files.options import FileOptions, ReadAs
 from sojourn.files.source import Source
 from sojourn.files.table import Table
 from sojourn.markov.arrays import Floats, Indices
-from sojourn.markov.rates import Move
+from sojourn.markov.tables.rates import Move
 
 _WIDEST_ERROR = 3.0  # of a rate's logarithm: an interval of over 300 times either way
 _LATEST = 1e6

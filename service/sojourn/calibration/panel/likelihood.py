@@ -11,7 +11,7 @@ import numpy as np
 from scipy.special import gammaln
 
 from sojourn.markov.arrays import Floats, Indices, Mask
-from sojourn.markov.rates import Move
+from sojourn.markov.tables.rates import Move
 
 _MOST_WEIGHTS = 30_000_000
 _MOST_TERMS = 3000

@@ -21,7 +21,7 @@ from sojourn.files.options import FileOptions
 from sojourn.files.source import Source
 from sojourn.files.table import Table
 from sojourn.markov.arrays import Floats, Indices, Mask
-from sojourn.markov.rates import Move
+from sojourn.markov.tables.rates import Move
 
 _COLUMNS = (
     Column("from", "from state|source|state"),

@@ -14,7 +14,8 @@ from sojourn.calibration.graduation.goodness import Goodness, judge
 from sojourn.calibration.graduation.scaling import directions, scaled
 from sojourn.calibration.graduation.solver import Crude, FitError
 from sojourn.common.intervals import poisson_interval
-from sojourn.common.schema import Notice, Result
+from sojourn.common.models import Result
+from sojourn.common.schema import Notice
 from sojourn.markov.arrays import Floats, Indices
 
 _FEW_EVENTS = 5

@@ -22,10 +22,11 @@ from sojourn.calibration.pipeline.roles import roles_for
 from sojourn.common import limits
 from sojourn.common.errors import InputError, Mend
 from sojourn.common.intervals import poisson_interval
-from sojourn.common.schema import AnyCase, Flag, Notice, Report, SexName, absent
+from sojourn.common.models import absent
+from sojourn.common.schema import AnyCase, Flag, Notice, Report, SexName
 from sojourn.files.options import FileOptions, ReadAs, Rejection
 from sojourn.files.source import Source
-from sojourn.markov.rates import Move
+from sojourn.markov.tables.rates import Move
 
 EVENTS_PER_PARAMETER = 5
 # The warnings about the file that stay with the basis, as caveats.

@@ -5,7 +5,7 @@ import numpy as np
 from sojourn.calibration.rows_by_age import age_spans
 from sojourn.common import limits
 from sojourn.common.errors import InputError, quoted
-from sojourn.common.schema import Suggestion
+from sojourn.common.models import Suggestion
 from sojourn.files.table import Table
 from sojourn.markov.arrays import Floats
 

@@ -19,21 +19,11 @@ from sojourn.calibration.graduation.solver import Crude, FitError
 from sojourn.calibration.prevalence.inversion import MOST_INCIDENCE, Cohort, UnreachableError
 from sojourn.calibration.prevalence.scaling import scaled_law
 from sojourn.common.errors import InputError
-from sojourn.common.schema import (
-    AnyCase,
-    Model,
-    Notice,
-    Number,
-    PartShare,
-    Report,
-    Result,
-    Sex,
-    Share,
-    Years,
-)
+from sojourn.common.models import Model, Result
+from sojourn.common.schema import AnyCase, Notice, Number, PartShare, Report, Sex, Share, Years
 from sojourn.markov.arrays import Floats
-from sojourn.markov.grid import distinct
-from sojourn.markov.rates import Rates
+from sojourn.markov.tables.grid import distinct
+from sojourn.markov.tables.rates import Rates
 
 _NUMBERED = {1: "raw", 2: "spline_prevalence", 3: "spline_incidence"}
 Approach = Annotated[

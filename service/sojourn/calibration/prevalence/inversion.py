@@ -7,9 +7,9 @@ linear and so has an integrating factor.
 import numpy as np
 from scipy.optimize import brentq
 
-from sojourn.markov import polynomials
 from sojourn.markov.arrays import Floats
-from sojourn.markov.rates import Rates
+from sojourn.markov.tables import polynomials
+from sojourn.markov.tables.rates import Rates
 
 MOST_INCIDENCE = 8.0  # a year; the quadrature is exact well past this
 

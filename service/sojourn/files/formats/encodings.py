@@ -6,7 +6,8 @@ import re
 from collections.abc import Callable, Iterable, Iterator
 
 from sojourn.common.errors import InputError, quoted
-from sojourn.common.schema import Notice, Suggestion
+from sojourn.common.models import Suggestion
+from sojourn.common.schema import Notice
 from sojourn.files.options import FileOptions
 from sojourn.files.source import File, contents, open_file
 

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from sojourn.common.errors import InputError, pointer_to, quoted
-from sojourn.common.schema import Suggestion
+from sojourn.common.models import Suggestion
 from sojourn.files.columns.headings import Matcher, letter, plain
 from sojourn.files.layout.header import Header, Heading
 

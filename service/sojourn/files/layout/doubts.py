@@ -4,7 +4,8 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 
 from sojourn.common.errors import InputError, quoted
-from sojourn.common.schema import Notice, Suggestion
+from sojourn.common.models import Suggestion
+from sojourn.common.schema import Notice
 from sojourn.files.columns.evidence import Rank
 from sojourn.files.columns.headings import Matcher, letter
 from sojourn.files.columns.qualifiers import AS_WRITTEN, take

@@ -6,7 +6,7 @@ from itertools import chain, compress
 from typing import NamedTuple
 
 from sojourn.common.errors import InputError, pointer_to, quoted
-from sojourn.common.schema import Suggestion
+from sojourn.common.models import Suggestion
 from sojourn.files.columns.evidence import Column, Meaning, Rank, admitted
 from sojourn.files.columns.headings import Matcher, letter, place_of, plain
 from sojourn.files.columns.qualifiers import read_note, said_by

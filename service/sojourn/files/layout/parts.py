@@ -5,7 +5,8 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from sojourn.common.errors import InputError, choices, pointer_to, quoted
-from sojourn.common.schema import Notice, Suggestion
+from sojourn.common.models import Suggestion
+from sojourn.common.schema import Notice
 from sojourn.files.columns.headings import Matcher
 from sojourn.files.formats.pages import Page
 from sojourn.files.layout.blocks import Block, blocks_of

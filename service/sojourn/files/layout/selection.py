@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import polars as pl
 
 from sojourn.common.errors import InputError, choices, pointer_to, quoted
-from sojourn.common.schema import Suggestion
+from sojourn.common.models import Suggestion
 from sojourn.files.columns.headings import Matcher, place_of, plain
 from sojourn.files.layout.parts import Part
 

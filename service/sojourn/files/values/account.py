@@ -62,9 +62,7 @@ class Account:
             stems[each.meaning.name][each.stem[:2000]] = None
         kept["columns"] = {name: [*x] if len(x) > 1 else next(iter(x)) for name, x in stems.items()}
         kept |= {"units": self._units(used), "ignore": self._passed_over()}
-        return {
-            name: value for name, value in kept.items() if value or name in options.model_fields_set
-        }
+        return {name: value for name, value in kept.items() if value}
 
     def _units(self, used: dict[str, list[Heading]]) -> dict[str, list[str]]:
         """Stated wherever the heading, or a title, said anything or might be thought to."""

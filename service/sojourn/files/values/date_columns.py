@@ -7,7 +7,7 @@ import numpy as np
 import polars as pl
 
 from sojourn.common.errors import InputError, quoted
-from sojourn.common.schema import Suggestion
+from sojourn.common.models import Suggestion
 from sojourn.files.findings import Note
 from sojourn.files.values.dates import ROUGH, SHORT_YEAR, is_placeholder, read_date, swap_signs
 from sojourn.files.values.word_columns import NOTHING, WordColumns, numbered

@@ -8,7 +8,8 @@ import numpy as np
 import polars as pl
 
 from sojourn.common.errors import Code, quoted
-from sojourn.common.schema import Notice, Suggestion
+from sojourn.common.models import Suggestion
+from sojourn.common.schema import Notice
 from sojourn.files import findings
 from sojourn.files.columns.evidence import Column, Rank
 from sojourn.files.columns.headings import letter

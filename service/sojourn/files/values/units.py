@@ -7,7 +7,7 @@ import numpy as np
 import polars as pl
 
 from sojourn.common.errors import InputError, quoted
-from sojourn.common.schema import Suggestion
+from sojourn.common.models import Suggestion
 from sojourn.files.columns.evidence import Column, Rank
 from sojourn.files.columns.qualifiers import AS_WRITTEN, scale_named, scales_in
 from sojourn.files.columns.vocabulary.units import SHORT_SCALES

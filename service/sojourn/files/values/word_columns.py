@@ -8,7 +8,7 @@ import numpy as np
 import polars as pl
 
 from sojourn.common.errors import InputError, choices, did_you_mean, pointer_to, quoted
-from sojourn.common.schema import Suggestion
+from sojourn.common.models import Suggestion
 from sojourn.files.columns.headings import plain
 from sojourn.files.findings import Note
 from sojourn.files.formats.pages import begin_plainly

@@ -24,8 +24,8 @@ from sojourn.markov.clock.claims import Dates, Lives, Wanted
 from sojourn.markov.clock.groups import Group, partition
 from sojourn.markov.clock.pools import Pool
 from sojourn.markov.clock.stays import Stays
-from sojourn.markov.discount import Discount
-from sojourn.markov.process import Process, indicator, move_mask
+from sojourn.markov.payments.discount import Discount
+from sojourn.markov.tables.process import Process, indicator, move_mask
 
 BLOCK = 150_000  # numbers worked on at once; more would not stay in the processor's cache
 _SETTING_UP = 130_000  # takes as long as working on this many

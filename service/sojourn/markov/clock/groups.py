@@ -6,13 +6,13 @@ from functools import cached_property
 
 import numpy as np
 
-from sojourn.markov import polynomials
 from sojourn.markov.arrays import Floats, Indices, Mask
-from sojourn.markov.chain import Chain
 from sojourn.markov.clock.mesh import Mesh, Table
-from sojourn.markov.leaps import Leaps
-from sojourn.markov.process import Process, indicator
-from sojourn.markov.streams import States, Trigger
+from sojourn.markov.payments.streams import States, Trigger
+from sojourn.markov.tables import polynomials
+from sojourn.markov.tables.chain import Chain
+from sojourn.markov.tables.process import Process, indicator
+from sojourn.markov.tables.products import StepProducts
 
 _MOST_CHANGE = 2.0  # exits, or growth in a rate, over one cell
 
@@ -95,8 +95,8 @@ class Group:
         return np.asarray(_MOST_CHANGE / np.maximum(pace.max(axis=1), 1e-9))
 
     @cached_property
-    def _leaps(self) -> Leaps:
-        return Leaps(self.chain.steps[:, self.inside][:, :, self.inside], radix=8)
+    def _products(self) -> StepProducts:
+        return StepProducts(self.chain.steps[:, self.inside][:, :, self.inside], radix=8)
 
     @cached_property
     def _log_steps(self) -> Floats:
@@ -113,7 +113,7 @@ class Group:
             return np.asarray(anchored[..., None] * lasting)
         count = cells.shape[1]
         starts = np.moveaxis(anchored, -1, 0).repeat(count, axis=0)
-        carried = self._leaps.carry(starts, first.repeat(count), cells.ravel())
+        carried = self._products.carry(starts, first.repeat(count), cells.ravel())
         return np.ascontiguousarray(np.moveaxis(carried, 0, -1)).reshape(*anchored.shape, count)
 
     def _table(self, mesh: Mesh, key: Hashable, at_nodes: Floats) -> Table:

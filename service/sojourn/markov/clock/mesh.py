@@ -10,9 +10,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.polynomial import legendre
 
-from sojourn.markov import polynomials
 from sojourn.markov.arrays import INSTANT, Floats, Indices, ranges
-from sojourn.markov.grid import AT, Grid, distinct
+from sojourn.markov.tables import polynomials
+from sojourn.markov.tables.grid import AT, Grid, distinct
 
 
 class Rule(NamedTuple):

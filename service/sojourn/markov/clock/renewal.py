@@ -1,12 +1,11 @@
 """Solving the renewal equations from the last cell back, and reading off lives' values."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Self
 
 import numpy as np
 
-from sojourn.markov import polynomials
 from sojourn.markov.arrays import INSTANT, Floats, Indices
 from sojourn.markov.clock import claims, layout
 from sojourn.markov.clock.budget import spend
@@ -14,11 +13,28 @@ from sojourn.markov.clock.claims import Lives
 from sojourn.markov.clock.equations import BLOCK, Equations, Terms
 from sojourn.markov.clock.groups import Group
 from sojourn.markov.clock.mesh import gauss
+from sojourn.markov.tables import polynomials
 
 MOST_WORK = 200_000_000  # numbers worked on in one solution
 _MOST_VALUES = 7_000_000  # kept for each node of a cell
 _EACH_CELL, _EACH_COLUMN = 500, 60  # stepping through these takes as long as so much work
 _READINGS = gauss(8)  # where a cell is valued, if many lives are to be read from it
+
+
+def _solver(square: Floats, group: slice) -> Callable[[int, Floats], Floats]:
+    """Solves x = known + `square`[cell] x. No group leads to itself, so its rows are eliminated."""
+    rest = np.delete(np.arange(square.shape[-1]), group)
+    from_rest = square.take(rest, axis=-2)
+    into, out_of = from_rest[..., group], square[..., group, :].take(rest, axis=-1)
+    inverses = np.linalg.inv(np.eye(len(rest)) - from_rest.take(rest, axis=-1) - into @ out_of)
+
+    def solve(cell: int, known: Floats) -> Floats:
+        solved = np.empty(known.shape, np.result_type(known, square))
+        solved[:, rest] = others = inverses[cell] @ (known[:, rest] + into[cell] @ known[:, group])
+        solved[:, group] = known[:, group] + out_of[cell] @ others
+        return solved
+
+    return solve
 
 
 class Renewal(Equations):
@@ -107,7 +123,8 @@ class Renewal(Equations):
             onto_old = onto_old.reshape(*onto_old.shape[:2], -1, len(group.states))
             couplings.append((places, others, far, onto_old, ends[::rows].tolist()))
         square = own.reshape(size, columns, count * rows, count * rows)
-        inverses = np.linalg.inv(np.eye(count * rows) - square)
+        widest = max((places for places, *_ in couplings), key=lambda each: each.stop - each.start)
+        solve = _solver(square, slice(widest.start * rows, widest.stop * rows))
         known = known.reshape(size, self._columns, count * rows, results)
         new = self._new.reshape(self._columns, count, -1, results)
         year_ends = self._years.searchsorted(self._years[cells], side="right").tolist()
@@ -131,7 +148,7 @@ class Renewal(Equations):
                         ]
                         exits = weights @ new[:, place, low * order : high * order]
                         part += self._to_later_years(exits) if low >= next_year else exits
-            solved = (inverses[index] @ total).reshape(self._columns, count, rows, results)
+            solved = solve(index, total).reshape(self._columns, count, rows, results)
             self._new[:, :, cell], self._old[:, :, cell] = solved[:, :, :order], solved[:, :, order]
 
     def values(self, states: Indices, now: Floats, began: Floats) -> Floats:

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from sojourn.markov import polynomials
 from sojourn.markov.arrays import INSTANT, Floats, Indices
-from sojourn.markov.durations import DurationMove
-from sojourn.markov.grid import AFTER
-from sojourn.markov.rates import Rates
+from sojourn.markov.tables import polynomials
+from sojourn.markov.tables.durations import DurationMove
+from sojourn.markov.tables.grid import AFTER
+from sojourn.markov.tables.rates import Rates
 
 
 def first_moves(

@@ -8,10 +8,10 @@ from functools import cached_property
 
 import numpy as np
 
-from sojourn.markov import polynomials
 from sojourn.markov.arrays import Floats, Mask
 from sojourn.markov.clock.groups import Group
 from sojourn.markov.clock.mesh import Mesh, Table
+from sojourn.markov.tables import polynomials
 
 
 class Stays:

@@ -3,57 +3,24 @@
 import math
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Sequence
-from typing import NamedTuple
+from typing import Self
 
 import numpy as np
 
-from sojourn.markov.arrays import INSTANT, Floats, Indices, Mask
+from sojourn.markov.arrays import INSTANT, Floats
 from sojourn.markov.clock.budget import paced
 from sojourn.markov.clock.claims import Wanted
 from sojourn.markov.clock.groups import partition
 from sojourn.markov.clock.pools import Pool
 from sojourn.markov.clock.renewal import Renewal
-from sojourn.markov.discount import NO_INTEREST, Discount
-from sojourn.markov.process import Process
-from sojourn.markov.streams import Schedule, Stream, Timing, Trigger
-from sojourn.markov.valuer import ExactValuer, Start
+from sojourn.markov.payments.discount import NO_INTEREST, Discount
+from sojourn.markov.payments.streams import Schedule, Stream, Timing, Trigger
+from sojourn.markov.projection.life import ExactValuer
+from sojourn.markov.projection.policies import Points, Start, remaining
+from sojourn.markov.tables.process import Process
 
 _MOST_EDGES = 200  # times that are made edges of a mesh; any others are valued within a cell
 _TIMES_AT_ONCE = 12
-
-
-class Points(NamedTuple):
-    """Lives to value: each `spell` years into its stay, with `paid` years of any pool used."""
-
-    state: Indices
-    time: Floats
-    spell: Floats
-    paid: Floats  # NaN if it is only what this spell has used
-
-    @classmethod
-    def at_issue(cls, start: Start) -> "Points":
-        return cls(*(np.array([each]) for each in (start.state, 0.0, start.spell, start.paid)))
-
-    def take(self, rows: Indices | Mask) -> "Points":
-        return Points(*(column[rows] for column in self))
-
-
-def remaining(stream: Stream, points: Points) -> Floats:
-    """The years that are left in a stream's pool. A yearly one is whole at each anniversary."""
-    (trigger, schedule), now = stream, points.time
-    opens = now - points.spell + trigger.deferred
-    low, high = np.maximum(opens, schedule.start or -np.inf), np.minimum(now, opens + trigger.limit)
-    if trigger.pool_is_yearly:
-        low = np.maximum(low, np.floor(now + INSTANT))
-    if not schedule.accrues:
-        low, high = (schedule.next_date(each) / schedule.per_year for each in (low, high))
-    is_paid = np.isin(points.state, trigger.spell) & (
-        (now - points.spell > trigger.waiting) | (not trigger.waiting)
-    )
-    paid = np.where(np.isnan(points.paid), np.maximum(high - low, 0) * is_paid, points.paid)
-    if trigger.pool_is_yearly:
-        paid = paid * ((now < INSTANT) | (np.abs(now - np.rint(now)) > INSTANT))
-    return np.asarray(np.maximum(trigger.pool - paid, 0.0).round(12))
 
 
 class Clocked:
@@ -158,8 +125,7 @@ class Clocked:
 class ClockValuer(ExactValuer):
     """Streams that need no clock still take the exact path, unless the rates need one.
 
-    `streams` are those that are likely to be asked for, which are solved together. With
-    `has_stayed`, a life in its starting state at a later time has been there since issue.
+    `streams` are those that are likely to be asked for, which are solved together.
     """
 
     def __init__(
@@ -172,20 +138,28 @@ class ClockValuer(ExactValuer):
         *,
         has_stayed: bool = False,
     ) -> None:
-        super().__init__(process, start, term, discount)
+        super().__init__(process, start, term, discount, has_stayed=has_stayed)
         self._likely = [stream for stream in streams if self._needs_clock(stream)]
-        self._has_stayed = has_stayed
         self._found: dict[tuple[Hashable, Stream], Floats] = {}
         self._at_issue = Points.at_issue(start)
 
     def _needs_clock(self, stream: Stream) -> bool:
-        return bool(self._process.rates.durations) or stream.trigger.needs_clock
+        return bool(self._process.rates.durations) or stream.needs_clock
+
+    def at_interest(self, discount: Discount) -> Self:
+        other = super().at_interest(discount)
+        other._found = {}
+        return other
 
     def _kept(
         self, question: Hashable, stream: Stream, find: Callable[[list[Stream]], Floats]
     ) -> Floats:
         if (question, stream) not in self._found:
-            streams = [stream, *self._likely]
+            since_issue = stream.trigger.is_since_issue  # those have points of their own
+            streams = [
+                stream,
+                *(x for x in self._likely if x.trigger.is_since_issue == since_issue),
+            ]
             streams = [
                 each for each in dict.fromkeys(streams) if (question, each) not in self._found
             ]
@@ -197,31 +171,24 @@ class ClockValuer(ExactValuer):
     def value(self, stream: Stream, low: float = 0.0, high: float = math.inf) -> float:
         if not self._needs_clock(stream):
             return super().value(stream, low, high)
-        assert (low, high) == (0.0, math.inf), "by_year gives windows"
+        assert (low, high) == (0.0, math.inf), "by_period gives windows"
         clocked = Clocked(self._process, self._discount)
         return float(
             self._kept("issue", stream, lambda all: clocked.values(all, self._at_issue)).sum()
         )
 
-    def by_year(self, stream: Stream, ends: Floats) -> Floats:
+    def _as_earned(self, stream: Stream, ends: Floats) -> Floats:
         if not self._needs_clock(stream):
-            return super().by_year(stream, ends)
+            return super()._as_earned(stream, ends)
         clocked = Clocked(self._process, self._discount, ends[:-1])
         return self._kept(
             ends.tobytes(), stream, lambda all: clocked.values(all, self._at_issue)[:, 0]
         )
 
-    def _points(self, times: Floats) -> Points:
-        """Every state at each time."""
-        size, (_, state, spell, paid) = self._process.states, self._start
-        states, now = np.tile(np.arange(size), len(times)), times.repeat(size)
-        spells = spell + now * (self._has_stayed & (states == state))
-        return Points(states, now, spells, np.full(len(now), paid))
-
     def values_at(self, stream: Stream, times: Floats) -> Floats:
         if not self._needs_clock(stream):
             return super().values_at(stream, times)
-        clocked, points = Clocked(self._process, self._discount), self._points(times)
+        clocked, points = Clocked(self._process, self._discount), self.points(stream.trigger, times)
         values = self._kept(
             ("at", times.tobytes()), stream, lambda all: clocked.values(all, points)
         )
@@ -230,7 +197,9 @@ class ClockValuer(ExactValuer):
     def _pending_at(self, stream: Stream, times: Floats) -> Floats:
         if not self._needs_clock(stream):
             return super()._pending_at(stream, times)
-        values = Clocked(self._process, self._discount).pending(stream, self._points(times))
+        values = Clocked(self._process, self._discount).pending(
+            stream, self.points(stream.trigger, times)
+        )
         return np.asarray(values.reshape(len(times), -1) / self._discount(times)[:, None])
 
     def share_in(self, trigger: Trigger) -> float:

@@ -7,9 +7,10 @@ from pydantic import Field, model_validator
 from sojourn.bases.basis import StateNames
 from sojourn.bases.structure import Structure
 from sojourn.common.errors import FieldError, InputError
-from sojourn.common.schema import Amount, Flag, Model, Name, Number, Rate, fraction, tag_in_any_case
-from sojourn.markov.certain import PremiumsDue
-from sojourn.markov.streams import Moves, Schedule, States, Stream, Timing, Trigger
+from sojourn.common.models import Model
+from sojourn.common.schema import Amount, Flag, Name, Number, Rate, fraction, tag_in_any_case
+from sojourn.markov.payments.certain import PremiumsDue
+from sojourn.markov.payments.streams import Moves, Schedule, States, Stream, Timing, Trigger
 from sojourn.policies.products.payouts import Payout
 from sojourn.policies.products.terms import (
     TIMINGS,

@@ -5,7 +5,8 @@ from typing import Annotated, Self
 from pydantic import Field, model_validator
 
 from sojourn.common.errors import FieldError
-from sojourn.common.schema import Amount, Model, Name, Number, Share, Unit, fraction
+from sojourn.common.models import Model
+from sojourn.common.schema import Amount, Name, Number, Share, Unit, fraction
 from sojourn.policies.products.terms import Escalation
 
 

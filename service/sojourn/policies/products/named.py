@@ -6,8 +6,9 @@ from pydantic import Field, model_validator
 
 from sojourn.common import limits
 from sojourn.common.errors import FieldError, InputError
-from sojourn.common.schema import Amount, AnyCase, Model, Share, Term, tag_in_any_case
-from sojourn.markov.streams import Moves, Schedule, States, Stream, Timing, Trigger
+from sojourn.common.models import Model
+from sojourn.common.schema import Amount, AnyCase, Share, Term, tag_in_any_case
+from sojourn.markov.payments.streams import Moves, Schedule, States, Stream, Timing, Trigger
 from sojourn.policies.products.benefits import Benefit
 from sojourn.policies.products.payouts import Payout
 from sojourn.policies.products.premiums import Premium

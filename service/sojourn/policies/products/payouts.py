@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from sojourn.markov.streams import Moves, Stream
+from sojourn.markov.payments.streams import Moves, Stream
 
 Payments = list[tuple[float, Stream]]
 

@@ -6,9 +6,10 @@ from pydantic import Field, model_validator
 
 from sojourn.bases.basis import StateNames
 from sojourn.common.errors import FieldError, InputError
-from sojourn.common.schema import AnyCase, Model, Term, Years
+from sojourn.common.models import Model
+from sojourn.common.schema import AnyCase, Term, Years
 from sojourn.markov.arrays import INSTANT
-from sojourn.markov.streams import Schedule, Stream, Trigger
+from sojourn.markov.payments.streams import Schedule, Stream, Trigger
 from sojourn.policies.products.payouts import Payments
 from sojourn.policies.products.schedules import PremiumSchedule
 from sojourn.policies.products.terms import Escalation, Scope, regular

@@ -6,8 +6,9 @@ from pydantic import Field, model_validator
 
 from sojourn.common import limits
 from sojourn.common.errors import FieldError
-from sojourn.common.schema import AnyCase, Factor, Model, PartShare, as_tuple
-from sojourn.markov.weights import Balance, Factors, Weight
+from sojourn.common.models import Model
+from sojourn.common.schema import AnyCase, Factor, PartShare, as_tuple
+from sojourn.markov.payments.weights import Balance, Factors, Weight
 
 Period = Annotated[Literal["monthly", "quarterly", "half_yearly", "annual"], AnyCase]
 FactorList = Annotated[list[Factor], Field(min_length=1, max_length=limits.SCHEDULE_FACTORS)]

@@ -7,8 +7,8 @@ import numpy as np
 from sojourn.common import limits
 from sojourn.common.errors import InputError
 from sojourn.markov.arrays import INSTANT, Mask
-from sojourn.markov.process import Process, indicator
-from sojourn.markov.streams import Moves, Trigger
+from sojourn.markov.payments.streams import Moves, Trigger
+from sojourn.markov.tables.process import Process, indicator
 from sojourn.policies.products.named import BaseProduct
 from sojourn.policies.products.payouts import Payments, scaled, stopped_by
 from sojourn.policies.products.terms import Scope
@@ -43,7 +43,8 @@ class ProductStreams:
         self.all = [stream for _, stream in self.premiums + self.benefits + self.refunds]
         in_spells = [trigger for trigger, _ in self.all if trigger.spell]
         self.has_claim_conditions = bool(in_spells)
-        self.needs_clock = any(trigger.needs_clock for trigger in in_spells) if in_spells else False
+        self.has_memory = any(trigger.has_memory for trigger in in_spells)
+        self.needs_clock = self.has_memory and any(stream.needs_clock for stream in self.all)
         if self.stops:
             self._check_stops_last(product)
 
@@ -84,6 +85,13 @@ class ProductStreams:
             )
         if method == "euler" and any(stream.schedule.weights for stream in self.all):
             raise InputError("/method", "Use exact with a schedule or a refund.", "unsupported")
+
+    def check_on(self, process: Process) -> None:
+        """Refuse what one life's rates cannot serve."""
+        if len(self.all) > 3 or self.has_claim_conditions:
+            self.check_work(process)
+        if process.rates.durations:
+            self.check_spells({move.source for move in process.rates.durations})
 
     def check_spells(self, timed: Collection[int]) -> None:
         """`timed` states have rates by duration, whose clock starts again at each move."""

@@ -8,9 +8,10 @@ from pydantic import Discriminator, Field, Tag, field_validator, model_validator
 from sojourn.bases.structure import Structure
 from sojourn.common import limits
 from sojourn.common.errors import FieldError, InputError, pointer_to, quoted
-from sojourn.common.schema import Amount, AnyCase, Model, Name, Number, Term, Years, fraction
+from sojourn.common.models import Model
+from sojourn.common.schema import Amount, AnyCase, Name, Number, Term, Years, fraction
 from sojourn.markov.arrays import INSTANT
-from sojourn.markov.streams import Moves, Schedule, States, Stream, Timing, Trigger
+from sojourn.markov.payments.streams import Moves, Schedule, States, Stream, Timing, Trigger
 from sojourn.policies.products.payouts import Payout
 from sojourn.policies.products.schedules import PER_YEAR, AmountSchedule
 
@@ -188,8 +189,10 @@ class ClaimTerms(AnnuityTerms):
         )
         in_spell = Trigger(states, (), (), states, *conditions)
         entered = any(i not in states and j in states for i, j in structure.moves)
-        if entered or in_spell.needs_clock or not set(states).isdisjoint(structure.claim):
+        if entered or set(states) <= set(structure.claim):
             return in_spell, start, stop
+        if in_spell.has_memory or not set(states).isdisjoint(structure.claim):
+            return in_spell._replace(is_since_issue=True), start, stop
         # The only spell in these states is the one under way at issue, so its length is known.
         opens = self.deferred - scope.duration
         return trigger, max(start, opens), max(min(stop, opens + limit), 0.0)

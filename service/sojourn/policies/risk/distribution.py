@@ -9,8 +9,9 @@ from pydantic import Field
 from sojourn.bases.catalogue import Catalogue, Valuation
 from sojourn.common import limits
 from sojourn.common.errors import InputError
+from sojourn.common.models import Result
 from sojourn.common.sampling import quantile
-from sojourn.common.schema import Amount, Chance, Notice, Result, Seed, Whole
+from sojourn.common.schema import Amount, Chance, Notice, Seed, Whole
 from sojourn.policies.claim_clock import within_clock_limit
 from sojourn.policies.contract import Contract, QuoteRequest
 from sojourn.policies.equivalence import fair_premium
@@ -85,7 +86,7 @@ def risk(request: RiskRequest, catalogue: Catalogue) -> Risk:
         raise InputError(
             "/method", "Monthly steps give expected values only; use exact.", "unsupported"
         )
-    contract = Contract.of(request, catalogue)
+    contract = Contract(request, catalogue)
     premium = request.annual_premium
     if premium is None:
         premium = fair_premium(request.loadings, contract, contract.value)

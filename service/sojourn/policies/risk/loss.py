@@ -8,10 +8,10 @@ from sojourn.common import limits
 from sojourn.common.errors import InputError
 from sojourn.markov.arrays import Floats
 from sojourn.markov.clock.valuer import ClockValuer
-from sojourn.markov.discount import NO_INTEREST
-from sojourn.markov.moments import Moments, is_markov
-from sojourn.markov.simulation import simulate
-from sojourn.markov.streams import Schedule, Stream, Timing, Trigger
+from sojourn.markov.payments.discount import NO_INTEREST
+from sojourn.markov.payments.streams import Schedule, Stream, Timing, Trigger
+from sojourn.markov.risk.moments import Moments, is_markov
+from sojourn.markov.risk.simulation import simulate
 from sojourn.policies.contract import Contract
 from sojourn.policies.equivalence import Expenses
 from sojourn.policies.products.loadings import Loadings

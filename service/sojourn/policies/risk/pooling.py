@@ -9,8 +9,9 @@ from pydantic import Field
 from scipy.optimize import brentq
 from scipy.special import ndtri
 
+from sojourn.common.models import Result
 from sojourn.common.sampling import quantile
-from sojourn.common.schema import Notice, Result
+from sojourn.common.schema import Notice
 from sojourn.markov.arrays import Floats
 from sojourn.policies.risk.loss import Loss, shape
 

@@ -5,8 +5,8 @@ import math
 from pydantic import Field
 
 from sojourn.common.intervals import binomial_interval
+from sojourn.common.models import Result
 from sojourn.common.money import round_up
-from sojourn.common.schema import Result
 from sojourn.schemes.committee import wording
 from sojourn.schemes.committee.costs import CostLine
 from sojourn.schemes.committee.wording import Terms, amount, counted, percent, period

@@ -5,7 +5,7 @@ import polars as pl
 
 from sojourn.common import limits
 from sojourn.common.errors import quoted
-from sojourn.common.schema import Suggestion
+from sojourn.common.models import Suggestion
 from sojourn.files.table import NOTHING, Table
 from sojourn.markov.arrays import Floats, Mask
 from sojourn.schemes.people import BALANCES, Balance, People, Rules

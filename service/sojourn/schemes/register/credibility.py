@@ -13,7 +13,8 @@ from scipy.special import bdtr
 
 from sojourn.common.errors import InputError, choices, pointer_to, quoted
 from sojourn.common.intervals import poisson_interval
-from sojourn.common.schema import Flag, Model, Name, Notice, Number, Result, Whole
+from sojourn.common.models import Model, Result
+from sojourn.common.schema import Flag, Name, Notice, Number, Whole
 from sojourn.markov.arrays import Floats
 from sojourn.schemes.expectation import expect
 from sojourn.schemes.people import People, Rules

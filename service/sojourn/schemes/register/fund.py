@@ -7,8 +7,8 @@ import numpy as np
 from pydantic import Field
 
 from sojourn.common.intervals import binomial_interval
+from sojourn.common.models import Result
 from sojourn.common.sampling import quantile
-from sojourn.common.schema import Result
 from sojourn.markov.arrays import Floats
 from sojourn.schemes.register.simulation import Totals
 from sojourn.schemes.scheme import ContributionFrequency, Scheme

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 import polars as pl
 
 from sojourn.common.errors import InputError, quoted
-from sojourn.common.schema import Suggestion
+from sojourn.common.models import Suggestion
 from sojourn.files.columns.headings import plain
 from sojourn.files.columns.vocabulary.registers import COUNT, DEPENDANT, ROLES
 from sojourn.files.layout.header import missing_column

@@ -7,7 +7,7 @@ import numpy as np
 from pydantic import Field
 
 from sojourn.common.errors import pointer_to
-from sojourn.common.schema import Result
+from sojourn.common.models import Result
 from sojourn.schemes.people import BALANCES, Balance, People, Rules
 
 _WORDS = {"loan_balance": "loan", "savings": "savings"}

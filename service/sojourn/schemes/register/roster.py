@@ -6,7 +6,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from sojourn.common.errors import quoted
-from sojourn.common.schema import Suggestion
+from sojourn.common.models import Suggestion
 from sojourn.files.source import Source
 from sojourn.markov.arrays import Indices, Mask
 from sojourn.schemes.people import Finding, People, Rules, without

@@ -4,7 +4,7 @@ import numpy as np
 import polars as pl
 from pydantic import Field
 
-from sojourn.common.schema import Result, absent
+from sojourn.common.models import Result, absent
 from sojourn.files.table import numbered
 from sojourn.markov.arrays import Floats
 from sojourn.schemes.people import Rules

@@ -1,0 +1,69 @@
+"""Care as it is sold: whole life, paid monthly after three months, under a limit or escalating."""
+
+import json
+from itertools import cycle
+
+import numpy as np
+
+from benchmarks.timing import report, shown, side_by_side
+from sojourn.bases.catalogue import Catalogue
+from sojourn.common.parsing import parse
+from sojourn.policies.cashflows import CashflowRequest, cashflows
+from sojourn.policies.contract import QuoteRequest
+from sojourn.policies.quotes import quote
+from sojourn.portfolios.rate_tables import RateTableRequest, rate_table
+from tests.support.api import policy
+
+PLAIN_QUOTES = 200
+SOLD = {"frequency": "monthly", "deferred": 0.25}
+POOL = SOLD | {"lifetime_limit": 3}
+
+
+def care(age, **terms):
+    terms |= {"sex": "female", "annual_benefit": 20_800, "premium": {"frequency": "monthly"}}
+    return policy("au-ltc-1998", age, 0.04, "ltc_standalone", **terms)
+
+
+def main():
+    catalogue, ages = Catalogue.load(), np.random.default_rng(4).uniform(40, 41, 50).tolist()
+
+    def asking(function, model, bodies, count=1):
+        texts = cycle([json.dumps(each).encode() for each in bodies])
+        return lambda: [function(parse(model, next(texts)), catalogue) for _ in range(count)]
+
+    def quoting(count=1, **terms):
+        return asking(quote, QuoteRequest, [care(age, **terms) for age in ages], count)
+
+    monthly = [care(age, **POOL) | {"every": "monthly"} for age in ages]
+    table = care(40, **POOL) | {"ages": {"min": 30, "max": 60}}
+    del table["life"]
+    cases = {
+        "Whole-life care, monthly after three months, with a three-year pool": (
+            quoting(**POOL),
+            100,
+        ),
+        "With `claim_escalation` in place of the pool": (
+            quoting(**SOLD, claim_escalation=0.03),
+            100,
+        ),
+        "The first one's monthly cash flows": (asking(cashflows, CashflowRequest, monthly), 200),
+        "Its 62-row rate table": (asking(rate_table, RateTableRequest, [table]), 6000),
+        "The same quote with continuous payments": (
+            quoting(**POOL | {"frequency": "continuous"}),
+            1000,
+        ),
+    }
+    unit, *times = side_by_side(
+        quoting(PLAIN_QUOTES), *(work for work, _ in cases.values()), rounds=5
+    )
+    unit /= PLAIN_QUOTES
+    for (name, (_, most)), time in zip(cases.items(), times, strict=True):
+        beside, ratio = f"The README's care quote: {shown(unit)}", time / unit
+        report(
+            name,
+            shown(time),
+            beside,
+            f"{ratio:,.0f} times the time",
+            f"at most {most:,}",
+            ratio <= most,
+        )

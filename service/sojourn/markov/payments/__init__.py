@@ -1,0 +1,1 @@
+"""What is paid, when, and what it is worth."""

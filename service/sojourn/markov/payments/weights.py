@@ -1,0 +1,78 @@
+"""Factors on a stream's payments that change from one period to the next."""
+
+from typing import Any, NamedTuple, Protocol
+
+import numpy as np
+
+from sojourn.markov.arrays import INSTANT, Floats
+
+
+class Moment(NamedTuple):
+    """When payments are `earned` and `paid`, in years from issue, on a stream that ends at `stop`.
+
+    `within` is a time inside the same period, which settles the side of a period's edge.
+    """
+
+    earned: Floats
+    within: Floats
+    paid: Floats
+    stop: Any
+
+    def period(self, per_year: int) -> Floats:
+        return np.floor((self.within + INSTANT / 4) * per_year)
+
+
+class Weight(Protocol):
+    @property
+    def per_year(self) -> int:
+        """How often it may jump."""
+
+    @property
+    def kinks(self) -> tuple[float, ...]:
+        """Any other times at which it is not smooth."""
+
+    def at(self, moment: Moment) -> Floats: ...
+
+    def __hash__(self) -> int: ...
+
+
+class Factors(NamedTuple):
+    """A factor for each period. The last holds onward."""
+
+    per_year: int
+    factors: tuple[float, ...]
+
+    @property
+    def kinks(self) -> tuple[float, ...]:
+        return ()
+
+    def at(self, moment: Moment) -> Floats:
+        return np.array(self.factors).take(moment.period(self.per_year).astype(int), mode="clip")
+
+
+class Balance(NamedTuple):
+    """The share of a loan still owed as each period opens, at a nominal yearly `rate`.
+
+    Level repayments leave aₙ₋ₖ ÷ aₙ after k of n. Equal repayments of principal are a rate of 0.
+    In a book, `rate` is an array with one for each payment.
+    """
+
+    per_year: int
+    rate: Any
+
+    @property
+    def kinks(self) -> tuple[float, ...]:
+        return ()
+
+    @property
+    def force(self) -> Any:
+        """For one period. So small a floor changes nothing, and spares the ratio its limit at 0."""
+        return np.maximum(np.log1p(self.rate / self.per_year), 1e-30)
+
+    def periods(self, stop: Any) -> Any:
+        return np.maximum(np.ceil((stop - INSTANT) * self.per_year), 1)
+
+    def at(self, moment: Moment) -> Floats:
+        periods = self.periods(moment.stop)
+        remaining = np.maximum(periods - moment.period(self.per_year), 0)
+        return np.asarray(np.expm1(-self.force * remaining) / np.expm1(-self.force * periods))

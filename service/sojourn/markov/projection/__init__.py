@@ -1,0 +1,1 @@
+"""Expected payments through time: for one life, and for a book."""

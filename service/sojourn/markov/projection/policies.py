@@ -1,0 +1,84 @@
+"""The lives to value: one at issue, one at many times, or a book."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from sojourn.markov.arrays import INSTANT, Floats, Indices, Mask
+from sojourn.markov.payments.streams import Schedule, Stream, Trigger
+from sojourn.markov.payments.weights import Balance
+
+
+class Policies(NamedTuple):
+    """Each is valued `time` years after issue at `age`, and `spell` years into any claim."""
+
+    age: Floats
+    time: Floats
+    state: Indices
+    spell: Floats
+    term: Floats
+    issue_year: Indices
+    paid: Floats  # years of any limit that are used; NaN if only by the present claim
+    loan_rate: Floats  # for each `Balance` whose rate is None
+
+    def take(self, rows: Indices | slice) -> "Policies":
+        return Policies(*(column[rows] for column in self))
+
+    def lasted(self, trigger: Trigger, healthy: int) -> Floats:
+        """The length of each one's spell. Unless it says otherwise, a `healthy` life always was."""
+        is_since_issue = trigger.is_since_issue | ((self.state == healthy) & (self.spell == 0))
+        return np.where(is_since_issue, self.time, self.spell)
+
+    def own(self, schedule: Schedule, rows: Indices | slice | int = slice(None)) -> Schedule:
+        """A schedule that all share, with the term and the loan of each of `rows`."""
+        weights = tuple(
+            each._replace(rate=self.loan_rate[rows])
+            if isinstance(each, Balance) and each.rate is None
+            else each
+            for each in schedule.weights
+        )
+        return schedule._replace(stop=np.minimum(self.term[rows], schedule.stop), weights=weights)
+
+
+class Start(NamedTuple):
+    """A life at issue, `spell` years into any claim, with `paid` years of a pool used."""
+
+    age: float
+    state: int
+    spell: float = 0.0
+    paid: float = math.nan  # if not known, what this claim has used
+
+
+class Points(NamedTuple):
+    """Lives to value: each `spell` years into its stay, with `paid` years of any pool used."""
+
+    state: Indices
+    time: Floats
+    spell: Floats
+    paid: Floats  # NaN if it is only what this spell has used
+
+    @classmethod
+    def at_issue(cls, start: Start) -> "Points":
+        return cls(*(np.array([each]) for each in (start.state, 0.0, start.spell, start.paid)))
+
+    def take(self, rows: Indices | Mask) -> "Points":
+        return Points(*(column[rows] for column in self))
+
+
+def remaining(stream: Stream, points: Points) -> Floats:
+    """The years that are left in a stream's pool. A yearly one is whole at each anniversary."""
+    (trigger, schedule), now = stream, points.time
+    opens = now - points.spell + trigger.deferred
+    low, high = np.maximum(opens, schedule.start or -np.inf), np.minimum(now, opens + trigger.limit)
+    if trigger.pool_is_yearly:
+        low = np.maximum(low, np.floor(now + INSTANT))
+    if not schedule.accrues:
+        low, high = (schedule.next_date(each) / schedule.per_year for each in (low, high))
+    is_paid = np.isin(points.state, trigger.spell) & (
+        (now - points.spell > trigger.waiting) | (not trigger.waiting)
+    )
+    paid = np.where(np.isnan(points.paid), np.maximum(high - low, 0) * is_paid, points.paid)
+    if trigger.pool_is_yearly:
+        paid = paid * ((now < INSTANT) | (np.abs(now - np.rint(now)) > INSTANT))
+    return np.asarray(np.maximum(trigger.pool - paid, 0.0).round(12))

@@ -1,0 +1,1 @@
+"""The spread of a policy's loss: exact moments, and simulated lives."""

@@ -1,0 +1,1 @@
+"""From intensities to transition matrices, at every age."""

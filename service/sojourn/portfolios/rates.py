@@ -1,0 +1,162 @@
+"""The rates that a book's policies meet, tabulated for its projection."""
+
+import math
+from collections.abc import Iterator
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from sojourn.bases.catalogue import Catalogue, Entry
+from sojourn.bases.clocks import Clock
+from sojourn.bases.ratings import Rating
+from sojourn.bases.tabulation import Decrements, Issue
+from sojourn.common.schema import SexName
+from sojourn.markov.arrays import INSTANT, Floats, Indices, Mask, ranges
+from sojourn.markov.projection.assumptions import YearlyRates
+from sojourn.markov.projection.policies import Policies
+from sojourn.markov.tables.process import Process
+from sojourn.markov.tables.rates import Move
+
+_ENTRIES = 400_000  # cells × states², in the rates of the cohorts that are tabulated together
+_TABLE_BYTES = 150_000_000  # for a product's tables on those rates
+
+
+class Part(NamedTuple):
+    """Some `rows` of a book, their rates, and each one's cohort in those."""
+
+    rows: Indices
+    cohorts: Indices
+    rates: YearlyRates
+
+
+class BookRates:
+    """The rates of one sex's policies, year by year.
+
+    `by_age` is the solution at every age. Where rates depend on more than age, it leaves that out,
+    and serves only to say which moves can happen.
+    """
+
+    def __init__(
+        self, entry: Entry, sex: SexName | None, decrements: Decrements, catalogue: Catalogue
+    ) -> None:
+        self.decrements, self.first_healthy = decrements, entry.structure.first_healthy
+        (life,), lapsing = decrements
+        if not decrements.by_age_alone:
+            life = life._replace(ratings=tuple(each for each in life.ratings if each.is_level))
+            lapsing = lapsing and lapsing._replace(q=(0.1,), at_year_end=False, ratings=())
+        timed = [life.laws.moves[column] for column in life.laws.durations]
+        self.timed_states = {source for source, _ in timed}
+        possible = tuple(Rating((i,), (j,), (1.0,), (0.01,)) for i, j in timed)
+        life = life._replace(ratings=life.ratings + possible)
+        self.by_age = catalogue.process(entry, sex, Decrements((life,), lapsing))
+        self._latest: tuple[bytes, Process, Floats] | None = None
+        self.states, self.jumps = self.by_age.states, decrements.jumps()
+        self.cells_a_year = int(np.bincount(self.by_age.rates.grid.middles.astype(int)).mean() + 1)
+
+    def parts(self, policies: Policies, ahead: float) -> Iterator[Part]:
+        """Rates that also hold for `ahead` years after each policy year, as spells need."""
+        keys = policies.issue_year * 256 + (policies.age + INSTANT).astype(np.intp)
+        least = keys.min()
+        present = np.flatnonzero(np.bincount(keys - least))
+        numbers = np.zeros(present[-1] + 1, dtype=np.intp)
+        numbers[present] = np.arange(len(present))
+        cohorts, years = numbers[keys - least], np.zeros(len(present))
+        np.maximum.at(years, cohorts, policies.term)
+        counts = np.ceil(years).astype(np.intp) + 1
+        waiting = [(0, len(present))]
+        while waiting:
+            first, end = waiting.pop()
+            rates = self._for_cohorts(present[first:end] + least, counts[first:end], ahead)
+            if rates is None:
+                waiting += [((first + end) // 2, end), (first, (first + end) // 2)]
+            else:
+                rows = np.flatnonzero((cohorts >= first) & (cohorts < end))
+                yield Part(rows, cohorts[rows] - first, rates)
+
+    def _for_cohorts(self, keys: Indices, counts: Indices, ahead: float) -> YearlyRates | None:
+        """None if they are too many to tabulate together. `counts` are their policy years."""
+        shifts = np.zeros((len(keys), counts.max()))
+        if self.decrements.by_age_alone:
+            return YearlyRates(self.by_age, shifts)
+        cohort, year = ranges(counts)
+        issue_year, age = np.divmod(keys[cohort], 256)
+        clock = Clock(year, age, issue_year)
+        _, firsts, stretch = np.unique(self.decrements.clock_keys(clock), True, True)
+        low, high = np.full(len(firsts), np.inf), np.zeros(len(firsts))
+        np.minimum.at(low, stretch, age + year)
+        np.maximum.at(high, stretch, age + year + 2 + math.ceil(ahead))
+        if len(keys) > 1 and (high - low + 1).sum() * self.cells_a_year * self.states**2 > _ENTRIES:
+            return None
+        clock = Clock(year[firsts], age[firsts], issue_year[firsts])
+        key = np.array([*clock, low, high]).tobytes()
+        if self._latest is None or self._latest[0] != key:  # a file's batches are often alike
+            self._latest = None
+            rates, own = self.decrements.for_clocks(clock, low, high)
+            self._latest = key, Process(rates, _TABLE_BYTES), own
+        shifts[cohort, year] = self._latest[2][stretch]
+        return YearlyRates(self._latest[1], shifts, *self._lapses(shifts.shape[1]))
+
+    def _lapses(self, years: int) -> tuple[Floats | None, Floats]:
+        lapsing = self.decrements.lapsing
+        if lapsing is None or not lapsing.at_year_end:
+            return None, np.empty(0)
+        bands = np.unique([float(each.from_age) for each in lapsing.ratings])
+        ages = np.append(-1.0, bands)
+        hazards = lapsing.hazards(np.tile(ages, years), np.arange(years).repeat(len(ages)))
+        chances = np.zeros((years, len(ages), self.states))
+        chances[..., lapsing.sources] = -np.expm1(-hazards).reshape(years, len(ages), -1)
+        return chances, bands
+
+    def own_parts(self, policies: Policies) -> Iterator[Part]:
+        """Rates for each age at issue and term on its own, which serve any stream."""
+        issues = np.column_stack([policies.age, policies.term, policies.issue_year])
+        found, which = np.unique(issues, axis=0, return_inverse=True)
+        groups = np.split(which.argsort(), np.cumsum(np.bincount(which))[:-1])
+        for (age, term, year), rows in zip(found.tolist(), groups, strict=True):
+            process = Process(self.decrements.for_policy((Issue(age, int(year)),), term))
+            rates = YearlyRates(process, np.zeros((1, math.ceil(term) + 1)))
+            yield Part(rows, np.zeros(len(rows), dtype=np.intp), rates)
+
+    @cached_property
+    def first_emptying(self) -> float:
+        """An age before which q = 1 empties no state."""
+        (laws, ratings, _), rates = self.decrements.lives[0], self.by_age.rates
+        is_closed = any(1 in row for law in laws.selects for row in law.select)
+        if is_closed or laws.trends or any(each.of_q for each in ratings):
+            return 0.0  # `by_age` may not show these
+        ages = rates.grid.edges[:-1][rates.emptied.max(axis=1) >= 0]
+        return float(ages.min(initial=np.inf)) - INSTANT
+
+    @property
+    def emptying_moves(self) -> list[Move]:
+        """Those that q = 1 could make at once."""
+        laws, ratings, _ = self.decrements.lives[0]
+        return [
+            move
+            for column, move in enumerate(laws.moves)
+            if column in laws.tables or any(each.of_q and each.touches(move) for each in ratings)
+        ]
+
+    def emptied(self, policies: Policies) -> Mask:
+        """Whether q = 1 has already emptied each policy's state."""
+        life, ages = self.decrements.lives[0], policies.age + policies.time
+        if self.decrements.by_age_alone:
+            rates = self.by_age.rates
+            return np.asarray(rates.emptied[rates.grid.locate(ages)[0], policies.state] >= 0)
+        before = ages - 2 * INSTANT
+        clock = Clock(
+            np.maximum(policies.time - 2 * INSTANT, 0).astype(np.intp),
+            np.floor(policies.age + INSTANT).astype(np.intp),
+            policies.issue_year,
+        )
+        # Lives on one clock, between the same two jumps in the rates, fare alike.
+        keys = np.union1d(self.jumps, np.arange(life.laws.high)).searchsorted(before)
+        for part in clock:
+            keys = keys * 4096 + part
+        _, firsts, alike = np.unique(keys, return_index=True, return_inverse=True)
+        clock = Clock(*(np.asarray(part)[firsts] for part in clock))
+        forces = life.at(np.maximum(before[firsts], life.laws.low)[:, None], clock)[:, 0]
+        sources = np.eye(self.states)[[source for source, _ in life.laws.moves]]
+        is_empty = np.isinf(forces) @ sources > 0
+        return np.asarray(is_empty[alike, policies.state] & (before >= life.laws.low))
