@@ -60,7 +60,7 @@ def test_each_example_gives_the_routes_answer(api, name):
     check_same(as_json(result), api(*CALLS[name]))
     if name not in ("life_table_file", "quote_tariff"):
         assert len(result.to_frame())
-    assert result.to_frame("warnings").columns == ["code", "detail"]
+    assert result.to_frame("warnings").columns == ["code", "severity", "detail"]
 
 
 def test_the_catalogue_is_shown_as_its_routes_show_it(api):

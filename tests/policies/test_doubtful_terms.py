@@ -8,6 +8,7 @@ from tests.support.api import basis, policy
 
 DEATH = {"type": "lump_sum", "to": ["dead"], "amount": 1000}
 LOAN = {"loan": {"rate": 0.14}}
+SINGLE = {"frequency": "single"}
 SELECT = {
     "law": "select_table",
     "first_age": 50,
@@ -105,10 +106,10 @@ WARNINGS = [
     (life(survival=0.5), "survival_after_death", "give waiting"),
     (life(schedule={"factors": [100, 90]}), "large_factor", "give 1."),
     (life(schedule={"factors": [1] * 120}), "factors_unused", "uses 10 of its 120"),
-    (life(schedule={"loan": {"rate": 0.01}}), "low_loan_rate", "give 0.12"),
-    (life(schedule=LOAN, term=48), "long_loan", "48 months, give 4"),
-    (life(schedule=LOAN, term=2.3), "loan_term_rounded", "rounded up"),
-    (life("endowment", schedule=LOAN), "loan_at_maturity", "custom product"),
+    (life(schedule={"loan": {"rate": 0.01}}, premium=SINGLE), "low_loan_rate", "give 0.12"),
+    (life(schedule=LOAN, term=48, premium=SINGLE), "long_loan", "48 months, give 4"),
+    (life(schedule=LOAN, term=2.3, premium=SINGLE), "loan_term_rounded", "rounded up"),
+    (life("endowment", schedule=LOAN, premium=SINGLE), "loan_at_maturity", "custom product"),
     (custom({"type": "refund", "to": ["dead"]}), "only_refunds", "Add cover"),
     (rated(factor=2) | {"second_life": {"age": 50}}, "second_life_unrated", "takes its own"),
 ]  # fmt: skip
@@ -136,7 +137,7 @@ def test_a_doubtful_request_gets_its_warning_alone(asked, code, mend):
         pension(premium={"frequency": "single"}),
         lapsing(pension(starts=10, premium={"term": 10}), q=[0.1] * 10 + [0]),
         life(premium={"term": 5}) | {"loadings": {"renewal": 10, "maintenance": 0}},
-        life(schedule=LOAN, term=25),
+        life(schedule=LOAN, term=25, premium=SINGLE),
     ],
 )
 def test_its_mend_removes_the_warning(asked):
@@ -144,7 +145,7 @@ def test_its_mend_removes_the_warning(asked):
 
 
 def test_a_rate_table_warns_once_for_all_its_ages():
-    asked = for_many(life(schedule=LOAN, term=None, to_age=65))
+    asked = for_many(life(schedule=LOAN, term=None, to_age=65, premium=SINGLE))
     assert codes(sojourn.rate_table(asked, ages=[40.1, 41.2, 42.3])) == ["loan_term_rounded"]
 
 

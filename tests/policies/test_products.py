@@ -182,7 +182,8 @@ def test_words_ignore_case(api):
 def test_a_benefit_that_cannot_be_paid_is_flagged(api):
     benefit = {"type": "lump_sum", "from": ["severe"], "to": ["well"], "amount": 5}
     assert codes(api("quotes", policy(CARE, 50, 0, "custom", term=5, benefits=[benefit]))) == [
-        "benefit_never_paid"
+        "premiums_waived",
+        "benefit_never_paid",
     ]
 
 
@@ -217,7 +218,7 @@ def test_euler_steps_are_the_spreadsheets(api):
         ("quotes", {"term": 0.6667}, "rounded_months"),
         ("quotes", {"deferred": 0.083}, "rounded_months"),
         ("quotes", {"duration": 2}, "duration_unused"),
-        ("reserves", {"duration": 2, "max_duration": 3}, "duration_held"),
+        ("reserves", {"duration": 2, "max_duration": 0.5}, "duration_held"),
     ],
 )
 def test_requests_that_may_not_mean_what_they_say_are_flagged(api, route, changes, code):

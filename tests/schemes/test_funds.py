@@ -56,7 +56,7 @@ def test_a_role_needs_a_benefit_or_a_multiple():
     [
         ('Role,Loan Balance (KES),Deposits|1,member,"5,000",700|1,wife,,', 7400, [], 0),
         ("Role,Mkopo,Akiba|1,member,5000,700|1,wife,5000,700", 7400, [], 0),
-        ("Role,Loan,Savings|1,member,,700|1,wife,80,", 2400, ["missing", "unused"], 0),
+        ("Role,Loan,Savings|1,member,,700|1,wife,80,", 2400, ["unused", "missing"], 0),
         ("Role,Loan,Benefit|1,member,5000,20|2,member,0,", 6020, ["missing"], 0),
         ("Role,Loan,Savings|1,member,0,0|2,member,-5,0|3,member,soon,0", 1000, [], 2),
         ("Name,Spouse Name,Loan,Savings|1,A,B,5000,700", 7400, [], 0),

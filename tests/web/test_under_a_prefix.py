@@ -26,7 +26,7 @@ def test_the_pages_ask_for_nothing_outside_the_prefix(page):
         page.get_by_role("link", name="API", exact=True).click()
         page.get_by_text("From a life table to a basis").click()
         page.get_by_role("button", name="Try it out").click()
-        page.locator("[name=file]").set_input_files(SAMPLES / "life-table.csv")
+        page.locator("[type=file]").set_input_files(SAMPLES / "life-table.csv")
         with page.expect_response(f"{home}v1/calibration/life-table") as answer:
             page.get_by_role("button", name="Execute").click()
         assert answer.value.status == 200, answer.value.text()
