@@ -34,7 +34,7 @@ SETTINGS = {
 }
 CLEAN = {
     "portfolios/valuations": "policy_id,issue_age,duration,sum_assured,annual_premium\n"
-    "P1,30,5,100000,3500\nP2,40,8,200000,7000\nP3,45,3,150000,7500",
+    "P1,30,5,100000,3200\nP2,40,8,200000,6500\nP3,45,3,150000,4900",
     "schemes/valuations": "member_id,name,role,date_of_birth\n1,Aa,member,1980-03-14\n"
     "1,Bb,spouse,1983-06-21\n2,Cc,member,1975-01-25\n2,Dd,parent,1952-04-18",
     "calibration/life-table": "age,q\n" + "\n".join(f"{x},{(x - 50) / 1000}" for x in _AGES),

@@ -228,7 +228,7 @@ class _Finder:
 
     def best(self) -> Header:
         """The earliest row, or pair of rows, that names the most columns."""
-        best = Header(0, [], [], [], [])
+        best = Header(0, [], [], [[]], [])
         for index in range(len(self._rows)):
             header, pair = self._one_row(index), self._two_rows(index)
             follows = best.row == index - 1 and best.score > 0
@@ -277,7 +277,7 @@ class _Finder:
                 continue
             cells = [*cells, *[""] * (place + 1 - len(cells))]
             if not header.named and self._has_figures(header.cells):
-                header, cells = Header(header.row - 1, [], [], [], []), [""] * len(cells)
+                header, cells = Header(header.row - 1, [], [], [[]], []), [""] * len(cells)
             cells[place] = cells[place] or f"Column {heading}"
             meaning = matcher.given_as(name, cells[place])._replace(stem=heading)
             named = [*(x for x in named if x.place != place), Heading(place, cells[place], meaning)]
