@@ -128,6 +128,7 @@ TITLES = [
     "Extract, in months",
     "Status, Date, Age",
     "Monthly return",
+    "Radix 100,000",
     "Policy, Term",
 ]
 
@@ -152,6 +153,41 @@ def reserve(heading, cell, settings=ENDOWMENT, **more):
     file = f"policy_id,issue_age,duration,{heading}\nP1,40,5,{cell}"
     outcome = read(BOOK, settings | more, file)
     return outcome["totals"]["reserve"], alarms(outcome)
+
+
+@pytest.mark.parametrize(
+    ("route", "title"),
+    [
+        (BOOK, "Durations in months"),
+        (BOOK, "Premiums are monthly"),
+        ("calibration/basis", "Exposure in months"),
+        ("calibration/basis", "Age nearest birthday"),
+        ("calibration/basis", "Initial exposure"),
+    ],
+)
+def test_a_title_that_gives_a_columns_unit_is_named(route, title):
+    file = CLEAN[route].replace("annual_premium", "Premium")
+    assert title in alarms(read(route, SETTINGS[route], f"{title}\n{file}"))
+
+
+@pytest.mark.parametrize(
+    "heading",
+    [
+        "Paid up",
+        "In force",
+        "Face value",
+        "Gross annual premium",
+        "Remaining term",
+        "Death benefit",
+    ],
+)
+def test_a_column_that_could_decide_the_reserve_is_named(heading):
+    assert heading in reserve(heading, 7)[1]
+
+
+@pytest.mark.parametrize("heading", ["Marital status", "Weight (kg)", "Branch"])
+def test_one_that_could_not_is_only_noted(heading):
+    assert reserve(heading, 7)[1] == ""
 
 
 def test_a_setting_beats_a_name_which_beats_a_synonym():

@@ -42,6 +42,17 @@ FILES = {
     "per thousand by title": (TABLE, {"id": "t"}, f"Rates per 1000\nage,q\n{RATES}"),
     "two blocks alike": (TABLE, {"id": "t"}, (GUESSES / "lt-figure-key.csv").read_bytes()),
     "a last column with no heading": (TABLE, {"id": "t"}, "age,q\n60,0.01,5\n61,0.011,5"),
+    "m for months": (BOOK, ENDOWMENT, "policy_id,issue_age,Duration (m)\nP1,30,60"),
+    "a state of the union": (
+        "calibration/basis",
+        SETTINGS["calibration/basis"],
+        "age,deaths,exposure,State\n" + "\n".join(f"{x},{x - 9},5000,Ohio" for x in range(60, 68)),
+    ),
+    "coded events": (
+        *BY_PREFIX["hist"],
+        "id,date_of_birth,date,end_date,Event\n1,1960-01-20,2020-01-20,2021-01-20,1\n"
+        "2,1960-01-20,2020-01-20,2022-01-20,0",
+    ),
     "strange headings": (BOOK, ENDOWMENT, "Ref,Then,Since\nP1,30,5\nP2,40,8"),
     "short years": (
         "schemes/valuations",

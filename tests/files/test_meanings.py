@@ -72,7 +72,8 @@ def test_a_unit_in_a_heading_is_applied_and_reported(heading, cell, value, unit)
 def test_a_unit_that_cannot_be_applied_is_refused_by_name(heading):
     with pytest.raises(InputError) as refusal:
         figure(heading)
-    assert refusal.value.errors[0].suggestion.options == [heading]
+    mends = ["months", "ones"] if heading == "Term (m)" else [heading]
+    assert refusal.value.errors[0].suggestion.options == mends
 
 
 @pytest.mark.parametrize(

@@ -11,6 +11,7 @@ from sojourn.policies.cashflows import cashflows
 from sojourn.policies.contract import QuoteRequest
 from tests.portfolios.designs import Counted, Draw
 from tests.support.api import basis, policy
+from tests.support.clock_designs import MARKOV, TIMED
 
 TERM = policy(
     basis({"alive>dead": 0.02}),
@@ -57,6 +58,32 @@ def test_months_add_up_to_years_and_to_the_quote(kind):
         for year in years.rows:
             own = [each for each in months.rows if each.year == year.year]
             assert sum(sum(x.by_benefit.values()) for x in own) == approx(year.benefits, abs=1e-6)
+
+
+@pytest.mark.parametrize(
+    "request_",
+    [
+        TERM | {"method": "euler"},
+        policy(
+            TIMED,
+            40,
+            0.05,
+            "disability_income",
+            term=2,
+            annual_benefit=1,
+            sum_assured=5,
+            frequency="monthly",
+        ),
+        policy(MARKOV, 40, 0.05, "disability_income", term=2, annual_benefit=1, lifetime_limit=0.5),
+    ],
+)
+def test_the_other_solvers_give_monthly_flows_too(request_):
+    months = sojourn.cashflows(request_, every="monthly").rows
+    for year in sojourn.cashflows(request_).rows:
+        own = [(each.benefits, each.premiums) for each in months if each.year == year.year]
+        assert list(map(sum, zip(*own, strict=True))) == approx(
+            [year.benefits, year.premiums], rel=1e-5
+        )
 
 
 def test_whole_life_care_with_a_pool_has_its_monthly_flows():

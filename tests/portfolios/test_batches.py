@@ -111,7 +111,12 @@ def test_a_formula_is_guarded_whatever_else_its_column_holds(others, cell):
     assert writing.write(download, "csv").decode().split("\n")[1:-1] == [*others, f"'{cell}"]
 
 
-def test_frames_and_parquet_match_csv_and_sweep_once(monkeypatch, tmp_path):
+@pytest.fixture(autouse=True)
+def batches_as_small_as_the_readers(monkeypatch):
+    monkeypatch.setattr(valuations, "_LEAST_ROWS", 0)
+
+
+def test_frames_and_parquet_match_csv_and_tabulate_once(monkeypatch, tmp_path):
     file = book(AGES, "#,40.5,#,1000.25", "3,400.5,2,5", "99,41,2,")
     whole, frame, made = outcome(file), pl.read_csv(io.BytesIO(file)), []
     frame.write_parquet(tmp_path / "book.parquet")

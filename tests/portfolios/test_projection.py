@@ -11,6 +11,7 @@ import pytest
 from pytest import approx
 
 import sojourn
+from sojourn.bases.catalogue import Catalogue
 from sojourn.markov.payments.discount import Discount
 from sojourn.markov.payments.streams import Schedule, Stream, Timing, Trigger
 from sojourn.markov.projection import book, compiled
@@ -18,8 +19,9 @@ from sojourn.markov.projection.assumptions import Valuing, YearlyRates
 from sojourn.markov.projection.policies import Policies
 from sojourn.markov.tables.process import Process
 from sojourn.markov.tables.rates import tabulate
+from sojourn.policies.contract import Contract, QuoteRequest
 from tests.portfolios.designs import Counted, Draw, own_reserves
-from tests.support.api import example
+from tests.support.api import example, policy
 
 MU, COUNT = 0.03, 70
 CURVE = Discount((0.1, 0.04, 0.07), (0.0, 0.3, 2.0))
@@ -105,6 +107,35 @@ def test_a_value_depends_neither_on_its_neighbours_nor_on_the_threads(kind, seed
     together = reserves(both, 1)
     assert reserves(both, 3) == together
     assert reserves(given, 1) == approx(together[: len(given)], rel=1e-10, abs=1e-8)
+
+
+@pytest.mark.parametrize("terms", [{"lifetime_limit": 1.3}, {"max_duration": 1}])
+def test_a_books_flows_under_claim_conditions_are_those_of_its_policies(terms):
+    terms = terms | {"frequency": "monthly", "deferred": 0.3, "annual_benefit": 1, "term": 4}
+    requests = [
+        policy("textbook-disability", x, 0.05, "disability_income", **terms) for x in (40.2, 51)
+    ]
+    contract = Contract(QuoteRequest.model_validate(requests[0]), Catalogue.load())
+    zeros, [(_, stream)] = np.zeros(2, int), contract.streams.benefits
+    projection = book.BookProjection(
+        YearlyRates(contract.process, np.zeros((1, 5))),
+        Policies(
+            np.array([40.2, 51]),
+            0.0 * zeros,
+            zeros,
+            0.0 * zeros,
+            zeros + 4.0,
+            zeros,
+            0.0 * zeros,
+            0.0 * zeros,
+        ),
+        np.arange(2),
+        zeros,
+        Valuing(contract.discount, per_year=4),
+    )
+    rows = [sojourn.cashflows(each, every="quarterly").rows for each in requests]
+    own = np.sum([[(x.benefits, x.present_values.benefits) for x in each] for each in rows], axis=0)
+    assert projection.project(stream, np.ones(3, bool)).flows == approx(own, rel=1e-9, abs=1e-14)
 
 
 def test_a_quote_with_counters_does_not_load_the_compiler():

@@ -32,14 +32,8 @@ def _as_number(value: object) -> object:
 
 # A suggestion's options are single texts, and each must be valid as it stands.
 OrAsText = BeforeValidator(_as_number)
-Texts = Annotated[
-    list[Text],
-    Field(max_length=limits.FILE_COLUMNS),
-    BeforeValidator(
-        lambda value: [value] if isinstance(value, str) else value,
-        json_schema_input_type=str | list[str],
-    ),
-]
+OrOne = BeforeValidator(lambda value: [value] if isinstance(value, str) else value)
+Texts = Annotated[list[Text], Field(max_length=limits.FILE_COLUMNS), OrOne]
 Headings = Annotated[
     Annotated[Text, Tag("<one>")]
     | Annotated[list[Text], Field(min_length=1, max_length=limits.FILE_COLUMNS), Tag("<each>")],

@@ -9,7 +9,13 @@ import numpy as np
 from sojourn.common.errors import quoted
 from sojourn.common.models import Suggestion
 from sojourn.files.columns.evidence import Column
-from sojourn.files.columns.vocabulary.policies import DOUBTFUL, HEADINGS, OF_A_LOAN, OF_ANY_PAYMENT
+from sojourn.files.columns.vocabulary.policies import (
+    DOUBTFUL,
+    HEADINGS,
+    OF_A_LOAN,
+    OF_ANY_PAYMENT,
+    ON_DEATH,
+)
 from sojourn.files.findings import Note
 from sojourn.files.table import DATE_OF_BIRTH, NOTHING, SEX, Table
 from sojourn.files.values.glance import glance_at_numbers
@@ -63,6 +69,9 @@ def columns_for(settings: PortfolioSettings) -> list[Column]:
         words[_loan_words(name, products)] += "|" + OF_A_LOAN.get(name, "")
         if name in OF_ANY_PAYMENT:
             words["doubtful" if pays_regularly else "aliases"] += "|" + OF_ANY_PAYMENT[name]
+        if name == "sum_assured":
+            matures = any(each.type == "endowment" for each in products)
+            words["doubtful" if matures else "aliases"] += "|" + ON_DEATH
         details = {"several": name in ("status", *_OFTEN_TWICE), **words, **_DETAILS.get(name, {})}
         columns.append(Column(name, **details))
     return [*columns, SEX, DATE_OF_BIRTH]

@@ -37,7 +37,7 @@ from sojourn.portfolios.reserving import Reserver
 from sojourn.portfolios.settings import PortfolioSettings, left_to_file
 
 OTHER_PRODUCTS = "(other)"
-_LEAST_ROWS = 900_000  # in a batch; with more, the policies in each block are more alike
+_LEAST_ROWS = 1_000_000  # in a batch; with more, the policies in each block are more alike
 _KEPT_DESIGNS, _MOST_DESIGNS = 48, 1000
 _FEWER_SOLUTIONS = (
     "Each age at issue, term and amount of limit left needs a solution. Give whole ages at issue, "

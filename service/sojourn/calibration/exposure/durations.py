@@ -14,6 +14,7 @@ from sojourn.common.models import Model, Suggestion
 from sojourn.common.schema import AnyCase, Name, Years, rising
 from sojourn.files.columns.evidence import Column
 from sojourn.files.columns.vocabulary import studies
+from sojourn.files.options import OrOne
 from sojourn.files.table import Table
 from sojourn.markov.arrays import Floats, Indices, Mask
 
@@ -31,7 +32,7 @@ class DurationSettings(Model):
         max_length=limits.DURATION_PIECES - 1,
         description="Years in a state at which to split its stays, such as [0.25, 1, 2].",
     )
-    duration_states: list[Name] | None = Field(
+    duration_states: Annotated[list[Name], OrOne] | None = Field(
         default=None,
         min_length=1,
         max_length=limits.STATES,

@@ -1,6 +1,6 @@
 """Reading dated state histories into stays."""
 
-from typing import Any
+from typing import Annotated, Any
 
 import numpy as np
 from pydantic import Field
@@ -18,7 +18,7 @@ from sojourn.common.models import Suggestion
 from sojourn.common.schema import Date, Name
 from sojourn.files.columns.evidence import Column
 from sojourn.files.columns.vocabulary import studies
-from sojourn.files.options import FileOptions
+from sojourn.files.options import FileOptions, OrOne
 from sojourn.files.source import Source
 from sojourn.files.table import DATE_OF_BIRTH, SEX, Table, numbered
 from sojourn.markov.arrays import Indices, Mask
@@ -47,7 +47,7 @@ class HistorySettings(DurationSettings, FileOptions):
     states: StateNames | None = Field(
         default=None, description="By default, every word in the state column."
     )
-    absorbing: list[Name] | None = Field(
+    absorbing: Annotated[list[Name], OrOne] | None = Field(
         default=None,
         max_length=limits.STATES,
         description="States never left; by default, words for death.",
@@ -132,7 +132,8 @@ class Histories:
             "No state is named for death. List the states that are never left, or give []; or say "
             "what codes mean (the values setting)."
         )
-        raise InputError("/absorbing", detail, "conflict")
+        advice = Suggestion(setting="absorbing", options=self.states)
+        raise InputError("/absorbing", detail, "conflict", advice)
 
     def _end_at_death(self) -> None:
         """A life's date of death closes its last row, unless it had left by then."""

@@ -14,6 +14,7 @@ from sojourn.calibration.rows_by_age import SEX_OR_BOTH, YEAR, sexes_or_both, se
 from sojourn.calibration.state_words import codes, names_good_health, states_in
 from sojourn.common import limits
 from sojourn.common.errors import InputError, TooLargeError, quoted
+from sojourn.common.models import Suggestion
 from sojourn.common.schema import SEXES, SexName
 from sojourn.files.columns.evidence import Column, Rank
 from sojourn.files.columns.vocabulary import studies
@@ -169,6 +170,14 @@ class ExperienceFile:
                 )
             self.states = ["alive", "dead"]
             return np.zeros(len(table), dtype=int), np.ones(len(table), dtype=int)
+        if not (table.has("to") or table.reader.parts[0].header.unnamed()):
+            read = table.heading("from")
+            detail = (
+                f"{quoted(read)} was read as the state left, but no column holds to. Add one or, "
+                "for deaths alone, pass over it (the ignore setting)."
+            )
+            advice = Suggestion(setting="ignore", options=[read])
+            raise InputError("/file", detail, "missing_column", advice)
         table.require_any("from")
         table.require_any("to")
         self.states = states or states_in(table, ("from", "to"))

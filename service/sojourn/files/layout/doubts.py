@@ -8,8 +8,8 @@ from sojourn.common.models import Suggestion
 from sojourn.common.schema import Notice
 from sojourn.files.columns.evidence import Rank
 from sojourn.files.columns.headings import Matcher, letter
-from sojourn.files.columns.qualifiers import AS_WRITTEN, take
-from sojourn.files.columns.vocabulary.units import SHORT_SCALES, TELLING
+from sojourn.files.columns.qualifiers import AS_WRITTEN, scale_named, take
+from sojourn.files.columns.vocabulary.units import SHORT_SCALES, TELLING, TELLING_OF
 from sojourn.files.layout.header import Heading
 from sojourn.files.layout.parts import Part
 from sojourn.files.layout.selection import Condition
@@ -52,6 +52,9 @@ def _could_matter(heading: str, matcher: Matcher, names: set[str]) -> bool:
     words = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", heading[:200])
     if matcher.options.rows_are_lives and _TELLING.search(words):
         return True
+    lacking = (each for name, each in TELLING_OF.items() if name in set(matcher.columns) - names)
+    if any(re.search(rf"(?i)(?<![a-z])(?:{each})(?![a-z])", words) for each in lacking):
+        return True
     said, rest = take(heading[:200], ("period", "age", "exposure"))
     is_named = meaning is not None and not take(heading[:200], ("rate",))[0]
     return is_named or (bool(said) and matcher.knows(rest))
@@ -79,10 +82,33 @@ def about_heading(heading: Heading) -> Iterator[Notice]:
         yield Notice(code="unknown_note", detail=f"{detail} its meaning.", suggestion=confirm)
 
 
+def about_titles(part: Part, matcher: Matcher) -> Iterator[Notice]:
+    """A title may give a column's period or unit of time, which only a heading or a setting can."""
+    used = {x.meaning.name: x for block in part.blocks for x in block.headings.values()}
+    for title in part.header.titles[-10:]:
+        said, _ = take(title[:300], ("period", "age", "exposure", "scale"))
+        singular = re.sub(r"(?<=[a-z]{3})s\b", "", title[:300])
+        for name in sorted((matcher.mentioned(title) | matcher.mentioned(singular)) & set(used)):
+            heading, handled = used[name], matcher.columns[name].qualifiers
+            for kind, word in said.items():
+                is_time = kind == "scale" and scale_named(word).kind == "time"
+                applies = (kind in handled or is_time) and not name.endswith("id")
+                is_settled = heading.meaning.has_units or kind in heading.meaning.said
+                if applies and not is_settled and word not in ("exact", _USUAL.get(kind)):
+                    yield Notice(
+                        code="title_not_applied",
+                        detail=f"The title {quoted(title)} was not applied to "
+                        f"{quoted(heading.text)}. If it should be, use the units setting.",
+                        suggestion=Suggestion(
+                            setting="units", key=name, options=[word, AS_WRITTEN]
+                        ),
+                    )
+
+
 def about_headings(
     parts: Sequence[Part], conditions: Sequence[Condition], matcher: Matcher
 ) -> list[Notice]:
-    warnings = []
+    warnings = [notice for part in parts for notice in about_titles(part, matcher)][:10]
     unused: dict[str, None] = {}
     for at, part in enumerate(parts):
         cells = unused_in(part, at, conditions).items()

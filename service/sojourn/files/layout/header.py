@@ -134,6 +134,8 @@ class _Finder:
             return None
         if self._has_figures(self._rows[index]) or self._has_figures(self._rows[index - 1]):
             return None
+        if re.search(r"\d\|000\b", "|".join(self._rows[index - 1])):
+            return None  # a title, cut at the comma in a figure
         both = chain(*self._rows[index - 1 : index + 1])
         if not any(map(self._matcher.meaning, both)):
             return None

@@ -31,15 +31,15 @@ _ASSUMED = {"annual", "last", "exact", "central"}
 _VAGUE = {"single", "initial", "at_joining", "amount"}
 
 
-def _refusal(heading: Heading, column: Column, why: str) -> InputError:
+def _refusal(heading: Heading, column: Column, why: str, *likely: str) -> InputError:
     mend = "" if column.required else ", or pass over it (the ignore setting)"
     return InputError(
         "/file",
         f"{quoted(heading.text)} cannot be taken as {column.name}: {why}. Convert it and change "
         f"its heading, say what it is in (the units setting){mend}.",
         "unsupported",
-        Suggestion(setting="units", key=column.name, options=[AS_WRITTEN])
-        if column.required or heading.meaning.rank == Rank.SETTING
+        Suggestion(setting="units", key=column.name, options=[*likely, AS_WRITTEN])
+        if likely or column.required or column.rivals or heading.meaning.rank == Rank.SETTING
         else Suggestion(setting="ignore", options=[heading.text]),
     )
 
@@ -48,7 +48,8 @@ def check_qualifiers(heading: Heading, column: Column, kind: Kind, warn: Warn) -
     """Refuse, or warn of, what the heading says that the route does not handle."""
     said, name = heading.meaning.said, column.name
     if kind in ("years", "rate") and heading.meaning.unknown.lower() in SHORT_SCALES:
-        raise _refusal(heading, column, f"{quoted(heading.meaning.unknown)} is no known unit of it")
+        why = f"{quoted(heading.meaning.unknown)} is no known unit of it"
+        raise _refusal(heading, column, why, *["months"] * (kind == "years"))
     if kind == "count" and "currency" in said and "amount" not in column.qualifiers:
         raise _refusal(heading, column, "it holds money, not a count")
     for each in ("period", "age", "exposure", "rate"):

@@ -13,6 +13,7 @@ from sojourn.markov.payments.streams import Schedule, Stream, Timing, Trigger
 from sojourn.markov.projection import blocks, counting_kernel, kernel
 from sojourn.markov.projection.assumptions import Valuing, YearlyRates
 from sojourn.markov.projection.counters import Steps, followed_states, levels_needed, nudge_of
+from sojourn.markov.projection.earning import Ledger, Timetable
 from sojourn.markov.projection.inputs import (
     curve_of,
     loan_of,
@@ -28,7 +29,7 @@ from sojourn.markov.tables.process import Leg, Reward, indicator
 _BLOCK, _COUNTED_BLOCK = 256, 96  # policies that are projected side by side
 _TASK = 16_384  # policies for one thread at a time; fixed, so that sums keep their order
 
-Run = Callable[[kernel.Ledger, Floats, Indices, Indices, Floats], None]
+Run = Callable[[Ledger, Floats, Indices, Indices, Floats], None]
 
 
 class Projected(NamedTuple):
@@ -202,7 +203,7 @@ class BookProjection:
             self._pay_once(amounts * chances, schedule.paid(events, events), sizes, found)
 
     def _on_reward(
-        self, reward: Reward, trigger: Trigger, timetable: kernel.Timetable
+        self, reward: Reward, trigger: Trigger, timetable: Timetable
     ) -> tuple[Indices, Run]:
         """The states from which it can be earned, and the kernel with its tables."""
         chain = reward.chain
@@ -212,7 +213,7 @@ class BookProjection:
         cells, years = tables_of(self._rates, chain, states, trigger)
 
         def run(
-            ledger: kernel.Ledger,
+            ledger: Ledger,
             columns: Floats,
             bounds: Indices,
             cohorts: Indices,
@@ -266,10 +267,11 @@ class BookProjection:
             schedule.per_year,
             nudge_of(schedule),
             loan.per_year if loan else 0,
+            nudge_of(schedule) < 0 and bool(chain.grid.closing.any()),
         )
 
         def run(
-            ledger: kernel.Ledger,
+            ledger: Ledger,
             columns: Floats,
             bounds: Indices,
             cohorts: Indices,
@@ -363,7 +365,7 @@ class BookProjection:
             within = np.arange(len(rows)) - firsts.repeat(np.diff(firsts, append=len(rows)))
             firsts = np.flatnonzero(within % width == 0)
             values, flows = np.zeros(len(rows)), np.zeros((self._periods, 2))
-            ledger = kernel.Ledger(self._curve, flows, self._valuing.per_year)
+            ledger = Ledger(self._curve, flows, self._valuing.per_year)
             run(ledger, columns, np.append(firsts, len(rows)), self._cohorts[rows[firsts]], values)
             found[rows] = values * scale
             return flows

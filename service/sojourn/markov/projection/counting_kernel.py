@@ -36,7 +36,7 @@ from sojourn.markov.projection.blocks import (
 )
 from sojourn.markov.projection.compiled import inner, kernel
 from sojourn.markov.projection.counters import Steps
-from sojourn.markov.projection.kernel import Ledger
+from sojourn.markov.projection.earning import Ledger
 
 
 class Conditions(NamedTuple):
@@ -51,6 +51,7 @@ class Conditions(NamedTuple):
     per_year: int
     nudge: float
     loan_per_year: int
+    precedes_lapses: bool  # whether its dates come before closing cells in the tables
 
 
 class Counts(NamedTuple):
@@ -224,6 +225,12 @@ def _carry(
         _add(spells[spell % ring], 1.0, spells[oldest % ring], 1.0)
 
 
+@inner
+def _placed(time: float, conditions: Conditions) -> float:
+    is_early = conditions.precedes_lapses and abs(time - math.floor(time + 0.5)) < INSTANT
+    return time - 1.1 * INSTANT if is_early else time
+
+
 @kernel
 def project(
     whole: Cells,
@@ -245,12 +252,7 @@ def project(
     values: Floats,
 ) -> None:
     """As `kernel.project`. `possible` says which states can lead to which."""
-    lives, spells, nudge, side = (
-        counts.lives,
-        counts.spells,
-        conditions.nudge,
-        min(conditions.nudge, 0.0),
-    )
+    lives, spells, nudge = counts.lives, counts.spells, conditions.nudge
     for index in range(len(cohorts)):
         begin, size = bounds[index], bounds[index + 1] - bounds[index]
         count = load(columns, begin, size, block)
@@ -270,13 +272,14 @@ def project(
             if not count:
                 break
             year = int(span[0] + INSTANT)
+            opens, closes = _placed(span[0], conditions), _placed(span[1], conditions)
             for each in range(count):
                 issue, now = (
                     block[AGE, each] + years.shifts[cohorts[index], year],
                     block[TIME, each],
                 )
-                work[OPENS, each] = issue + (span[0] + side if span[0] > now + INSTANT else now)
-                work[CLOSES, each] = issue + (span[1] + side if span[1] > now + INSTANT else now)
+                work[OPENS, each] = issue + (opens if span[0] > now + INSTANT else now)
+                work[CLOSES, each] = issue + (closes if span[1] > now + INSTANT else now)
             _matrices(whole, years, year, span, nudge, moves, block, work, count)
             _matrices(confined, confined_years, year, span, nudge, stays, block, work, count)
             _carry(steps, step, moves[2], stays[2], possible, counts, has_under_way, count)

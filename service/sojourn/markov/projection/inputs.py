@@ -12,14 +12,8 @@ from sojourn.markov.payments.streams import Schedule, Timing, Trigger
 from sojourn.markov.payments.weights import Balance, Moment
 from sojourn.markov.projection.assumptions import YearlyRates
 from sojourn.markov.projection.blocks import AtOnce, Cells, Curve, Years
-from sojourn.markov.projection.kernel import (
-    ACCRUING,
-    AT_HIGH,
-    AT_YEAR_END,
-    ON_DATES,
-    Rewards,
-    Timetable,
-)
+from sojourn.markov.projection.earning import ACCRUING, AT_HIGH, AT_YEAR_END, ON_DATES, Timetable
+from sojourn.markov.projection.kernel import Rewards
 from sojourn.markov.tables.chain import Chain, FinerChain
 from sojourn.markov.tables.grid import BEFORE, Grid
 from sojourn.markov.tables.process import Reward, move_mask

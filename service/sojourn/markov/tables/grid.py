@@ -93,18 +93,10 @@ class Grid:
     def pieces(self, cuts: Floats, side: Sides = AT) -> Pieces:
         """Split the spans between rising `cuts` wherever they cross an edge."""
         cells, z = self.locate(cuts, side)
-        return _split(cells[:-1], z[:-1], cells[1:], z[1:])
-
-    def pieces_between(self, low: Floats, high: Floats) -> Pieces:
-        """The same for spans that need not follow one another."""
-        return _split(*self.locate(low), *self.locate(high))
-
-
-def _split(first_cell: Indices, opens: Floats, last_cell: Indices, closes: Floats) -> Pieces:
-    counts = last_cell - first_cell + 1
-    span, place = ranges(counts)
-    first = np.cumsum(counts) - counts
-    low, high = np.full(len(span), -1.0), np.ones(len(span))
-    low[first] = opens
-    high[first + counts - 1] = closes
-    return Pieces(first_cell[span] + place, span, first, low, high)
+        counts = cells[1:] - cells[:-1] + 1
+        span, place = ranges(counts)
+        first = np.cumsum(counts) - counts
+        low, high = np.full(len(span), -1.0), np.ones(len(span))
+        low[first] = z[:-1]
+        high[first + counts - 1] = z[1:]
+        return Pieces(cells[span] + place, span, first, low, high)

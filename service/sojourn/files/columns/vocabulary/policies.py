@@ -22,7 +22,7 @@ HEADINGS = {
     "term": "policy term|term years",
     "maturity_date": "date of maturity|policy end date|cover end date|policy expiry date",
     "annual_benefit": "benefit|yearly benefit|benefit pa|benefit per year",
-    "sum_assured": "sum insured|face amount|death benefit",
+    "sum_assured": "sum insured|face amount",
     "outstanding_balance": "loan balance|outstanding loan|outstanding loan balance"
     "|outstanding principal|principal outstanding|salio la mkopo",
     "loan_rate": "loan interest|loan interest rate",
@@ -49,6 +49,8 @@ OF_A_LOAN = {
     "|current balance",
     "loan_rate": "interest rate",
 }
+# The sum assured, unless that is paid at maturity too.
+ON_DEATH = "death benefit"
 # These are the premium's only if the product makes no regular payments of its own.
 OF_ANY_PAYMENT = {
     "premium_frequency": "frequency|freq|payment frequency|payment freq|pay frequency",

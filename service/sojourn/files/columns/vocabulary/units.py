@@ -94,8 +94,16 @@ TOTAL = (
 
 # Words in the heading of a column that could change an answer.
 TELLING = (
-    r"status|frequency|freq|mode|count|weight|currency|ccy|product|plan|deaths?|died|dead|deceased"
+    r"(?<!marital.)status|frequency|freq|mode|count|weight(?!.{0,2}kg)"
+    r"|currency|ccy|product|plan|deaths?|died|dead|deceased"
     r"|exit(?:ed)?|left|laps\w+|surrender\w*|cancel\w*|terminat\w+|withdra\w+|maturity|expiry"
     r"|smok\w+|loading|rating|escalation|indexation|bonus|deferred|waiting|reinsur\w+|share|units?"
-    r"|scale|active|hali|kifo"
+    r"|scale|active|hali|kifo|alive|living|paid.?up|in.?force"
 )
+# The same, where the file has no such column already.
+TELLING_OF = {
+    "sum_assured": r"assured|insured|face|sa|cover amount",
+    "annual_benefit": r"benefit",
+    "annual_premium": r"premiums?",
+    "term": r"term|period",
+}
