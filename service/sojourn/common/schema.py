@@ -4,6 +4,7 @@ import datetime as dt
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from itertools import pairwise
+from operator import attrgetter
 from typing import TYPE_CHECKING, Annotated, Any, Literal, TypeVar
 
 from pydantic import (
@@ -150,7 +151,7 @@ class Notice(Result):
 
 
 def serious_first(warnings: list[Notice]) -> list[Notice]:
-    return sorted(warnings, key=lambda each: each.severity != "serious")
+    return sorted(warnings, key=attrgetter("severity"), reverse=True)
 
 
 class Report(Result):

@@ -40,6 +40,8 @@ def in_batches(
     that has a high cost for each batch.
     """
     reader = Reader(source, columns, options, limited=isinstance(source, Upload))
+    if reader.rows > 2 * least_rows:  # a long file's results need the memory
+        least_rows //= 2
     verdicts = None
     while True:
         verdicts = RunningVerdicts(verdicts)

@@ -61,7 +61,13 @@ def about_defaults(
                 "Those who lapse forfeit all that they have saved, which can halve the premium. "
                 'Add a benefit "to": ["lapsed"] for their surrender value, or remove lapses.',
             )
-    if is_regular and not (premium.term or premium.schedule) and _is_all_loans(product):
+    has_weights = bool(streams.all[-1].schedule.weights)
+    if (
+        has_weights
+        and is_regular
+        and not (premium.term or premium.schedule)
+        and _is_all_loans(product)
+    ):
         yield (
             "level_premiums_on_a_loan",
             "The cover falls but the premiums do not, so the reserve is negative: a borrower who "

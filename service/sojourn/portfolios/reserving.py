@@ -29,7 +29,7 @@ from sojourn.portfolios.book import Book
 from sojourn.portfolios.rates import BookRates
 from sojourn.portfolios.valuers import BookValuer
 
-_SAMPLE = 100  # rows
+_SAMPLE = 30  # rows
 
 
 class Reserver:
@@ -167,16 +167,12 @@ class Reserver:
         )
         premium[unpriced] = benefits / np.where(never | dear[unpriced], np.inf, annuity - refunds)
 
-    def _compare_with_net(self, rows: Indices) -> None:
-        """A sample of the file's own premiums shows whether they hold loadings."""
-        book = self._book
-        rows = rows[: rows.searchsorted(_SAMPLE - book.table.before)]
-        rows = rows[book.premium[rows] > 0]
-        if len(rows) and not self._valuer.is_slow:
-            benefits, annuity, refunds = self._sides(rows, self._at_issue(rows))
-            kept = annuity - refunds > LEAST_PREMIUM_ANNUITY
-            net = benefits[kept] / (annuity - refunds)[kept]
-            book.premiums_beside_net += book.premium[rows][kept].sum(), net.sum()
+    def _sample(self, rows: Indices) -> Indices:
+        """The file's first rows with a premium, which show whether its premiums hold loadings."""
+        rows = rows[
+            : rows.searchsorted(0 if self._valuer.is_slow else _SAMPLE - self._book.table.before)
+        ]
+        return np.asarray(rows[self._book.premium[rows] > 0])
 
     def _paid_up_refunds(self, rows: Indices) -> Floats:
         """Of the premiums that fell due before the valuation date, and at least the first."""
@@ -197,9 +193,19 @@ class Reserver:
     def reserves(self, rows: Indices) -> Floats:
         """The rows' reserves. Premiums that they leave open are filled in with the net one."""
         book = self._book
-        self._compare_with_net(rows)
+        sample, count = self._sample(rows), len(rows)
         self._fill_in(book.premium, rows)
-        benefits, annuity, refunds = self._sides(rows, book.policies.take(rows))
+        # The sample is valued at issue in the same projection, to share its tables.
+        both = np.append(rows, sample)
+        policies = book.policies.take(both)
+        for column, at_issue in zip(policies, self._at_issue(sample), strict=True):
+            column[count:] = at_issue
+        benefits, annuity, refunds = self._sides(both, policies)
+        income = annuity - refunds
+        priced = count + np.flatnonzero(income[count:] > LEAST_PREMIUM_ANNUITY)
+        net = benefits[priced] / income[priced]
+        book.premiums_beside_net += book.premium[both[priced]].sum(), net.sum()
+        benefits = benefits[:count]
         if self._product.refunds and (paid_up := book.paid_up[rows]).any():
             benefits[paid_up] += self._paid_up_refunds(rows[paid_up])
-        return np.asarray(benefits - book.premium[rows] * (annuity - refunds))
+        return np.asarray(benefits - book.premium[rows] * income[:count])

@@ -58,16 +58,12 @@ def tables_of(
     if np.ptp(rates.shifts) == 0:  # one set of rates empties its states by itself
         emptied = emptied[:0]
 
-    def polynomials(table: Floats) -> Floats:
-        return np.ascontiguousarray(table[..., states[:, None], states].transpose(0, 2, 3, 1))
-
     cells = Cells(
         _limits(grid),
         grid.edges,
         grid.half_widths,
         np.ascontiguousarray(chain.steps[:, states[:, None], states]),
-        polynomials(chain.coefficients),
-        polynomials(chain.inverse_coefficients),
+        *chain.among(states),
         _at_once(emptied >= 0, emptied, chain, states, trigger),
     )
     lapses = (

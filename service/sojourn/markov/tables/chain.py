@@ -55,6 +55,7 @@ class Chain:
         self.block = transposed[:, :-1].swapaxes(2, 3)
         self.steps = self._whole(transposed[:, -1].swapaxes(1, 2), self._collected_in_cells())
         self.nbytes = chain_bytes(rates)
+        self._among_states: tuple[bytes, tuple[Floats, Floats]] = b"", (self.steps, self.steps)
 
     def _generators(self, *, transposed: bool) -> Floats:
         """The coefficients of Q among the followed states, shaped (cell, row, power, column)."""
@@ -155,13 +156,33 @@ class Chain:
 
     @cached_property
     def inverse_coefficients(self) -> Floats:
+        return polynomials.fit(self._inverse_at_nodes())
+
+    def _inverse_at_nodes(self) -> Floats:
         collected = self.at_nodes[..., self.followed[:, None], self.others]
-        return polynomials.fit(self._whole(self.inverse_block, -self.inverse_block @ collected))
+        return self._whole(self.inverse_block, -self.inverse_block @ collected)
 
     @cached_property
     def inverse_rows(self) -> Floats:
         """The same, shaped (cell, from, power, to), so that one life's row is contiguous."""
         return np.ascontiguousarray(self.inverse_coefficients.swapaxes(1, 2))
+
+    def among(self, states: Indices) -> tuple[Floats, Floats]:
+        """P(a, x) and its inverse among some states, shaped (cell, from, to, power).
+
+        No life may come back to these states once it has left them.
+        """
+        key = states.tobytes()
+        if self._among_states[0] != key:
+            places, tables = self._places[states], [self.block, self.inverse_block]
+            if np.isin(states, self.others).any():
+                places, tables = states, [self.at_nodes, self._inverse_at_nodes()]
+            within, inverse = (
+                polynomials.fit_last(each.transpose(0, 2, 3, 1)[:, places[:, None], places])
+                for each in tables
+            )
+            self._among_states = key, (within, inverse)
+        return self._among_states[1]
 
     def inverse(self, cells: Indices, z: Floats) -> Floats:
         """P(a, x)⁻¹, shaped (point, from, to)."""

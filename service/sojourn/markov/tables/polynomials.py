@@ -44,6 +44,12 @@ def fit(values: Floats) -> Floats:
     return transform(_TO_POWERS[:-1, :-1], transform(_TO_LEGENDRE, values))
 
 
+def fit_last(values: Floats) -> Floats:
+    """The same for values whose last axis is the node."""
+    terms = values.reshape(-1, ORDER) @ _TO_LEGENDRE.T
+    return np.asarray(terms @ _TO_POWERS[:-1, :-1].T).reshape(values.shape)
+
+
 def fit_briefly(values: Floats, fewest: int = 1) -> Floats:
     """The same for values shaped (cell, node, column), without the powers that no cell needs."""
     terms = _TO_LEGENDRE @ values

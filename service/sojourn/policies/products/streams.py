@@ -43,7 +43,7 @@ class ProductStreams:
         self.all = [stream for _, stream in self.premiums + self.benefits + self.refunds]
         in_spells = [trigger for trigger, _ in self.all if trigger.spell]
         self.has_claim_conditions = bool(in_spells)
-        self.has_memory = any(trigger.has_memory for trigger in in_spells)
+        self.has_memory = bool(in_spells) and any(trigger.has_memory for trigger in in_spells)
         self.needs_clock = self.has_memory and any(stream.needs_clock for stream in self.all)
         if self.stops:
             self._check_stops_last(product)
