@@ -183,10 +183,12 @@ def test_a_tariff_is_opened_repriced_and_saved_with_all_its_fields(page, api):
     }
     press(page, "Close the tariff, and drop these")
     expect(page.locator("#quote-form [name=mortality]")).to_have_value("")
-    fill(page, term="", to_age=60, mortality=10)
+    # The age goes last, so the card that shows it was priced with the rating.
+    fill(page, mortality=10, term="", to_age=60)
     expect(page.locator("#quote-results .headline")).to_contain_text("To age 60")
     saved = saved_tariff(page)
     assert (saved["product"]["to_age"], saved["eligibility"]["max_age"]) == (60, 59)
+    assert [each["factor"] for each in saved["adjustments"]] == [1.1]
     page.goto(link)
     expect_premium(page, api, body)
     open_tariff(page, saved)
