@@ -1,4 +1,4 @@
-"""Care as it is sold: whole life, paid monthly after three months, under a limit or escalating."""
+"""Contracts as they are sold, in README care quotes."""
 
 import json
 from itertools import cycle
@@ -10,12 +10,16 @@ from sojourn.bases.catalogue import Catalogue
 from sojourn.common.parsing import parse
 from sojourn.policies.cashflows import CashflowRequest, cashflows
 from sojourn.policies.contract import QuoteRequest
+from sojourn.policies.profit.terms import ProfitTestRequest
+from sojourn.policies.profit.testing import profit_test
 from sojourn.policies.quotes import quote
 from sojourn.portfolios.rate_tables import RateTableRequest, rate_table
 from tests.support.api import policy
+from tests.support.examples import CALLS
 
 PLAIN_QUOTES = 200
 SOLD = {"frequency": "monthly", "deferred": 0.25}
+EXAMPLE = CALLS["profit_test"][1]
 POOL = SOLD | {"lifetime_limit": 3}
 
 
@@ -37,7 +41,15 @@ def main():
     monthly = [care(age, **POOL) | {"every": "monthly"} for age in ages]
     table = care(40, **POOL) | {"ages": {"min": 30, "max": 60}}
     del table["life"]
+    aimed = [
+        EXAMPLE | {"life": {"age": age}, "loadings": EXAMPLE["loadings"] | {"maintenance": 500}}
+        for age in ages
+    ]
     cases = {
+        "A yearly profit test of a 20-year endowment with surrender values, premium solved": (
+            asking(lambda *given: profit_test(*given).result(), ProfitTestRequest, aimed),
+            100,
+        ),
         "Whole-life care, monthly after three months, with a three-year pool": (
             quoting(**POOL),
             100,

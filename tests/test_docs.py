@@ -93,10 +93,13 @@ def test_the_proxys_own_problems_have_codes():
     assert {"too_large", "busy"} <= codes <= set(get_args(Code))
 
 
-def test_the_python_page_prints_what_it_shows(monkeypatch):
+@pytest.mark.parametrize(
+    "page", [page for page in PAGES if "```pycon" in page.read_text()], ids=lambda page: page.name
+)
+def test_a_pages_python_prints_what_it_shows(monkeypatch, page):
     monkeypatch.chdir(ROOT)
-    page = re.sub(r"(?m)^```.*", "", (ROOT / "docs/python.md").read_text())
-    examples = doctest.DocTestParser().get_doctest(page, {}, "python.md", None, 0)
+    text = re.sub(r"(?m)^```.*", "", page.read_text())
+    examples = doctest.DocTestParser().get_doctest(text, {}, page.name, None, 0)
     failed, attempted = doctest.DocTestRunner().run(examples)
     assert attempted
     assert not failed

@@ -31,6 +31,8 @@ from sojourn.policies.life import Life, SecondLife
 from sojourn.policies.probabilities import EpvRequest, Epvs, Probabilities, ProbabilityRequest
 from sojourn.policies.products.loadings import Loadings
 from sojourn.policies.products.named import CiAccelerated, CiStandalone, CustomProduct, DisabilityIncome, Endowment, LifeAnnuity, LtcRider, LtcStandalone, TermLife, WholeLife
+from sojourn.policies.profit.results import ProfitTest
+from sojourn.policies.profit.terms import CalculatedReserves, GivenReserves, ProfitTestRequest, Target
 from sojourn.policies.quotes import Quote
 from sojourn.policies.reserves import ReserveRequest, Reserves
 from sojourn.policies.risk.distribution import Risk, RiskRequest
@@ -213,6 +215,46 @@ def cashflows(
         loadings: Give these for a gross premium.
         annual_premium: The premium charged, before levies; by default, the quote's.
         every: The length of a row's period.
+        catalogue: By default, the bundled bases, SOJOURN_BASES_DIR and SOJOURN_TARIFFS_DIR.
+    """
+
+def profit_test(
+    request: ProfitTestRequest | Mapping[str, Any] | None = None,
+    *,
+    basis: str | Basis | Mapping[str, Any] = ...,
+    adjustments: Iterable[Any] = ...,
+    lapses: Lapses | Mapping[str, Any] | None = ...,
+    second_life: SecondLife | Mapping[str, Any] | None = ...,
+    method: Literal['exact', 'euler'] | str = ...,
+    life: Life | Mapping[str, Any] = ...,
+    interest: Interest | Mapping[str, Any] = ...,
+    product: LtcStandalone | Mapping[str, Any] | LtcRider | DisabilityIncome | CiStandalone | CiAccelerated | TermLife | WholeLife | Endowment | LifeAnnuity | CustomProduct = ...,
+    loadings: Loadings | Mapping[str, Any] | None = ...,
+    annual_premium: SupportsFloat | None = ...,
+    every: Literal['annual', 'quarterly', 'monthly'] | str = ...,
+    hurdle: SupportsFloat = ...,
+    target: Target | Mapping[str, Any] | None = ...,
+    reserves: Literal['none', 'zeroised'] | str | GivenReserves | Mapping[str, Any] | CalculatedReserves = ...,
+    catalogue: _Bases | None = None,
+) -> ProfitTest:
+    """Profit after reserves, or its premium, as POST /v1/profit-tests does.
+
+    Args:
+        request: A dict or a model. Keywords replace its fields.
+        basis: A basis's id, or a whole basis.
+        adjustments: Ratings: changes to the basis's intensities.
+        lapses: Policies given up before their term.
+        second_life: For cover on two lives.
+        method: euler takes the textbook's monthly steps, to match a spreadsheet.
+        life: The insured at issue.
+        interest: The interest assumed.
+        product: What is paid, and how premiums fall.
+        loadings: Give these for a gross premium.
+        annual_premium: The premium charged, before levies; by default, the quote's.
+        every: The length of a row's period.
+        hurdle: The effective yearly rate at which profits are valued.
+        target: In place of annual_premium.
+        reserves: Those held: none, zeroised, given or calculated. By default, net ones.
         catalogue: By default, the bundled bases, SOJOURN_BASES_DIR and SOJOURN_TARIFFS_DIR.
     """
 
@@ -405,6 +447,10 @@ def rate_table(
     interest: Interest | Mapping[str, Any] = ...,
     product: LtcStandalone | Mapping[str, Any] | LtcRider | DisabilityIncome | CiStandalone | CiAccelerated | TermLife | WholeLife | Endowment | LifeAnnuity | CustomProduct = ...,
     loadings: Loadings | Mapping[str, Any] | None = ...,
+    target: Target | Mapping[str, Any] | None = ...,
+    hurdle: SupportsFloat | None = ...,
+    reserves: Literal['none', 'zeroised'] | str | GivenReserves | Mapping[str, Any] | CalculatedReserves | None = ...,
+    every: Literal['annual', 'quarterly', 'monthly'] | str | None = ...,
     ages: Iterable[Any] | AgeSteps | Mapping[str, Any] | None = ...,
     sexes: Iterable[Any] | None = ...,
     on: dt.date | str | None = ...,
@@ -422,6 +468,11 @@ def rate_table(
         interest: The interest assumed.
         product: What is paid, and how premiums fall.
         loadings: Give these for a gross premium.
+        target: Price to this, as a profit test would, with no profit_share.
+        hurdle: With target. The effective yearly rate at which profits are valued.
+        reserves: With target. Those held: none, zeroised, given or calculated. By default, net
+            ones.
+        every: With target. The profit test's period; by default, annual.
         ages: A list or a range; by default, every whole age that the term allows.
         sexes: By default, the basis's.
         on: The date of issue; needed if the basis has improvement.

@@ -22,6 +22,7 @@ from sojourn.common.tabled import Tabled
 from sojourn.files.source import Source
 from sojourn.policies.cashflows import cashflows
 from sojourn.policies.probabilities import epvs, probabilities
+from sojourn.policies.profit.testing import profit_test
 from sojourn.policies.quotes import quote
 from sojourn.policies.reserves import reserves
 from sojourn.policies.risk import risk
@@ -112,6 +113,8 @@ BY_TAG = {
                   on_request(epvs, work.epvs)),
         Operation("cashflows", "POST /v1/cashflows", "Expected payments by period",
                   on_request(cashflows, work.cashflows)),
+        Operation("profit_test", "POST /v1/profit-tests", "Profit after reserves, or its premium",
+                  on_request(profit_test, work.profit_test)),
         Operation("sensitivities", "POST /v1/sensitivities", "A premium under scenarios",
                   on_request(sensitivities, work.sensitivities)),
         Operation("risk", "POST /v1/risk", "The distribution of the loss",

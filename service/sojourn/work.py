@@ -21,10 +21,11 @@ from sojourn.policies.contract import QuoteRequest
 from sojourn.policies.life import BasisRequest
 from sojourn.policies.probabilities import EpvRequest, ProbabilityRequest
 from sojourn.policies.products.schedules import PER_YEAR
+from sojourn.policies.profit.terms import ProfitTestRequest
 from sojourn.policies.reserves import ReserveRequest
 from sojourn.policies.risk import RiskRequest
 from sojourn.policies.sensitivities import SensitivityRequest
-from sojourn.policies.work import policy_work
+from sojourn.policies.work import policy_work, profit_work
 from sojourn.portfolios.batch import BatchRequest
 from sojourn.portfolios.rate_tables import RateTableRequest
 from sojourn.schemes.family import FamilyRequest
@@ -90,6 +91,11 @@ def cashflows(request: CashflowRequest, catalogue: Catalogue) -> float:
     )
 
 
+def profit_test(request: ProfitTestRequest, catalogue: Catalogue) -> float:
+    # Some states' profits need the compiled projection, which the server never loads.
+    return 1000 + profit_work(request, request.every, catalogue)
+
+
 def probabilities(request: ProbabilityRequest, catalogue: Catalogue) -> float:
     return policy(request, catalogue, valuations=5 + len(request.times) / 4)
 
@@ -128,6 +134,8 @@ def rate_table(request: RateTableRequest, catalogue: Catalogue) -> float:
     elif ages is not None:
         count = min(abs(ages.max - ages.min) / ages.step + 1, limits.TIMES)
     sexes = len(request.sexes) if request.sexes else 2
+    if request.target:
+        return 1000 + sexes * count * profit_work(request, request.every, catalogue)
     # The constant is for building a frame, and perhaps a workbook.
     return 50 + sexes * policy(request, catalogue, valuations=2, lives=count)
 

@@ -13,7 +13,7 @@ from sojourn.files.formats import encodings, pages
 from sojourn.files.layout import flow, reader
 from sojourn.files.source import Upload
 from sojourn.files.writing import downloads as writing
-from sojourn.portfolios import valuations
+from sojourn.portfolios import batches, valuations
 from sojourn.portfolios.book import PortfolioSettings
 
 CATALOGUE = Catalogue.load()
@@ -113,7 +113,7 @@ def test_a_formula_is_guarded_whatever_else_its_column_holds(others, cell):
 
 @pytest.fixture(autouse=True)
 def batches_as_small_as_the_readers(monkeypatch):
-    monkeypatch.setattr(valuations, "_LEAST_ROWS", 0)
+    monkeypatch.setattr(batches, "_LEAST_ROWS", 0)
 
 
 def test_frames_and_parquet_match_csv_and_tabulate_once(monkeypatch, tmp_path):

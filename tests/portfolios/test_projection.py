@@ -65,7 +65,7 @@ def test_values_and_monthly_flows_equal_direct_sums(timing, is_from_issue):
     )
     projection = book.BookProjection(
         YearlyRates(Process(rates), np.zeros((1, 7))),
-        Policies(ages, now, zeros, 0.0 * zeros, term, zeros, 0.0 * zeros, 0.0 * zeros),
+        Policies(ages, now, zeros, 0.0 * zeros, term, zeros, 0.0 * zeros, 0.0 * zeros, zeros),
         np.arange(COUNT),
         zeros,
         Valuing(CURVE, is_from_issue, per_year=12),
@@ -128,6 +128,7 @@ def test_a_books_flows_under_claim_conditions_are_those_of_its_policies(terms):
             zeros,
             0.0 * zeros,
             0.0 * zeros,
+            zeros,
         ),
         np.arange(2),
         zeros,

@@ -10,7 +10,8 @@ _NOTES_BY_SUBJECT = {
     "bases": "basis_caveat rates_by_age_only tariff_note largest_amount",
     "policies": "duration_unused duration_held gross_premium_assumed years_paid_unused"
     " inflation_unused waiver_unused loan_term_rounded simulated_moments"
-    " limit_inexact illness_in_waiting few_simulations",
+    " limit_inexact illness_in_waiting few_simulations surrender_unused surrender_before_claims"
+    " state_profits_of_new_claims reserves_adjustments no_irr profit_share_unused",
     "files": "unused_columns empty_columns unheaded_columns sheets_ignored sheets_combined"
     " rows_skipped notes_skipped encoding_assumed rough_dates dash_as_zero",
     "books": "model_points count_assumed net_premium_used paid_up state_assumed status_assumed"

@@ -18,7 +18,7 @@ from sojourn.markov.payments.discount import NO_INTEREST
 from sojourn.markov.projection.life import Valuer
 from sojourn.policies.claim_clock import within_clock_limit
 from sojourn.policies.contract import Contract, QuoteRequest
-from sojourn.policies.equivalence import Expenses, fair_premium
+from sojourn.policies.equivalence import fair_premium
 from sojourn.policies.products.loadings import Loadings
 from sojourn.policies.products.payouts import Payments, Payout, scaled
 from sojourn.policies.products.schedules import PER_YEAR
@@ -97,7 +97,7 @@ def cashflows(request: CashflowRequest, catalogue: Catalogue) -> Cashflows:
     premium = request.annual_premium
     if premium is None:
         premium = fair_premium(request.loadings, contract, contract.value)
-    expenses = Expenses.of(loadings, contract)
+    expenses = contract.expenses(loadings)
     kinds = scaled(streams.premiums, premium), streams.outgo(premium), expenses.at(premium)
 
     def flows(value: Callable[[Payments], Floats]) -> Floats:

@@ -22,6 +22,7 @@ from sojourn.policies.products.named import BaseProduct, CiAccelerated, NamedPro
 from sojourn.policies.products.schedules import PER_YEAR, AmountSchedule, PremiumSchedule
 from sojourn.policies.products.streams import ProductStreams
 from sojourn.policies.products.terms import AnnuityTerms, Scheduled
+from sojourn.policies.surrender_values import about_surrender
 
 ROUNDED_MONTHS = (
     "is close to a whole number of months but not on it, which can add or drop a whole monthly "
@@ -101,6 +102,8 @@ def about_product(
     """Those that hold whoever the product is sold to."""
     found = [*_about_premiums(product, streams, loadings), *_about_payouts(streams, lapsing)]
     found += about_defaults(product, streams, lapsing)
+    if product.surrender:
+        found += about_surrender(product.surrender, streams, lapsing)
     times = [product.term, product.premium.term, product.premium.waiver_after]
     for terms in product.benefit_terms().values():
         given = {name: getattr(terms, name) for name in terms.model_fields_set & _TIMES}

@@ -17,14 +17,17 @@ from sojourn.markov.projection.life import ExactValuer, Valuer
 from sojourn.markov.projection.policies import Start
 from sojourn.markov.tables.process import Process
 from sojourn.policies.cautions import about_policy, not_paying
+from sojourn.policies.equivalence import Expenses
 from sojourn.policies.interest import Interest
-from sojourn.policies.life import LifeRequest
+from sojourn.policies.life import LifeRequest, without_lapses
 from sojourn.policies.placement import Placement, unstable
 from sojourn.policies.products.loadings import Loadings
 from sojourn.policies.products.named import BaseProduct, CriticalIllness, NamedProduct, Product
 from sojourn.policies.products.payouts import Payments
 from sojourn.policies.products.streams import MOST_IN_FORCE, ProductStreams, needs_term, still_open
+from sojourn.policies.products.surrender import Surrender
 from sojourn.policies.products.terms import AnnuityTerms, Scope
+from sojourn.policies.surrender_values import SurrenderValues, check_lapsing, loadings_for
 
 LEAST_PREMIUM_ANNUITY = 1e-12
 NEEDS_A_RATE = "Level repayments need the loan's yearly rate, such as 0.14."
@@ -126,17 +129,41 @@ class Contract:
 
         self.discount = request.interest.discount()
         self._at_issue: dict[Stream, float] = {}
-        self._exact = self._exact_valuer()
+        self.exact = self.valuer_on(self.process)
         if product.is_for_life:
             self._check_runs_out(may_pay_the_dead=not isinstance(product, NamedProduct))
         self.valuer = self.valuer_at(self.discount)
 
         self.warnings += about_policy(request, request.loadings, product, placement, streams)
+        self.surrender: SurrenderValues | None = None
+        if product.surrender:
+            self._add_surrender(request, product.surrender, catalogue)
 
-    def _exact_valuer(self) -> ExactValuer:
-        setting = self.process, self.start, self.term, self.discount
+    def _add_surrender(self, request: QuoteRequest, terms: Surrender, catalogue: Catalogue) -> None:
+        if self.method != "exact":
+            raise InputError("/method", "Use exact with surrender values.", "unsupported")
+        changes = without_lapses(request.adjustments, request.lapses) | {
+            "interest": terms.interest or request.interest,
+            "product": request.product.model_copy(update={"surrender": None}),
+        }
+        kept = Contract(request.model_copy(update=changes), catalogue, self.placement.entry)
+        self.surrender = SurrenderValues(terms, kept, loadings_for(terms, request.loadings))
+        if lapsing := self.placement.decrements.lapsing:
+            check_lapsing(self.streams, lapsing, self.timed_states)
+            self.streams.add_surrender(self.surrender.payments(lapsing))
+
+    @property
+    def timed_states(self) -> set[int]:
+        """Those with rates by duration."""
+        return {move.source for move in self.process.rates.durations}
+
+    def expenses(self, loadings: Loadings) -> Expenses:
+        return Expenses.of(loadings, self.streams, self.process)
+
+    def valuer_on(self, process: Process) -> ExactValuer:
+        setting = process, self.start, self.term, self.discount
         has_stayed = self.start.state not in self.streams.structure.claim
-        if self.process.rates.durations or self.streams.needs_clock:
+        if process.rates.durations or self.streams.needs_clock:
             return ClockValuer(*setting, self.streams.all, has_stayed=has_stayed)
         return ExactValuer(*setting, has_stayed=has_stayed)
 
@@ -145,10 +172,10 @@ class Contract:
             return make_valuer(
                 self.process, self.start, self.term, discount, self.method, self.streams.all
             )
-        return self._exact if discount is self.discount else self._exact.at_interest(discount)
+        return self.exact if discount is self.discount else self.exact.at_interest(discount)
 
     def _check_runs_out(self, *, may_pay_the_dead: bool) -> None:
-        forward = self._exact.forward(self.process.chain(self.streams.stops))
+        forward = self.exact.forward(self.process.chain(self.streams.stops))
         shares = forward.late().tolist()
         if (
             may_pay_the_dead
@@ -156,7 +183,7 @@ class Contract:
             or sum(shares[i] for i in self.streams.structure.in_force) > MOST_IN_FORCE
         ):
             in_force = tuple(np.flatnonzero(self.streams.in_force(self.process)).tolist())
-            share = self._exact.share_in(Trigger(in_force, (), self.streams.stops))
+            share = self.exact.share_in(Trigger(in_force, (), self.streams.stops))
             if share > MOST_IN_FORCE:
                 detail = needs_term(share, self.placement.limiting.entry.basis.ages.max, self.term)
                 raise InputError("/product/term", detail, "outside_basis")
@@ -192,6 +219,6 @@ class Contract:
     def values_at(self, stream: Stream, times: Floats) -> Floats:
         """The value of a stream's payments to come, shaped (time, state)."""
         is_open = still_open(self.process, stream.trigger, self.start.state)
-        if self.valuer is self._exact:
-            return self._exact.reserves(stream, times, is_open)
+        if self.valuer is self.exact:
+            return self.exact.reserves(stream, times, is_open)
         return self.valuer.values_at(stream, times) * is_open

@@ -53,13 +53,13 @@ def about_defaults(
     """Each warning's code and words."""
     premium, claim = product.premium, streams.structure.claim
     is_regular = premium.frequency != "single"
-    if lapsing and any(lapsing.q) and _builds_savings(product, streams):
+    if lapsing and any(lapsing.q) and not product.surrender and _builds_savings(product, streams):
         paid = (each.targets or each.states for each in streams.triggers())
         if not any(lapsing.target in each for each in paid):
             yield (
                 "lapses_forfeit",
                 "Those who lapse forfeit all that they have saved, which can halve the premium. "
-                'Add a benefit "to": ["lapsed"] for their surrender value, or remove lapses.',
+                'Give the product a surrender, such as {"after": 3, "share": 0.9}, or no lapses.',
             )
     has_weights = bool(streams.all[-1].schedule.weights)
     if (

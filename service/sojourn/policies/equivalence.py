@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from pydantic import Field
@@ -11,9 +11,13 @@ from sojourn.common.errors import InputError
 from sojourn.common.models import Result
 from sojourn.common.money import round_up
 from sojourn.markov.payments.streams import Schedule, Stream, Timing, Trigger
-from sojourn.policies.contract import Contract
+from sojourn.markov.tables.process import Process
 from sojourn.policies.products.loadings import Loadings
 from sojourn.policies.products.payouts import Payments, scaled
+from sojourn.policies.products.streams import ProductStreams
+
+if TYPE_CHECKING:
+    from sojourn.policies.contract import Contract
 
 Value = Callable[[Payments], float]
 
@@ -61,8 +65,8 @@ class Expenses(NamedTuple):
     refund_claims: Payments
 
     @classmethod
-    def of(cls, loadings: Loadings, contract: Contract) -> "Expenses":
-        streams, growth = contract.streams, loadings.expense_inflation
+    def of(cls, loadings: Loadings, streams: ProductStreams, process: Process) -> "Expenses":
+        growth = loadings.expense_inflation
         schedule, later = streams.premium_schedule, loadings.renewal_premium_share
 
         def like_premiums(other: Schedule) -> Payments:
@@ -70,7 +74,7 @@ class Expenses(NamedTuple):
 
         maintenance = []
         if loadings.maintenance:
-            states = tuple(np.flatnonzero(streams.in_force(contract.process)).tolist())
+            states = tuple(np.flatnonzero(streams.in_force(process)).tolist())
             last = max(stream.schedule.stop for stream in streams.all)
             yearly = Stream(
                 Trigger(states, (), streams.stops), Schedule(Timing.ADVANCE, last, 1, growth)
@@ -78,7 +82,7 @@ class Expenses(NamedTuple):
             maintenance = [(loadings.maintenance, yearly)]
         first_year = like_premiums(schedule._replace(stop=min(1.0, schedule.stop), escalation=0.0))
         return cls(
-            claims=scaled(streams.benefits, loadings.claim_share),
+            claims=scaled(streams.claims, loadings.claim_share),
             renewal=scaled(
                 like_premiums(schedule._replace(escalation=growth, weights=())), loadings.renewal
             ),
@@ -107,7 +111,7 @@ def refunds_too_dear(share: float) -> str:
     )
 
 
-def net_premium(contract: Contract, value: Value) -> float:
+def net_premium(contract: "Contract", value: Value) -> float:
     """P, where P × (premiums − refunds) = benefits."""
     streams = contract.streams
     annuity, refunds = value(streams.premiums), value(streams.refunds)
@@ -117,9 +121,9 @@ def net_premium(contract: Contract, value: Value) -> float:
     return value(streams.benefits) / (annuity - refunds)
 
 
-def gross_parts(loadings: Loadings, contract: Contract, value: Value) -> dict[str, float]:
+def gross_parts(loadings: Loadings, contract: "Contract", value: Value) -> dict[str, float]:
     """The parts of the annual premium at which income equals outgo and profit."""
-    streams, expenses = contract.streams, Expenses.of(loadings, contract)
+    streams, expenses = contract.streams, contract.expenses(loadings)
     annuity = value(streams.premiums)
     contract.check_premiums(annuity)
     commission, refunds = value(expenses.commission) / annuity, value(streams.refunds) / annuity
@@ -136,27 +140,37 @@ def gross_parts(loadings: Loadings, contract: Contract, value: Value) -> dict[st
             "no_solution",
         )
     benefits = value(streams.benefits) / annuity
+    claims = benefits if streams.claims is streams.benefits else value(streams.claims) / annuity
     overheads = {
         "initial_expenses": loadings.initial / annuity,
         "renewal_expenses": value(expenses.renewal) / annuity,
         "maintenance_expenses": value(expenses.maintenance) / annuity,
     }
-    premium = (benefits * handled + sum(overheads.values())) / kept
+    premium = (benefits + claims * loadings.claim_share + sum(overheads.values())) / kept
     net = benefits + premium * refunds
     return {
         "net": net,
-        "claim_expenses": net * loadings.claim_share,
+        "claim_expenses": (claims + premium * refunds) * loadings.claim_share,
         **overheads,
         "commission": premium * commission,
         "profit": premium * loadings.profit_share,
     }
 
 
-def fair_premium(loadings: Loadings | None, contract: Contract, value: Value) -> float:
+def fair_premium(loadings: Loadings | None, contract: "Contract", value: Value) -> float:
     """The net annual premium or, with loadings, the gross one before levies."""
     if loadings is None:
         return net_premium(contract, value)
     return sum(gross_parts(loadings, contract, value).values())
+
+
+def reserved(contract: "Contract", premium: float, loadings: Loadings | None = None) -> Payments:
+    """Outgo less income. With loadings, the profit in a premium counts as outgo."""
+    streams = contract.streams
+    if loadings is None:
+        return streams.outgo(premium) + scaled(streams.premiums, -premium)
+    income = scaled(streams.premiums, -premium * (1 - loadings.profit_share))
+    return streams.outgo(premium) + contract.expenses(loadings).at(premium) + income
 
 
 def charged(loadings: Loadings, premium: float, per_year: int) -> tuple[list[float], float]:
@@ -165,7 +179,7 @@ def charged(loadings: Loadings, premium: float, per_year: int) -> tuple[list[flo
     return levies, round_up((premium + sum(levies)) / (per_year or 1), loadings.round_up_to)
 
 
-def gross_premium(loadings: Loadings, contract: Contract) -> GrossPremium:
+def gross_premium(loadings: Loadings, contract: "Contract") -> GrossPremium:
     parts = gross_parts(loadings, contract, contract.value)
     premium, per_year = sum(parts.values()), contract.streams.premium_schedule.per_year
     amounts, instalment = charged(loadings, premium, per_year)

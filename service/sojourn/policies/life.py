@@ -1,10 +1,11 @@
 """The lives that a request is about."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
-from sojourn.bases.basis import Adjustments, BasisChoice, Lapses
+from sojourn.bases.basis import Adjustment, Adjustments, BasisChoice, Lapses
+from sojourn.bases.structure import LAPSED
 from sojourn.common.dates import age_on
 from sojourn.common.errors import FieldError
 from sojourn.common.models import Model
@@ -79,3 +80,15 @@ class BasisRequest(Model):
 
 class LifeRequest(BasisRequest):
     life: Life = Field(description="The insured at issue.")
+
+
+def without_lapses(adjustments: list[Adjustment], lapses: Lapses | None) -> dict[str, Any]:
+    """Those two fields of a request in which no one lapses, though the state is still there."""
+    if lapses is None:
+        return {"adjustments": adjustments, "lapses": None}
+    others = []
+    for each in adjustments:
+        if targets := [name for name in each.targets if name.lower() != LAPSED]:
+            others.append(each.model_copy(update={"targets": targets}))
+    none = lapses.model_copy(update={"q": 0.0, "timing": "continuous"})
+    return {"adjustments": others, "lapses": none}

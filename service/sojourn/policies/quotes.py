@@ -8,12 +8,13 @@ from sojourn.common.schema import Notice
 from sojourn.policies.claim_clock import within_clock_limit
 from sojourn.policies.contract import Contract, QuoteRequest
 from sojourn.policies.equivalence import GrossPremium, gross_premium, net_premium
+from sojourn.policies.products.loadings import Loadings
 
 
 class BenefitValue(Result):
     """What one benefit costs."""
 
-    type: str = Field(description="annuity, lump_sum, endowment or refund.")
+    type: str = Field(description="annuity, lump_sum, endowment, refund or surrender.")
     name: str | None = Field(description="Its label, if it has one.")
     epv: float = Field(description="Its expected present value.")
 
@@ -38,13 +39,16 @@ class Quote(Valuation):
 @within_clock_limit()
 def quote(request: QuoteRequest, catalogue: Catalogue, entry: Entry | None = None) -> Quote:
     """`entry` is the request's basis, if it has already been resolved."""
-    contract = Contract(request, catalogue, entry)
+    return quote_of(Contract(request, catalogue, entry), request.loadings)
+
+
+def quote_of(contract: Contract, loadings: Loadings | None) -> Quote:
     streams = contract.streams
     premium = net_premium(contract, contract.value)
     benefits, single = [], 0.0
     for number, (kind, name, payments, _) in enumerate(streams.payouts, 1):
         epv = contract.value(payments)
-        if not epv and any(amount for amount, _ in payments):
+        if not epv and kind != "surrender" and any(amount for amount, _ in payments):
             detail = f"Benefit {number} ({name or kind}) can never be paid."
             contract.warnings.append(Notice(code="benefit_never_paid", detail=detail))
         epv *= premium if kind == "refund" else 1.0
@@ -60,5 +64,5 @@ def quote(request: QuoteRequest, catalogue: Catalogue, entry: Entry | None = Non
         instalment=premium / per_year if per_year else None,
         premium_annuity=contract.value(streams.premiums),
         benefits=benefits,
-        gross=gross_premium(request.loadings, contract) if request.loadings else None,
+        gross=gross_premium(loadings, contract) if loadings else None,
     )

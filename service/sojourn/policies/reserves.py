@@ -9,6 +9,7 @@ from sojourn.bases.catalogue import Catalogue, Valuation
 from sojourn.common import limits
 from sojourn.common.errors import FieldError, InputError
 from sojourn.common.frames import Row
+from sojourn.common.models import absent
 from sojourn.common.schema import Amount, Notice, Term, Years, serious_first
 from sojourn.markov.arrays import INSTANT, Floats
 from sojourn.markov.payments.streams import Stream
@@ -16,8 +17,8 @@ from sojourn.markov.projection.policies import Points
 from sojourn.policies.cautions import rounded_months
 from sojourn.policies.claim_clock import INEXACT_LIMIT, near_a_kink, within_clock_limit
 from sojourn.policies.contract import Contract, QuoteRequest
-from sojourn.policies.equivalence import Expenses, fair_premium, net_premium
-from sojourn.policies.products.payouts import Payments, scaled
+from sojourn.policies.equivalence import fair_premium, net_premium, reserved
+from sojourn.policies.products.payouts import Payments
 from sojourn.policies.products.streams import still_open
 
 Times = Annotated[list[Years], Field(min_length=1, max_length=limits.TIMES)]
@@ -65,13 +66,28 @@ class Reserves(Valuation):
     gross_reserves: dict[str, list[float]] | None = Field(
         default=None, description="With expenses, commission and the profit loading as outgo."
     )
+    surrender_values: dict[str, list[float]] | None = Field(
+        default=None,
+        exclude_if=absent,
+        description="With surrender: for each state that may lapse.",
+    )
+    paid_up_factors: dict[str, list[float]] | None = Field(
+        default=None,
+        exclude_if=absent,
+        description="The share of the remaining benefits that each of those buys.",
+    )
 
     def _rows(self) -> list[Row]:
-        gross = self.gross_reserves
+        columns = {
+            "reserve": self.reserves,
+            "gross_reserve": self.gross_reserves,
+            "surrender_value": self.surrender_values,
+            "paid_up_factor": self.paid_up_factors,
+        }
         return [
-            {"time": time, "state": state, "reserve": curve[k]}
-            | ({"gross_reserve": gross[state][k]} if gross else {})
-            for state, curve in self.reserves.items()
+            {"time": time, "state": state}
+            | {name: x[state][k] if state in x else None for name, x in columns.items() if x}
+            for state in self.reserves
             for k, time in enumerate(self.times)
         ]
 
@@ -162,7 +178,7 @@ def reserves(request: ReserveRequest, catalogue: Catalogue) -> Reserves:
     premium = request.annual_premium
     if premium is None:
         premium = net_premium(contract, at_issue)
-    net = curve(streams.outgo(premium) + scaled(streams.premiums, -premium))[1:]
+    net = curve(reserved(contract, premium))[1:]
     result = Reserves(
         **contract.placement.heading(),
         times=times.tolist(),
@@ -173,14 +189,19 @@ def reserves(request: ReserveRequest, catalogue: Catalogue) -> Reserves:
         gross = request.gross_annual_premium
         if gross is None:
             gross = fair_premium(loadings, contract, at_issue)
-        income = scaled(streams.premiums, -gross * (1 - loadings.profit_share))
-        values = curve(streams.outgo(gross) + Expenses.of(loadings, contract).at(gross) + income)[
-            1:
-        ]
+        values = curve(reserved(contract, gross, loadings))[1:]
         issued = still_open(process, streams.paying, start.state)
         issued[list(streams.structure.exited + streams.structure.dead)] = False
         values[times == 0] += loadings.initial * issued
         result.gross_annual_premium = gross
         result.gross_reserves = by_state(values, balanced=request.gross_annual_premium is None)
+    if contract.surrender:
+        lapsing = contract.placement.decrements.lapsing
+        states = lapsing.sources if lapsing else streams.structure.healthy
+        names = [streams.structure.names[i] for i in states]
+        result.surrender_values, result.paid_up_factors = (
+            dict(zip(names, each.tolist(), strict=True))
+            for each in contract.surrender.at(times, states)
+        )
     result.warnings = serious_first(contract.warnings + _cautions(request, contract, times))
     return result

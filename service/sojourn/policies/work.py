@@ -6,6 +6,7 @@ from sojourn.bases.basis import Basis
 from sojourn.bases.catalogue import Catalogue, kinds_of_law
 from sojourn.common.schema import as_tuple
 from sojourn.policies.life import BasisRequest
+from sojourn.policies.products.schedules import PER_YEAR
 
 _CLAIM_CONDITIONS = ("deferred", "max_duration", "survival")
 _CLOCK = 600  # following the time in a claim, with monthly payments
@@ -61,7 +62,15 @@ def policy_work(
         for name, work in _CLOCK_CONDITIONS.items()
         if each.get(name) and "frequency" in each
     ) * (1 + 4 * is_clocked)
+    if product and product.surrender:  # the policy with no lapses, and its reserves at every time
+        tables, valuation = 2 * tables, 40 * valuation
     return tables * (lives if is_own else 1) + lives * valuations * valuation
+
+
+def profit_work(request: BasisRequest, every: str | None, catalogue: Catalogue) -> float:
+    """At the most, the reserve at each period's end needs tables of its own."""
+    periods = (vars(request)["product"].term or 70) * PER_YEAR[every or "annual"]
+    return periods * policy_work(request, catalogue, rerated=True)
 
 
 def _size(basis: str | Basis, catalogue: Catalogue) -> tuple[float, int, frozenset[str]]:

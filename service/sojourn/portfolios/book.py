@@ -69,6 +69,7 @@ class Book:
             timeline.issue_years,
             bounded(table, "years_paid", limits.OLDEST_AGE, "years"),
             rates,
+            np.zeros(len(table), dtype=np.int32),
         )
         lent = read_amounts_lent(table, mix, self.policies)
         self.amounts = read_amounts(table, mix, lent)

@@ -96,7 +96,7 @@ class ClockBook:
 
     def _alike(self, policies: Policies) -> list[Indices]:
         """Groups that differ only in the age at issue, and keep either the term or its end."""
-        keys = [policies.issue_year * 1.0, policies.loan_rate]
+        keys = [policies.issue_year * 1.0, policies.loan_rate, policies.curve * 1.0]
         if self._laws.selects:
             keys.append(np.floor(policies.age + INSTANT))
         keys += [

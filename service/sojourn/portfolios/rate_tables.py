@@ -1,7 +1,7 @@
 """One product's premium at every age and sex."""
 
 import math
-from typing import Annotated
+from typing import Annotated, Any
 
 import polars as pl
 from pydantic import Discriminator, Field, Tag
@@ -10,15 +10,20 @@ from sojourn.bases.basis import AgeRange
 from sojourn.bases.catalogue import Catalogue, Entry, Valuation
 from sojourn.common import limits
 from sojourn.common.errors import InputError
-from sojourn.common.models import Model, Result
+from sojourn.common.models import Result
 from sojourn.common.schema import Date, Notice, Sex, SexName, Term, Years
 from sojourn.common.tabled import Download, Sheeted, Tabled
-from sojourn.files.writing.downloads import itemised, provenance
+from sojourn.files.writing.downloads import provenance
 from sojourn.markov.clock.budget import paced
+from sojourn.policies.about import assumptions
 from sojourn.policies.claim_clock import within_clock_limit
-from sojourn.policies.contract import Pricing, QuoteRequest
+from sojourn.policies.contract import Contract, Pricing, QuoteRequest
+from sojourn.policies.equivalence import charged
 from sojourn.policies.life import BasisRequest, Life
-from sojourn.policies.quotes import quote
+from sojourn.policies.products.loadings import Loadings
+from sojourn.policies.profit.terms import ToTarget
+from sojourn.policies.profit.testing import priced_to_target
+from sojourn.policies.quotes import Quote, quote_of
 
 
 class AgeSteps(AgeRange):
@@ -28,7 +33,7 @@ class AgeSteps(AgeRange):
     step: Term = Field(default=1.0, description="Years between ages.")
 
 
-class RateTableRequest(Pricing, BasisRequest):
+class RateTableRequest(ToTarget, Pricing, BasisRequest):
     """A product, and the lives to price it for."""
 
     ages: (
@@ -61,9 +66,9 @@ class RateRow(Cell):
     net_annual_premium: float = Field(description="The net premium a year.")
     net_single_premium: float = Field(description="The expected present value of the benefits.")
     gross_annual_premium: float | None = Field(
-        description="With loadings, the premium charged a year."
+        description="With loadings or a target, the premium charged a year."
     )
-    gross_instalment: float | None = Field(description="With loadings, each payment.")
+    gross_instalment: float | None = Field(description="With loadings or a target, each payment.")
 
 
 class RateGap(Cell):
@@ -100,21 +105,34 @@ def _ages(request: RateTableRequest, entry: Entry) -> list[float]:
     return [round(ages.min + index * ages.step, 10) for index in range(count)]
 
 
-def assumptions(entry: Entry, request: Model, *fields: str) -> list[tuple[str, str | float]]:
-    """The lines that open a workbook's About sheet."""
-    basis = entry.basis
-    return [
-        ("Basis", f"{basis.id}: {basis.title}" if basis.title else basis.id),
-        ("Basis fingerprint", entry.stamp.fingerprint),
-        ("Source", basis.source or "Not stated"),
-        *itemised(request, *fields),
-    ]
+def _priced(
+    request: QuoteRequest, profit: dict[str, Any], catalogue: Catalogue, entry: Entry
+) -> tuple[Quote, RateRow]:
+    if profit:
+        contract, premium = priced_to_target(request, profit, catalogue, entry)
+        priced, per_year = quote_of(contract, None), contract.streams.premium_schedule.per_year
+        each = charged(request.loadings or Loadings(), premium, per_year)[1]
+        gross: tuple[float | None, ...] = each * (per_year or 1), each if per_year else None
+    else:
+        priced = quote_of(Contract(request, catalogue, entry), request.loadings)
+        gross = (
+            (priced.gross.annual_premium, priced.gross.instalment) if priced.gross else (None, None)
+        )
+    return priced, RateRow(
+        age=priced.age,
+        sex=request.life.sex,
+        net_annual_premium=priced.net_annual_premium,
+        net_single_premium=priced.net_single_premium,
+        gross_annual_premium=gross[0],
+        gross_instalment=gross[1],
+    )
 
 
 @within_clock_limit("/ages", "Give fewer ages at once, or one sex.")
 def rate_table(request: RateTableRequest, catalogue: Catalogue) -> Tabled[RateTable]:
     entry = catalogue.resolve(request.basis)
     shared = {name: value for name, value in request if name in QuoteRequest.model_fields}
+    profit = request.profit_fields(request.loadings)
     rows: list[RateRow] = []
     gaps, errors = [], []
     warnings = {notice.detail: notice for notice in entry.caveats}
@@ -124,7 +142,7 @@ def rate_table(request: RateTableRequest, catalogue: Catalogue) -> Tabled[RateTa
         for age in paced(_ages(request, entry)):
             one = QuoteRequest.model_construct(**shared, life=Life(age=age, sex=sex, on=request.on))
             try:
-                priced = quote(one, catalogue, entry)
+                priced, row = _priced(one, profit, catalogue, entry)
             except InputError as error:
                 if error.errors[0].code == "too_large" and not rows:
                     raise  # or each age would take as long to fail
@@ -133,17 +151,7 @@ def rate_table(request: RateTableRequest, catalogue: Catalogue) -> Tabled[RateTa
                 gaps.append(RateGap(age=age, sex=sex, detail=detail, code=code))
                 continue
             warnings |= {notice.detail: notice for notice in priced.warnings}
-            gross = priced.gross
-            rows.append(
-                RateRow(
-                    age=age,
-                    sex=sex,
-                    net_annual_premium=priced.net_annual_premium,
-                    net_single_premium=priced.net_single_premium,
-                    gross_annual_premium=gross.annual_premium if gross else None,
-                    gross_instalment=gross.instalment if gross else None,
-                )
-            )
+            rows.append(row)
     if not rows:
         pointer, detail, code, _ = errors[0].errors[0]
         if pointer.startswith("/life"):
@@ -181,6 +189,7 @@ def rate_table(request: RateTableRequest, catalogue: Catalogue) -> Tabled[RateTa
             "second_life",
             "on",
             "method",
+            *ToTarget.model_fields,
         )
         sheet = frame.select("age", pl.col("sex").cast(pl.String), pl.exclude("age", "sex"))
         return Download("rate-table", {"Rates": sheet}, about + provenance(table), len(gaps))

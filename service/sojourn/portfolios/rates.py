@@ -41,6 +41,7 @@ class BookRates:
         self, entry: Entry, sex: SexName | None, decrements: Decrements, catalogue: Catalogue
     ) -> None:
         self.decrements, self.first_healthy = decrements, entry.structure.first_healthy
+        self._entry, self._sex, self._catalogue = entry, sex, catalogue
         (life,), lapsing = decrements
         if not decrements.by_age_alone:
             life = life._replace(ratings=tuple(each for each in life.ratings if each.is_level))
@@ -53,6 +54,18 @@ class BookRates:
         self._latest: tuple[bytes, Process, Floats] | None = None
         self.states, self.jumps = self.by_age.states, decrements.jumps()
         self.cells_a_year = int(np.bincount(self.by_age.rates.grid.middles.astype(int)).mean() + 1)
+
+    def changed(self, decrements: Decrements) -> "BookRates":
+        if decrements == self.decrements:
+            return self
+        return BookRates(self._entry, self._sex, decrements, self._catalogue)
+
+    @cached_property
+    def without_lapses(self) -> "BookRates":
+        """The state is still there, though no one enters it."""
+        lives, lapsing = self.decrements
+        none = lapsing and lapsing._replace(q=(0.0,), at_year_end=False, ratings=())
+        return self.changed(Decrements(lives, none))
 
     def parts(self, policies: Policies, ahead: float) -> Iterator[Part]:
         """Rates that also hold for `ahead` years after each policy year, as spells need."""

@@ -1,48 +1,28 @@
 """A file of policies in, reserves out."""
 
+import math
 from collections.abc import Callable
-from itertools import accumulate
 
 import numpy as np
 import polars as pl
 import polars.selectors as cs
 from pydantic import Field
 
-from sojourn.bases.catalogue import Catalogue, Entry, Valuation
-from sojourn.bases.rated import Rated
-from sojourn.bases.ratings import doubts_about
+from sojourn.bases.catalogue import Catalogue, Valuation
 from sojourn.bases.structure import Structure
-from sojourn.bases.tabulation import Decrements
-from sojourn.common import limits
-from sojourn.common.errors import TooLargeError, inside, quoted
 from sojourn.common.models import Result, absent
-from sojourn.common.schema import Notice
 from sojourn.common.tabled import Download, Sheeted, Tabled
-from sojourn.files.batches import in_batches
-from sojourn.files.findings import problems, rejections
+from sojourn.files.findings import rejections
 from sojourn.files.options import ReadAs, Rejection
 from sojourn.files.source import Source
-from sojourn.files.table import Table
-from sojourn.files.writing.downloads import itemised, provenance
+from sojourn.files.writing.downloads import provenance
 from sojourn.markov.arrays import Floats
-from sojourn.markov.clock.budget import Budget
-from sojourn.policies.claim_clock import ClockLimit
-from sojourn.policies.placement import with_lapses
+from sojourn.portfolios.batches import BookRun, about_book, joined, listed, product_names
 from sojourn.portfolios.book import Book
-from sojourn.portfolios.columns import columns_for
 from sojourn.portfolios.designs import Design
-from sojourn.portfolios.rate_tables import assumptions
 from sojourn.portfolios.rates import BookRates
-from sojourn.portfolios.reserving import Reserver
-from sojourn.portfolios.settings import PortfolioSettings, left_to_file
-
-OTHER_PRODUCTS = "(other)"
-_LEAST_ROWS = 1_000_000  # in a batch; with more, the policies in each block are more alike
-_KEPT_DESIGNS, _MOST_DESIGNS = 48, 1000
-_FEWER_SOLUTIONS = (
-    "Each age at issue, term and amount of limit left needs a solution. Give whole ages at issue, "
-    "send the file in parts, or use the command line."
-)
+from sojourn.portfolios.reserving import SURRENDER_COLUMNS, Reserver
+from sojourn.portfolios.settings import PortfolioSettings
 
 
 class Subtotal(Result):
@@ -59,6 +39,9 @@ class Totals(Subtotal):
     by_state: dict[str, Subtotal] = Field(description="For each living state.")
     by_product: dict[str, Subtotal] | None = Field(
         default=None, exclude_if=absent, description="For each of products, if given."
+    )
+    surrender_value: float | None = Field(
+        default=None, exclude_if=absent, description="What all could take today, with surrender."
     )
 
 
@@ -81,96 +64,16 @@ def value_portfolio(
     return value_book(settings, file, catalogue, lambda done, total: None)
 
 
-class _Valuer:
-    """Values one batch after another."""
-
-    def __init__(
-        self,
-        settings: PortfolioSettings,
-        entry: Entry,
-        catalogue: Catalogue,
-        progress: Callable[[int, int], None],
-    ) -> None:
-        self.structure, ratings, lapsing = with_lapses(
-            entry.structure, entry.structure, settings.adjustments, settings.lapses
-        )
-        self._rates = [
-            BookRates(entry, sex, Decrements((Rated(laws, ratings),), lapsing), catalogue)
-            for sex, laws in entry.laws.items()
-        ]
-        self._settings, self._entry, self._progress = settings, entry, progress
-        self._reservers: dict[Design, list[Reserver]] = {}
-        self._cautions: dict[Design, list[Notice]] = {}
-        self._budget = Budget(limits.CLOCK_WORK)  # for an upload
-
-    @property
-    def warnings(self) -> list[Notice]:
-        cautions = {
-            notice.detail: notice
-            for design in sorted(self._cautions)
-            for notice in self._cautions[design]
-        }
-        return [*self._entry.caveats, *doubts_about(self._settings.adjustments), *cautions.values()]
-
-    def read(self, table: Table) -> Book:
-        return Book(table, self._settings, self._entry, self.structure)
-
-    def _reservers_for(self, book: Book, design: Design) -> list[Reserver]:
-        """One for each sex. Those of the latest designs are kept, with their tables."""
-        pointer, reservers = book.mix.pointers[design.product], self._reservers.pop(design, None)
-        if reservers is None:
-            product = book.product(design)
-            with inside(pointer, replacing="/product"):
-                reservers = [Reserver(book, product, self.structure, each) for each in self._rates]
-        self._reservers[design] = reservers
-        if len(self._reservers) > _KEPT_DESIGNS:
-            del self._reservers[next(iter(self._reservers))]
-        if design not in self._cautions:
-            names = [f"{quoted(name)}: " for name in self._settings.products]
-            lead = [*names, ""][design.product]
-            self._cautions[design] = [
-                each.model_copy(update={"detail": lead + each.detail})
-                for each in reservers[0].product_cautions()
-            ]
-        if book.table.reader.limited and len(self._cautions) > _MOST_DESIGNS:
-            detail = f"The file has over {_MOST_DESIGNS} combinations of product, premium frequency"
-            raise TooLargeError("/file", f"{detail} and premium term. Send it in parts.")
-        return reservers
-
-    def value(self, book: Book) -> pl.DataFrame:
-        """A row for each policy. A rejected one has only its id and row number."""
-        table = book.table
-        if not table.before:  # the file may be read again, and then understood differently
-            self._cautions.clear()
-        reserves, done = np.zeros(len(table)), table.before
-        budget = self._budget if table.reader.limited else Budget()
-        for design, members in book.groups():
-            for sex, reserver in enumerate(self._reservers_for(book, design)):
-                mine = members & (book.sex == sex)
-                reserver.turn_to(book)
-                with ClockLimit("/file", _FEWER_SOLUTIONS, budget):
-                    reserver.screen(mine)
-                    rows = np.flatnonzero(table.ok & mine)
-                    reserves[rows] = reserver.reserves(rows)
-                reserver.mark(mine)
-                done += len(rows)
-                self._progress(done, table.reader.rows)
-        book.add_cautions()
-        return _listed(book, reserves)
+def _reserver(book: Book, design: Design, structure: Structure, rates: BookRates) -> Reserver:
+    return Reserver(book, book.product(design), structure, rates)
 
 
-def _listed(book: Book, reserves: Floats) -> pl.DataFrame:
-    table = book.table
+def _listed(book: Book, found: dict[str, Floats]) -> pl.DataFrame:
     columns = {"state": book.policies.state.astype(np.int16), "annual_premium": book.premium}
     if book.counts is not None:
-        columns |= {"count": book.counts, "reserve_per_policy": reserves}
-        reserves = reserves * book.counts
-    valued = pl.DataFrame(columns | {"reserve": reserves})
-    if book.settings.products:
-        valued = valued.select(pl.Series("product", book.mix.index, pl.Int16), pl.all())
-    if not table.ok.all():
-        valued = valued.select(pl.when(pl.Series(table.ok)).then(pl.all()).name.keep())
-    return valued.select(book.ids.alias("policy_id"), pl.all(), row=table.rows)
+        columns |= {"count": book.counts, "reserve_per_policy": found["reserve"]}
+        found |= {x: found[x] * book.counts for x in ("reserve", "surrender_value") if x in found}
+    return listed(book, columns | found)
 
 
 def _added_up(parts: list[pl.DataFrame], by: str, size: int) -> tuple[Floats, Floats]:
@@ -215,47 +118,25 @@ def value_book(
     catalogue: Catalogue,
     progress: Callable[[int, int], None],
 ) -> Tabled[PortfolioValuation]:
-    entry = catalogue.resolve(settings.basis)
-    valuer = _Valuer(settings, entry, catalogue, progress)
-    names = valuer.structure.names
-    offered, products = settings.offered(), list(settings.products)
-    if products and settings.product is not None:
-        products.append(OTHER_PRODUCTS)
-    parts, warnings, faults, read_as = in_batches(
-        file, columns_for(settings), settings, valuer.read, valuer.value, _LEAST_ROWS
+    run = BookRun(settings, catalogue, _reserver, progress)
+    surrenders = any(each.surrender for each in settings.offered().values())
+    columns, products = ("reserve", *SURRENDER_COLUMNS * surrenders), product_names(settings)
+    parts, warnings, faults, read_as = run.through(
+        file, lambda x: _listed(x, run.value(x, columns))
     )
-    rows = sum(map(len, parts))
-    progress(rows, rows)
-    summary = Valuation(basis=entry.stamp, warnings=valuer.warnings + warnings)
-    totals = _totals(parts, valuer.structure, products, len(faults))
+    summary = Valuation(basis=run.entry.stamp, warnings=warnings)
+    totals = _totals(parts, run.structure, products, len(faults))
+    if surrenders:
+        totals.surrender_value = math.fsum(float(each["surrender_value"].sum()) for each in parts)
 
     def download() -> Download:
-        starts = accumulate(map(len, parts), initial=0)
-        sheets = {"Policies": pl.concat(map(finished, parts, starts), rechunk=False)}
+        sheets = {"Policies": joined(parts, faults, state=run.structure.names, product=products)}
         sheets["Totals"] = _as_sheet("state", totals.by_state)
         if totals.by_product:
             sheets["Products"] = _as_sheet("product", totals.by_product)
-        about = assumptions(entry, settings, "interest", "product", "products")
-        about += [
-            (
-                f"{pointer[1:]} {name}".replace("/", " ").replace("_", " ").capitalize(),
-                "From the file",
-            )
-            for pointer, product in offered.items()
-            for name in left_to_file(product)
-        ]
-        about += itemised(settings, "adjustments", "lapses", "on", "where")
+        about = about_book(run.entry, settings)
         about += [("Policies valued", totals.policies), ("Total reserve", totals.reserve)]
         return Download("reserves", sheets, about + provenance(summary), totals.rejected)
-
-    def finished(part: pl.DataFrame, start: int) -> pl.DataFrame:
-        own = faults.with_columns(pl.col("place") - start)
-        own = own.filter(pl.col("place").is_between(0, len(part) - 1))
-        words = {"state": names, "product": products}
-        return part.with_columns(
-            (pl.Series(name, words[name]).gather(part[name]) for name in words if name in part),
-            problem=problems(part, own),
-        )
 
     return Tabled(
         lambda: PortfolioValuation(

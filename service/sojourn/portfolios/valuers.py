@@ -103,5 +103,5 @@ class BookValuer:
                 )
         return values, flows
 
-    def values(self, policies: Policies) -> Floats:
-        return self.project(policies)[0]
+    def values(self, policies: Policies) -> dict[Stream, Floats]:
+        return dict(zip(self._streams, self.project(policies)[0], strict=True))

@@ -10,7 +10,7 @@ from sojourn.tariffs.tariff import Tariff
 
 _FOR_POLICIES = (
     *("basis", "interest", "product", "loadings", "adjustments", "lapses"),
-    *("frequency_factors", "choices", "classes"),
+    *("frequency_factors", "choices", "classes", "target", "hurdle", "reserves", "every"),
 )
 _LARGEST_MULTIPLE = 100
 

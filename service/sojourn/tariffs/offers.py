@@ -1,13 +1,21 @@
 """A tariff made ready to quote from. `Offer` is what policies and funds share."""
 
 import datetime as dt
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from sojourn.bases.catalogue import Catalogue
 from sojourn.common.errors import InputError, choices, quoted
 from sojourn.common.schema import Notice
 from sojourn.tariffs.choices import SLOTS, Chosen
-from sojourn.tariffs.questions import Reason, TariffQuote, TariffQuoteRequest, TariffStamp
+from sojourn.tariffs.questions import (
+    BenefitShare,
+    Reason,
+    SurrenderValue,
+    TariffQuote,
+    TariffQuoteRequest,
+    TariffStamp,
+)
 from sojourn.tariffs.tariff import Tariff, digest
 
 
@@ -23,6 +31,8 @@ class Outcome(NamedTuple):
     instalment: float | None = None
     annual_premium: float | None = None
     warnings: tuple[Notice, ...] = ()
+    benefits: Sequence[BenefitShare] = ()
+    surrender_values: Sequence[SurrenderValue] = ()
 
 
 class Offer:
@@ -70,6 +80,8 @@ class Offer:
             term=outcome.term,
             frequency=outcome.frequency,
             age=outcome.age,
+            benefits=list(outcome.benefits),
+            surrender_values=list(outcome.surrender_values),
             on=on,
             tariff=self.stamp,
             quote_id=digest([outcome.question, on.isoformat(), self.stamp.fingerprint]),

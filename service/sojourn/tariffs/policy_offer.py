@@ -13,15 +13,18 @@ from sojourn.bases.ratings import doubts_about
 from sojourn.common.errors import InputError, choices, inside, pointer_to, quoted
 from sojourn.common.parsing import validate
 from sojourn.common.schema import Notice, SexName
-from sojourn.policies.contract import QuoteRequest
-from sojourn.policies.equivalence import charged
+from sojourn.policies.claim_clock import within_clock_limit
+from sojourn.policies.contract import Contract, QuoteRequest
+from sojourn.policies.equivalence import charged, fair_premium
 from sojourn.policies.placement import with_lapses
 from sojourn.policies.products.schedules import PER_YEAR
-from sojourn.policies.quotes import quote
-from sojourn.policies.work import policy_work
+from sojourn.policies.profit.testing import priced_to_target
+from sojourn.policies.quotes import quote_of
+from sojourn.policies.work import policy_work, profit_work
 from sojourn.tariffs import rules
 from sojourn.tariffs.checks import check_policy_fields
 from sojourn.tariffs.choices import AMOUNTS, SLOTS, Chosen, with_choices
+from sojourn.tariffs.disclosure import benefit_shares, surrender_values
 from sojourn.tariffs.offers import Offer, Outcome
 from sojourn.tariffs.questions import Reason, TariffQuoteRequest
 from sojourn.tariffs.tariff import Tariff
@@ -33,13 +36,14 @@ _ABOUT_CHOICES = ("rounded_months", "loan_term_rounded")
 
 
 class _Cost(NamedTuple):
+    contract: Contract
     before_levies: float
-    warnings: tuple[Notice, ...]
 
 
 class PolicyOffer(Offer):
     def __init__(self, tariff: Tariff, catalogue: Catalogue) -> None:
         check_policy_fields(tariff)
+        self._profit = tariff.profit_fields(tariff.loadings)
         self.entry = entry = catalogue.resolve(tariff.basis or "")
         super().__init__(tariff, catalogue, [entry.stamp.fingerprint])
         self._product, self.sexes = tariff.product or {}, entry.structure.sexes
@@ -78,11 +82,12 @@ class PolicyOffer(Offer):
         }
         return validate(QuoteRequest, fields)
 
+    @within_clock_limit()
     def _cost(self, request: QuoteRequest) -> _Cost:
-        priced = quote(request, self._catalogue, self.entry)
-        assert priced.gross is not None
-        shown = tuple(each for each in priced.warnings if each.code in _ABOUT_CHOICES)
-        return _Cost(priced.gross.before_levies, shown)
+        if self._profit:
+            return _Cost(*priced_to_target(request, self._profit, self._catalogue, self.entry))
+        contract = Contract(request, self._catalogue, self.entry)
+        return _Cost(contract, fair_premium(request.loadings, contract, contract.value))
 
     def _instalment(self, before_levies: float, frequency: str) -> float:
         tariff, per_year = self.tariff, PER_YEAR[frequency]
@@ -172,17 +177,23 @@ class PolicyOffer(Offer):
         except InputError:  # its words would show the seller's assumptions
             return outcome._replace(reasons=[rules.NOT_OFFERED])
 
+    @within_clock_limit()
     def _priced(self, outcome: Outcome, chosen: Chosen, cost: _Cost) -> Outcome:
         instalment = self._instalment(cost.before_levies, outcome.frequency)
         annual = instalment * PER_YEAR[outcome.frequency]
         return outcome._replace(
-            chosen=chosen, instalment=instalment, annual_premium=annual, warnings=cost.warnings
+            chosen=chosen,
+            instalment=instalment,
+            annual_premium=annual,
+            warnings=tuple(x for x in cost.contract.warnings if x.code in _ABOUT_CHOICES),
+            benefits=benefit_shares(*cost, instalment),
+            surrender_values=surrender_values(cost.contract),
         )
 
     def _spend(
         self, budget: float, name: str, outcome: Outcome, cost: Callable[[Chosen], _Cost]
     ) -> Outcome:
-        """The largest amount within the budget. Before levies, a premium is linear in it."""
+        """The largest amount within the budget. Before levies, most premiums are linear in it."""
         choice, currency = self.tariff.choices[name], self.tariff.currency
         least, most = choice.nth(0), choice.nth(choice.count - 1)
         low, high = (
@@ -190,6 +201,9 @@ class PolicyOffer(Offer):
         )
 
         def instalment(rank: int) -> float:
+            if self.tariff.is_bent:
+                premium = cost(outcome.chosen | {name: choice.nth(rank)}).before_levies
+                return self._instalment(premium, outcome.frequency)
             share = (choice.nth(rank) - least) / (most - least or 1.0)
             return self._instalment(low + (high - low) * share, outcome.frequency)
 
@@ -232,10 +246,12 @@ class PolicyOffer(Offer):
         requests = (
             self._request(self.ages[0], None, each, chosen, on) for each in self._class_extremes()
         )
+        if self._profit:
+            return max(profit_work(each, self.tariff.every, self._catalogue) for each in requests)
         return max(policy_work(each, self._catalogue) for each in requests)
 
     def work(self, request: TariffQuoteRequest) -> float:
-        return self._work * (1 if request.budget is None else 4)
+        return self._work * (1 if request.budget is None else 30 if self.tariff.is_bent else 4)
 
     def check(self) -> None:
         tariff, entry = self.tariff, self.entry
@@ -259,6 +275,10 @@ class PolicyOffer(Offer):
             raise InputError("/eligibility", detail, "conflict")
         self.cautions = list({each.detail: each for each in self.cautions}.values())
 
+    @within_clock_limit()
+    def _warnings(self, request: QuoteRequest) -> list[Notice]:
+        return quote_of(self._cost(request).contract, None).warnings
+
     def _check_ages(self, chosen: Chosen) -> bool:
         """Price the youngest and oldest who may make these choices, if anyone may."""
         tariff, last = self.tariff, self.entry.basis.ages.max
@@ -277,7 +297,7 @@ class PolicyOffer(Offer):
                 )
             request = self._request(age, sex, classes, chosen, tariff.valid_from)
             try:
-                self.cautions += quote(request, self._catalogue, self.entry).warnings
+                self.cautions += self._warnings(request)
             except InputError as error:
                 pointer, detail, code, _ = error.errors[0]
                 pointer = "/eligibility" if pointer.startswith("/life") else pointer

@@ -89,6 +89,22 @@ class Reason(Result):
     detail: str = Field(description="Words that can be shown to the applicant.")
 
 
+class BenefitShare(Result):
+    """What one benefit costs the customer."""
+
+    name: str = Field(description="The benefit's name, or else its type.")
+    share: float = Field(description="Its share of the premium, to four places. They add up to 1.")
+    instalment: float = Field(description="That share of each payment.")
+
+
+class SurrenderValue(Result):
+    """What the customer may take on giving the policy up."""
+
+    year: int = Field(description="At the end of this policy year, before the next premium.")
+    value: float = Field(description="The cash, to two places.")
+    paid_up_factor: float = Field(description="Or the share of the benefits kept, to four.")
+
+
 class TariffStamp(Result):
     """Which version of a tariff gave an answer."""
 
@@ -113,6 +129,10 @@ class TariffQuote(Report):
     term: float | None = Field(default=None, description="The years of cover, if they are limited.")
     frequency: str = Field(description="How often the instalment is paid.")
     age: float | None = Field(description="The applicant's or member's age under the age rule.")
+    benefits: list[BenefitShare] = Field(default=[], description="For a policy that is quoted.")
+    surrender_values: list[SurrenderValue] = Field(
+        default=[], description="For each year before the last, if the product has any."
+    )
     on: dt.date = Field(description="Send this again to get the same answer.")
     tariff: TariffStamp = Field(description="The version that applied.")
     quote_id: str = Field(description="A digest of the question, the tariff and its basis.")

@@ -14,6 +14,7 @@ from sojourn.common.schema import Amount, AnyCase, Date, Name, Number, Text, Yea
 from sojourn.markov.arrays import INSTANT
 from sojourn.policies.interest import Interest
 from sojourn.policies.products.loadings import Loadings
+from sojourn.policies.profit.terms import ToTarget
 from sojourn.schemes.scheme import Scheme
 from sojourn.tariffs.choices import Choice, Frequency
 
@@ -47,7 +48,7 @@ class Eligibility(Model):
         return self
 
 
-class Tariff(Model):
+class Tariff(ToTarget):
     """All that a seller decides. A fund's has scheme in place of basis, interest and product."""
 
     format_version: Literal[1] = 1
@@ -89,6 +90,11 @@ class Tariff(Model):
         return digest(
             [self.model_dump(mode="json", exclude=unpriced, exclude_defaults=True), bases]
         )
+
+    @property
+    def is_bent(self) -> bool:
+        """Whether a floor on reserves may keep the premium from being linear in the cover."""
+        return bool(self.target or (self.product or {}).get("surrender"))
 
     def rated_age(self, exact: float) -> float:
         if self.age_rule == "exact":

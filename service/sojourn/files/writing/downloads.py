@@ -71,6 +71,7 @@ def _add_sheet(book: Any, title: str, frame: pl.DataFrame, headings: Mapping[str
     left, right = (book.add_format(bold | each) for each in ({"indent": 1}, {"align": "right"}))
     text = book.add_format({"indent": 1})  # clear of a number on its left
     money = book.add_format({"num_format": "#,##0.00"})
+    fine = book.add_format({"num_format": "0.000000"})
     widths, lines = [], 1
     for place, column in enumerate(frame):
         heading = headings.get(column.name, column.name)
@@ -82,14 +83,18 @@ def _add_sheet(book: Any, title: str, frame: pl.DataFrame, headings: Mapping[str
         widths.append(min(max(longest, *map(len, heading.split(" "))), 70) + 3)
         sheet.set_column(place, place, widths[-1])
         lines = max(lines, len(textwrap.wrap(heading, widths[-1] - 3)))
-        is_money = column.dtype.is_float() and not column.name.endswith((*_COUNTS, "probability"))
+        form = money if column.dtype.is_float() else None
+        if column.name.endswith((*_COUNTS, "probability")):
+            form = None
+        elif column.name.endswith(("time", "share", "factor")):
+            form = fine
         for row, value in enumerate(column.to_list(), 1):
             if value is None:
                 continue
             if is_text:
                 sheet.write_string(row, place, str(value), text)
             else:
-                sheet.write_number(row, place, value, money if is_money else None)
+                sheet.write_number(row, place, value, form)
     sheet.set_row(0, 15 * lines)
     sheet.freeze_panes(1, 0)
     sheet.repeat_rows(0)

@@ -14,7 +14,7 @@ from sojourn.markov.clock.groups import partition
 from sojourn.markov.clock.pools import Pool
 from sojourn.markov.clock.renewal import Renewal
 from sojourn.markov.payments.discount import NO_INTEREST, Discount
-from sojourn.markov.payments.streams import Schedule, Stream, Timing, Trigger
+from sojourn.markov.payments.streams import Moves, Schedule, Stream, Timing, Trigger
 from sojourn.markov.projection.life import ExactValuer
 from sojourn.markov.projection.policies import Points, Start, remaining
 from sojourn.markov.tables.process import Process
@@ -177,9 +177,9 @@ class ClockValuer(ExactValuer):
             self._kept("issue", stream, lambda all: clocked.values(all, self._at_issue)).sum()
         )
 
-    def _as_earned(self, stream: Stream, ends: Floats) -> Floats:
+    def as_earned(self, stream: Stream, ends: Floats) -> Floats:
         if not self._needs_clock(stream):
-            return super()._as_earned(stream, ends)
+            return super().as_earned(stream, ends)
         clocked = Clocked(self._process, self._discount, ends[:-1])
         return self._kept(
             ends.tobytes(), stream, lambda all: clocked.values(all, self._at_issue)[:, 0]
@@ -201,6 +201,31 @@ class ClockValuer(ExactValuer):
             stream, self.points(stream.trigger, times)
         )
         return np.asarray(values.reshape(len(times), -1) / self._discount(times)[:, None])
+
+    def _in_windows(self, streams: list[Stream], times: Floats, discount: Discount) -> Floats:
+        """From every state at each time but the last, shaped (stream, time, state, period)."""
+        clocked = Clocked(self._process, discount, times[1:-1])
+        values = clocked.values(streams, self.points(streams[0].trigger, times[:-1]))
+        return values.reshape(len(streams), len(times) - 1, self._process.states, -1)
+
+    def moves(self, stops: Moves, times: Floats) -> Floats:
+        """With rates by duration, the last period's is left as 0, since nothing follows it."""
+        if not self._process.rates.durations:
+            return super().moves(stops, times)
+        size, per_year = self._process.states, round(1 / (times[1] - times[0]))
+        matrices = np.zeros((len(times) - 1, size, size))
+        opening = Schedule(Timing.ADVANCE, self._term, per_year)
+        for state in range(size if len(matrices) > 1 else 0):
+            stream = Stream(Trigger((state,), (), stops), opening)
+            [found] = self._in_windows([stream], times, NO_INTEREST)
+            matrices[:-1, :, state] = per_year * found.diagonal(1, 0, 2).T
+        return matrices
+
+    def within_periods(self, stream: Stream, times: Floats) -> Floats:
+        if not self._needs_clock(stream):
+            return super().within_periods(stream, times)
+        [found] = self._in_windows([stream], times, self._discount)
+        return np.asarray((found.diagonal(0, 0, 2) / self._discount(times[:-1])).T)
 
     def share_in(self, trigger: Trigger) -> float:
         if not self._process.rates.durations:

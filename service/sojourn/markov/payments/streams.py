@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from sojourn.markov.arrays import INSTANT, Floats, Indices
+from sojourn.markov.arrays import INSTANT, Floats, Indices, Mask
 from sojourn.markov.payments.discount import Discount
 from sojourn.markov.payments.weights import Moment, Weight
 from sojourn.markov.tables.grid import AT, BEFORE, distinct
@@ -154,6 +154,9 @@ class Schedule(NamedTuple):
         value = discount(self.paid(times, within)) * self.payable(times, within)
         return np.broadcast_to(value, times.shape)
 
+    def matures_at(self, times: Floats) -> Mask:
+        return np.asarray((np.abs(times - self.stop) <= INSTANT) & (self.timing is Timing.MATURITY))
+
     def period_of(self, times: Floats, ends: Floats) -> Indices:
         """Which of the periods with these `ends` holds each time of payment."""
         closes_period = self.side == BEFORE or self.timing is Timing.YEAR_END
@@ -163,6 +166,13 @@ class Schedule(NamedTuple):
 class Stream(NamedTuple):
     trigger: Trigger
     schedule: Schedule
+
+    @property
+    def lags(self) -> list[float]:
+        """How long before a payment's time its value may bend."""
+        trigger = self.trigger
+        lags = 0.0, trigger.deferred, trigger.deferred + trigger.limit
+        return [each for each in lags if each < math.inf]
 
     @property
     def is_counted(self) -> bool:

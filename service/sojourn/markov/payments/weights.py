@@ -76,3 +76,20 @@ class Balance(NamedTuple):
         periods = self.periods(moment.stop)
         remaining = np.maximum(periods - moment.period(self.per_year), 0)
         return np.asarray(np.expm1(-self.force * remaining) / np.expm1(-self.force * periods))
+
+
+class Growth(NamedTuple):
+    """Steady growth at a force, from issue to the payment."""
+
+    force: float
+
+    @property
+    def per_year(self) -> int:
+        return 0
+
+    @property
+    def kinks(self) -> tuple[float, ...]:
+        return ()
+
+    def at(self, moment: Moment) -> Floats:
+        return np.asarray(np.exp(self.force * moment.paid))

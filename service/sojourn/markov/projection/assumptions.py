@@ -27,8 +27,10 @@ class Valuing(NamedTuple):
     """A curve runs from each policy's issue, or else from the valuation date.
 
     Cash flows are kept for `per_year` periods of each year from that date, if that is not 0.
+    Nothing is counted that is earned over `horizon` years after it.
     """
 
     discount: Discount
     is_from_issue: bool = True
     per_year: int = 0
+    horizon: float = np.inf

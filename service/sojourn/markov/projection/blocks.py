@@ -31,8 +31,9 @@ VECTOR = 32  # a block is padded to a multiple of this, so that no loop ends one
     LOAN_PERIODS,
     BEGAN,
     LEFT,
-) = range(14)
-COLUMNS = 14
+    CURVE,
+) = range(15)
+COLUMNS = 15
 # The rows of its scratch space. The first three are places on the tables' axis.
 ISSUE, OPENS, CLOSES, Z, MASK, ENTRY, WHEN, PAID, WORTH, FACTOR, HALF, VALUE = range(12)
 SCRATCH = 12

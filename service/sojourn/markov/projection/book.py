@@ -18,9 +18,9 @@ from sojourn.markov.projection.inputs import (
     curve_of,
     loan_of,
     rewards_of,
+    shared_part,
     tables_of,
     timetable_of,
-    without_loan,
 )
 from sojourn.markov.projection.policies import Points, Policies, remaining
 from sojourn.markov.tables import polynomials
@@ -127,9 +127,8 @@ class BookProjection:
     ) -> tuple[Floats, Floats]:
         policies = self._policies
         stop = np.minimum(policies.term, schedule.stop) - schedule.delay
-        return np.maximum(policies.time + opens, schedule.start), np.minimum(
-            stop, policies.time + horizon
-        )
+        until = policies.time + min(horizon, self._valuing.horizon - schedule.delay)
+        return np.maximum(policies.time + opens, schedule.start), np.minimum(stop, until)
 
     def _earn(self, stream: Stream, leg: Leg, sizes: Floats, found: Projected) -> None:
         (trigger, schedule), policies = stream, self._policies
@@ -253,7 +252,7 @@ class BookProjection:
         states = followed_states(reach, trigger.spell)
         whole = tables_of(self._rates, chain, states, trigger)
         confined = tables_of(self._rates, process.confined(trigger), states[:size], trigger)
-        steps = Steps.of(Stream(trigger, without_loan(schedule)), self._longest)
+        steps = Steps.of(Stream(trigger, shared_part(schedule)), self._longest)
         ring = int((np.arange(len(steps.oldest)) - np.append(0, steps.oldest[:-1])).max()) + 1
         levels, loan = levels_needed(stream, self._longest), loan_of(schedule)
         possible = np.ascontiguousarray(reach[states[:, None], states] * 1.0)
@@ -352,6 +351,7 @@ class BookProjection:
             for row, column in given.items():
                 column.take(rows, out=columns[row], mode="clip")
             columns[blocks.STATE] = places[policies.state[rows]]
+            columns[blocks.CURVE] = policies.curve[rows]
             columns[blocks.STOP] = stop = np.minimum(columns[blocks.TERM], schedule.stop)
             if loan:
                 own = loan._replace(rate=policies.loan_rate[rows]) if loan.rate is None else loan

@@ -5,8 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sojourn.markov.arrays import INSTANT, Floats
+from sojourn.markov.arrays import INSTANT, Floats, Indices
 from sojourn.markov.projection.blocks import (
+    CURVE,
     ENTRY,
     FACTOR,
     HALF,
@@ -38,6 +39,14 @@ ON_DATES, AT_HIGH, ACCRUING, AT_YEAR_END = range(4)  # AT_HIGH gives a chance, w
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(6)
 
 
+class Curves(NamedTuple):
+    """A `Piecewise` weight. With no edges, there is none."""
+
+    firsts: Indices
+    edges: Floats
+    series: Floats
+
+
 class Timetable(NamedTuple):
     """When a reward is paid, and what multiplies it.
 
@@ -54,6 +63,7 @@ class Timetable(NamedTuple):
     delay: float  # from an event to its payment
     closes_period: bool  # whether a date belongs to the period before it
     loan_per_year: int  # 0 if it follows no loan
+    curves: Curves
 
 
 class Ledger(NamedTuple):
@@ -167,6 +177,7 @@ def _integrate(
     force: float,
     timetable: Timetable,
     series: Floats,
+    block: Floats,
     work: Floats,
     count: int,
 ) -> None:
@@ -197,10 +208,24 @@ def _integrate(
         for each in range(count if slope or timetable.growth else 0):
             if term[each]:
                 term[each] *= _refunded(timetable, span, when[each] + width * half[each] * offset)
+        for each in range(count if len(timetable.curves.edges) else 0):
+            if term[each]:
+                time = when[each] + width * half[each] * offset
+                term[each] *= _on_curve(timetable.curves, int(block[CURVE, each]), time)
         rate = -force * width * offset
         for each in range(count):
             paid[each] += term[each]
             worth[each] += term[each] * small_exp(rate * half[each])
+
+
+@inner
+def _on_curve(curves: Curves, curve: int, time: float) -> float:
+    first = curves.firsts[curve]
+    piece = first + place(curves.edges[first : curves.firsts[curve + 1]], time - INSTANT)
+    total = 0.0
+    for power in range(curves.series.shape[1] - 1, -1, -1):
+        total = total * (time - curves.edges[piece]) + curves.series[piece, power]
+    return max(total, 0.0)
 
 
 @inner
@@ -255,7 +280,7 @@ def _accrue_span(
                 paid[each] = max(paid[each], begins)
                 worth[each] = min(worth[each], begins + 1 / per_year)
             force = curve.forces[piece] if at_once else 0.0
-            _integrate(cell, span, force, timetable, series, work, count)
+            _integrate(cell, span, force, timetable, series, block, work, count)
             for each in range(0 if at_once else count):
                 when[each] = min(year_end, block[STOP, each])
             for each in range(

@@ -128,7 +128,7 @@ class Forward:
         window: tuple[float, float],
         marks: Floats | None = None,
     ) -> tuple[Floats, Floats]:
-        """When each part of that is paid, and its value. An accrual is also cut at `marks`."""
+        """When each part of that falls due, and its value. An accrual is also cut at `marks`."""
         low, high = max(window[0], schedule.start), min(window[1], schedule.stop)
         origin = issue_age - leg.lag
         if not schedule.accrues:
@@ -150,4 +150,4 @@ class Forward:
         within = ((cuts[:-1] + cuts[1:]) / 2)[pieces.span, None]
         local = pieces._replace(cell=np.clip(pieces.cell - self._first, 0, len(self._anchored) - 1))
         flow = local.evaluate(self.curve(leg.reward)) * schedule.worth(times, within, discount)
-        return schedule.paid(within, within)[:, 0], pieces.scale * (flow @ polynomials.WEIGHTS)
+        return within[:, 0] + schedule.delay, pieces.scale * (flow @ polynomials.WEIGHTS)

@@ -8,11 +8,19 @@ from scipy.special import exprel
 from sojourn.markov.arrays import INSTANT, Floats, Indices
 from sojourn.markov.payments.certain import PremiumsDue
 from sojourn.markov.payments.discount import NO_INTEREST, Discount
+from sojourn.markov.payments.piecewise import Piecewise
 from sojourn.markov.payments.streams import Schedule, Timing, Trigger
-from sojourn.markov.payments.weights import Balance, Moment
+from sojourn.markov.payments.weights import Balance, Growth, Moment
 from sojourn.markov.projection.assumptions import YearlyRates
 from sojourn.markov.projection.blocks import AtOnce, Cells, Curve, Years
-from sojourn.markov.projection.earning import ACCRUING, AT_HIGH, AT_YEAR_END, ON_DATES, Timetable
+from sojourn.markov.projection.earning import (
+    ACCRUING,
+    AT_HIGH,
+    AT_YEAR_END,
+    ON_DATES,
+    Curves,
+    Timetable,
+)
 from sojourn.markov.projection.kernel import Rewards
 from sojourn.markov.tables.chain import Chain, FinerChain
 from sojourn.markov.tables.grid import BEFORE, Grid
@@ -85,15 +93,22 @@ def loan_of(schedule: Schedule) -> Balance | None:
     return next((each for each in schedule.weights if isinstance(each, Balance)), None)
 
 
-def without_loan(schedule: Schedule) -> Schedule:
-    """A loan's balance differs from policy to policy, so the kernels apply it."""
-    weights = tuple(each for each in schedule.weights if not isinstance(each, Balance))
-    return schedule._replace(weights=weights)
+def shared_part(schedule: Schedule) -> Schedule:
+    """A loan's balance and a curve differ from policy to policy, so the kernels apply them."""
+    weights = (each for each in schedule.weights if not isinstance(each, Balance | Piecewise))
+    return schedule._replace(weights=tuple(weights))
+
+
+def _curves_of(schedule: Schedule) -> Curves:
+    for each in schedule.weights:
+        if isinstance(each, Piecewise):
+            return Curves(each.firsts, each.edges, each.series)
+    return Curves(np.zeros(1, dtype=np.intp), np.zeros(0), np.zeros((0, 1)))
 
 
 def timetable_of(schedule: Schedule, lag: float, term: float) -> Timetable:
     """For policies of at most `term` years."""
-    loan, shared, growth = loan_of(schedule), without_loan(schedule), 0.0
+    loan, shared, growth = loan_of(schedule), shared_part(schedule), 0.0
     stop = min(term, schedule.stop)
     if schedule.timing is Timing.MATURITY:
         kind, times, levels, slopes = AT_HIGH, np.zeros(2), np.zeros(1), np.zeros(1)
@@ -111,6 +126,7 @@ def timetable_of(schedule: Schedule, lag: float, term: float) -> Timetable:
         )
         refunds = (each for each in schedule.weights if isinstance(each, PremiumsDue))
         growth = sum((math.log1p(each.interest) for each in refunds), 0.0)
+        growth += sum(each.force for each in schedule.weights if isinstance(each, Growth))
         slopes = (ends - levels) / (np.maximum(widths, INSTANT) * exprel(-growth * widths))
     closes_period, per_year = schedule.side == BEFORE, loan.per_year if loan else 0
     return Timetable(
@@ -123,4 +139,5 @@ def timetable_of(schedule: Schedule, lag: float, term: float) -> Timetable:
         float(schedule.delay),
         closes_period,
         per_year,
+        _curves_of(schedule),
     )

@@ -10,13 +10,14 @@ import numpy as np
 
 from sojourn.markov.arrays import INSTANT, Floats, Mask
 from sojourn.markov.payments.discount import Discount
-from sojourn.markov.payments.streams import Stream, Timing, Trigger
+from sojourn.markov.payments.streams import Moves, Stream, Timing, Trigger
 from sojourn.markov.projection.assumptions import Valuing, YearlyRates
 from sojourn.markov.projection.backward import Backward
 from sojourn.markov.projection.counters import expected_payments
 from sojourn.markov.projection.forward import Forward
 from sojourn.markov.projection.policies import Points, Policies, Start
 from sojourn.markov.tables.chain import Chain
+from sojourn.markov.tables.grid import AT
 from sojourn.markov.tables.process import Leg, Process
 
 
@@ -28,12 +29,13 @@ class Valuer:
     def by_period(self, stream: Stream, ends: Floats) -> Floats:
         """The value at issue of what is paid in each period, given when each ends."""
         if stream.schedule.timing is not Timing.YEAR_END:
-            return self._as_earned(stream, ends)
+            return self.as_earned(stream, ends)
         years = np.append(np.arange(1, math.ceil(ends[-1] - INSTANT)), ends[-1])
         paid = stream.schedule.period_of(np.minimum(years, stream.schedule.stop), ends)
-        return np.bincount(paid, self._as_earned(stream, years), len(ends))
+        return np.bincount(paid, self.as_earned(stream, years), len(ends))
 
-    def _as_earned(self, stream: Stream, ends: Floats) -> Floats:
+    def as_earned(self, stream: Stream, ends: Floats) -> Floats:
+        """The same, but with a sum paid at the year's end in the period of its event."""
         earned = np.append(0.0, ends) - stream.schedule.delay
         return np.array([self.value(stream, *window) for window in pairwise(earned.tolist())])
 
@@ -108,7 +110,7 @@ class ExactValuer(Valuer):
             total += leg.sign * forward.value(leg, stream.schedule, self._discount, age, window)
         return max(total, 0.0)  # legs that cancel can leave a rounding error below zero
 
-    def _as_earned(self, stream: Stream, ends: Floats) -> Floats:
+    def as_earned(self, stream: Stream, ends: Floats) -> Floats:
         schedule, age, total = stream.schedule, self._start.age, np.zeros(len(ends))
         parts = [(1.0, *self._by_counting(stream))] if stream.is_counted else []
         for leg, window in () if parts else self._windows(stream, 0.0, math.inf):
@@ -127,19 +129,19 @@ class ExactValuer(Valuer):
         spells = spell + now * (trigger.is_since_issue | (self._has_stayed & (states == state)))
         return Points(states, now, spells, np.full(len(now), paid))
 
-    def _counted_at(self, stream: Stream, times: Floats) -> Floats:
+    def _as_a_book(self, stream: Stream, times: Floats, horizon: float = math.inf) -> Floats:
         """Each state at each time is a policy of a small book."""
         # Only here does one life need the compiler, which a quote must not wait for.
         from sojourn.markov.projection.book import BookProjection
 
         state, now, spell, paid = self.points(stream.trigger, times)
         ones, zeros = np.ones(len(now)), np.zeros(len(now), dtype=np.intp)
-        policies = Policies(
-            self._start.age * ones, now, state, spell, self._term * ones, zeros, paid, ones
-        )
+        spell = spell + stream.schedule.delay  # as in `values_at`, no sum is already owed
+        age, term = self._start.age * ones, self._term * ones
+        policies = Policies(age, now, state, spell, term, zeros, paid, ones, zeros)
         rates = YearlyRates(self._process, np.zeros((1, math.ceil(self._term) + 1)))
         projection = BookProjection(
-            rates, policies, np.arange(len(now)), zeros, Valuing(self._discount)
+            rates, policies, np.arange(len(now)), zeros, Valuing(self._discount, horizon=horizon)
         )
         values = np.zeros(len(now))
         values[projection.rows] = projection.project(
@@ -149,7 +151,7 @@ class ExactValuer(Valuer):
 
     def values_at(self, stream: Stream, times: Floats) -> Floats:
         if stream.is_counted:
-            return self._counted_at(stream, times)
+            return self._as_a_book(stream, times)
         age, schedule, discount = self._start.age, stream.schedule, self._discount
         total = np.zeros((len(times), self._process.states))
         for leg in self._process.legs(stream):
@@ -171,6 +173,28 @@ class ExactValuer(Valuer):
                         leg, schedule, discount, age, window
                     )
         return np.asarray(np.maximum(total, 0.0) / discount(times)[:, None])
+
+    def moves(self, stops: Moves, times: Floats) -> Floats:
+        """The transition matrix from each time to the next, for lives that make none of `stops`."""
+        states = np.arange(self._process.states)
+        return self._process.chain(stops).between(self._start.age + times, AT, states)
+
+    def to_come(self, stream: Stream, times: Floats) -> Floats:
+        """`values_at`, without a sum that matures at that very time."""
+        return np.asarray(
+            self.values_at(stream, times) * ~stream.schedule.matures_at(times)[:, None]
+        )
+
+    def within_periods(self, stream: Stream, times: Floats) -> Floats:
+        """The value at each time of what is earned by the next, shaped (period, state).
+
+        The periods are alike, except that the last may be cut short by the term.
+        """
+        if stream.trigger.spell:
+            return self._as_a_book(stream, times[:-1], times[1] - times[0])
+        values, factors = self.to_come(stream, times), self._discount(times)
+        later = np.matvec(self.moves(stream.trigger.stops, times), values[1:])
+        return np.asarray(values[:-1] - later * (factors[1:] / factors[:-1])[:, None])
 
     def share_in(self, trigger: Trigger) -> float:
         """The chance of being in a trigger's states at the term."""

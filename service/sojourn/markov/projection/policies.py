@@ -6,8 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from sojourn.markov.arrays import INSTANT, Floats, Indices, Mask
+from sojourn.markov.payments.piecewise import Piecewise
 from sojourn.markov.payments.streams import Schedule, Stream, Trigger
-from sojourn.markov.payments.weights import Balance
+from sojourn.markov.payments.weights import Balance, Weight
 
 
 class Policies(NamedTuple):
@@ -21,23 +22,29 @@ class Policies(NamedTuple):
     issue_year: Indices
     paid: Floats  # years of any limit that are used; NaN if only by the present claim
     loan_rate: Floats  # for each `Balance` whose rate is None
+    curve: Indices  # of any `Piecewise` weight
 
     def take(self, rows: Indices | slice) -> "Policies":
         return Policies(*(column[rows] for column in self))
+
+    def at_issue(self, state: int) -> "Policies":
+        zeros = np.zeros(len(self.age))
+        return self._replace(time=zeros, state=np.full(len(zeros), state), spell=zeros, paid=zeros)
 
     def lasted(self, trigger: Trigger, healthy: int) -> Floats:
         """The length of each one's spell. Unless it says otherwise, a `healthy` life always was."""
         is_since_issue = trigger.is_since_issue | ((self.state == healthy) & (self.spell == 0))
         return np.where(is_since_issue, self.time, self.spell)
 
-    def own(self, schedule: Schedule, rows: Indices | slice | int = slice(None)) -> Schedule:
-        """A schedule that all share, with the term and the loan of each of `rows`."""
-        weights = tuple(
-            each._replace(rate=self.loan_rate[rows])
-            if isinstance(each, Balance) and each.rate is None
-            else each
-            for each in schedule.weights
-        )
+    def own(self, schedule: Schedule, rows: slice | int = slice(None)) -> Schedule:
+        """A schedule that all share, with the term, loan and curve of each of `rows`."""
+
+        def own(weight: Weight) -> Weight:
+            if isinstance(weight, Balance) and weight.rate is None:
+                return weight._replace(rate=self.loan_rate[rows])
+            return weight.one(int(self.curve[rows])) if isinstance(weight, Piecewise) else weight
+
+        weights = tuple(map(own, schedule.weights))
         return schedule._replace(stop=np.minimum(self.term[rows], schedule.stop), weights=weights)
 
 

@@ -6,12 +6,13 @@ from pydantic import Field, model_validator
 
 from sojourn.common import limits
 from sojourn.common.errors import FieldError, InputError
-from sojourn.common.models import Model
+from sojourn.common.models import Model, absent
 from sojourn.common.schema import Amount, AnyCase, Share, Term, tag_in_any_case
 from sojourn.markov.payments.streams import Moves, Schedule, States, Stream, Timing, Trigger
 from sojourn.policies.products.benefits import Benefit
 from sojourn.policies.products.payouts import Payout
 from sojourn.policies.products.premiums import Premium
+from sojourn.policies.products.surrender import Surrender
 from sojourn.policies.products.terms import (
     AmountByState,
     AnnuityTerms,
@@ -46,6 +47,9 @@ class BaseProduct(Model):
         default=None, description="Instead of term: the (first) life's age when cover ends."
     )
     premium: Premium = Field(default_factory=Premium, description="How premiums are paid.")
+    surrender: Surrender | None = Field(
+        default=None, exclude_if=absent, description="What a life that lapses is paid."
+    )
     joint: Annotated[Literal["first", "last"], AnyCase] = Field(
         default="first",
         description="With a second life: whether it acts on the first event or the last. Premiums "

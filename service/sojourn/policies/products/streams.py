@@ -10,7 +10,7 @@ from sojourn.markov.arrays import INSTANT, Mask
 from sojourn.markov.payments.streams import Moves, Trigger
 from sojourn.markov.tables.process import Process, indicator
 from sojourn.policies.products.named import BaseProduct
-from sojourn.policies.products.payouts import Payments, scaled, stopped_by
+from sojourn.policies.products.payouts import Payments, Payout, scaled, stopped_by
 from sojourn.policies.products.terms import Scope
 
 MOST_IN_FORCE = 0.01  # at the basis's last age, for cover with no term
@@ -19,7 +19,7 @@ MOST_IN_FORCE = 0.01  # at the basis's last age, for cover with no term
 class ProductStreams:
     """`benefits` are fixed amounts. `premiums` and `refunds` are for an annual premium of 1.
 
-    `stops` are the moves that end the whole policy.
+    `claims` are the benefits but for surrender values. `stops` are the moves that end the policy.
     """
 
     def __init__(self, product: BaseProduct, scope: Scope) -> None:
@@ -40,6 +40,7 @@ class ProductStreams:
         self.refunds: Payments = []
         for payout in self.payouts:
             (self.refunds if payout.type == "refund" else self.benefits).extend(payout.payments)
+        self.claims = self.benefits
         self.all = [stream for _, stream in self.premiums + self.benefits + self.refunds]
         in_spells = [trigger for trigger, _ in self.all if trigger.spell]
         self.has_claim_conditions = bool(in_spells)
@@ -47,6 +48,11 @@ class ProductStreams:
         self.needs_clock = self.has_memory and any(stream.needs_clock for stream in self.all)
         if self.stops:
             self._check_stops_last(product)
+
+    def add_surrender(self, payments: Payments) -> None:
+        self.payouts = [*self.payouts, Payout("surrender", "surrender", payments)]
+        self.benefits = self.claims + payments
+        self.all += [stream for _, stream in payments]
 
     def _check_stops_last(self, product: BaseProduct) -> None:
         """A move ends the policy at every time or at none, so it cannot stop doing so."""

@@ -13,7 +13,6 @@ from sojourn.markov.payments.streams import Schedule, Stream, Timing, Trigger
 from sojourn.markov.risk.moments import Moments, is_markov
 from sojourn.markov.risk.simulation import simulate
 from sojourn.policies.contract import Contract
-from sojourn.policies.equivalence import Expenses
 from sojourn.policies.products.loadings import Loadings
 from sojourn.policies.products.payouts import scaled
 
@@ -62,7 +61,7 @@ class Loss:
     ) -> None:
         process, start, product = contract.process, contract.start, contract.streams
         loadings = loadings or Loadings()
-        expenses = Expenses.of(loadings, contract)
+        expenses = contract.expenses(loadings)
         outgo = product.benefits + expenses.fixed
         income = product.premiums + scaled(expenses.by_premium + product.refunds, -1.0)
         streams = list(dict.fromkeys(stream for _, stream in outgo + income))

@@ -29,12 +29,14 @@ function draw(width, { title, x, y, series, log }) {
   const across = roundTicks(first, last, Math.min(width / 60, Math.max(last - first, 1))).filter((tick) => tick >= first - 1e-9 && tick <= last + 1e-9);
   const up = log ? powerTicks(Math.min(...ys), Math.max(...ys)) : roundTicks(Math.min(0, ...ys), Math.max(0, ...ys), 5);
   const scale = log ? Math.log : (value) => value;
-  const px = (value) => left + ((value - first) / (last - first || 1)) * (width - left - right);
+  const barWidth = Math.min(40, Math.max(0, ...series.map((each) => (each.bars ? (0.7 * (width - left - right)) / each.x.length : 0))));
+  const px = (value) => left + barWidth / 2 + ((value - first) / (last - first || 1)) * (width - left - right - barWidth);
   const py = (value) => height - bottom - ((scale(Math.max(value, up[0])) - scale(up[0])) / (scale(up.at(-1)) - scale(up[0]))) * (height - top - bottom);
   const points = (each, values) => values.map((value, k) => `${px(each.x[k])},${py(value)}`);
 
   function mark(each) {
     if (each.low) return svg("polygon", { points: [...points(each, each.y), ...points(each, each.low).reverse()].join(" "), fill: each.colour, opacity: 0.17 });
+    if (each.bars) return each.y.map((value, k) => svg("rect", { x: px(each.x[k]) - barWidth / 2, width: barWidth, y: Math.min(py(value), py(0)), height: Math.abs(py(value) - py(0)), fill: each.colour }));
     if (each.dots) return each.y.map((value, k) => (!log || value > 0) && svg("circle", { cx: px(each.x[k]), cy: py(value), r: 2.3, fill: each.colour, opacity: 0.55 }));
     return svg("polyline", { points: points(each, each.y).join(" "), fill: "none", stroke: each.colour, "stroke-width": 2.2, "stroke-dasharray": each.dash, "stroke-linejoin": "round" });
   }
@@ -54,13 +56,13 @@ function draw(width, { title, x, y, series, log }) {
 }
 
 function swatch(each) {
-  const shape = each.low ? svg("rect", { width: 20, height: 10, fill: each.colour, opacity: 0.25 })
+  const shape = each.low || each.bars ? svg("rect", { width: 20, height: 10, fill: each.colour, opacity: each.bars ? 1 : 0.25 })
     : each.dots ? svg("circle", { cx: 10, cy: 5, r: 3, fill: each.colour, opacity: 0.6 })
     : svg("line", { x2: 20, y1: 5, y2: 5, stroke: each.colour, "stroke-width": 3, "stroke-dasharray": each.dash });
   return svg("svg", { "aria-hidden": "true" }, shape);
 }
 
-/** Each series has a name, a colour, x and y. It is a line unless it has `dots`, or `low` for a band, or is `tableOnly`. */
+/** Each series has a name, a colour, x and y. It is a line unless it has `dots` or `bars`, or `low` for a band, or is `tableOnly`. */
 export function chart(options) {
   const { series, x, format } = options;
   const drawn = series.filter((each) => !each.tableOnly);

@@ -5,7 +5,7 @@ import { bar } from "./charts.js";
 import { today } from "./controls.js";
 import { action, card, facts, headline, hint, html, money, notices, rowsLeftOut, save, sentence, table, whole, wide } from "./dom.js";
 import { clearErrors, connect, numbers, offerSample, upload } from "./forms.js";
-import { EXPENSES } from "./quote/fields.js";
+import { EXPENSES, PROFIT } from "./quote/fields.js";
 import { currentDesign } from "./quote/work.js";
 import { asking, readingCard } from "./reading.js";
 import { keepUploadForm } from "./session.js";
@@ -15,7 +15,7 @@ const fields = form.elements;
 const results = document.getElementById("policies-results");
 const ask = asking(form);
 // Each row is its own life, and reserves are net.
-const UNUSED = ["age", "sex", "on", "years_paid", ...EXPENSES.map(({ name }) => name)];
+const UNUSED = ["age", "sex", "on", "years_paid", ...[...EXPENSES, ...PROFIT].map(({ name }) => name)];
 let shown; // the assumptions behind the results, as JSON
 
 const onQuotePage = (error) => refuse("", `On the Quote page: ${error.message}`);

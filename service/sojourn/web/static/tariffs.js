@@ -2,7 +2,7 @@
 
 import { asCurl, call, refuse } from "./api.js";
 import { FREQUENCIES, PERIODS, SEXES, control, controls } from "./controls.js";
-import { card, facts, headline, hint, html, money, notices, sentence, wide } from "./dom.js";
+import { card, facts, headline, hint, html, money, notices, percent, sentence, table, wide } from "./dom.js";
 import { connect, number, show } from "./forms.js";
 import { enter, entriesIn, memoryOf } from "./session.js";
 
@@ -135,6 +135,9 @@ function answerCard(tariff, quote) {
         quote.age !== null && ["Priced at age", plain(Number(quote.age.toFixed(2)))]),
       warnings,
       facts(Object.entries(tariff.choices).filter(([name]) => name !== amount).map(([name, choice]) => [sentence(choice.label), choiceInWords(choice, quote.choices[name])])),
+      quote.benefits.length > 1 && table(["Benefit", "#Share", "#Of each payment"], quote.benefits.map((each) => [sentence(each.name), percent(each.share), money(each.instalment)])),
+      quote.surrender_values.length > 0 && table(["If given up after year", "#Surrender value", "#Or cover kept"],
+        quote.surrender_values.map((each) => [each.year, money(each.value), percent(each.paid_up_factor)]), { tall: true }),
     ];
   const element = wide(card(tariff.title ?? tariff.id, answer,
     hint(`Quoted on ${quote.on}, from the version of ${quote.tariff.valid_from}. Reference ${quote.quote_id}.`)));

@@ -16,7 +16,7 @@ export function cover(quote, { product }) {
 }
 
 /** A card that fills itself in, so that slow or refused work never holds up the premium. */
-function later(title, signal, content) {
+export function later(title, signal, content) {
   const waiting = html("div", { class: "waiting" }, html("progress", { "aria-label": "Working" }));
   content.catch((error) => html("p", { class: "error" }, error.message))
     .then((parts) => signal.aborted || waiting.replaceWith(...[parts].flat().filter(Boolean)));
@@ -86,7 +86,13 @@ function paths({ basis, body }, quote, signal) {
     ];
   }
 
+  const surrenders = ({ times, surrender_values: values }) => chart({
+    title: "Surrender values", x: "Years from issue", y: "Value (currency units)", format: money,
+    series: Object.entries(values).slice(0, MOST_LINES).map(([name, y], index) => ({ name, x: times, y, colour: colour(index) })),
+  });
+
   return [
+    body.product.surrender && wide(later("Surrender values", signal, reserves.then(surrenders))),
     later("Net reserve in each state", signal, draw(reserves.then((result) => result.reserves), { title: "Reserves", y: "Reserve (currency units)" })),
     later("Chance of being in each state", signal, draw(chances, { title: "State probabilities", y: "Probability (%)" }, second && body.lapses && "These chances leave out lapses.")),
   ];

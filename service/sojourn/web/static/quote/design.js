@@ -6,7 +6,7 @@ import { basisFor, basisOptions, findBasis, listServed, nameOf, offer, rivalOf }
 import { controls } from "../controls.js";
 import { hint, html } from "../dom.js";
 import { number, show } from "../forms.js";
-import { FIELDS, MAIN, SECTIONS, deaths, onsets, recoveries } from "./fields.js";
+import { FIELDS, MAIN, RESERVES_IN_A_WORD, SECTIONS, deaths, onsets, recoveries } from "./fields.js";
 import { partInWords, put } from "./parts.js";
 
 export const form = document.getElementById("quote-form");
@@ -34,6 +34,7 @@ const needsTerm = () => ["term_life", "endowment"].includes(fields.type.value) |
 function showWhatApplies() {
   const design = {
     basis, type: fields.type.value, frequency: fields.frequency.value,
+    isReserved: !RESERVES_IN_A_WORD.includes(fields.reserve_method.value),
     isJoint: fields.second.checked, hasLimit: typed("lifetime_limit") || typed("annual_limit"),
   };
   for (const field of FIELDS) show(fields[field.name], !isCarried(field) && (!field.when || Boolean(field.when(design))));
@@ -75,6 +76,7 @@ function request() {
     if (!field.composed) put(body, field.pointer, values[field.name]);
   }
   if (values.levy) put(body, "/loadings/levies", [{ name: "levy", rate: values.levy }]);
+  if (RESERVES_IN_A_WORD.includes(values.reserve_method)) body.reserves = values.reserve_method;
   body.adjustments = ratings(values);
   if (values.lapse_timing) {
     const { lapse = 0, lapse_1: first = lapse, lapse_2: second = lapse } = values;
@@ -149,8 +151,10 @@ export async function readDesign(signal, { forOneLife = true } = {}) {
   if (forOneLife && needsTerm() && isShown("term") && !ends.length) throw refuse("/product/term", "Type the years of cover, or the age at which it ends.");
   const isSlow = SECTIONS.some((section) => section.isSlow && section.fields.some(isUsed));
   const doubts = rivalOf(chosen) ? [`This is not the “${nameOf(rivalOf(chosen))}” kept in this browser, but another version. The Quote tab lists both.`] : [];
+  const { hurdle, target, reserves, every, annual_premium: tested, ...body } = request();
+  const profit = { hurdle, target, reserves, every, annual_premium: tested };
   // `values` has every field in use, so that a link means the same even if the form's defaults change.
-  return { basis, isSlow, doubts, body: request(), words: inWords(), values: valuesOf(FIELDS.filter(isUsed)), entered: snapshot() };
+  return { basis, isSlow, doubts, body, profit, words: inWords(), values: valuesOf(FIELDS.filter(isUsed)), entered: snapshot() };
 }
 
 addEventListener("bases-changed", listBases);

@@ -76,12 +76,31 @@ export const SECTIONS = [
   },
   {
     title: "Lapses",
-    hint: "Healthy lives lapse, and are paid nothing when they do.",
+    hint: "Healthy lives lapse. They are paid nothing, unless you give the share of the reserve that they get.",
     fields: [
       { name: "lapse", label: "Lapses", pointer: "/lapses", ...lapse, unit: "% a year" },
       { name: "lapse_timing", label: "Lapses fall", options: [["continuous", "At any time"], ["year_end", "At year ends"]], ...lapsing, goesWith: ["lapse", "lapse_1", "lapse_2"] },
       { name: "lapse_1", label: "Year 1 lapses", ...lapse, placeholder: "The same" },
       { name: "lapse_2", label: "Year 2 lapses", ...lapse, placeholder: "The same" },
+      { name: "surrender_share", label: "Surrender value", pointer: "/product/surrender /product/surrender/share", ...share("0 100", "% of reserve") },
+      { name: "surrender_after", label: "Paid after", unit: "years", pointer: "/product/surrender/after" },
+    ],
+  },
+  {
+    title: "Profit test",
+    hint: "Give a hurdle rate. Then test the quote's premium, type another, or type one target to find the premium for.",
+    fields: [
+      { name: "hurdle", label: "Hurdle rate", pointer: "/hurdle", ...share("-5 99", "% a year") },
+      { name: "tested_premium", label: "Premium to test", unit: "a year", pointer: "/annual_premium", placeholder: "The quote's" },
+      { name: "target_margin", label: "Target margin", pointer: "/target /target/margin", ...share("-100 99") },
+      { name: "target_irr", label: "Or IRR", pointer: "/target/irr", ...share("-5 99") },
+      { name: "target_npv", label: "Or NPV", pointer: "/target/npv" },
+      { name: "profit_every", label: "Profits", pointer: "/every", options: [["", "Yearly"], ["quarterly", "Quarterly"], ["monthly", "Monthly"]] },
+      {
+        name: "reserve_method", label: "Reserves", pointer: "/reserves /reserves/method",
+        options: [["", "Net premium"], ["gross", "Gross premium"], ["preliminary_term", "Preliminary term"], ["zeroised", "Zeroised"], ["none", "None"]],
+      },
+      { name: "reserve_interest", label: "Reserves' interest", pointer: "/reserves/interest/effective", ...share("-5 99"), placeholder: "The same", when: (design) => design.isReserved },
     ],
   },
   {
@@ -140,6 +159,8 @@ export const FIELDS = [...MAIN, ...SECTIONS.flatMap((section) => section.fields)
 export const unknownIn = (values) => Object.keys(values).find((name) => !FIELDS.some((field) => field.name === name));
 
 export const EXPENSES = SECTIONS[0].fields;
+export const PROFIT = SECTIONS.find(({ title }) => title === "Profit test").fields;
+export const RESERVES_IN_A_WORD = ["zeroised", "none"];
 
 export const deaths = ({ moves, dead }) => moves.filter(({ to }) => dead.includes(to));
 export const onsets = ({ moves, claim }) => moves.filter(({ from, to }) => claim.includes(to) && !claim.includes(from));

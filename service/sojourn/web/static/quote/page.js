@@ -9,6 +9,7 @@ import { comparisonCard } from "./comparison.js";
 import { dropTariff, fillIn, form, snapshot } from "./design.js";
 import { MAIN } from "./fields.js";
 import { linkTo } from "./link.js";
+import { aimOf, profitCard } from "./profit.js";
 import { suit } from "./suit.js";
 import { openTariff } from "./tariff-open.js";
 import { tariffPanel, tariffWarnings } from "./tariff-panel.js";
@@ -16,6 +17,7 @@ import { saveAsTariff } from "./tariff-save.js";
 import { adopt, currentDesign, follow, heldDesign, hold, mirror } from "./work.js";
 
 const echo = form.querySelector("output"); // the premium, for when the results are out of sight
+const NOT_THE_TARGETS = { severity: "serious", detail: "This premium takes no account of the profit target. The one that meets it, which a tariff or rate table charges, is under Profit test." };
 
 function premiumCard(design) {
   const { body, quote, words } = design;
@@ -35,14 +37,14 @@ function premiumCard(design) {
       period !== "a year" && !isSingle(body) && quote.term >= 1 && ["A year", money(yearly(quote))],
       ["Net single premium", money(quote.net_single_premium)],
       ["Cover", cover(quote, body)]),
-    notices([...design.warnings, ...tariffWarnings(design), ...quote.warnings]),
+    notices([...design.warnings, ...(design.profit.target ? [NOT_THE_TARGETS] : []), ...tariffWarnings(design), ...quote.warnings]),
     facts([...words].filter(([name]) => !MAIN.some((field) => field.name === name)).map(([, fact]) => fact)),
     html("div", { class: "actions" },
       !heldDesign() && action("Compare", () => compareWith(design)),
       action("Copy a link", async () => copy(await linkTo(design), body.basis.states ? " It holds your basis." : "")),
       action("Save as a tariff", () => saveAsTariff(design)),
       action("Get the rate table", async () =>
-        save(await (await send("rate-tables?format=xlsx", { body: { ...everyAge, on: life.on } })).blob(), "rate-table.xlsx")),
+        save(await (await send("rate-tables?format=xlsx", { body: { ...everyAge, ...aimOf(design), on: life.on } })).blob(), "rate-table.xlsx")),
       action("Copy as curl", () => copy(asCurl("quotes", body)))),
     copied));
 }
@@ -93,6 +95,7 @@ async function work(signal, display) {
   display(
     premiumCard(design),
     held && comparisonCard(held, design, [action("Swap A and B", () => swap(design)), action("Stop comparing", () => compareWith(undefined))]),
+    profitCard(design, signal),
     explanation(design, quote, signal));
   const isDoubted = Boolean(document.querySelector("#quote-results > :first-child .notice"));
   echo.value = `${money(instalment(quote))} ${PERIODS[design.body.product.premium.frequency]}${isDoubted ? ", with a warning" : ""}`;

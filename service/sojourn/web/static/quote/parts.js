@@ -10,13 +10,13 @@ export function put(body, pointer, value) {
   path.reduce((place, step) => (place[step] ??= {}), body)[last] = value;
 }
 
-export const isPart = (pointer) => /^\/(interest|adjustments|lapses|(loadings|product|product\/premium)\/[a-z][a-z_]*)$/.test(pointer);
+export const isPart = (pointer) => /^\/(interest|adjustments|lapses|hurdle|target|reserves|every|(loadings|product|product\/premium)\/[a-z][a-z_]*)$/.test(pointer);
 
 /** The assumptions of a request, as {pointer: value}. */
-export function partsOf({ interest, adjustments, lapses, loadings, product: { premium, ...product } }) {
+export function partsOf({ interest, adjustments, lapses, hurdle, target, reserves, every, loadings, product: { premium, ...product } }) {
   const within = (place, fields) => Object.entries(fields ?? {}).map(([name, value]) => [`${place}/${name}`, value]);
   return Object.fromEntries([
-    ...within("", { interest, adjustments, lapses }), ...within("/loadings", loadings),
+    ...within("", { interest, adjustments, lapses, hurdle, target, reserves, every }), ...within("/loadings", loadings),
     ...within("/product", product), ...within("/product/premium", premium),
   ].filter(([, value]) => value !== undefined && value?.length !== 0));
 }

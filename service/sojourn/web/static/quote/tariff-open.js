@@ -5,7 +5,7 @@ import { call } from "../api.js";
 import { checkBasis, findBasis, listServed } from "../bases.js";
 import { CHOICES, extremes, oldestFor, withChoices } from "./choices.js";
 import { fillIn, readDesign, tentatively } from "./design.js";
-import { FIELDS, deaths, onsets, recoveries } from "./fields.js";
+import { FIELDS, RESERVES_IN_A_WORD, deaths, onsets, recoveries } from "./fields.js";
 import { alike, get, isPart, partInWords, partsOf } from "./parts.js";
 
 async function tariffIn(file) {
@@ -53,18 +53,19 @@ function likelyValues(body, basis) {
     lapse: later, lapse_1: first === later ? undefined : first, lapse_2: second === later ? undefined : second, lapse_timing: body.lapses?.timing,
     levy: body.loadings?.levies?.[0]?.rate,
   };
-  return Object.fromEntries(FIELDS.map((field) => [field.name, asTyped(field, field.composed ? composed[field.name] : get(body, field.pointer))]));
+  const values = Object.fromEntries(FIELDS.map((field) => [field.name, asTyped(field, field.composed ? composed[field.name] : get(body, field.pointer))]));
+  return RESERVES_IN_A_WORD.includes(body.reserves) ? { ...values, reserve_method: body.reserves } : values;
 }
 
 /** Puts the tariff into the form, or throws and leaves the form as it was. */
 export async function openTariff(file) {
   const { signal } = new AbortController();
-  const { basis: named, interest, product, loadings, adjustments, lapses, ...tariff } = await tariffIn(file);
+  const { basis: named, interest, product, loadings, adjustments, lapses, hurdle, target, reserves, every, ...tariff } = await tariffIn(file);
   await listServed(signal);
   if (typeof named !== "string") await checkBasis(named, signal);
   const basis = await findBasis(named, signal);
   if (!basis) throw new Error(`This tariff is priced on the basis “${named}”, which this service does not have.`);
-  const wanted = example({ interest, product, loadings, adjustments, lapses }, tariff.choices ?? {});
+  const wanted = example({ interest, product, loadings, adjustments, lapses, hurdle, target, reserves, every }, tariff.choices ?? {});
   const eligibility = tariff.eligibility ?? {};
   const age = Math.max(eligibility.min_age ?? basis.issueAges[0], Math.min(40, oldestFor(wanted.product, eligibility, basis)));
   const values = likelyValues({ ...wanted, life: { age } }, basis);
@@ -73,8 +74,8 @@ export async function openTariff(file) {
 
   async function differences(carried) {
     fillIn({ basis: named, values, carried, tariff });
-    const { body } = await readDesign(signal);
-    const shown = partsOf(body);
+    const { body, profit } = await readDesign(signal);
+    const shown = partsOf({ ...body, ...profit });
     return [body, Object.keys({ ...parts, ...shown }).filter((pointer) => !alike(parts[pointer], shown[pointer]))];
   }
 

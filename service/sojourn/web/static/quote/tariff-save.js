@@ -6,6 +6,7 @@ import { hint, html, money, notices, saveJson, sentence, table } from "../dom.js
 import { connect, number } from "../forms.js";
 import { cover, instalment } from "./cards.js";
 import { extremes, oldestFor, placeOf, withChoices } from "./choices.js";
+import { aimOf, testOf } from "./profit.js";
 import { get } from "./parts.js";
 
 const AGE_RULES = [["last_birthday", "Last birthday"], ["nearest_birthday", "Nearest birthday"], ["next_birthday", "Next birthday"], ["exact", "Exact age"]];
@@ -91,7 +92,8 @@ function written(fields, terms, body) {
 }
 
 /** Rows of age, sex, cover and instalment. A refusal is put beside the limit that caused it. */
-async function priceExtremes({ choices, eligibility, classes = {}, valid_from: on }, { basis, body }, signal) {
+async function priceExtremes({ choices, eligibility, classes = {}, valid_from: on }, design, signal) {
+  const [{ basis, body }, aim] = [design, aimOf(design)];
   const [amount, end] = [amountIn(choices), endOf(body.product)];
   const most = amount ? { [amount]: extremes(choices[amount])[1] } : {};
   const youngest = eligibility.min_age ?? basis.issueAges[0];
@@ -103,12 +105,13 @@ async function priceExtremes({ choices, eligibility, classes = {}, valid_from: o
     for (const age of oldest < youngest ? [] : new Set([youngest, oldest])) {
       for (const sex of basis.sexes.length ? basis.sexes : [undefined]) {
         priced = { ...asked, life: { age, sex, on } };
-        const quote = await call("quotes", { body: priced, signal }).catch((error) => {
+        const asks = [call("quotes", { body: priced, signal }), aim.target && call("profit-tests", { body: testOf(priced, aim), signal })];
+        const [quote, test] = await Promise.all(asks).catch((error) => {
           if (!(error instanceof Refusal) || !error.errors[0].pointer) throw error;
           const limit = length < body.product[end] ? "shortest" : age === youngest ? "min_age" : "max_age";
           throw refuse(`/${{ [`/product/${amount}`]: "most", "/life/on": "valid_from" }[error.errors[0].pointer] ?? limit}`, `Age ${age} cannot be priced. ${error.message}`);
         });
-        rows.push([age, sentence(sex ?? "either"), cover(quote, asked), money(instalment(quote))]);
+        rows.push([age, sentence(sex ?? "either"), cover(quote, asked), money(test?.instalment ?? instalment(quote))]);
       }
     }
   }
@@ -127,11 +130,14 @@ export function saveAsTariff(design) {
   if (body.second_life) throw new Error("A tariff covers one life. Take the second off first.");
   if (body.product.premium.frequency === "continuous") throw new Error("Customers cannot pay continuously. Choose how often premiums are paid.");
   if (body.life.years_paid) throw new Error("A tariff is for new policies. Clear “Limit used” first.");
+  const aim = aimOf(design);
+  if (aim.target && body.loadings?.profit_share) throw new Error("A target takes the place of “Profit”. Clear one of them first.");
+  if (design.profit.annual_premium !== undefined) throw new Error("A tariff cannot hold one premium. Clear “Premium to test”, or type a target in its place.");
   const earlier = opened ?? firstTerms(design);
   const { kept = [], dropped = [] } = Object.groupBy(Object.entries(earlier.choices ?? {}), ([name]) => (get(body, placeOf(name)) === undefined ? "dropped" : "kept"));
   const terms = { ...earlier, choices: Object.fromEntries(kept) };
   const warnings = [
-    !body.loadings && "This design has no expenses or profit, so the tariff would sell at the net premium.",
+    !body.loadings && !aim.target && "This design has no expenses or profit, so the tariff would sell at the net premium.",
     ...dropped.map(([name]) => `The customer will no longer choose the ${name.replaceAll("_", " ")}, as this design has none.`),
   ];
   const results = html("div", { role: "status" });
@@ -149,7 +155,7 @@ export function saveAsTariff(design) {
     html("progress", { "aria-label": "Working", hidden: true }));
   const dialog = html("dialog", { class: "card", "aria-labelledby": "tariff-file-title", close: () => dialog.remove() }, form, results);
   connect(form, results, async (signal, display) => {
-    const tariff = written(form.elements, terms, body);
+    const tariff = written(form.elements, terms, { ...body, ...aim });
     const rows = await priceExtremes(tariff, design, signal);
     const rules = ["classes", "minimum_premium", "frequency_factors"].filter((name) => tariff[name]).join(", ").replaceAll("_", " ");
     display(

@@ -1,0 +1,174 @@
+"""Working through a file of policies, whatever kind of valuation is wanted."""
+
+from collections.abc import Callable, Iterable
+from itertools import accumulate
+from typing import Any, TypeVar
+
+import numpy as np
+import polars as pl
+
+from sojourn.bases.catalogue import Catalogue, Entry
+from sojourn.bases.rated import Rated
+from sojourn.bases.ratings import doubts_about
+from sojourn.bases.structure import Structure
+from sojourn.bases.tabulation import Decrements
+from sojourn.common import limits
+from sojourn.common.errors import TooLargeError, inside, quoted
+from sojourn.common.schema import Notice
+from sojourn.files.batches import Worked, in_batches
+from sojourn.files.findings import problems
+from sojourn.files.source import Source
+from sojourn.files.table import Table
+from sojourn.files.writing.downloads import itemised
+from sojourn.markov.arrays import Floats
+from sojourn.markov.clock.budget import Budget
+from sojourn.policies.about import assumptions
+from sojourn.policies.claim_clock import ClockLimit
+from sojourn.policies.placement import with_lapses
+from sojourn.portfolios.book import Book
+from sojourn.portfolios.columns import columns_for
+from sojourn.portfolios.designs import Design
+from sojourn.portfolios.rates import BookRates
+from sojourn.portfolios.screening import DesignValuer
+from sojourn.portfolios.settings import PortfolioSettings, left_to_file
+
+OTHER_PRODUCTS = "(other)"
+_LEAST_ROWS = 1_000_000  # in a batch; with more, the policies in each block are more alike
+_KEPT_DESIGNS, _MOST_DESIGNS = 48, 1000
+_FEWER_SOLUTIONS = (
+    "Each age at issue, term and amount of limit left needs a solution. Give whole ages at issue, "
+    "send the file in parts, or use the command line."
+)
+
+
+R = TypeVar("R")
+Progress = Callable[[int, int], None]
+MakeValuer = Callable[[Book, Design, Structure, BookRates], DesignValuer]
+
+
+class BookRun:
+    """Values one batch after another, with a valuer that `make` gives for each design and sex."""
+
+    def __init__(
+        self,
+        settings: PortfolioSettings,
+        catalogue: Catalogue,
+        make: MakeValuer,
+        progress: Progress,
+    ) -> None:
+        self.entry = entry = catalogue.resolve(settings.basis)
+        self.structure, ratings, lapsing = with_lapses(
+            entry.structure, entry.structure, settings.adjustments, settings.lapses
+        )
+        self._rates = [
+            BookRates(entry, sex, Decrements((Rated(laws, ratings),), lapsing), catalogue)
+            for sex, laws in entry.laws.items()
+        ]
+        self._settings, self._make, self._progress = settings, make, progress
+        self._valuers: dict[Design, list[DesignValuer]] = {}
+        self._cautions: dict[Design, list[Notice]] = {}
+        self._budget = Budget(limits.CLOCK_WORK)  # for an upload
+
+    @property
+    def warnings(self) -> list[Notice]:
+        cautions = {
+            notice.detail: notice
+            for design in sorted(self._cautions)
+            for notice in self._cautions[design]
+        }
+        return [*self.entry.caveats, *doubts_about(self._settings.adjustments), *cautions.values()]
+
+    def through(self, file: Source, work: Callable[[Book], R]) -> Worked[R]:
+        """`work` is done on each batch, and calls `value`."""
+        settings, rows = self._settings, 0
+
+        def read(table: Table) -> Book:
+            nonlocal rows
+            rows = table.before + len(table)
+            return Book(table, settings, self.entry, self.structure)
+
+        worked = in_batches(file, columns_for(settings), settings, read, work, _LEAST_ROWS)
+        self._progress(rows, rows)
+        return worked._replace(warnings=self.warnings + worked.warnings)
+
+    def _valuers_for(self, book: Book, design: Design) -> list[DesignValuer]:
+        """One for each sex. Those of the latest designs are kept, with their tables."""
+        pointer, valuers = book.mix.pointers[design.product], self._valuers.pop(design, None)
+        if valuers is None:
+            with inside(pointer, replacing="/product"):
+                valuers = [self._make(book, design, self.structure, each) for each in self._rates]
+        self._valuers[design] = valuers
+        if len(self._valuers) > _KEPT_DESIGNS:
+            del self._valuers[next(iter(self._valuers))]
+        if design not in self._cautions:
+            names = [f"{quoted(name)}: " for name in self._settings.products]
+            lead = [*names, ""][design.product]
+            self._cautions[design] = [
+                each.model_copy(update={"detail": lead + each.detail})
+                for each in valuers[0].product_cautions()
+            ]
+        if book.table.reader.limited and len(self._cautions) > _MOST_DESIGNS:
+            detail = f"The file has over {_MOST_DESIGNS} combinations of product, premium frequency"
+            raise TooLargeError("/file", f"{detail} and premium term. Send it in parts.")
+        return valuers
+
+    def value(self, book: Book, columns: Iterable[str]) -> dict[str, Floats]:
+        """Those that the valuers give, for one policy in each row."""
+        table = book.table
+        if not table.before:  # the file may be read again, and then understood differently
+            self._cautions.clear()
+        found, done = {name: np.zeros(len(table)) for name in columns}, table.before
+        budget = self._budget if table.reader.limited else Budget()
+        for design, members in book.groups():
+            for sex, valuer in enumerate(self._valuers_for(book, design)):
+                mine = members & (book.sex == sex)
+                valuer.turn_to(book)
+                with ClockLimit("/file", _FEWER_SOLUTIONS, budget):
+                    valuer.screen(mine)
+                    rows = np.flatnonzero(table.ok & mine)
+                    for name, values in valuer.value(rows).items():
+                        found[name][rows] = values
+                valuer.mark(mine)
+                done += len(rows)
+                self._progress(done, table.reader.rows)
+        book.add_cautions()
+        return found
+
+
+def listed(book: Book, columns: dict[str, Any]) -> pl.DataFrame:
+    """A row for each policy. A rejected one has only its id and row number."""
+    table, valued = book.table, pl.DataFrame(columns)
+    if book.settings.products:
+        valued = valued.select(pl.Series("product", book.mix.index, pl.Int16), pl.all())
+    if not table.ok.all():
+        valued = valued.select(pl.when(pl.Series(table.ok)).then(pl.all()).name.keep())
+    return valued.select(book.ids.alias("policy_id"), pl.all(), row=table.rows)
+
+
+def joined(parts: list[pl.DataFrame], faults: pl.DataFrame, **words: list[str]) -> pl.DataFrame:
+    """The batches as one sheet, with `words` for the numbers in some columns, and each problem."""
+
+    def finished(part: pl.DataFrame, start: int) -> pl.DataFrame:
+        own = faults.with_columns(pl.col("place") - start)
+        own = own.filter(pl.col("place").is_between(0, len(part) - 1))
+        return part.with_columns(
+            (pl.Series(name, words[name]).gather(part[name]) for name in words if name in part),
+            problem=problems(part, own),
+        )
+
+    return pl.concat(map(finished, parts, accumulate(map(len, parts), initial=0)), rechunk=False)
+
+
+def product_names(settings: PortfolioSettings) -> list[str]:
+    """For each place in `offered`; none if there is only the one product."""
+    names = list(settings.products)
+    return names + [OTHER_PRODUCTS] * bool(names and settings.product)
+
+
+def about_book(entry: Entry, settings: PortfolioSettings) -> list[tuple[str, str | float]]:
+    about = assumptions(entry, settings, "interest", "product", "products")
+    for pointer, product in settings.offered().items():
+        for name in left_to_file(product):
+            label = f"{pointer[1:]} {name}".replace("/", " ").replace("_", " ")
+            about.append((label.capitalize(), "From the file"))
+    return about + itemised(settings, "adjustments", "lapses", "on", "where")

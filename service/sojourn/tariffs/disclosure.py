@@ -1,0 +1,38 @@
+"""What a customer is shown of a contract. Figures are rounded, and none is an assumption."""
+
+import numpy as np
+
+from sojourn.markov.arrays import INSTANT
+from sojourn.policies.cashflows import benefit_names
+from sojourn.policies.contract import Contract
+from sojourn.tariffs.questions import BenefitShare, SurrenderValue
+
+
+def benefit_shares(contract: Contract, premium: float, instalment: float) -> list[BenefitShare]:
+    """The premium is shared as the benefits' values are. Surrender values are a part of those."""
+    payouts = [each for each in contract.streams.payouts if each.type != "surrender"]
+    values = [contract.value(x.payments) * (premium if x.type == "refund" else 1) for x in payouts]
+    total = sum(values)
+    if not total:
+        return []
+    shares, largest = [round(each / total, 4) for each in values], values.index(max(values))
+    shares[largest] = round(shares[largest] + 1 - sum(shares), 4)
+    parts = [round(instalment * share, 2) for share in shares]
+    parts[largest] = round(parts[largest] + instalment - sum(parts), 2)
+    return [
+        BenefitShare(name=name, share=share, instalment=part)
+        for name, share, part in zip(benefit_names(payouts), shares, parts, strict=True)
+    ]
+
+
+def surrender_values(contract: Contract) -> list[SurrenderValue]:
+    if contract.surrender is None or contract.term < 1 + INSTANT:
+        return []
+    years = np.arange(1, contract.term - INSTANT)
+    [values], [factors] = contract.surrender.at(years, (contract.start.state,))
+    return [
+        SurrenderValue(year=round(year), value=round(value, 2), paid_up_factor=round(factor, 4))
+        for year, value, factor in zip(
+            years.tolist(), values.tolist(), factors.tolist(), strict=True
+        )
+    ]
