@@ -18,6 +18,8 @@ from sojourn.bases.catalogue import Catalogue
 from sojourn.files.writing.downloads import write
 from sojourn.policies.reserves import ReserveRequest, reserves
 from sojourn.portfolios.book import PortfolioSettings
+from sojourn.portfolios.liabilities.settings import LiabilitySettings
+from sojourn.portfolios.liabilities.valuation import value_liabilities
 from sojourn.portfolios.valuations import value_portfolio
 from sojourn.portfolios.valuers import BookValuer
 from tests.support.api import example, policy
@@ -208,7 +210,46 @@ def million(folder, catalogue):
     )
 
 
+def liabilities(folder, catalogue):
+    """Term life on Kenya's margins, which value the book seven times over."""
+    lives = make_book(1_000_000).drop("state").rename({"annual_benefit": "sum_assured"})
+    file, output, saved = (folder / name for name in ("life.csv", "out.csv", "settings.json"))
+    lives.with_columns(term=20).write_csv(file)
+    loadings = {
+        "maintenance": 20,
+        "expense_inflation": 0.06,
+        "initial_premium_share": 0.4,
+        "renewal_premium_share": 0.05,
+    }
+    settings = designs()[0] | {"loadings": loadings, "margins": "ke-ira-2019", "every": "monthly"}
+
+    def valuing():
+        valued = value_liabilities(LiabilitySettings(**settings), file.read_bytes(), catalogue)
+        output.write_bytes(write(valued.download(), "csv"))
+
+    valuing()
+    ids = {"policy_id": pl.String}
+    result = pl.read_csv(output, schema_overrides=ids)
+
+    def polars_only():
+        pl.read_csv(file, schema_overrides=ids)
+        result.write_csv(output)
+
+    polars, seconds = side_by_side(polars_only, valuing, rounds=3)
+    saved.write_text(json.dumps(settings))
+    memory = peak_memory([*SOJOURN, "liabilities", file, "-s", saved, "-o", output])
+    report(
+        "Liabilities of 1,000,000 term policies, with every margin and monthly cash flows",
+        f"{shown(seconds)}, {memory:,.0f} MB",
+        f"polars: {shown(polars)}",
+        f"{seconds / polars:.1f} times the time",
+        "at most 15, in 1,500 MB",
+        seconds <= 15 * polars and memory <= 1500,
+    )
+
+
 def main():
     with tempfile.TemporaryDirectory() as folder:
         million(Path(folder), Catalogue.load())
+        liabilities(Path(folder), Catalogue.load())
     ten_million()

@@ -24,6 +24,7 @@ from sojourn.calibration.panel.fitting import PanelFit, PanelRequest, PanelSetti
 from sojourn.calibration.pipeline.fitting import BasisSettings, Calibration
 from sojourn.calibration.prevalence.fitting import PrevalenceFit, PrevalenceRequest
 from sojourn.calibration.select import SelectFit, SelectRequest, SelectSettings, UltimateRates
+from sojourn.calibration.yield_curve import CurveSettings, YieldCurve
 from sojourn.policies.cashflows import CashflowRequest, Cashflows
 from sojourn.policies.contract import QuoteRequest
 from sojourn.policies.interest import Interest
@@ -38,6 +39,8 @@ from sojourn.policies.reserves import ReserveRequest, Reserves
 from sojourn.policies.risk.distribution import Risk, RiskRequest
 from sojourn.policies.sensitivities import Sensitivities, SensitivityRequest
 from sojourn.portfolios.batch import Batch, BatchRequest
+from sojourn.portfolios.liabilities.results import Liabilities
+from sojourn.portfolios.liabilities.settings import LiabilitySettings, Margins
 from sojourn.portfolios.rate_tables import AgeSteps, RateTable, RateTableRequest
 from sojourn.portfolios.settings import PortfolioSettings
 from sojourn.portfolios.valuations import PortfolioValuation
@@ -511,7 +514,7 @@ def value_portfolio(
             issue_age, duration, state, term, annual_benefit, sum_assured, annual_premium,
             claim_duration, years_paid and loan_rate. date_of_birth and issue_date may replace
             the age and duration, and maturity_date the term. Columns for status, product,
-            count, currency, premium_frequency and premium_term are used too.
+            count, currency, claim_start_date, premium_frequency and premium_term are used too.
         settings: A dict or a model. Keywords replace its fields.
         columns: Your heading, or letter, for a column, as {"member_id": "PF No"}; or a list,
             where several hold it.
@@ -537,6 +540,79 @@ def value_portfolio(
         adjustments: Changes to the basis's intensities.
         lapses: Policies given up before their term.
         on: The valuation date; needed if the file has issue dates.
+        catalogue: By default, the bundled bases, SOJOURN_BASES_DIR and SOJOURN_TARIFFS_DIR.
+    """
+
+def value_liabilities(
+    file: Source,
+    settings: LiabilitySettings | Mapping[str, Any] | None = None,
+    *,
+    columns: Mapping[str, Any] = ...,
+    units: Mapping[str, Any] = ...,
+    strict: bool = ...,
+    values: Mapping[str, Any] = ...,
+    where: Mapping[str, Any] = ...,
+    ignore: Iterable[Any] = ...,
+    sheet: str | None = ...,
+    sheets: Iterable[Any] = ...,
+    encoding: str | None = ...,
+    decimal: Literal['point', 'comma'] | str | None = ...,
+    date_order: Literal['day_first', 'month_first'] | str | None = ...,
+    two_digit_years_from: SupportsIndex | None = ...,
+    basis: str | Basis | Mapping[str, Any] = ...,
+    interest: Interest | Mapping[str, Any] = ...,
+    product: LtcStandalone | Mapping[str, Any] | LtcRider | DisabilityIncome | CiStandalone | CiAccelerated | TermLife | WholeLife | Endowment | LifeAnnuity | CustomProduct | None = ...,
+    products: Mapping[str, Any] = ...,
+    adjustments: Iterable[Any] = ...,
+    lapses: Lapses | Mapping[str, Any] | None = ...,
+    on: dt.date | str | None = ...,
+    loadings: Loadings | Mapping[str, Any] | None = ...,
+    margins: Literal['ke-ira-2019'] | str | Margins | Mapping[str, Any] | None = ...,
+    mortality_direction: Literal['up', 'down'] | str | Mapping[str, Any] | None = ...,
+    floor: bool = ...,
+    scenarios: Iterable[Any] = ...,
+    every: Literal['annual', 'quarterly', 'monthly'] | str = ...,
+    catalogue: _Bases | None = None,
+) -> Liabilities:
+    """A gross premium valuation, with margins, as POST /v1/portfolios/liabilities does.
+
+    Args:
+        file: A path, bytes, or a polars or pandas frame. A row for each policy, as for
+            portfolios/valuations. annual_premium is the premium received, and is needed unless
+            none is still due.
+        settings: A dict or a model. Keywords replace its fields.
+        columns: Your heading, or letter, for a column, as {"member_id": "PF No"}; or a list,
+            where several hold it.
+        units: What a column is in, whatever its heading or a title says, as {"sum_assured":
+            "thousands"} or {"annual_premium": ["monthly", "ones"]}.
+        strict: Guess nothing: read only what these settings name, or what has its documented
+            name.
+        values: What your words mean, by column, as {"sex": {"1": "male"}}.
+        where: Keeps only the rows with these values, by heading, as {"Year": 2015}.
+        ignore: Headings or letters to pass over without a warning.
+        sheet: The worksheet to read, if several would do.
+        sheets: Several worksheets, read as one table.
+        encoding: Needed only for text that is not UTF-8, UTF-16 or Windows-1252.
+        decimal: The decimal mark, if the numbers do not show it.
+        date_order: How 03/04/1980 reads, if the dates do not show it.
+        two_digit_years_from: With 1930, the year 30 is 1930 and 29 is 2029.
+        basis: A basis's id, or a whole basis.
+        interest: A spot curve runs from the valuation date. It may be a pasted table of terms
+            and per cent yields.
+        product: The design of every policy that products does not name. A row's term and
+            amounts replace the product's, and an amount that the file gives may be left out
+            here.
+        products: A design for each value of the file's product column.
+        adjustments: Changes to the basis's intensities.
+        lapses: Policies given up before their term.
+        on: The valuation date; needed if the file has issue dates.
+        loadings: In the valuation date's money: for all products, or for each.
+        margins: Your own, or the name of a bundled set.
+        mortality_direction: Fixes the way that its margin goes, for all products or for each,
+            so that the parts of a book add up.
+        floor: Whether a policy's negative value counts as 0.
+        scenarios: Other best estimates to find.
+        every: The period of the cash flows.
         catalogue: By default, the bundled bases, SOJOURN_BASES_DIR and SOJOURN_TARIFFS_DIR.
     """
 
@@ -814,6 +890,48 @@ def life_table(
         within_year: How deaths fall within each year of age.
         sex: Marks a table with no sexes as serving one only.
         close: If the last q is below 1, add a year with q = 1.
+        catalogue: By default, the bundled bases, SOJOURN_BASES_DIR and SOJOURN_TARIFFS_DIR.
+    """
+
+def yield_curve(
+    file: Source,
+    settings: CurveSettings | Mapping[str, Any] | None = None,
+    *,
+    columns: Mapping[str, Any] = ...,
+    units: Mapping[str, Any] = ...,
+    strict: bool = ...,
+    values: Mapping[str, Any] = ...,
+    where: Mapping[str, Any] = ...,
+    ignore: Iterable[Any] = ...,
+    sheet: str | None = ...,
+    sheets: Iterable[Any] = ...,
+    encoding: str | None = ...,
+    decimal: Literal['point', 'comma'] | str | None = ...,
+    date_order: Literal['day_first', 'month_first'] | str | None = ...,
+    two_digit_years_from: SupportsIndex | None = ...,
+    catalogue: _Bases | None = None,
+) -> YieldCurve:
+    """From yields to interest, as POST /v1/calibration/yield-curve does.
+
+    Args:
+        file: A path, bytes, or a polars or pandas frame. A row for each term, in years or as 91
+            days or 6M, with its yield in per cent.
+        settings: A dict or a model. Keywords replace its fields.
+        columns: Your heading, or letter, for a column, as {"member_id": "PF No"}; or a list,
+            where several hold it.
+        units: What a column is in, whatever its heading or a title says, as {"sum_assured":
+            "thousands"} or {"annual_premium": ["monthly", "ones"]}.
+        strict: Guess nothing: read only what these settings name, or what has its documented
+            name.
+        values: What your words mean, by column, as {"sex": {"1": "male"}}.
+        where: Keeps only the rows with these values, by heading, as {"Year": 2015}.
+        ignore: Headings or letters to pass over without a warning.
+        sheet: The worksheet to read, if several would do.
+        sheets: Several worksheets, read as one table.
+        encoding: Needed only for text that is not UTF-8, UTF-16 or Windows-1252.
+        decimal: The decimal mark, if the numbers do not show it.
+        date_order: How 03/04/1980 reads, if the dates do not show it.
+        two_digit_years_from: With 1930, the year 30 is 1930 and 29 is 2029.
         catalogue: By default, the bundled bases, SOJOURN_BASES_DIR and SOJOURN_TARIFFS_DIR.
     """
 

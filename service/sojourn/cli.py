@@ -3,10 +3,10 @@
 import json
 import os
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, NoReturn, TypeVar
+from typing import TYPE_CHECKING, Annotated, Any, NoReturn, TypeVar
 
 import typer
 
@@ -14,6 +14,7 @@ from sojourn.version import __version__
 
 if TYPE_CHECKING:
     from sojourn.api.settings import Settings
+    from sojourn.common.tabled import Tabled
     from sojourn.files.options import FileOptions
 
     Options = TypeVar("Options", bound=FileOptions)
@@ -166,46 +167,48 @@ def openapi() -> None:
     print(json.dumps(describe(), indent=1))
 
 
-@app.command()
-def value(
-    file: Annotated[Path, typer.Argument(help="Policies, as CSV, a workbook or Parquet.")],
-    settings: Annotated[
-        str, typer.Option("--settings", "-s", help="The route's settings: a JSON file, or JSON.")
-    ],
-    output: Annotated[
-        Path | None, typer.Option("--output", "-o", help="A .csv or .xlsx file of each reserve.")
-    ] = None,
-    reading: Annotated[
-        Path | None, typer.Option(help="A saved reading; nothing else about the file is guessed.")
-    ] = None,
-    save_reading: Annotated[
-        Path | None, typer.Option(help="Save how the file was read, for --reading.")
-    ] = None,
+PolicyFile = Annotated[Path, typer.Argument(help="Policies, as CSV, a workbook or Parquet.")]
+BookSettings = Annotated[
+    str, typer.Option("--settings", "-s", help="The route's settings: a JSON file, or JSON.")
+]
+Output = Annotated[
+    Path | None, typer.Option("--output", "-o", help="A .csv or .xlsx file of each policy's value.")
+]
+Reading = Annotated[
+    Path | None, typer.Option(help="A saved reading; nothing else about the file is guessed.")
+]
+SavedReading = Annotated[
+    Path | None, typer.Option(help="Save how the file was read, for --reading.")
+]
+
+
+def _text_of(settings: str) -> bytes:
+    return settings.encode() if settings.lstrip().startswith("{") else Path(settings).read_bytes()
+
+
+def _work_through(
+    work: "Callable[..., Tabled[Any]]",
+    request: "FileOptions",
+    file: Path,
+    output: Path | None,
+    reading: Path | None,
+    save_reading: Path | None,
 ) -> None:
-    """Value a file of policies, and print the totals and any rejected rows."""
     from rich.console import Console
     from rich.progress import Progress
 
     from sojourn.bases.catalogue import Catalogue
-    from sojourn.common.parsing import parse
     from sojourn.files.writing.downloads import save
-    from sojourn.portfolios.book import PortfolioSettings
-    from sojourn.portfolios.valuations import value_book
 
     if output and output.suffix.lower() not in (".csv", ".xlsx"):
         _fail(f"{output}: name the output .csv or .xlsx.")
     for path in filter(None, (output, save_reading)):
         if path.resolve() == file.resolve():
             _fail(f"{path}: that is the file of policies; name another output.")
-    with _refusals(), Progress(console=Console(stderr=True)) as bar:
-        text = (
-            settings.encode() if settings.lstrip().startswith("{") else Path(settings).read_bytes()
-        )
-        request, task = parse(PortfolioSettings, text), bar.add_task("Valuing", total=None)
-        if reading:
-            request = _with_reading(request, reading)
-        valued = value_book(
-            request,
+    with Progress(console=Console(stderr=True)) as bar:
+        task = bar.add_task("Valuing", total=None)
+        valued = work(
+            _with_reading(request, reading) if reading else request,
             _read(file) if str(file) == "-" else file,
             Catalogue.load(_settings().bases_dir),
             lambda done, total: bar.update(task, completed=done, total=total),
@@ -218,3 +221,52 @@ def value(
                 json.dumps(result.read_as.settings | {"strict": True}, indent=2)
             )
     print(result.model_dump_json(indent=2))
+
+
+@app.command()
+def value(
+    file: PolicyFile,
+    settings: BookSettings,
+    output: Output = None,
+    reading: Reading = None,
+    save_reading: SavedReading = None,
+) -> None:
+    """Value a file of policies, and print the totals and any rejected rows."""
+    from sojourn.common.parsing import parse
+    from sojourn.portfolios.settings import PortfolioSettings
+    from sojourn.portfolios.valuations import value_book
+
+    with _refusals():
+        request = parse(PortfolioSettings, _text_of(settings))
+        _work_through(value_book, request, file, output, reading, save_reading)
+
+
+@app.command()
+def liabilities(
+    file: PolicyFile,
+    settings: BookSettings,
+    curve: Annotated[
+        Path | None, typer.Option(help="A file of terms and per cent yields, in place of interest.")
+    ] = None,
+    output: Output = None,
+    reading: Reading = None,
+    save_reading: SavedReading = None,
+) -> None:
+    """Give a file of policies its gross premium valuation, with margins and cash flows."""
+    from sojourn.calibration.yield_curve import CurveSettings, read_curve
+    from sojourn.common.errors import inside
+    from sojourn.common.parsing import load_json, validate
+    from sojourn.portfolios.liabilities.settings import LiabilitySettings
+    from sojourn.portfolios.liabilities.valuation import provide_for
+
+    with _refusals():
+        given = load_json(_text_of(settings))
+        if curve and isinstance(given, dict):
+            with inside("--curve", replacing="/file"):
+                read = read_curve(CurveSettings(), curve)
+            given["interest"] = read.interest
+            for each in read.warnings:
+                print(f"{curve}: {each.detail}", file=sys.stderr)
+        _work_through(
+            provide_for, validate(LiabilitySettings, given), file, output, reading, save_reading
+        )

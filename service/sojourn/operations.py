@@ -18,6 +18,7 @@ from sojourn.calibration.panel import fit_panel, fit_panel_file
 from sojourn.calibration.pipeline import calibrate
 from sojourn.calibration.prevalence import from_prevalence
 from sojourn.calibration.select import fit_select, fit_select_file
+from sojourn.calibration.yield_curve import yield_curve
 from sojourn.common.tabled import Tabled
 from sojourn.files.source import Source
 from sojourn.policies.cashflows import cashflows
@@ -28,6 +29,7 @@ from sojourn.policies.reserves import reserves
 from sojourn.policies.risk import risk
 from sojourn.policies.sensitivities import sensitivities
 from sojourn.portfolios.batch import quote_batch
+from sojourn.portfolios.liabilities.valuation import value_liabilities
 from sojourn.portfolios.rate_tables import rate_table
 from sojourn.portfolios.valuations import value_portfolio
 from sojourn.schemes.chains import chain
@@ -137,6 +139,8 @@ BY_TAG = {
                   on_request(rate_table, work.rate_table)),
         Operation("value_portfolio", "POST /v1/portfolios/valuations", "Value a file of policies",
                   upload=on_file(value_portfolio)),
+        Operation("value_liabilities", "POST /v1/portfolios/liabilities",
+                  "A gross premium valuation, with margins", upload=on_file(value_liabilities)),
     ],
     "Schemes": [
         Operation("quote_family", "POST /v1/schemes/quotes", "One family's contribution",
@@ -155,6 +159,8 @@ BY_TAG = {
                   upload=on_file(calibrate)),
         Operation("life_table", "POST /v1/calibration/life-table", "From a life table to a basis",
                   upload=on_file(read_life_table)),
+        Operation("yield_curve", "POST /v1/calibration/yield-curve", "From yields to interest",
+                  upload=on_file(yield_curve)),
         Operation("exposure", "POST /v1/calibration/exposure", "Exposure and events",
                   on_request(from_census), on_file(from_histories)),
         Operation("estimate_intensities", "POST /v1/calibration/intensities", "Crude rates",

@@ -70,18 +70,22 @@ class Sensitivities(Valuation):
     scenarios: list[ScenarioResult] = Field(description="Each scenario, in order.")
 
 
-def _standard(structure: Structure) -> list[tuple[str, list[Adjustment], str]]:
-    """Each standard scenario's name, its adjustments for these states, and its words."""
+def moves_by_kind(structure: Structure) -> dict[str, list[tuple[int, int]]]:
+    """Mortality is here that of lives in claim."""
     claim, names, moves = structure.claim, structure.names, sorted(set(structure.moves))
     rank = [(state in claim, state) for state in range(len(names))]  # from the mildest
-    kinds = {
+    return {
         "incidence": [(i, j) for i, j in moves if j in claim and rank[i] < rank[j]],
         "recovery": [
             (i, j) for i, j in moves if i in claim and rank[j] < rank[i] and j in structure.in_force
         ],
         "mortality": [(i, j) for i, j in moves if i in claim and j in structure.dead],
     }
-    scenarios = []
+
+
+def _standard(structure: Structure) -> list[tuple[str, list[Adjustment], str]]:
+    """Each standard scenario's name, its adjustments for these states, and its words."""
+    kinds, names, scenarios = moves_by_kind(structure), structure.names, []
     for everywhere, late, percentages in _STANDARD:
         words = ", ".join(f"{kind} {percent:+d}%" for kind, percent in percentages.items())
         for name, age, when in ((everywhere, 0.0, ""), (late, 65.0, " from age 65")):

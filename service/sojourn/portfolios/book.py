@@ -19,6 +19,7 @@ from sojourn.policies.claim_clock import INEXACT_LIMIT
 from sojourn.policies.defaults import EXTRA_PREMIUM
 from sojourn.policies.products.named import NamedProduct, Product
 from sojourn.portfolios.amounts import check_currency, read_amounts, read_counts
+from sojourn.portfolios.claims import read_claim_durations
 from sojourn.portfolios.columns import bounded, warn_of_second_headings
 from sojourn.portfolios.designs import Design, Mix
 from sojourn.portfolios.loans import read_amounts_lent, read_loan_rates, without_rates
@@ -34,6 +35,8 @@ _MARKED = {
     "refund_of_nothing": "Refunds are of the row's premium, which is 0. Give the one that was paid",
     "paid_up_refund": "A paid-up policy's refund is of the premiums due before the valuation date. "
     "If they stopped sooner, give its premium_term",
+    "no_premium": "A premium of 0 is taken to stay 0, though premiums are still due. If they have "
+    "stopped, make the status paid up; if they are only waived, give the premium",
     "limit_inexact": INEXACT_LIMIT.detail.removesuffix("."),
 }
 __all__ = ["Book", "PortfolioSettings"]
@@ -56,7 +59,8 @@ class Book:
         timeline = Timeline(table, settings, entry, mix)
         self.age_column, self.term = timeline.age_column, timeline.term
         self._premium_terms = mix.premium_terms(timeline.ends)
-        spell = bounded(table, "claim_duration", limits.OLDEST_AGE, "years")
+        in_claim = ~np.isin(statuses.state, structure.healthy)
+        spell = read_claim_durations(table, settings, entry, in_claim)
         self._spell_unknown = np.isnan(spell)
         spell[self._spell_unknown] = 0.0
         rates = read_loan_rates(table, mix, self.term)
@@ -105,12 +109,15 @@ class Book:
                 "Paid-up policies go on lapsing, which lowers their reserves. Value them on their "
                 "own (the where setting), with no lapses",
             )
-        if settings.interest.spot:
+        if not settings.is_gross:
+            detail = "Policies with no annual_premium use the net one"
+            table.warn_of(np.isnan(self.premium), "net_premium_used", detail)
+        if settings.interest.spot and not settings.is_gross:
             table.warn_of(
                 time > 0,
                 "curve_from_issue",
                 "The spot curve runs from each policy's issue, not from today, so policies with "
-                "the same future get different reserves. Give one effective rate instead",
+                "the same future get different reserves. For today's, ask portfolios/liabilities",
             )
 
     def groups(self) -> Iterator[tuple[Design, Mask]]:
@@ -136,7 +143,7 @@ class Book:
         table.warn_of(
             timed_claims & self._spell_unknown,
             "claim_duration_assumed",
-            "Claims with no claim_duration are taken to have just begun",
+            "Claims with no claim_duration or claim_start_date are taken to have just begun",
         )
         first = table.among_first(2000)
         for name, times in (("duration", self.policies.time), ("term", self.term)):
@@ -157,7 +164,8 @@ class Book:
             return (
                 f"The file's premiums are about {given / net - 1:.0%} above the net ones, so they "
                 "look like office premiums. A net reserve counts no expenses, and so is too low. "
-                "For the net premium reserve, pass over that column (the ignore setting)."
+                "For the net premium reserve, pass over that column (the ignore setting). "
+                "For a gross premium valuation, ask portfolios/liabilities."
             )
 
         self.table.notes.append(Note("office_premiums", word, sample=self.premiums_beside_net))

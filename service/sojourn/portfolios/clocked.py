@@ -16,8 +16,9 @@ from sojourn.common import limits
 from sojourn.markov.arrays import INSTANT, Floats, Indices, Mask
 from sojourn.markov.clock.budget import paced
 from sojourn.markov.clock.valuer import Clocked
-from sojourn.markov.payments.discount import Discount
+from sojourn.markov.payments.discount import NO_INTEREST, Discount
 from sojourn.markov.payments.streams import Stream, Timing
+from sojourn.markov.projection.assumptions import Valuing
 from sojourn.markov.projection.policies import Points, Policies, remaining
 from sojourn.markov.tables.process import Process
 
@@ -44,18 +45,30 @@ def _groups(keys: Sequence[Floats]) -> list[Indices]:
 class ClockBook:
     """Values `streams` on the policies of one sex."""
 
-    def __init__(
-        self, decrements: Decrements, discount: Discount, streams: Sequence[Stream]
-    ) -> None:
-        self._decrements, self._discount = decrements, discount
+    def __init__(self, decrements: Decrements, valuing: Valuing, streams: Sequence[Stream]) -> None:
+        self._decrements, self._discount, self._valuing = decrements, valuing.discount, valuing
         self.streams = streams
         self._pooled = [each for each in streams if each.trigger.pool < math.inf]
         self._laws = decrements.lives[0].laws
 
-    def values(self, policies: Policies, is_open: Mask) -> Floats:
-        """Shaped (stream, policy). `is_open` says in which states each stream is still paid."""
+    def project(self, policies: Policies, is_open: Mask, sizes: Floats, flows: Floats) -> Floats:
+        """As `BookValuer.project`, adding to `flows`. `is_open` says where each stream is paid."""
         values, self._is_open = np.zeros((len(self.streams), len(policies.age))), is_open
         if not len(policies.age):
+            return values
+        if self._valuing.per_year or not (
+            self._valuing.is_from_issue or len(self._discount.forces) == 1
+        ):
+            keys = [
+                policies.age,
+                policies.term,
+                policies.time,
+                policies.issue_year,
+                policies.loan_rate,
+                policies.curve,
+            ]
+            for rows in paced(_groups([each * 1.0 for each in keys])):
+                values[:, rows] = self._from_today(policies.take(rows), sizes[:, rows], flows)
             return values
         earlier = self._years_to_add(policies)
         policies = policies._replace(
@@ -113,18 +126,59 @@ class ClockBook:
         by_end = _groups([policies.age + policies.term, *whole, *keys])
         return min(by_term, by_end, key=len)
 
-    def _solved(self, policies: Policies, age: float, term: float) -> Floats:
+    def _on(self, policies: Policies, age: float, term: float) -> tuple[Process, list[Stream]]:
         """As if all were issued at one age for one term."""
         issue = Issue(age, int(policies.issue_year[0]))
         process = Process(self._decrements.for_policy((issue,), term, with_clock=True))
         first = policies.take(slice(1))._replace(term=np.array([term]))
-        streams = [Stream(trigger, first.own(schedule, 0)) for trigger, schedule in self.streams]
-        clocked, points = Clocked(process, self._discount), _points(policies)
-        values = clocked.values(streams, points)[..., 0] * self._is_open[:, policies.state]
-        for row, stream in zip(values, streams, strict=True):
-            if stream.schedule.delay:
-                row += clocked.pending(stream, points)
-        return np.asarray(values / self._discount(policies.time))
+        return process, [
+            Stream(trigger, first.own(schedule, 0)) for trigger, schedule in self.streams
+        ]
+
+    def _to_come(
+        self,
+        policies: Policies,
+        process: Process,
+        streams: list[Stream],
+        discount: Discount,
+        ends: Floats | None = None,
+    ) -> Floats:
+        """Values on the valuation date, shaped (stream, policy, period)."""
+        clocked, points = Clocked(process, discount, ends), _points(policies)
+        values = clocked.values(streams, points) * self._is_open[:, policies.state, None]
+        events = policies.time - policies.spell
+        for own, stream in zip(values, streams, strict=True):
+            schedule = stream.schedule
+            if ends is not None and schedule.timing is Timing.YEAR_END:
+                earned = np.append(policies.time[0], ends) + 2 * INSTANT
+                paid = schedule.paid(earned, earned - schedule.delay) - INSTANT
+                own[:] = own @ np.eye(len(earned))[ends.searchsorted(paid)]
+            if schedule.delay:
+                periods = (
+                    0
+                    if ends is None
+                    else ends.searchsorted(schedule.paid(events, events) - INSTANT)
+                )
+                own[np.arange(len(own)), periods] += clocked.pending(stream, points)
+        return np.asarray(values / discount(policies.time)[:, None])
+
+    def _solved(self, policies: Policies, age: float, term: float) -> Floats:
+        return self._to_come(policies, *self._on(policies, age, term), self._discount)[..., 0]
+
+    def _from_today(self, policies: Policies, sizes: Floats, flows: Floats) -> Floats:
+        """For policies that also share their duration, from which the curve and periods run."""
+        age, term, now = (float(x[0]) for x in (policies.age, policies.term, policies.time))
+        per_year, on = self._valuing.per_year, self._on(policies, age, term)
+        discount = (
+            self._discount if self._valuing.is_from_issue else self._discount.starting_at(now)
+        )
+        if not per_year:
+            return self._to_come(policies, *on, discount)[..., 0]
+        ends = now + np.arange(1, (term - now) * per_year - INSTANT) / per_year
+        for column, each in enumerate((NO_INTEREST, discount)):
+            values = self._to_come(policies, *on, each, ends)
+            flows[:, : len(ends) + 1, column] += np.vecmat(sizes, values)
+        return np.asarray(values.sum(axis=-1))
 
     def _along_ages(self, policies: Policies) -> Floats:
         values = np.zeros((len(self.streams), len(policies.age)))

@@ -48,8 +48,6 @@ class Premiums:
         self.yearly[paid_up] = 0.0
         detail = "Paid-up policies pay no more premiums, and keep the benefits in the file"
         table.warn_of(paid_up, "paid_up", detail)
-        detail = "Policies with no annual_premium use the net one"
-        table.warn_of(np.isnan(self.yearly), "net_premium_used", detail)
 
     def _is_of_premiums(self) -> bool:
         """Among annuities, a bare "Frequency" is as likely to be that of the benefit."""

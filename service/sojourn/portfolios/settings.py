@@ -1,7 +1,7 @@
 """How to value a file of policies."""
 
 from collections.abc import Callable
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, ClassVar, Self
 
 from pydantic import Field, WrapValidator, model_validator
 
@@ -41,6 +41,7 @@ def left_to_file(product: Product) -> list[str]:
 class PortfolioSettings(FileOptions):
     """How to value a file of policies."""
 
+    is_gross: ClassVar[bool] = False
     basis: BasisChoice = Field(description="A basis's id, or a whole basis.")
     interest: Interest = Field(
         description="The interest assumed. A spot curve runs from each issue."

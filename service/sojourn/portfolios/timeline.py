@@ -51,6 +51,7 @@ class Timeline:
 
     def __init__(self, table: Table, settings: PortfolioSettings, entry: Entry, mix: Mix) -> None:
         self._table, self._entry, self._on = table, entry, settings.on
+        self._is_gross = settings.is_gross
         self._today = np.datetime64(settings.on or "NaT", "D")
         self.age_column = self._choose_age_column()
         self.age, self.time = self._age_and_duration()
@@ -147,6 +148,9 @@ class Timeline:
         table.reject_blank(np.isnan(time), "duration")
         detail = f"is after the valuation date, {self._on}."
         table.reject_cells(time < 0, "issue_date", detail, "out_of_range")
+        if self._is_gross and table.has("duration") and table.has("issue_date"):
+            is_later = (glance_at_dates(table.text("issue_date")) > self._today).all(axis=0)
+            table.reject_cells(is_later, "issue_date", detail, "out_of_range")
         if table.has("attained_age"):
             age = self._with_attained_ages(age, time)
         ages = entry.basis.ages

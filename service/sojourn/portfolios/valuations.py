@@ -59,7 +59,7 @@ def value_portfolio(
     """A row for each policy: policy_id, sex, issue_age, duration, state, term, annual_benefit,
     sum_assured, annual_premium, claim_duration, years_paid and loan_rate. date_of_birth and
     issue_date may replace the age and duration, and maturity_date the term. Columns for status,
-    product, count, currency, premium_frequency and premium_term are used too.
+    product, count, currency, claim_start_date, premium_frequency and premium_term are used too.
     """
     return value_book(settings, file, catalogue, lambda done, total: None)
 

@@ -96,11 +96,18 @@ class BookValuer:
                 x for x in self._clocked if streams[x].trigger.is_since_issue == since_issue
             ]:
                 own = [streams[index] for index in chosen]
-                clock = ClockBook(rates.decrements, self._valuing.discount, own)
-                values[chosen] = clock.values(
-                    policies._replace(spell=policies.lasted(own[0].trigger, rates.first_healthy)),
-                    np.array(list(map(self._open, own))),
+                lasted = policies.lasted(own[0].trigger, rates.first_healthy)
+                weights, found = (
+                    np.ones((len(own), count)) if sizes is None else sizes[chosen],
+                    flows[chosen],
                 )
+                values[chosen] = ClockBook(rates.decrements, self._valuing, own).project(
+                    policies._replace(spell=lasted),
+                    np.array(list(map(self._open, own))),
+                    weights,
+                    found,
+                )
+                flows[chosen] = found
         return values, flows
 
     def values(self, policies: Policies) -> dict[Stream, Floats]:

@@ -23,6 +23,10 @@ class Discount(NamedTuple):
         stretch = terms[1:].searchsorted(times)
         return np.asarray(np.exp(-accrued[stretch] - forces[stretch] * (times - terms[stretch])))
 
+    def starting_at(self, time: float) -> "Discount":
+        """The same curve, with its terms counted from a later time."""
+        return Discount(self.forces, [0.0, *(time + term for term in self.terms[1:])])
+
     def force_at(self, times: Floats) -> Floats:
         return np.array(self.forces)[np.searchsorted(self.terms[1:], times)]
 

@@ -35,8 +35,10 @@ VECTOR = 32  # a block is padded to a multiple of this, so that no loop ends one
 ) = range(15)
 COLUMNS = 15
 # The rows of its scratch space. The first three are places on the tables' axis.
-ISSUE, OPENS, CLOSES, Z, MASK, ENTRY, WHEN, PAID, WORTH, FACTOR, HALF, VALUE = range(12)
-SCRATCH = 12
+ISSUE, OPENS, CLOSES, Z, MASK, ENTRY, WHEN, PAID, WORTH, FACTOR, HALF, VALUE, DONE, FORCE = range(
+    14
+)
+SCRATCH = 14
 
 
 class AtOnce(NamedTuple):

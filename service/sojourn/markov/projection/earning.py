@@ -8,8 +8,10 @@ import numpy as np
 from sojourn.markov.arrays import INSTANT, Floats, Indices
 from sojourn.markov.projection.blocks import (
     CURVE,
+    DONE,
     ENTRY,
     FACTOR,
+    FORCE,
     HALF,
     HIGH,
     ISSUE,
@@ -36,7 +38,8 @@ from sojourn.markov.projection.blocks import (
 from sojourn.markov.projection.compiled import inline, inner
 
 ON_DATES, AT_HIGH, ACCRUING, AT_YEAR_END = range(4)  # AT_HIGH gives a chance, with no discount
-_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(6)
+# Two rules, end to end. The shorter is as exact for a month of a wide cell.
+_NODES, _WEIGHTS = np.hstack([np.polynomial.legendre.leggauss(each) for each in (6, 3)])
 
 
 class Curves(NamedTuple):
@@ -174,7 +177,7 @@ def _coordinate(at: float, cell: Cell, scale: float) -> float:
 def _integrate(
     cell: Cell,
     span: int,
-    force: float,
+    nodes: tuple[int, int],
     timetable: Timetable,
     series: Floats,
     block: Floats,
@@ -183,7 +186,7 @@ def _integrate(
 ) -> None:
     """Gauss's rule from the time in PAID to that in WORTH, each of which it replaces.
 
-    WHEN is left as the middle of the payments, to which WORTH is discounted at `force`.
+    WHEN is left as the middle of the payments, to which WORTH is discounted at FORCE.
     """
     issue, when, paid, worth = work[ISSUE], work[WHEN], work[PAID], work[WORTH]
     middle, half, term = work[Z], work[HALF], work[ENTRY]
@@ -200,7 +203,7 @@ def _integrate(
         middle[each] = (high + low) / 2
         when[each] = cell[2] + width * (middle[each] + 1) - issue[each] + ahead
         paid[each] = worth[each] = 0.0
-    for node in range(len(_NODES)):
+    for node in range(nodes[0], nodes[1]):
         offset, weight = _NODES[node], _WEIGHTS[node] * (1.0 if slope else level)
         for each in range(count):
             z = middle[each] + half[each] * offset
@@ -212,10 +215,10 @@ def _integrate(
             if term[each]:
                 time = when[each] + width * half[each] * offset
                 term[each] *= _on_curve(timetable.curves, int(block[CURVE, each]), time)
-        rate = -force * width * offset
+        rate, force = -width * offset, work[FORCE]
         for each in range(count):
             paid[each] += term[each]
-            worth[each] += term[each] * small_exp(rate * half[each])
+            worth[each] += term[each] * small_exp(rate * force[each] * half[each])
 
 
 @inner
@@ -241,6 +244,45 @@ def _refunded(timetable: Timetable, span: int, time: float) -> float:
 
 
 @inner
+def _next_stretch(
+    bounds: Span,
+    pieces: tuple[int, int],
+    timetable: Timetable,
+    ledger: Ledger,
+    block: Floats,
+    work: Floats,
+    count: int,
+) -> bool:
+    """Each policy's next stretch, from PAID to WORTH at FORCE. Says whether any has another.
+
+    It begins where the last was DONE, and ends where the policy's curve bends or its period ends.
+    """
+    curve, per_year, lag = ledger.curve, ledger.per_year, timetable.lag
+    ahead, at_once = lag + timetable.delay, timetable.kind == ACCRUING
+    done, opens, closes, force = work[DONE], work[PAID], work[WORTH], work[FORCE]
+    high, origin, now = block[HIGH], block[ORIGIN], block[TIME]
+    first_force = curve.forces[pieces[0]] if at_once else 0.0
+    for each in range(count):
+        opens[each], closes[each] = done[each], min(high[each] - lag, bounds[1])
+        force[each] = first_force
+    for piece in range(pieces[0] + 1, pieces[1] + 1 if at_once else 0):
+        term, own = curve.terms[piece] - ahead, curve.forces[piece]
+        for each in range(count):
+            is_past = origin[each] + term < opens[each] + 1e-11
+            force[each] = own if is_past else force[each]
+            closes[each] = closes[each] if is_past else min(closes[each], origin[each] + term)
+    length = 1 / max(per_year, 1)
+    for each in range(count if at_once and per_year else 0):
+        passed = np.floor((opens[each] + ahead - now[each]) * per_year + 1e-10)
+        closes[each] = min(closes[each], now[each] + (passed + 1) * length - ahead)
+    unfinished = 0
+    for each in range(count):
+        done[each] = max(closes[each], opens[each])
+        unfinished += done[each] < min(high[each] - lag, bounds[1])
+    return unfinished > 0
+
+
+@inner
 def _accrue_span(
     cell: Cell,
     span: int,
@@ -252,54 +294,38 @@ def _accrue_span(
     work: Floats,
     count: int,
 ) -> None:
-    """Within `bounds`, each policy's accrual is cut where its curve bends and its periods end."""
-    curve, per_year, lag = ledger.curve, ledger.per_year, timetable.lag
-    ahead, at_once = lag + timetable.delay, timetable.kind == ACCRUING
-    year = first_year(block)
-    earliest, latest = bounds[0] + ahead, bounds[1] + ahead
+    curve, lag, at_once = ledger.curve, timetable.lag, timetable.kind == ACCRUING
+    year, ahead = first_year(block), lag + timetable.delay
     origins = (0.0, 0.0) if curve.is_from_issue else (year - INSTANT, year + 1.0)
-    first = place(curve.terms, earliest - origins[1] + INSTANT / 2)
-    last = place(curve.terms, latest - origins[0] - INSTANT / 2)
-    periods = range(1)
-    if at_once and per_year:
-        periods = range(int(earliest * per_year) - 1, int(latest * per_year) + 1)
-    low, high, origin, now = block[LOW], block[HIGH], block[ORIGIN], block[TIME]
-    paid, worth, when, factor = work[PAID], work[WORTH], work[WHEN], work[FACTOR]
     within = (timetable.times[span] + timetable.times[span + 1]) / 2
     year_end = math.floor(within + timetable.delay + INSTANT / 4) + 1.0
-    for piece in range(first, max(last, first) + 1 if at_once else first + 1):
-        opens = curve.terms[piece] - ahead if at_once and piece > first else -1e9
-        closes = curve.terms[piece + 1] - ahead if at_once and piece < last else 1e9
-        for period in periods:
-            for each in range(count):
-                paid[each] = max(low[each] - lag, origin[each] + opens, bounds[0])
-                worth[each] = min(high[each] - lag, origin[each] + closes, bounds[1])
-            for each in range(count if at_once and per_year else 0):
-                passed = np.floor(now[each] * per_year + INSTANT)
-                begins = now[each] + (period - passed) / per_year - ahead
-                paid[each] = max(paid[each], begins)
-                worth[each] = min(worth[each], begins + 1 / per_year)
-            force = curve.forces[piece] if at_once else 0.0
-            _integrate(cell, span, force, timetable, series, block, work, count)
-            for each in range(0 if at_once else count):
-                when[each] = min(year_end, block[STOP, each])
-            for each in range(
-                count if timetable.loan_per_year or (timetable.growth and not at_once) else 0
-            ):
-                if paid[each]:
-                    share = 1.0 if at_once else math.exp(timetable.growth * when[each])
-                    if timetable.loan_per_year:
-                        share *= owed(block, within, timetable.loan_per_year, each)
-                    paid[each] *= share
-                    worth[each] *= share
-            paid_in = (earliest, latest) if at_once else (year_end - 1, year_end)
-            discount(curve, (paid_in[0] - origins[1], paid_in[1] - origins[0]), block, work, count)
-            for each in range(count):
-                worth[each] *= factor[each]
-            closes_period = not at_once or cell[1] < cell[2]
-            record(
-                ledger.flows, per_year, -INSTANT if closes_period else INSTANT, block, work, count
-            )
+    paid_in = (bounds[0] + ahead, bounds[1] + ahead) if at_once else (year_end - 1, year_end)
+    gaps = paid_in[0] - origins[1], paid_in[1] - origins[0]
+    pieces = place(curve.terms, gaps[0] + INSTANT / 2), place(curve.terms, gaps[1] - INSTANT / 2)
+    nodes = (6, 9) if at_once and ledger.per_year == 12 and cell[3] > 0.24 else (0, 6)
+    closes_period = not at_once or cell[1] < cell[2]
+    paid, worth, when, factor = work[PAID], work[WORTH], work[WHEN], work[FACTOR]
+    is_weighted = timetable.loan_per_year or (timetable.growth and not at_once)
+    for each in range(count):
+        work[DONE, each] = max(block[LOW, each] - lag, bounds[0])
+    has_more = True
+    while has_more:
+        has_more = _next_stretch(bounds, pieces, timetable, ledger, block, work, count)
+        _integrate(cell, span, nodes, timetable, series, block, work, count)
+        for each in range(0 if at_once else count):
+            when[each] = min(year_end, block[STOP, each])
+        for each in range(count if is_weighted else 0):
+            if paid[each]:
+                share = 1.0 if at_once else math.exp(timetable.growth * when[each])
+                if timetable.loan_per_year:
+                    share *= owed(block, within, timetable.loan_per_year, each)
+                paid[each] *= share
+                worth[each] *= share
+        discount(curve, gaps, block, work, count)
+        for each in range(count):
+            worth[each] *= factor[each]
+        nudge = -INSTANT if closes_period else INSTANT
+        record(ledger.flows, ledger.per_year, nudge, block, work, count)
 
 
 @inner

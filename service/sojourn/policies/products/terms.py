@@ -27,6 +27,16 @@ AmountByState = Annotated[
     Discriminator(lambda value: "<each>" if isinstance(value, dict) else "<one>"),
 ]
 
+# The terms that make a payment depend on how long a claim has run.
+CONDITIONS = (
+    "deferred",
+    "max_duration",
+    "waiting",
+    "claim_escalation",
+    "lifetime_limit",
+    "annual_limit",
+    "survival",
+)
 TIMINGS = {
     "arrears": Timing.ARREARS,
     "advance": Timing.ADVANCE,

@@ -5,6 +5,7 @@ import { bar } from "./charts.js";
 import { today } from "./controls.js";
 import { action, card, facts, headline, hint, html, money, notices, rowsLeftOut, save, sentence, table, whole, wide } from "./dom.js";
 import { clearErrors, connect, numbers, offerSample, upload } from "./forms.js";
+import { curveOpener, grossSettings, liabilityCards, provisionFigures } from "./liabilities.js";
 import { EXPENSES, PROFIT } from "./quote/fields.js";
 import { currentDesign } from "./quote/work.js";
 import { asking, readingCard } from "./reading.js";
@@ -14,8 +15,11 @@ const form = document.getElementById("policies-form");
 const fields = form.elements;
 const results = document.getElementById("policies-results");
 const ask = asking(form);
-// Each row is its own life, and reserves are net.
-const UNUSED = ["age", "sex", "on", "years_paid", ...[...EXPENSES, ...PROFIT].map(({ name }) => name)];
+const grossOptions = document.getElementById("policies-gross");
+const isGross = () => fields.method.value === "gross";
+// Each row is its own life, with its own premium.
+const UNUSED = ["age", "sex", "on", "years_paid", "profit_share", "round_up_to", ...PROFIT.map(({ name }) => name)];
+const isExpense = (name) => name.startsWith("/loadings") || EXPENSES.some((each) => each.name === name);
 let shown; // the assumptions behind the results, as JSON
 
 const onQuotePage = (error) => refuse("", `On the Quote page: ${error.message}`);
@@ -24,11 +28,13 @@ async function assumptions(signal) {
   const place = document.getElementById("policies-design");
   place.replaceChildren();
   const { body, words, warnings } = await currentDesign(signal, { forOneLife: false }).catch((error) => { throw onQuotePage(error); });
-  const used = [...words].filter(([name]) => !UNUSED.includes(name) && !name.startsWith("/loadings"));
+  const used = [...words].filter(([name]) => !UNUSED.includes(name) && (isGross() || !isExpense(name)));
   place.replaceChildren(facts(used.map(([, fact]) => fact)));
   if (body.second_life) throw onQuotePage(new Error("Take the second life off. Each row of a file is one life."));
   const { life, loadings, ...settings } = body;
-  return { settings, doubts: warnings };
+  if (!isGross()) return { settings, doubts: warnings };
+  const flat = { severity: "serious", detail: "No yield curve is given, so the Quote page's interest is used at every term." };
+  return { settings: grossSettings(settings, loadings, fields), doubts: [...warnings, ...(fields.curve.value.trim() ? [] : [flat])] };
 }
 
 function stateCard({ by_state: byState, reserve, policies }) {
@@ -48,16 +54,19 @@ async function value(signal, display) {
     ...settings, ...reading, ...numbers(fields, "two_digit_years_from"),
     on: fields.on.value || undefined, date_order: fields.date_order.value || undefined,
   };
-  const { totals, warnings, rejected, read_as: read } = await ask(file, body, () => call("portfolios/valuations", { body, file, signal }));
+  const [route, name] = isGross() ? ["portfolios/liabilities", "liabilities"] : ["portfolios/valuations", "reserves"];
+  const result = await ask(file, body, () => call(route, { body, file, signal }));
+  const { totals, warnings, rejected, read_as: read } = result;
+  const figures = isGross() ? provisionFigures(totals) : [["Total net reserve", money(totals.reserve)]];
   const download = (label, format) => action(label, async () =>
-    save(await (await send(`portfolios/valuations?format=${format}`, { body, file })).blob(), `reserves.${format}`));
+    save(await (await send(`${route}?format=${format}`, { body, file })).blob(), `${name}.${format}`));
   display(
     wide(card("",
-      headline(["Total net reserve", money(totals.reserve)], ["Policies valued", whole(totals.policies)], ["Rows left out", whole(totals.rejected)]),
+      headline(...figures, ["Policies valued", whole(totals.policies)], ["Rows left out", whole(totals.rejected)]),
       notices([...doubts, ...warnings], form),
       html("div", { class: "actions" }, download("Download as Excel", "xlsx"), download("Download as CSV", "csv")))),
     rowsLeftOut("Rows left out of these figures", rejected, form),
-    stateCard(totals),
+    isGross() ? liabilityCards(result) : stateCard(totals),
     readingCard(read));
   shown = JSON.stringify(settings);
 }
@@ -66,6 +75,10 @@ const run = connect(form, results, value);
 offerSample(form);
 fields.on.value = today();
 keepUploadForm(form);
+grossOptions.append(html("div", { class: "actions" }, curveOpener(fields.curve)));
+const showOptions = () => { grossOptions.hidden = !isGross(); };
+form.addEventListener("input", showOptions);
+showOptions();
 
 /** The design may have changed since this page was last seen. */
 export async function open() {

@@ -11,6 +11,8 @@ HEADINGS = {
     "status": "policy status|contract status|cover status|status code|current status|hali",
     "state": "health state|current state",
     "claim_duration": "duration of claim|years in claim|time in claim",
+    "claim_start_date": "claim start|start of claim|date of claim|claim date|claim began"
+    "|claim commencement date|date of disability|disability date|date of disablement",
     "years_paid": "benefit years paid|years of benefit paid|benefit years used|years claimed",
     "issue_age": "age at issue|entry age|age at entry||age at joining|joining age"
     "|age at inception|age at commencement|age at start",

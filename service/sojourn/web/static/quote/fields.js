@@ -56,6 +56,8 @@ export const SECTIONS = [
     fields: [
       loading("initial", "Initial expense"),
       loading("renewal", "Running expense", { unit: "a year" }),
+      loading("maintenance", "Maintenance", { unit: "a year" }),
+      loading("expense_inflation", "Expense inflation", share("-50 99")),
       loading("initial_premium_share", "First commission", share("0 200")),
       loading("renewal_premium_share", "Later commission", share("0 100")),
       loading("claim_share", "Claim expense", share("0 100")),

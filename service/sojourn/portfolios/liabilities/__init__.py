@@ -1,0 +1,1 @@
+"""A book's gross premium valuation, with margins and cash flows."""

@@ -1,0 +1,62 @@
+"""One set of assumptions for a book, and what margins and scenarios make of it."""
+
+import math
+from typing import NamedTuple
+
+from sojourn.bases.ratings import Rating
+from sojourn.bases.structure import Structure
+from sojourn.bases.tabulation import Decrements
+from sojourn.policies.interest import Interest
+from sojourn.policies.placement import with_lapses
+from sojourn.policies.sensitivities import moves_by_kind
+from sojourn.portfolios.liabilities.settings import BookScenario, LiabilitySettings
+
+_NEARLY_ALL = 1 - 1e-8  # a force of lapse cannot take every policy
+
+
+class Assumptions(NamedTuple):
+    """`expenses` multiplies the loadings' own."""
+
+    decrements: Decrements
+    interest: Interest
+    inflation: float
+    expenses: float = 1.0
+
+    def changed(self, name: str, change: float, structure: Structure) -> "Assumptions":
+        """With one margin."""
+        factor, (lives, lapsing) = 1 + change, self.decrements
+        if name == "expenses":
+            return self._replace(expenses=self.expenses * factor)
+        if name == "expense_inflation":
+            return self._replace(inflation=max(self.inflation * factor, -0.99))
+        if name == "interest":
+            return self._replace(interest=_scaled(self.interest, factor))
+        if name == "lapses" and lapsing:
+            most = 1.0 if lapsing.at_year_end else _NEARLY_ALL
+            lapsing = lapsing._replace(q=tuple(min(q * factor, most) for q in lapsing.q))
+            return self._replace(decrements=Decrements(lives, lapsing))
+        moves = moves_by_kind(structure) | {
+            "mortality": sorted({(i, j) for i, j in structure.moves if j in structure.dead})
+        }
+        more = tuple(Rating((i,), (j,), (factor,)) for i, j in moves.get(name, []))
+        [life] = lives
+        return self._replace(
+            decrements=Decrements((life._replace(ratings=life.ratings + more),), lapsing)
+        )
+
+    def in_scenario(self, scenario: BookScenario, settings: LiabilitySettings) -> "Assumptions":
+        [life] = self.decrements.lives
+        own, adjustments = life.laws.structure, settings.adjustments + scenario.adjustments
+        _, ratings, lapsing = with_lapses(own, own, adjustments, settings.lapses)
+        decrements = Decrements((life._replace(ratings=ratings),), lapsing)
+        found = self._replace(decrements=decrements, interest=scenario.interest or self.interest)
+        for name in ("expenses", "expense_inflation"):
+            found = found.changed(name, getattr(scenario, name), own)
+        return found
+
+
+def _scaled(interest: Interest, factor: float) -> Interest:
+    if interest.spot:
+        points = [x.model_copy(update={"effective": x.effective * factor}) for x in interest.spot]
+        return Interest.model_construct(spot=points)
+    return Interest.model_construct(effective=math.expm1(interest.discount().forces[0]) * factor)
