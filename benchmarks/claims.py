@@ -8,13 +8,14 @@ import numpy as np
 from benchmarks.timing import report, shown, side_by_side
 from sojourn.bases.catalogue import Catalogue
 from sojourn.common.parsing import parse
+from sojourn.medical.quotes import MedicalRequest, quote_medical
 from sojourn.policies.cashflows import CashflowRequest, cashflows
 from sojourn.policies.contract import QuoteRequest
 from sojourn.policies.profit.terms import ProfitTestRequest
 from sojourn.policies.profit.testing import profit_test
 from sojourn.policies.quotes import quote
 from sojourn.portfolios.rate_tables import RateTableRequest, rate_table
-from tests.support.api import policy
+from tests.support.api import example, policy
 from tests.support.examples import CALLS
 
 PLAIN_QUOTES = 200
@@ -45,7 +46,17 @@ def main():
         EXAMPLE | {"life": {"age": age}, "loadings": EXAMPLE["loadings"] | {"maintenance": 500}}
         for age in ages
     ]
+    tariff = example("tariffs/medical-family")
+    sections = [
+        x | {"annual_limit": y}
+        for x, y in zip(tariff["medical"]["sections"], (1e6, 1e5), strict=True)
+    ]
+    family = {"people": [{"age": age} for age in (52, 41, 19, 12, 6, 2)], "sections": sections}
     cases = {
+        "Medical cover for a family of six, in two sections": (
+            asking(quote_medical, MedicalRequest, [family]),
+            100,
+        ),
         "A yearly profit test of a 20-year endowment with surrender values, premium solved": (
             asking(lambda *given: profit_test(*given).result(), ProfitTestRequest, aimed),
             100,

@@ -10,9 +10,15 @@ import sojourn
 from tests.support.server import ROOT
 
 PAGE = (ROOT / "docs/cookbook.md").read_text()
-RECIPE = re.compile(r"## (.*?)\n.*?```json\n(.*?)```\s*`POST /v1/(\w+)` gives `(.*?)`", re.DOTALL)
+RECIPE = re.compile(
+    r"## (.*?)\n.*?```json\n(.*?)```\s*`POST /v1/([\w/]+)` gives `(.*?)`", re.DOTALL
+)
 RECIPES = {title: rest for title, *rest in RECIPE.findall(PAGE)}
-ROUTES = {"quotes": sojourn.quote, "reserves": sojourn.reserves}
+ROUTES = {
+    "quotes": sojourn.quote,
+    "reserves": sojourn.reserves,
+    "medical/quotes": sojourn.quote_medical,
+}
 
 
 def printed(title):
@@ -58,3 +64,11 @@ def test_the_endowment_is_a_sum_over_its_years():
     paid = opening[:-1] @ (v * (1 - p + p * lapses * np.arange(10) / 10)) + opening[-1]
     premium = 100_000 * paid / opening[:-1].sum()
     assert premium == printed("An endowment with lapses and surrender values")[1]
+
+
+def test_the_guaranteed_pension_is_a_sum_over_its_months():
+    times = np.arange(12 * 65) / 12
+    alive = np.exp(-0.00022 * times - 2.7e-6 * 1.124**65 * (1.124**times - 1) / np.log(1.124))
+    assert (
+        1000 * np.where(times < 10, 1, alive) @ 1.05**-times == printed("A guaranteed pension")[1]
+    )

@@ -25,6 +25,7 @@ from sojourn.calibration.pipeline.fitting import BasisSettings, Calibration
 from sojourn.calibration.prevalence.fitting import PrevalenceFit, PrevalenceRequest
 from sojourn.calibration.select import SelectFit, SelectRequest, SelectSettings, UltimateRates
 from sojourn.calibration.yield_curve import CurveSettings, YieldCurve
+from sojourn.medical.quotes import MedicalQuote, MedicalRequest
 from sojourn.policies.cashflows import CashflowRequest, Cashflows
 from sojourn.policies.contract import QuoteRequest
 from sojourn.policies.interest import Interest
@@ -372,6 +373,8 @@ def quote_tariff(
     on: dt.date | str | None = ...,
     life: Applicant | Mapping[str, Any] | None = ...,
     family: Iterable[Any] | None = ...,
+    people: Iterable[Any] | None = ...,
+    limits: Mapping[str, Any] = ...,
     classes: Mapping[str, Any] = ...,
     budget: SupportsFloat | None = ...,
     sum_assured: SupportsFloat | None = ...,
@@ -394,6 +397,8 @@ def quote_tariff(
         on: The date of the quote, which picks the version; by default, today.
         life: The applicant.
         family: For a fund, in place of life: one member, and any dependants.
+        people: For medical cover, in place of life: the applicant, and then any others.
+        limits: For medical cover: the annual limit chosen for each section.
         classes: An answer for each class, as {"smoker": "no"}.
         budget: In place of the amount: the most to pay in each instalment.
         sum_assured: The lump sum, or the loan.
@@ -613,6 +618,26 @@ def value_liabilities(
         floor: Whether a policy's negative value counts as 0.
         scenarios: Other best estimates to find.
         every: The period of the cash flows.
+        catalogue: By default, the bundled bases, SOJOURN_BASES_DIR and SOJOURN_TARIFFS_DIR.
+    """
+
+def quote_medical(
+    request: MedicalRequest | Mapping[str, Any] | None = None,
+    *,
+    sections: Iterable[Any] = ...,
+    frequency: Literal['monthly', 'quarterly', 'half_yearly', 'annual'] | str = ...,
+    people: Iterable[Any] = ...,
+    loadings: Loadings | Mapping[str, Any] | None = ...,
+    catalogue: _Bases | None = None,
+) -> MedicalQuote:
+    """A year of medical cover, as POST /v1/medical/quotes does.
+
+    Args:
+        request: A dict or a model. Keywords replace its fields.
+        sections: Each has its own visits and limits.
+        frequency: How often the premium is paid.
+        people: Who is covered.
+        loadings: Give these for a gross premium. Amounts are for the whole policy.
         catalogue: By default, the bundled bases, SOJOURN_BASES_DIR and SOJOURN_TARIFFS_DIR.
     """
 

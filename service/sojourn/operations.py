@@ -21,6 +21,7 @@ from sojourn.calibration.select import fit_select, fit_select_file
 from sojourn.calibration.yield_curve import yield_curve
 from sojourn.common.tabled import Tabled
 from sojourn.files.source import Source
+from sojourn.medical.quotes import quote_medical
 from sojourn.policies.cashflows import cashflows
 from sojourn.policies.probabilities import epvs, probabilities
 from sojourn.policies.profit.testing import profit_test
@@ -141,6 +142,10 @@ BY_TAG = {
                   upload=on_file(value_portfolio)),
         Operation("value_liabilities", "POST /v1/portfolios/liabilities",
                   "A gross premium valuation, with margins", upload=on_file(value_liabilities)),
+    ],
+    "Medical": [
+        Operation("quote_medical", "POST /v1/medical/quotes", "A year of medical cover",
+                  on_request(quote_medical, work.medical)),
     ],
     "Schemes": [
         Operation("quote_family", "POST /v1/schemes/quotes", "One family's contribution",

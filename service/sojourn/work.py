@@ -16,6 +16,7 @@ from sojourn.common import limits
 from sojourn.common.errors import InputError
 from sojourn.common.parsing import validate
 from sojourn.markov.arrays import Floats
+from sojourn.medical.quotes import MedicalRequest, medical_work
 from sojourn.policies.cashflows import CashflowRequest
 from sojourn.policies.contract import QuoteRequest
 from sojourn.policies.life import BasisRequest
@@ -138,6 +139,10 @@ def rate_table(request: RateTableRequest, catalogue: Catalogue) -> float:
         return 1000 + sexes * count * profit_work(request, request.every, catalogue)
     # The constant is for building a frame, and perhaps a workbook.
     return 50 + sexes * policy(request, catalogue, valuations=2, lives=count)
+
+
+def medical(request: MedicalRequest, catalogue: Catalogue) -> float:
+    return medical_work(request, len(request.people))
 
 
 def family(request: FamilyRequest, catalogue: Catalogue) -> float:

@@ -65,7 +65,7 @@ def test_values_and_monthly_flows_equal_direct_sums(timing, is_from_issue):
     )
     projection = book.BookProjection(
         YearlyRates(Process(rates), np.zeros((1, 7))),
-        Policies(ages, now, zeros, 0.0 * zeros, term, zeros, 0.0 * zeros, 0.0 * zeros, zeros),
+        Policies(ages, now, zeros, 0.0 * zeros, term, zeros, 0.0 * zeros, 0.0 * zeros, zeros, term),
         np.arange(COUNT),
         zeros,
         Valuing(CURVE, is_from_issue, per_year=12),
@@ -129,6 +129,7 @@ def test_a_books_flows_under_claim_conditions_are_those_of_its_policies(terms):
             0.0 * zeros,
             0.0 * zeros,
             zeros,
+            zeros + 4.0,
         ),
         np.arange(2),
         zeros,

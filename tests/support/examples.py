@@ -29,6 +29,10 @@ APPLICANTS = {
         "sum_assured": 2_000_000,
         "term": 20,
     },
+    "medical-family": {
+        "on": "2027-03-01",
+        "people": [{"age": 40}, {"date_of_birth": "2024-05-01"}],
+    },
     "funeral-fund": {
         "on": "2027-03-01",
         "family": [

@@ -166,7 +166,7 @@ def test_a_tariff_is_opened_repriced_and_saved_with_all_its_fields(page, api):
     open_tariff(page, tariff | {"product": {"type": "custom"}})
     expect(page.locator("#quote-open .error")).to_contain_text("cannot price")
     open_tariff(page, tariff)
-    expect(page.locator("#quote-tariff")).to_contain_text("adjustments, expense inflation, levies")
+    expect(page.locator("#quote-tariff")).to_contain_text("adjustments, levies")
     fill(page, interest=6)
     page.reload()
     repriced = tariff | {"interest": {"effective": 0.06}}

@@ -119,11 +119,12 @@ class Lapsing(NamedTuple):
     q: tuple[float, ...]
     at_year_end: bool
     ratings: tuple[Rating, ...] = ()
+    until: float = np.inf  # no policy year that opens later has any, nor a year's end
 
     @property
     def is_level(self) -> bool:
         level = len(self.q) == 1 and all(each.is_level for each in self.ratings)
-        return level and not self.at_year_end
+        return level and not self.at_year_end and self.until == np.inf
 
     def hazards(self, ages: Floats, years: Indices) -> Floats:
         """−log of the chance of not lapsing in a year, shaped (point, source)."""
@@ -131,6 +132,8 @@ class Lapsing(NamedTuple):
         of_q, factor, add = Changes.of(self.ratings, moves, ages, years)
         q = np.array(self.q).take(years, mode="clip")[:, None] * of_q
         hazards: Floats = rescale(force_of(q), factor) + add
+        if self.until < np.inf:
+            hazards[years + self.at_year_end > self.until - 1e-9] = 0.0
         if not self.at_year_end and hazards.max(initial=0.0) > _FASTEST_LAPSE:
             detail = "No constant force makes every policy lapse in a year."
             raise InputError(

@@ -19,6 +19,7 @@ CELLS = 40_000
 BENEFITS = 30
 PAYMENTS = 100  # an annuity with an amount for each state counts once for each
 PRODUCT_WORK = 4_000_000  # cells × states² × tables that the product needs
+LINKED_COUNTS = 8_000  # dates in linked_within × in max_duration × in a limit
 ADJUSTMENTS = 100
 SCHEDULE_FACTORS = 1_800  # monthly, for the longest term
 SPOT_TERMS = 200
@@ -41,6 +42,11 @@ OPENING_SECONDS = 120
 WORKBOOK_ROWS = 300_000  # in a workbook that the service writes
 ROW_BY_ROW_POLICIES = 10_000
 CLOCK_WORK = 400_000_000  # numbers worked on to follow claims, in all of one request
+
+PATIENTS = 100
+SECTIONS = 10
+VISITS = 365  # a year, of one person in one section
+PAST_CLAIMS = 100_000
 
 FAMILY = 200
 SCHEME_YEARS = 100

@@ -11,7 +11,7 @@ _NOTES_BY_SUBJECT = {
     "policies": "duration_unused duration_held gross_premium_assumed years_paid_unused"
     " inflation_unused waiver_unused loan_term_rounded simulated_moments"
     " limit_inexact illness_in_waiting few_simulations surrender_unused surrender_before_claims"
-    " state_profits_of_new_claims reserves_adjustments no_irr profit_share_unused",
+    " state_profits_of_new_claims reserves_adjustments no_irr link_unused profit_share_unused",
     "files": "unused_columns empty_columns unheaded_columns sheets_ignored sheets_combined"
     " rows_skipped notes_skipped encoding_assumed rough_dates dash_as_zero",
     "books": "model_points count_assumed net_premium_used paid_up state_assumed status_assumed"
@@ -20,6 +20,7 @@ _NOTES_BY_SUBJECT = {
     " age_taken_as_exact issue_year_assumed two_periods margins_source margin_unused",
     "funds": "ineligible sex_mixed age_ignored deaths_only numbers_matched number_carried"
     " taken_as_member exit_to_come member_rate_includes_exits child_rate_is_per_child",
+    "medical": "limit_for_each",
     "tables": "abridged central_rates padding_ignored table_open table_closed ages_trimmed"
     " both_sexes_skipped select_layout select_ignored one_issue_age select_rows_short age_basis",
     "experience": "roles_assumed exits_assumed status_at_end open_bands extrapolated few_events"

@@ -125,7 +125,9 @@ def about_product(
     return notices + rounded_months(streams, times)
 
 
-_TIMES = frozenset(("deferred", "max_duration", "starts", "ends", "survival", "waiting"))
+_TIMES = frozenset(
+    ("deferred", "max_duration", "starts", "ends", "survival", "waiting", "linked_within")
+)
 
 
 def _in_years(name: str, years: float) -> tuple[str, str]:
@@ -219,7 +221,9 @@ def _about_benefit(
     terms: Scheduled, product: BaseProduct, streams: ProductStreams
 ) -> Iterator[tuple[str, str]]:
     waits = {"survival": getattr(terms, "survival", 0.0)}
-    if streams.has_claim_conditions:  # otherwise it defers a pension
+    if (years := getattr(terms, "linked_within", None)) in (3, 6, 12, 13, 26, 52):
+        yield _in_years("linked_within", years)
+    if streams.has_claim_conditions and not streams.guarantees:  # otherwise it defers a pension
         waits["deferred"] = getattr(terms, "deferred", 0.0)
     if isinstance(terms, NamedProduct):  # a custom product may use it to step its cover
         waits["waiting"] = getattr(terms, "waiting", 0.0)

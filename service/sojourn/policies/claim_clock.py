@@ -109,6 +109,9 @@ def about_claims(streams: ProductStreams, start: Start) -> list[Notice]:
                 "To value a claim in payment, remove waiting."
             )
             notices.append(Notice(code="claim_not_covered", detail=detail))
+    if any(x.linked and not x.deferred and x.limit == math.inf for x in streams.triggers()):
+        detail = "linked_within matters only with deferred or max_duration."
+        notices.append(Notice(code="link_unused", detail=detail))
     if any(each.trigger.growth and each.schedule.escalation for each in streams.all):
         detail = "escalation goes on during a claim, so claim_escalation is on top of it."
         notices.append(Notice(code="escalates_twice", detail=detail))

@@ -24,9 +24,10 @@ from sojourn.policies.placement import Placement, unstable
 from sojourn.policies.products.loadings import Loadings
 from sojourn.policies.products.named import BaseProduct, CriticalIllness, NamedProduct, Product
 from sojourn.policies.products.payouts import Payments
+from sojourn.policies.products.scope import Scope
 from sojourn.policies.products.streams import MOST_IN_FORCE, ProductStreams, needs_term, still_open
 from sojourn.policies.products.surrender import Surrender
-from sojourn.policies.products.terms import AnnuityTerms, Scope
+from sojourn.policies.products.terms import AnnuityTerms
 from sojourn.policies.surrender_values import SurrenderValues, check_lapsing, loadings_for
 
 LEAST_PREMIUM_ANNUITY = 1e-12
@@ -70,9 +71,8 @@ def scope_of(product: BaseProduct, placement: Placement) -> Scope:
     """What the product is sold on, if it can be sold to this life."""
     structure, (age, state, duration, _) = placement.structure, placement.start
     ends_with_either = isinstance(product, NamedProduct) and product.joint == "first"
-    term = (
-        product.term or (placement.elder if ends_with_either else placement.limiting).longest_term
-    )
+    longest = (placement.elder if ends_with_either else placement.limiting).longest_term
+    term = product.term or longest
     if product.to_age is not None:
         term = product.to_age - age
         if term < 1e-6:
@@ -104,13 +104,14 @@ def scope_of(product: BaseProduct, placement: Placement) -> Scope:
             f"A life that is '{structure.names[state]}' has left the policy; give a state in force."
         )
         raise InputError("/life/state", detail, "conflict")
-    return Scope(structure, term, duration)
+    return Scope(structure, term, duration, max(longest, term))
 
 
 class Contract:
     """A request, checked and solved, whose payments can then be valued at issue or later.
 
-    `entry` is the request's basis, if it has already been resolved.
+    `entry` is the request's basis, if it has already been resolved. `term` is when the last
+    claim has run off.
     """
 
     def __init__(
@@ -121,8 +122,13 @@ class Contract:
             request, catalogue, entry, last=product.joint == "last"
         )
         self.streams = streams = ProductStreams(product, scope_of(product, placement))
-        self.start, self.term, self.warnings = placement.start, streams.term, placement.warnings
+        self.start, self.term, self.warnings = placement.start, streams.end, placement.warnings
         streams.check_method(self.method)
+
+        if streams.has_memory:
+            streams.check_lapses(placement.decrements.lapsing)
+        if streams.end > streams.term:
+            placement.stop_lapses(streams.term)
 
         self.process = placement.solve(self.term, with_clock=streams.needs_clock)
         streams.check_on(self.process)

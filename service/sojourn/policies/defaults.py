@@ -87,13 +87,13 @@ def about_defaults(
         longest = (
             min(x.limit, x.pool if not x.pool_is_yearly else np.inf)
             for _, (x, _) in streams.benefits
+            if x.closes == math.inf
         )
         if any(term <= each < math.inf for each in longest):
             yield (
                 "claims_stop_at_term",
                 f"Claims stop when the term ends, after {term:.4g} years, however long they may "
-                "run. To pay them in full, lengthen the term, keep the premium term, and stop new "
-                'claims with an adjustment such as "factor": [1, 0].',
+                'run. To pay them in full, give the annuity "run_off": true.',
             )
 
 

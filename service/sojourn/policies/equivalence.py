@@ -75,7 +75,7 @@ class Expenses(NamedTuple):
         maintenance = []
         if loadings.maintenance:
             states = tuple(np.flatnonzero(streams.in_force(process)).tolist())
-            last = max(stream.schedule.stop for stream in streams.all)
+            last = streams.last_payment
             yearly = Stream(
                 Trigger(states, (), streams.stops), Schedule(Timing.ADVANCE, last, 1, growth)
             )
@@ -181,7 +181,12 @@ def charged(loadings: Loadings, premium: float, per_year: int) -> tuple[list[flo
 
 def gross_premium(loadings: Loadings, contract: "Contract") -> GrossPremium:
     parts = gross_parts(loadings, contract, contract.value)
-    premium, per_year = sum(parts.values()), contract.streams.premium_schedule.per_year
+    return as_charged(parts, loadings, contract.streams.premium_schedule.per_year)
+
+
+def as_charged(parts: dict[str, float], loadings: Loadings, per_year: int) -> GrossPremium:
+    """From the parts of the annual premium before levies."""
+    premium = sum(parts.values())
     amounts, instalment = charged(loadings, premium, per_year)
     levies = [
         LevyCharge(name=levy.name, amount=amount)

@@ -230,6 +230,11 @@ class Placement:
             detail = too_long(self.limiting.entry, self.limiting.issue.age)
             raise InputError(pointer, detail, "outside_basis")
 
+    def stop_lapses(self, term: float) -> None:
+        """For a policy that is followed beyond its term."""
+        lives, lapsing = self.decrements
+        self.decrements = Decrements(lives, lapsing and lapsing._replace(until=term))
+
     def solve(self, term: float, *, every_state: bool = False, with_clock: bool = False) -> Process:
         """Transition probabilities from issue to `term`.
 

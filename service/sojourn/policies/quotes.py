@@ -46,7 +46,7 @@ def quote_of(contract: Contract, loadings: Loadings | None) -> Quote:
     streams = contract.streams
     premium = net_premium(contract, contract.value)
     benefits, single = [], 0.0
-    for number, (kind, name, payments, _) in enumerate(streams.payouts, 1):
+    for number, (kind, name, payments, *_) in enumerate(streams.payouts, 1):
         epv = contract.value(payments)
         if not epv and kind != "surrender" and any(amount for amount, _ in payments):
             detail = f"Benefit {number} ({name or kind}) can never be paid."

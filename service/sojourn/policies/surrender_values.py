@@ -84,7 +84,7 @@ class SurrenderValues:
         kept = self.kept
         for _, stream in payments:
             if stream not in found:
-                is_paid = stream.schedule.matures_at(times) & (times < kept.term - INSTANT)
+                is_paid = stream.schedule.matures_at(times) & (times < kept.streams.term - INSTANT)
                 found[stream] = kept.values_at(stream, times) * ~is_paid[:, None]
         zeros = np.zeros((len(times), kept.process.states))
         return sum((amount * found[stream] for amount, stream in payments), zeros)
@@ -93,7 +93,8 @@ class SurrenderValues:
         """The values and the paid-up factors, shaped (state, time)."""
         found: dict[Stream, Floats] = {}
         reserves = self._at(self._reserved, times, found).T[list(states)]
-        values = self._terms.values(reserves, times) * (times > 0)
+        is_in_term = (times > 0) & (times < self.kept.streams.term + INSTANT)
+        values = self._terms.values(reserves, times) * is_in_term
         return values, paid_up_factors(
             values, self._at(self._benefits, times, found).T[list(states)]
         )
@@ -107,8 +108,8 @@ class SurrenderValues:
             def reserves(_: Floats, times: Floats, state: int = state) -> Floats:
                 return self._at(self._reserved, times, {})[:, state]
 
-            spans = np.array([[0.0, kept.term]])
+            spans = np.array([[0.0, kept.streams.term]])
             curve = terms.curves(lapsing, streams, spans, bends[None], reserves).one(0)
-            stream = terms.stream(lapsing, state, kept.streams.stops, curve, kept.term)
+            stream = terms.stream(lapsing, state, kept.streams.stops, curve, kept.streams.term)
             payments.append((1.0, stream))
         return payments

@@ -13,6 +13,9 @@ _CLOCK = 600  # following the time in a claim, with monthly payments
 _COUNTERS = 150  # the same on rates by age, with payments on dates
 _CLOCK_CONDITIONS = {
     "waiting": 600,
+    "run_off": 600,
+    "certain": 600,
+    "linked_within": 600,
     "claim_escalation": 900,
     "lifetime_limit": 3000,
     "annual_limit": 10_000,

@@ -12,7 +12,7 @@ from sojourn.common.dates import just_misses_a_month
 from sojourn.common.schema import SEXES
 from sojourn.files.findings import Note
 from sojourn.files.table import Table
-from sojourn.markov.arrays import Floats, Indices, Mask
+from sojourn.markov.arrays import INSTANT, Floats, Indices, Mask
 from sojourn.markov.projection.policies import Policies
 from sojourn.policies.cautions import ROUNDED_MONTHS
 from sojourn.policies.claim_clock import INEXACT_LIMIT
@@ -56,13 +56,16 @@ class Book:
         check_currency(table)
         self.mix = mix = Mix(table, settings)
         self.sex = _sexes(table, entry)
-        timeline = Timeline(table, settings, entry, mix)
+        in_claim = ~np.isin(statuses.state, structure.healthy)
+        timeline = Timeline(table, settings, entry, mix, in_claim)
         self.age_column, self.term = timeline.age_column, timeline.term
         self._premium_terms = mix.premium_terms(timeline.ends)
-        in_claim = ~np.isin(statuses.state, structure.healthy)
         spell = read_claim_durations(table, settings, entry, in_claim)
         self._spell_unknown = np.isnan(spell)
-        spell[self._spell_unknown] = 0.0
+        since_term = np.where(timeline.may_run_off, timeline.time - timeline.ends, 0.0).clip(0)
+        spell[self._spell_unknown] = since_term[self._spell_unknown]
+        detail = "The claim began after the cover had ended. Correct its duration or the term."
+        table.reject(spell < since_term - INSTANT, "claim_duration", detail, "conflict")
         rates = read_loan_rates(table, mix, self.term)
         self.policies = Policies(
             timeline.age,
@@ -74,6 +77,7 @@ class Book:
             bounded(table, "years_paid", limits.OLDEST_AGE, "years"),
             rates,
             np.zeros(len(table), dtype=np.int32),
+            timeline.ends,
         )
         lent = read_amounts_lent(table, mix, self.policies)
         self.amounts = read_amounts(table, mix, lent)

@@ -49,6 +49,7 @@ class ClockBook:
         self._decrements, self._discount, self._valuing = decrements, valuing.discount, valuing
         self.streams = streams
         self._pooled = [each for each in streams if each.trigger.pool < math.inf]
+        self._outlast = streams[0].trigger.closes < math.inf  # all do, or none
         self._laws = decrements.lives[0].laws
 
     def project(self, policies: Policies, is_open: Mask, sizes: Floats, flows: Floats) -> Floats:
@@ -66,6 +67,7 @@ class ClockBook:
                 policies.issue_year,
                 policies.loan_rate,
                 policies.curve,
+                policies.closes,
             ]
             for rows in paced(_groups([each * 1.0 for each in keys])):
                 values[:, rows] = self._from_today(policies.take(rows), sizes[:, rows], flows)
@@ -90,6 +92,7 @@ class ClockBook:
         earlier, to_come = np.zeros(len(policies.age)), policies.term - policies.time
         if (
             not self._decrements.by_age_alone
+            or self._outlast
             or len(self._discount.forces) > 1
             or any(each.trigger.waiting or each.trigger.pool_is_yearly for each in self.streams)
             or any(each.weights or each.start or each.delay for each in schedules)
@@ -110,6 +113,7 @@ class ClockBook:
     def _alike(self, policies: Policies) -> list[Indices]:
         """Groups that differ only in the age at issue, and keep either the term or its end."""
         keys = [policies.issue_year * 1.0, policies.loan_rate, policies.curve * 1.0]
+        keys += [policies.closes] * self._outlast
         if self._laws.selects:
             keys.append(np.floor(policies.age + INSTANT))
         keys += [
@@ -130,9 +134,16 @@ class ClockBook:
         """As if all were issued at one age for one term."""
         issue = Issue(age, int(policies.issue_year[0]))
         process = Process(self._decrements.for_policy((issue,), term, with_clock=True))
-        first = policies.take(slice(1))._replace(term=np.array([term]))
+        first, closes = (
+            policies.take(slice(1))._replace(term=np.array([term])),
+            float(policies.closes[0]),
+        )
         return process, [
-            Stream(trigger, first.own(schedule, 0)) for trigger, schedule in self.streams
+            Stream(
+                trigger._replace(closes=closes) if self._outlast else trigger,
+                first.own(schedule, 0),
+            )
+            for trigger, schedule in self.streams
         ]
 
     def _to_come(

@@ -9,8 +9,8 @@ from sojourn.common import limits
 from sojourn.markov.arrays import Floats
 from sojourn.markov.payments.streams import Stream
 from sojourn.policies.products.named import Product
+from sojourn.policies.products.scope import Scope
 from sojourn.policies.products.streams import ProductStreams
-from sojourn.policies.products.terms import Scope
 
 Sizes = dict[Stream, Any]  # each stream's amount: one for all the policies, or one for each
 

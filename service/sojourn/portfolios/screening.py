@@ -44,6 +44,7 @@ class DesignValuer:
         self._product = self._payments.streams
         self._product.check_work(rates.by_age)
         self._product.check_spells(rates.timed_states)
+        self._product.check_lapses(rates.decrements.lapsing)
         self._streams = list(dict.fromkeys(self._product.all))
         self._valuing = Valuing(book.settings.interest.discount())
         self._valuer = BookValuer(rates, self._valuing, self._streams)
@@ -118,6 +119,7 @@ class DesignValuer:
             table.reject(
                 mine & book.paid_up, column, f"{detail} Value it with no surrender.", "unsupported"
             )
+        self._screen_guarantees(mine)
         is_old = book.policies.age + book.policies.time >= self._rates.first_emptying
         if len(rows := np.flatnonzero(table.ok & mine & is_old)):
             for policies in (self._at_issue(rows), book.policies.take(rows)):
@@ -136,6 +138,24 @@ class DesignValuer:
             lambda row: needs_term(shares[row], laws.high, book.policies.term[row]),
             "outside_basis",
         )
+
+    def _screen_guarantees(self, mine: Mask) -> None:
+        """No guarantee may be cut short."""
+        book, policies = self._book, self._book.policies
+        longest = self._rates.decrements.lives[0].laws.high - policies.age
+        for stream in self._streams:
+            trigger, schedule = stream
+            if stream in self._product.guarantees:
+                is_cut = schedule.stop > policies.term + INSTANT
+            elif trigger.is_certain or (trigger.closes < np.inf and not trigger.runs_off):
+                ends = stream.last_entry(policies.term) + schedule.stop - trigger.closes
+                is_cut = (np.minimum(ends, schedule.stop) > longest + INSTANT) & ~np.isnan(
+                    book.term
+                )
+            else:
+                continue
+            detail = "The guarantee would outlast the annuity or the basis. Correct the term."
+            book.table.reject(mine & is_cut, "term", detail, "conflict")
 
     def product_cautions(self) -> list[Notice]:
         return about_product(self._design, self._product, self._rates.decrements.lapsing)

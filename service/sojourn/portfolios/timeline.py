@@ -12,7 +12,7 @@ from sojourn.common.errors import InputError, quoted
 from sojourn.common.models import Suggestion
 from sojourn.files.table import Table
 from sojourn.files.values.glance import glance_at_dates
-from sojourn.markov.arrays import INSTANT, Floats, Indices
+from sojourn.markov.arrays import INSTANT, Floats, Indices, Mask
 from sojourn.policies.contract import starts_too_late
 from sojourn.policies.placement import NEEDS_A_DATE, outside, too_long
 from sojourn.policies.products.named import Product
@@ -49,7 +49,10 @@ def _latest_start(product: Product) -> float:
 class Timeline:
     """`term` is NaN for cover for life, which `ends` at the basis's last age."""
 
-    def __init__(self, table: Table, settings: PortfolioSettings, entry: Entry, mix: Mix) -> None:
+    def __init__(
+        self, table: Table, settings: PortfolioSettings, entry: Entry, mix: Mix, in_claim: Mask
+    ) -> None:
+        self.may_run_off = in_claim & mix.each(lambda product: product.outlasts_term, bool)
         self._table, self._entry, self._on = table, entry, settings.on
         self._is_gross = settings.is_gross
         self._today = np.datetime64(settings.on or "NaT", "D")
@@ -227,7 +230,7 @@ class Timeline:
         )
         ends = np.fmin(term, longest)
         table.reject(
-            self.time > ends + INSTANT,
+            self.time > np.where(self.may_run_off, longest, ends) + INSTANT,
             "duration" if table.has("duration") else "issue_date",
             lambda row: f"The policy ended after {ends[row]:.6g} years.",
             "out_of_range",

@@ -59,14 +59,34 @@ class BookValuer:
         """Values shaped (stream, policy), and the cash flows of each stream, shaped (stream,
         period, undiscounted or discounted). `sizes`, shaped as the values, weigh those flows.
         """
+        count, per_year = len(policies.age), self._valuing.per_year
+        values = np.zeros((len(self._streams), count))
+        sizes = np.broadcast_to(1.0, values.shape) if sizes is None else sizes
+        outlasting = [x for x, each in enumerate(self._streams) if each.trigger.closes < math.inf]
+        runs = [({x}, self._running_off(policies, self._streams[x])) for x in outlasting]
+        runs.append((set(range(len(values))) - set(outlasting), policies))
+        years = max((own.term - own.time).max(initial=0.0) for _, own in runs)
+        flows = np.zeros((len(values), math.ceil(years * per_year) + 1, 2))
+        for chosen, own in runs if count else ():
+            self._project(own, chosen, sizes, values, flows)
+        return values, flows
+
+    def _running_off(self, policies: Policies, stream: Stream) -> Policies:
+        """With the term to which the stream may be paid."""
+        trigger, last_age = stream.trigger, self._rates.decrements.lives[0].laws.high
+        closes = np.minimum(stream.last_entry(policies.term), trigger.closes)
+        term = np.minimum(closes + stream.schedule.stop - trigger.closes, last_age - policies.age)
+        return policies._replace(term=term, closes=closes)
+
+    def _project(
+        self, policies: Policies, wanted: set[int], sizes: Floats, values: Floats, flows: Floats
+    ) -> None:
         from sojourn.markov.projection.book import BookProjection  # loads the compiler
 
-        rates, streams, count = self._rates, self._streams, len(policies.age)
-        years = (policies.term - policies.time).max(initial=0.0)
-        values = np.zeros((len(streams), count))
-        flows = np.zeros((len(streams), math.ceil(years * self._valuing.per_year) + 1, 2))
-        if not count:
-            return values, flows
+        rates, streams = self._rates, self._streams
+        shared, own, clocked = (
+            [x for x in each if x in wanted] for each in (self._shared, self._own, self._clocked)
+        )
 
         def project(parts: Iterable[Part], chosen: list[int]) -> None:
             for rows, cohorts, tables in parts:
@@ -76,39 +96,25 @@ class BookValuer:
                 for index in chosen:
                     stream = streams[index]
                     found = projection.project(
-                        stream,
-                        self._open(stream),
-                        None if sizes is None else sizes[index],
-                        by_counting=index in self._counted,
+                        stream, self._open(stream), sizes[index], by_counting=index in self._counted
                     )
                     values[index, projection.rows] = found.values
                     flows[index, : len(found.flows)] += found.flows
 
-        if self._shared:
-            waits = [_wait(streams[x]) for x in self._shared if x not in self._counted]
-            project(
-                rates.parts(policies, min(max(waits, default=0), policies.term.max())), self._shared
-            )
-        if self._own:
-            project(rates.own_parts(policies), self._own)
+        if shared:
+            waits = [_wait(streams[x]) for x in shared if x not in self._counted]
+            project(rates.parts(policies, min(max(waits, default=0), policies.term.max())), shared)
+        if own:
+            project(rates.own_parts(policies), own)
         for since_issue in (False, True):
-            if chosen := [
-                x for x in self._clocked if streams[x].trigger.is_since_issue == since_issue
-            ]:
-                own = [streams[index] for index in chosen]
-                lasted = policies.lasted(own[0].trigger, rates.first_healthy)
-                weights, found = (
-                    np.ones((len(own), count)) if sizes is None else sizes[chosen],
-                    flows[chosen],
-                )
-                values[chosen] = ClockBook(rates.decrements, self._valuing, own).project(
-                    policies._replace(spell=lasted),
-                    np.array(list(map(self._open, own))),
-                    weights,
-                    found,
+            if chosen := [x for x in clocked if streams[x].trigger.is_since_issue == since_issue]:
+                together, found = [streams[index] for index in chosen], flows[chosen]
+                lasted = policies.lasted(together[0].trigger, rates.first_healthy)
+                is_open = np.array(list(map(self._open, together)))
+                values[chosen] = ClockBook(rates.decrements, self._valuing, together).project(
+                    policies._replace(spell=lasted), is_open, sizes[chosen], found
                 )
                 flows[chosen] = found
-        return values, flows
 
     def values(self, policies: Policies) -> dict[Stream, Floats]:
         return dict(zip(self._streams, self.project(policies)[0], strict=True))

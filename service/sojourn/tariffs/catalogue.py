@@ -12,6 +12,7 @@ from sojourn.common.errors import InputError, NotFoundError, choices, quoted
 from sojourn.common.parsing import parse
 from sojourn.tariffs.checks import check_dates
 from sojourn.tariffs.fund_offer import FundOffer
+from sojourn.tariffs.medical_offer import MedicalOffer
 from sojourn.tariffs.offers import Offer
 from sojourn.tariffs.policy_offer import PolicyOffer
 from sojourn.tariffs.tariff import Tariff
@@ -68,9 +69,11 @@ class TariffCatalogue(Catalogue):
 
     def prepare(self, tariff: Tariff) -> Offer:
         check_dates(tariff)
-        if tariff.scheme is None:
-            return PolicyOffer(tariff, self)
-        return FundOffer(tariff, tariff.scheme, self)
+        if tariff.scheme:
+            return FundOffer(tariff, tariff.scheme, self)
+        if tariff.medical:
+            return MedicalOffer(tariff, tariff.medical, self)
+        return PolicyOffer(tariff, self)
 
     def add(self, offer: Offer) -> None:
         tariff = offer.tariff

@@ -20,9 +20,21 @@ def check_dates(tariff: Tariff) -> None:
         raise InputError("/valid_to", "Give a date on or after valid_from.", "conflict")
 
 
-def check_fund_fields(tariff: Tariff) -> None:
+def check_medical_fields(tariff: Tariff) -> None:
     given = tariff.model_dump(exclude_defaults=True)
     for name in filter(given.get, _FOR_POLICIES):
+        if name not in ("loadings", "choices"):
+            raise InputError(
+                f"/{name}", "A medical tariff has no use for this; remove it.", "conflict"
+            )
+    if tariff.eligibility.max_age_at_expiry is not None:
+        detail = "Medical cover is for a year, so give max_age instead."
+        raise InputError("/eligibility/max_age_at_expiry", detail, "conflict")
+
+
+def check_fund_fields(tariff: Tariff) -> None:
+    given = tariff.model_dump(exclude_defaults=True)
+    for name in filter(given.get, (*_FOR_POLICIES, "medical")):
         detail = "A fund's tariff has its rules in scheme; remove this."
         raise InputError(f"/{name}", detail, "conflict")
     if tariff.eligibility.max_age_at_expiry is not None:
@@ -33,7 +45,9 @@ def check_fund_fields(tariff: Tariff) -> None:
 def check_policy_fields(tariff: Tariff) -> None:
     for name in ("basis", "interest", "product"):
         if getattr(tariff, name) is None:
-            raise InputError(f"/{name}", "This is required, unless there is a scheme.", "missing")
+            raise InputError(
+                f"/{name}", "This is required, unless there is scheme or medical.", "missing"
+            )
     product = tariff.product or {}
     for name, choice in tariff.choices.items():
         pointer = pointer_to("choices", name)

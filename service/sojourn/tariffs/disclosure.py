@@ -12,6 +12,10 @@ def benefit_shares(contract: Contract, premium: float, instalment: float) -> lis
     """The premium is shared as the benefits' values are. Surrender values are a part of those."""
     payouts = [each for each in contract.streams.payouts if each.type != "surrender"]
     values = [contract.value(x.payments) * (premium if x.type == "refund" else 1) for x in payouts]
+    return shared_out(instalment, benefit_names(payouts), values)
+
+
+def shared_out(instalment: float, names: list[str], values: list[float]) -> list[BenefitShare]:
     total = sum(values)
     if not total:
         return []
@@ -21,14 +25,14 @@ def benefit_shares(contract: Contract, premium: float, instalment: float) -> lis
     parts[largest] = round(parts[largest] + instalment - sum(parts), 2)
     return [
         BenefitShare(name=name, share=share, instalment=part)
-        for name, share, part in zip(benefit_names(payouts), shares, parts, strict=True)
+        for name, share, part in zip(names, shares, parts, strict=True)
     ]
 
 
 def surrender_values(contract: Contract) -> list[SurrenderValue]:
-    if contract.surrender is None or contract.term < 1 + INSTANT:
+    if contract.surrender is None or contract.streams.term < 1 + INSTANT:
         return []
-    years = np.arange(1, contract.term - INSTANT)
+    years = np.arange(1, contract.streams.term - INSTANT)
     [values], [factors] = contract.surrender.at(years, (contract.start.state,))
     return [
         SurrenderValue(year=round(year), value=round(value, 2), paid_up_factor=round(factor, 4))

@@ -11,6 +11,7 @@ from sojourn.common.schema import Date, Report, SexName
 from sojourn.tariffs.catalogue import find_offer, in_force, tariffs_in
 from sojourn.tariffs.choices import SLOTS, Choice
 from sojourn.tariffs.fund_offer import FundOffer
+from sojourn.tariffs.medical_offer import MedicalOffer
 from sojourn.tariffs.offers import Offer
 from sojourn.tariffs.policy_offer import PolicyOffer
 from sojourn.tariffs.questions import ON
@@ -57,7 +58,7 @@ class TariffForm(Report):
     valid_from: dt.date = Field(description="The version's first day.")
     valid_to: dt.date | None = Field(description="Its last day, if it has one.")
     fingerprint: str = Field(description="Changes whenever its prices or rules do.")
-    asks: Literal["life", "family"] = Field(description="Whom a quote is asked with.")
+    asks: Literal["life", "family", "people"] = Field(description="Whom a quote is asked with.")
     age_rule: str = Field(description="How an age is counted.")
     eligibility: Eligibility = Field(description="Who may buy.")
     frequency: str | None = Field(
@@ -65,7 +66,7 @@ class TariffForm(Report):
     )
     sexes: list[SexName] = Field(default=[], description="Ask for the sex if two are listed.")
     choices: dict[str, OfferedChoice] = Field(
-        default={}, description="By their names in a request."
+        default={}, description="By their names in a request or, with people, in its limits."
     )
     classes: dict[str, list[str]] = Field(default={}, description="Each class's possible answers.")
     takes_budget: bool = Field(
@@ -93,8 +94,20 @@ def _questions(offer: Offer) -> dict[str, Any]:
             for name, role in offer.scheme.roles.items()
         }
         return {"asks": "family", "frequency": offer.frequency, "roles": roles}
-    assert isinstance(offer, PolicyOffer)
     choices = offer.tariff.choices
+    if isinstance(offer, MedicalOffer):
+        shared = {x.name: "for everyone" if x.shared else "each" for x in offer.cover.sections}
+        limits = {
+            name: OfferedChoice(**dict(each), label=f"{name} limit, {shared[name]}", unit="money")
+            for name, each in choices.items()
+        }
+        return {
+            "asks": "people",
+            "frequency": offer.cover.frequency,
+            "sexes": list(offer.sexes),
+            "choices": limits,
+        }
+    assert isinstance(offer, PolicyOffer)
     return {
         "asks": "life",
         "frequency": None if "frequency" in choices else offer.frequency({}),

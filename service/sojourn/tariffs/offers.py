@@ -57,7 +57,7 @@ class Offer:
         raise NotImplementedError
 
     def _refuse_others(self, request: TariffQuoteRequest, *taken: str) -> None:
-        for name in ("life", "family", "classes", "budget", *SLOTS):
+        for name in ("life", "family", "people", "limits", "classes", "budget", *SLOTS):
             if name not in taken and getattr(request, name) not in (None, {}):
                 detail = f"This tariff does not take {quoted(name)}. {choices(name, taken)}"
                 raise InputError(f"/{name}", detail, "unknown_field")

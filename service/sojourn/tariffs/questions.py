@@ -6,11 +6,11 @@ from typing import Literal, Self
 from pydantic import Field, model_validator
 from pydantic.json_schema import SkipJsonSchema
 
-from sojourn.common import limits
 from sojourn.common.dates import age_on
 from sojourn.common.errors import FieldError, InputError
+from sojourn.common.limits import FAMILY, OLDEST_AGE, PATIENTS
 from sojourn.common.models import Model, Result
-from sojourn.common.schema import Amount, Date, Name, PartShare, Report, Sex, Years
+from sojourn.common.schema import Amount, Date, Name, PartShare, Report, Sex, Unit, Years
 from sojourn.tariffs.choices import Frequency
 
 ON = "The date of the quote, which picks the version; by default, today."
@@ -33,7 +33,7 @@ class Applicant(Model):
         if self.date_of_birth is None:
             return self.age
         age = age_on(self.date_of_birth, on)
-        if not 0 <= age <= limits.OLDEST_AGE:
+        if not 0 <= age <= OLDEST_AGE:
             detail = f"No one born then is alive on {on}; correct the date."
             raise InputError(f"{pointer}/date_of_birth", detail, "out_of_range")
         return age
@@ -61,8 +61,17 @@ class TariffQuoteRequest(Model):
     family: list[FamilyApplicant] | None = Field(
         default=None,
         min_length=1,
-        max_length=limits.FAMILY,
+        max_length=FAMILY,
         description="For a fund, in place of life: one member, and any dependants.",
+    )
+    people: list[Applicant] | None = Field(
+        default=None,
+        min_length=1,
+        max_length=PATIENTS,
+        description="For medical cover, in place of life: the applicant, and then any others.",
+    )
+    limits: dict[Name, Unit] = Field(
+        default={}, description="For medical cover: the annual limit chosen for each section."
     )
     classes: dict[Name, Name] = Field(
         default={}, max_length=10, description='An answer for each class, as {"smoker": "no"}.'

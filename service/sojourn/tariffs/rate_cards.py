@@ -22,9 +22,10 @@ from sojourn.markov.clock.budget import paced
 from sojourn.policies.claim_clock import within_clock_limit
 from sojourn.schemes.people import BALANCES
 from sojourn.tariffs.catalogue import find_offer
-from sojourn.tariffs.choices import AMOUNTS, Choice
+from sojourn.tariffs.choices import AMOUNTS, SLOTS, Choice
 from sojourn.tariffs.fund_offer import FundOffer
 from sojourn.tariffs.listing import TariffQuery
+from sojourn.tariffs.medical_offer import MedicalOffer
 from sojourn.tariffs.offers import Offer
 from sojourn.tariffs.policy_offer import PolicyOffer
 from sojourn.tariffs.questions import TariffQuote, TariffQuoteRequest, TariffStamp
@@ -64,7 +65,7 @@ def _sample(name: str, choice: Choice) -> list[Any]:
     if choice.one_of is not None:
         return list(choice.one_of)
     low, high = choice.extremes
-    if name in AMOUNTS:
+    if name in AMOUNTS or name not in SLOTS:  # the others are limits
         rounds = [10.0**power for power in range(6, -1, -1) if choice.allows(10.0**power)]
         return [choice.default or next(iter(rounds), high)]
     stride = 1 if high - low <= 10 else 5
@@ -97,7 +98,7 @@ def _questions(offer: Offer) -> Iterator[tuple[int, Question]]:
                 person |= dict.fromkeys(offer.balances(role), _TYPICAL_BALANCE)
                 yield age, {"family": [member] * (role != offer.member) + [person]}
         return
-    assert isinstance(offer, PolicyOffer)
+    assert isinstance(offer, PolicyOffer | MedicalOffer)
     classes, choices = offer.tariff.classes, offer.tariff.choices
     whole = range(math.ceil(offer.ages[0]), math.floor(offer.ages[1]) + 1)
     samples = [_sample(*each) for each in choices.items()]
@@ -105,7 +106,11 @@ def _questions(offer: Offer) -> Iterator[tuple[int, Question]]:
         chosen = dict(zip(choices, values, strict=True))
         answered = {"classes": dict(zip(classes, answers, strict=True))}
         for sex, age in product(offer.sexes or [None], whole):
-            yield age, {"life": {"age": _exact_age(offer, age), "sex": sex}, **answered, **chosen}
+            life = {"age": _exact_age(offer, age), "sex": sex}
+            if isinstance(offer, MedicalOffer):
+                yield age, {"people": [life], "limits": chosen}
+            else:
+                yield age, {"life": life, **answered, **chosen}
 
 
 def _balances(question: Question) -> dict[str, float]:
@@ -132,7 +137,7 @@ def rate_card(query: TariffQuery, catalogue: Catalogue) -> Tabled[RateCard]:
     for age, question in paced(_card_questions(offer)):
         answer, person = (
             _priced(offer, question, on),
-            question.get("life") or question["family"][-1],
+            question.get("life") or (question.get("people") or question["family"])[-1],
         )
         if answer.instalment is not None and answer.annual_premium is not None:
             rows.append(

@@ -54,13 +54,13 @@ def against_term(tariff: Tariff, age: float, term: float | None, paying: float) 
 def against_choices(tariff: Tariff, chosen: Chosen) -> Iterator[Reason]:
     for name, value in chosen.items():
         if not tariff.choices[name].allows(value):
-            allowed = _allowed(tariff.choices[name], SLOTS[name].unit, tariff.currency)
+            allowed = allowed_in(tariff.choices[name], SLOTS[name].unit, tariff.currency)
             yield Reason(
                 code=f"{name}_not_offered", detail=f"The {SLOTS[name].label} must be {allowed}."
             )
 
 
-def _allowed(choice: Choice, unit: str, currency: str | None) -> str:
+def allowed_in(choice: Choice, unit: str, currency: str | None) -> str:
     if choice.one_of is not None:
         *others, last = (in_words(each, unit, currency) for each in choice.one_of)
         return f"{', '.join(others)} or {last}" if others else last

@@ -12,6 +12,7 @@ from sojourn.common.errors import FieldError
 from sojourn.common.models import Model, absent
 from sojourn.common.schema import Amount, AnyCase, Date, Name, Number, Text, Years
 from sojourn.markov.arrays import INSTANT
+from sojourn.medical.quotes import MedicalCover
 from sojourn.policies.interest import Interest
 from sojourn.policies.products.loadings import Loadings
 from sojourn.policies.profit.terms import ToTarget
@@ -49,7 +50,7 @@ class Eligibility(Model):
 
 
 class Tariff(ToTarget):
-    """All that a seller decides. A fund's has scheme in place of basis, interest and product."""
+    """All that a seller decides. It has a product, a scheme or medical cover."""
 
     format_version: Literal[1] = 1
     id: BasisId
@@ -63,6 +64,7 @@ class Tariff(ToTarget):
     minimum_premium: Amount = 0.0
 
     scheme: Scheme | None = None
+    medical: MedicalCover | None = None
 
     basis: BasisChoice | None = None
     interest: Interest | None = None

@@ -93,7 +93,7 @@ class Dates:
 
 
 def covered(trigger: Trigger, lives: Lives) -> Mask:
-    return (lives.began > trigger.waiting + INSTANT) | lives.is_old | (not trigger.waiting)
+    return trigger.covers(lives.began) | lives.is_old
 
 
 def share_paid(trigger: Trigger, lives: Lives, times: Floats) -> Floats:

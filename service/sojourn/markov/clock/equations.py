@@ -17,7 +17,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sojourn.markov.arrays import Floats, Indices
+from sojourn.markov.arrays import INSTANT, Floats, Indices
 from sojourn.markov.clock import claims, layout
 from sojourn.markov.clock.budget import spend
 from sojourn.markov.clock.claims import Dates, Lives, Wanted
@@ -199,6 +199,10 @@ class Equations:
         for index, part in enumerate(np.split(paid, len(self._wanted), axis=-1)):
             part += self._paid(index, group, stays, lives, years)
         exits, carried = None, stays.at_close()[None]
+        if (
+            is_late := (lives.began > layout.last_entry(self._wanted) + INSTANT) & ~lives.is_old
+        ).any():
+            carried = carried * ~is_late
         if outside := self._outside(group):
             exits = stays.moves(self._kept, np.eye(self._size)[:, outside])[None]
         if pool is not None and layout.holds_spell(group, first):

@@ -68,6 +68,7 @@ def mesh_for(
         rough.append(each.marks(discount))
         lags.append(each.lags)
         extra.append(np.array([each.trigger.waiting]))
+        rough.append([min(max(each.trigger.closes, 0.0), term)])
         if each.trigger.growth:
             lags.append(np.arange(1.0, term))
     if pool is not None:
@@ -110,15 +111,22 @@ def memory_of(group: Group, wanted: Sequence[Wanted]) -> float:
     return max([group.forgets_after, *(lag for each in spells for lag in each.lags)])
 
 
+def last_entry(wanted: Sequence[Wanted]) -> float:
+    """A stay that begins after this is paid nothing."""
+    return max(min(each.trigger.closes, each.schedule.stop + 1) for each in wanted)
+
+
 def follow_until(
     group: Group, wanted: Sequence[Wanted], pool: Pool | None, now: Floats, began: Floats
 ) -> Floats:
     """When each stay has become like any old one, or has all but surely ended."""
-    until = began + memory_of(group, wanted)
+    until, last = began + memory_of(group, wanted), last_entry(wanted)
     for each in wanted:
         trigger = each.trigger
         if holds_spell(group, each) and trigger.waiting:
             until = np.where(began <= trigger.waiting + 1e-9, np.inf, until)
+        if holds_spell(group, each) and trigger.closes < last:
+            until = np.where(~trigger.covers(began) & (began <= last + 1e-9), np.inf, until)
         if holds_spell(group, each) and pool is not None and pool.rates is None:
             paid_from = np.maximum(np.maximum(began + trigger.deferred, now), each.schedule.start)
             until = np.maximum(
@@ -126,4 +134,4 @@ def follow_until(
             )
     if (until > now + 0.05).any() and (slowest := group.slowest_exit) > 0.5:
         until = np.minimum(until, now + _GONE / slowest)
-    return np.maximum(until, now)
+    return np.where(began > last + 1e-9, now, np.maximum(until, now))

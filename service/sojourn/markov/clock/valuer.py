@@ -23,6 +23,11 @@ _MOST_EDGES = 200  # times that are made edges of a mesh; any others are valued 
 _TIMES_AT_ONCE = 12
 
 
+def _history(stream: Stream) -> Hashable:
+    """Streams that agree in this assume the same past for a reserve."""
+    return stream.trigger.is_since_issue, stream.trigger.closes
+
+
 class Clocked:
     """Values streams for many lives on one policy's rates, solving each system once."""
 
@@ -155,11 +160,7 @@ class ClockValuer(ExactValuer):
         self, question: Hashable, stream: Stream, find: Callable[[list[Stream]], Floats]
     ) -> Floats:
         if (question, stream) not in self._found:
-            since_issue = stream.trigger.is_since_issue  # those have points of their own
-            streams = [
-                stream,
-                *(x for x in self._likely if x.trigger.is_since_issue == since_issue),
-            ]
+            streams = [stream, *(x for x in self._likely if _history(x) == _history(stream))]
             streams = [
                 each for each in dict.fromkeys(streams) if (question, each) not in self._found
             ]

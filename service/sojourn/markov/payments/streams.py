@@ -46,11 +46,22 @@ class Trigger(NamedTuple):
     pool: float = math.inf  # the most years of payment over all spells
     pool_is_yearly: bool = False
     is_since_issue: bool = False  # its only spell is the one under way at issue
+    closes: float = math.inf  # a spell that begins later is never paid
+    runs_off: bool = False  # if not, a spell's first payment must fall within the term
+    is_certain: bool = False  # once paid, a spell is paid to its limit, though it may end
+    linked: float = 0.0  # a spell first seen this soon after a payment continues that claim
 
     @property
     def has_memory(self) -> bool:
         """Whether its payments depend on more of the past than a few fixed lags can show."""
-        return bool(self.waiting or self.growth or self.pool < math.inf)
+        return bool(
+            self.waiting or self.growth or self.linked or min(self.pool, self.closes) < math.inf
+        )
+
+    def covers(self, began: Floats) -> Mask:
+        """Whether spells that began at these times are paid at all."""
+        is_late_enough = (began > self.waiting + INSTANT) | (not self.waiting)
+        return np.asarray(is_late_enough & (began <= self.closes + INSTANT))
 
 
 class Schedule(NamedTuple):
@@ -173,6 +184,14 @@ class Stream(NamedTuple):
         trigger = self.trigger
         lags = 0.0, trigger.deferred, trigger.deferred + trigger.limit
         return [each for each in lags if each < math.inf]
+
+    def last_entry(self, term: Any) -> Any:
+        """The latest start of a spell that is paid beyond this term, or each of many."""
+        trigger, schedule = self
+        if trigger.runs_off:
+            return term
+        last = term if schedule.accrues else (schedule.next_date(term) - 1) / schedule.per_year
+        return last - trigger.deferred
 
     @property
     def is_counted(self) -> bool:

@@ -15,7 +15,8 @@ VECTOR = 32  # a block is padded to a multiple of this, so that no loop ends one
 
 # The rows of a block's columns. A stream is paid from LOW to HIGH, and cannot outlast STOP. SIZE
 # multiplies the policy's cash flows, and discounting is to ORIGIN, from which TO_DATE accumulates
-# to the valuation date.
+# to the valuation date. For counters, the spell under way BEGAN then, with LEFT of a pool to come;
+# PLACE is its place among the linked claims or, if it is certain, whether it has been paid.
 (
     AGE,
     TIME,
@@ -32,12 +33,15 @@ VECTOR = 32  # a block is padded to a multiple of this, so that no loop ends one
     BEGAN,
     LEFT,
     CURVE,
-) = range(15)
-COLUMNS = 15
+    LAST_ENTRY,
+    PLACE,
+) = range(17)
+COLUMNS = 17
 # The rows of its scratch space. The first three are places on the tables' axis.
 ISSUE, OPENS, CLOSES, Z, MASK, ENTRY, WHEN, PAID, WORTH, FACTOR, HALF, VALUE, DONE, FORCE = range(
     14
 )
+COVERED, SETTLED = DONE, FORCE  # counters do not accrue, so they have other uses for these
 SCRATCH = 14
 
 

@@ -12,7 +12,13 @@ from sojourn.markov.arrays import INSTANT, Floats, Indices, Mask, closure, range
 from sojourn.markov.payments.streams import Schedule, Stream, Timing, Trigger
 from sojourn.markov.projection import blocks, counting_kernel, kernel
 from sojourn.markov.projection.assumptions import Valuing, YearlyRates
-from sojourn.markov.projection.counters import Steps, followed_states, levels_needed, nudge_of
+from sojourn.markov.projection.counters import (
+    Links,
+    Steps,
+    followed_states,
+    levels_needed,
+    nudge_of,
+)
 from sojourn.markov.projection.earning import Ledger, Timetable
 from sojourn.markov.projection.inputs import (
     curve_of,
@@ -22,7 +28,7 @@ from sojourn.markov.projection.inputs import (
     tables_of,
     timetable_of,
 )
-from sojourn.markov.projection.policies import Points, Policies, remaining
+from sojourn.markov.projection.policies import Points, Policies, dates_paid, remaining
 from sojourn.markov.tables import polynomials
 from sojourn.markov.tables.process import Leg, Reward, indicator
 
@@ -267,6 +273,8 @@ class BookProjection:
             nudge_of(schedule),
             loan.per_year if loan else 0,
             nudge_of(schedule) < 0 and bool(chain.grid.closing.any()),
+            trigger.is_certain,
+            links := Links.of(stream, self._longest),
         )
 
         def run(
@@ -287,6 +295,8 @@ class BookProjection:
                 space(levels, count),
                 space(ring + 1, levels, size),
                 space(levels, size),
+                space(links.gaps * links.counts * levels, count),
+                space(links.gaps * links.counts * levels, count),
             )
             counting_kernel.project(
                 *whole,
@@ -309,9 +319,22 @@ class BookProjection:
         spell = policies.lasted(trigger, self._healthy)
         began = policies.time - spell
         is_covered = indicator(trigger.spell, process.states)[policies.state]
-        is_covered &= (began > trigger.waiting + INSTANT) | (not trigger.waiting)
-        left = remaining(stream, Points(policies.state, policies.time, spell, policies.paid))
-        own = {blocks.BEGAN: np.where(is_covered, began, np.inf), blocks.LEFT: left}
+        last = (
+            np.minimum(policies.closes, trigger.closes)
+            if trigger.closes < math.inf
+            else np.full(len(began), np.inf)
+        )
+        is_covered &= trigger.covers(began) & (began <= last + INSTANT)
+        points = Points(policies.state, policies.time, spell, policies.paid)
+        dates = dates_paid(stream, points) * is_covered
+        if trigger.linked:  # a claim that has been paid is not also a spell that waits to be
+            is_covered &= dates == 0
+        own = {
+            blocks.BEGAN: np.where(is_covered, began, np.inf),
+            blocks.LEFT: remaining(stream, points),
+            blocks.LAST_ENTRY: last,
+            blocks.PLACE: 1.0 * (links.place(dates) if trigger.linked else dates > 0),
+        }
         low, high = self._window(schedule, 0.0, math.inf)
         values, flows = self._run(run, states, high > low, (low, high), sizes, schedule, own)
         found.values[:] += values

@@ -12,7 +12,7 @@ import numpy as np
 
 from sojourn.markov.arrays import INSTANT, Floats, Indices, Mask
 from sojourn.markov.payments.streams import Schedule, States, Stream
-from sojourn.markov.projection.policies import Points, Start, remaining
+from sojourn.markov.projection.policies import Points, Start, dates_paid, remaining
 from sojourn.markov.tables.grid import AT, distinct
 from sojourn.markov.tables.process import Process, indicator
 
@@ -31,6 +31,7 @@ class Steps(NamedTuple):
     amounts: Floats  # the payment then
     oldest: Indices
     newest: Indices
+    settled: Indices  # in each step, the spells before this are certain to be paid
     merges: bool
 
     @classmethod
@@ -41,7 +42,9 @@ class Steps(NamedTuple):
         grid = np.arange(math.ceil(stop * schedule.per_year + INSTANT) + 1) / schedule.per_year
         lags = np.array([0, trigger.deferred, trigger.deferred + trigger.limit])
         phases = lags[np.isfinite(lags)] % (1 / schedule.per_year)
-        marks = np.append((grid - phases[:, None])[1:], trigger.waiting)
+        marks = np.append(
+            (grid - phases[:, None])[1:], [trigger.waiting, min(trigger.closes, 2 * stop)]
+        )
         marks = marks[
             np.abs(marks - np.rint(marks * schedule.per_year) / schedule.per_year) > INSTANT
         ]
@@ -59,7 +62,12 @@ class Steps(NamedTuple):
             memory = min(memory, schedule.start + trigger.pool + 2 / schedule.per_year)
         oldest = began.searchsorted(ends - trigger.deferred - memory)
         oldest = np.maximum(newest - 1, 0) if merges else oldest
-        return cls(cuts, began, began > trigger.waiting, is_date, due, oldest, newest, merges)
+        is_covered = (began > trigger.waiting) & (began < trigger.closes)
+        settled = np.maximum.accumulate(np.append(0, (newest * is_date)[:-1]))
+        if trigger.linked:  # a spell joins the linked claims with its first payment
+            oldest, merges = settled, False
+        steps = cuts, began, is_covered, is_date, due, oldest, newest
+        return cls(*steps, settled * trigger.is_certain, merges)
 
 
 def levels_needed(stream: Stream, term: float) -> int:
@@ -68,6 +76,33 @@ def levels_needed(stream: Stream, term: float) -> int:
     if pool == math.inf:
         return 1
     return math.ceil(min(pool, term + 1) * schedule.per_year - 1e-7) + 1
+
+
+class Links(NamedTuple):
+    """Linked claims are told apart by the dates since their last payment, and by their payments.
+
+    With one of `counts`, there is no most. Unless a link `expires`, there is one of `gaps`.
+    """
+
+    gaps: int
+    counts: int
+    expires: bool
+
+    @classmethod
+    def of(cls, stream: Stream, term: float) -> "Links":
+        trigger, per_year = stream.trigger, stream.schedule.per_year
+        if not trigger.linked:
+            return cls(0, 0, False)
+        expires = trigger.linked < min(term, stream.schedule.stop)
+        counts = round(trigger.limit * per_year) + 1 if trigger.limit < math.inf else 1
+        return cls(int((trigger.linked + INSTANT) * per_year) if expires else 1, counts, expires)
+
+    def place(self, dates: Indices) -> Indices:
+        """The gap and count, as one number, of claims that are `dates` old; −1 if not linked."""
+        most = self.counts - 1
+        gap = (dates - most).clip(0) * bool(most and self.expires)
+        is_linked = (dates > 0) & (gap < self.gaps)
+        return np.where(is_linked, gap * self.counts + np.minimum(dates, most), -1)
 
 
 def nudge_of(schedule: Schedule) -> float:
@@ -98,7 +133,8 @@ def expected_payments(
     entries[:, :size] -= stays
     entries *= steps.is_covered[:, None, None]
 
-    found = _count(stream, steps, moves, stays, entries, states == start.state, start, term)
+    count = _count_linked if trigger.linked else _count
+    found = count(stream, steps, moves, stays, entries, states == start.state, start, term)
     return steps.cuts[1:][steps.is_date], (found * steps.amounts[:, None])[steps.is_date]
 
 
@@ -141,20 +177,21 @@ def _count(
     lives = np.zeros((levels, len(at_issue)))  # by payments made, and state
     lives[0] = at_issue
     spells, under_way = np.zeros((len(moves), levels, size)), lives[None, :, :size].copy()
-    has_under_way = bool(under_way.any()) and not trigger.waiting
+    has_under_way = bool(under_way.any() and trigger.covers(np.array(-start.spell)))
+    is_settled = trigger.is_certain and dates_paid(stream, Points.at_issue(start))[0] > 0
     raised = growth ** np.arange(math.ceil(term) + 1.0)
     found, kept, year = np.zeros((len(moves), size)), 0, 0
     columns = steps.cuts[1:], steps.oldest, steps.newest, steps.is_date
     for step, (end, oldest, newest, is_date) in enumerate(
         zip(*(x.tolist() for x in columns), strict=True)
     ):
-        recent = spells[kept:step].reshape(-1, size)
+        recent = spells[max(kept, steps.settled[step]) : step].reshape(-1, size)
         recent[:] = recent.dot(stays[step])
         spells[step], lives = lives.dot(entries[step]), lives.dot(moves[step])
         for spell in range(kept, oldest) if steps.merges else ():
             spells[oldest] += spells[spell]
         kept = oldest
-        if has_under_way:
+        if has_under_way and not is_settled:
             under_way = under_way @ stays[step]
         if trigger.pool_is_yearly and end + nudge > year + 1:
             year, share_left = year + 1, shares_of(trigger.pool)
@@ -167,4 +204,53 @@ def _count(
             lasted = end + nudge + start.spell
             if trigger.deferred < lasted < trigger.deferred + trigger.limit:
                 found[step] += pay(under_way, np.array([growth ** math.floor(lasted)]))
+                is_settled = trigger.is_certain
+    return found
+
+
+def _count_linked(
+    stream: Stream,
+    steps: Steps,
+    moves: Floats,
+    stays: Floats,
+    entries: Floats,
+    at_issue: Mask,
+    start: Start,
+    term: float,
+) -> Floats:
+    """The same where claims link. A paid life leaves `lives`, until its link expires."""
+    (trigger, schedule), size, levels = stream, stays.shape[1], levels_needed(stream, term)
+    links, points = Links.of(stream, term), Points.at_issue(start)
+    share_left = (remaining(stream, points) * schedule.per_year - np.arange(levels)).clip(0, 1)
+    lives, spells = np.zeros((levels, len(at_issue))), np.zeros((len(moves), levels, size))
+    linked = np.zeros((links.gaps, links.counts, *lives.shape))
+    [dates], under_way = dates_paid(stream, points), np.zeros((levels, size))
+    if (place := links.place(dates)) >= 0:
+        linked.reshape(-1, *lives.shape)[place, 0] = at_issue
+    else:
+        lives[0] = at_issue
+        under_way[0] = at_issue[:size] * (not dates) * trigger.covers(np.array(-start.spell))
+    found, payable = np.zeros((len(moves), size)), slice(max(links.counts - 1, 1))
+    for step, (oldest, newest) in enumerate(zip(steps.oldest, steps.newest, strict=True)):
+        spells[oldest:step], under_way = spells[oldest:step] @ stays[step], under_way @ stays[step]
+        spells[step], lives = lives @ entries[step], lives @ moves[step]
+        going_on = moves[step]
+        if steps.began[step] > trigger.closes:  # a relapse is no longer covered
+            going_on = np.pad(stays[step], (0, len(at_issue) - size))
+        linked = (linked.reshape(-1, len(at_issue)) @ going_on).reshape(linked.shape)
+        if not steps.is_date[step]:
+            continue
+        first = spells[oldest:newest].sum(axis=0)
+        if steps.cuts[step + 1] + nudge_of(schedule) + start.spell > trigger.deferred:
+            first, under_way = first + under_way, 0 * under_way
+        paid = linked[:, payable, :, :size].sum(axis=0)
+        paid[0] += first
+        lives[:, :size] -= first
+        linked[:, payable, :, :size] = 0.0
+        found[step] = share_left @ paid.sum(axis=0)
+        if links.expires:
+            lives += linked[-1].sum(axis=0)
+            linked[1:], linked[0] = linked[:-1], 0.0
+        counted = linked[0, int(links.counts > 1) :, int(levels > 1) :, :size]
+        counted += paid[:, : counted.shape[1]]
     return found

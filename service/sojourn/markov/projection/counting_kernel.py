@@ -8,13 +8,17 @@ from sojourn.markov.projection.blocks import (
     AGE,
     BEGAN,
     CLOSES,
+    COVERED,
     HALF,
     HIGH,
+    LAST_ENTRY,
     LEFT,
     LOW,
     MASK,
     OPENS,
     PAID,
+    PLACE,
+    SETTLED,
     STATE,
     TIME,
     VALUE,
@@ -35,7 +39,7 @@ from sojourn.markov.projection.blocks import (
     still_paid,
 )
 from sojourn.markov.projection.compiled import inner, kernel
-from sojourn.markov.projection.counters import Steps
+from sojourn.markov.projection.counters import Links, Steps
 from sojourn.markov.projection.earning import Ledger
 
 
@@ -52,18 +56,23 @@ class Conditions(NamedTuple):
     nudge: float
     loan_per_year: int
     precedes_lapses: bool  # whether its dates come before closing cells in the tables
+    is_certain: bool
+    links: Links
 
 
 class Counts(NamedTuple):
     """Scratch space, shaped (…, payments made, state, policy). The spell's states come first.
 
-    `spells` is a ring of the recent ones, and its last place holds the one under way.
+    `spells` is a ring of the recent ones, and its last place holds the one under way. `linked`
+    has a row for each gap, count and number of payments made.
     """
 
     lives: Floats
     spare: Floats
     spells: Floats
     spare_spell: Floats
+    linked: Floats
+    spare_linked: Floats
 
 
 @inner
@@ -149,6 +158,53 @@ def _pay(
 
 
 @inner
+def _take(source: Floats, target: Floats, mask: Floats, count: int) -> None:
+    """Move the lives in the states that both have, where `mask` is 1."""
+    for level in range(min(len(source), len(target))):
+        for state in range(min(source.shape[1], target.shape[1])):
+            given, taken = source[level, state], target[level, state]
+            for each in range(count):
+                moved = given[each] * mask[each]
+                given[each] -= moved
+                taken[each] += moved
+
+
+@inner
+def _pay_linked(
+    conditions: Conditions, counts: Counts, block: Floats, work: Floats, count: int
+) -> None:
+    """Pay the linked claims, and the new ones in `spare_spell`, where MASK is 1."""
+    lives, linked, due, first = counts.lives, counts.linked, counts.spare_linked, counts.spare_spell
+    (gaps, claims, expires), levels, size = conditions.links, len(lives), first.shape[1]
+    mask, paid, left = work[MASK], work[PAID], block[LEFT]
+    payable, in_a_gap = max(claims - 1, 1) * levels, claims * levels
+    for row in range(payable):
+        level = row % levels
+        for state in range(size):
+            own, paying, is_new = due[row, state], conditions.paying[state], 1.0 * (row < levels)
+            for each in range(count):
+                own[each] = first[level, state, each] * is_new
+                lives[level, state, each] -= own[each]
+            for gap in range(gaps):
+                claiming = linked[gap * in_a_gap + row, state]
+                for each in range(count):
+                    own[each] += claiming[each] * mask[each]
+                    claiming[each] *= 1 - mask[each]
+            for each in range(count):
+                share = clip(left[each] * conditions.per_year - level, 0.0, 1.0)
+                paid[each] += own[each] * share * paying
+    for gap in range(gaps - 1 if expires else -1, -1, -1):
+        for row in range(gap * in_a_gap, (gap + 1) * in_a_gap, levels):
+            later = lives if gap == gaps - 1 else linked[row + in_a_gap :]
+            _take(linked[row : row + levels], later, mask, count)
+    counted = (claims > 1) * levels + (levels > 1)
+    for row in range(payable):
+        for state in range(size if levels == 1 or row % levels < levels - 1 else 0):
+            for each in range(count):
+                linked[row + counted, state, each] += due[row, state, each]
+
+
+@inner
 def _renew(counts: Floats, count: int) -> None:
     """A yearly pool forgets the payments made."""
     for level in range(1, len(counts)):
@@ -170,7 +226,8 @@ def _pay_date(
 ) -> None:
     date, spells, growth = steps.cuts[step + 1], counts.spells, 1 + conditions.growth
     inside, paid, mask, worth = date + conditions.nudge / 2, work[PAID], work[MASK], work[Z]
-    ring, anyone = len(spells) - 1, False
+    ring, anyone, is_linked = len(spells) - 1, False, conditions.links.gaps > 0
+    clear(counts.spare_spell, count if is_linked else 0)
     for each in range(count):
         lasted = date + conditions.nudge - block[BEGAN, each]
         is_paid = conditions.deferred < lasted < conditions.deferred + conditions.limit
@@ -179,50 +236,109 @@ def _pay_date(
         anyone |= is_paid
         if is_paid and conditions.growth:
             worth[each] = growth ** math.floor(lasted)
-    if anyone:
+        if is_paid and conditions.is_certain:
+            block[PLACE, each] = 1.0
+    if anyone and is_linked:
+        _take(spells[ring], counts.spare_spell, mask, count)
+    elif anyone:
         _pay(spells[ring], counts.lives, conditions, block, work, count)
     for each in range(count):
         mask[each] = block[LOW, each] < inside < block[HIGH, each]
     for spell in range(steps.oldest[step], steps.newest[step]):
+        if is_linked:
+            _take(spells[spell % ring], counts.spare_spell, mask, count)
+            continue
         factor = growth ** math.floor(date - steps.began[spell])
         for each in range(count):
             worth[each] = mask[each] * factor
         _pay(spells[spell % ring], counts.lives, conditions, block, work, count)
+    if is_linked:
+        _pay_linked(conditions, counts, block, work, count)
     for each in range(count):
         paid[each] *= steps.amounts[step]
+
+
+@inner
+def _stay(
+    spell: Floats, stays: Floats, possible: Floats, spare: Floats, kept: Floats, count: int
+) -> None:
+    """Move a spell through a step, except for the policies in which it is `kept` as it is."""
+    _multiply(spell, stays, possible, spare, count)
+    for level in range(len(spell)):
+        for state in range(spell.shape[1]):
+            own, moved = spell[level, state], spare[level, state]
+            for each in range(count):
+                own[each] = own[each] if kept[each] else moved[each]
 
 
 @inner
 def _carry(
     steps: Steps,
     step: int,
+    is_rest: bool,
     moves: Floats,
     stays: Floats,
     possible: Floats,
     counts: Counts,
-    has_under_way: bool,
+    is_covered: Floats,
     count: int,
 ) -> None:
-    """Move everyone through a step. Those who are in a spell but did not stay begin a new one."""
-    lives, spare, spells, spare_spell = counts
+    """Move everyone through a step. Those who are in a spell but did not stay begin a new one.
+
+    If it `is_rest`, the step's first part has been taken, and no more spells are covered.
+    """
+    lives, spare, spells, spare_spell, linked, spare_linked = counts
     ring, size = len(spells) - 1, spells.shape[2]
-    kept, oldest = steps.oldest[max(step - 1, 0)], steps.oldest[step]
-    for spell in range(kept, step + 1):
-        own = spells[spell % ring if spell < step else ring]
-        if spell < step or has_under_way:
-            _multiply(own, stays, possible, spare_spell, count)
-            _add(spare_spell, 1.0, own, 0.0)
+    kept, oldest = steps.oldest[max(step - 1 + is_rest, 0)], steps.oldest[step]
+    for spell in range(max(kept, steps.settled[step]), step + is_rest):
+        _multiply(spells[spell % ring], stays, possible, spare_spell, count)
+        _add(spare_spell, 1.0, spells[spell % ring], 0.0)
     _multiply(lives, moves, possible, spare, count)
-    new, covered = spells[step % ring], steps.is_covered[step] * 1.0
-    _multiply(lives, stays, possible, new, count)
-    for level in range(len(new)):
-        for state in range(size):
-            stayed, present = new[level, state], spare[level, state]
-            for each in range(count):
-                stayed[each] = (present[each] - stayed[each]) * covered
+    if not is_rest:
+        new, covered = spells[step % ring], steps.is_covered[step] * 1.0
+        _multiply(lives, stays, possible, new, count)
+        for level in range(len(new)):
+            for state in range(size):
+                stayed, present = new[level, state], spare[level, state]
+                for each in range(count):
+                    stayed[each] = (present[each] - stayed[each]) * covered * is_covered[each]
     _add(spare, 1.0, lives, 0.0)
     for spell in range(kept, oldest if steps.merges else kept):
         _add(spells[spell % ring], 1.0, spells[oldest % ring], 1.0)
+    if len(linked):
+        for i in range(len(moves)):  # once cover has closed, no relapse is paid
+            for j in range(size):
+                for each in range(count):
+                    if not is_covered[each]:
+                        moves[i, j, each] = stays[i, j, each] if i < size else 0.0
+        _multiply(linked, moves, possible, spare_linked, count)
+        _add(spare_linked, 1.0, linked, 0.0)
+
+
+@inner
+def _seat(counts: Counts, block: Floats, work: Floats, count: int) -> None:
+    """Put each policy in its state, and in its spell or among the linked claims."""
+    lives, spells, linked = counts.lives, counts.spells, counts.linked
+    clear(lives, count)
+    clear(linked, count)
+    for spell in range(len(spells)):
+        clear(spells[spell], count)
+    for each in range(count):
+        state, work[VALUE, each] = int(block[STATE, each]), 0.0
+        if len(linked) and block[PLACE, each] >= 0:
+            linked[int(block[PLACE, each]) * len(lives), state, each] = 1.0
+            continue
+        lives[0, state, each] = 1.0
+        if state < spells.shape[2]:
+            spells[len(spells) - 1, 0, state, each] = 1.0
+
+
+@inner
+def _closes_within(span: tuple[float, float], block: Floats, count: int) -> bool:
+    found = False
+    for each in range(count):
+        found |= span[0] + INSTANT < block[LAST_ENTRY, each] < span[1] - INSTANT
+    return found
 
 
 @inner
@@ -256,14 +372,7 @@ def project(
     for index in range(len(cohorts)):
         begin, size = bounds[index], bounds[index + 1] - bounds[index]
         count = load(columns, begin, size, block)
-        clear(lives, count)
-        for spell in range(len(spells)):
-            clear(spells[spell], count)
-        for each in range(count):
-            state, work[VALUE, each] = int(block[STATE, each]), 0.0
-            lives[0, state, each] = 1.0
-            if state < spells.shape[2]:
-                spells[len(spells) - 1, 0, state, each] = 1.0
+        _seat(counts, block, work, count)
         first = pool_year = first_year(block)
         has_under_way = extremes(block[BEGAN], count)[0] < math.inf
         for step in range(place(steps.cuts, first - INSTANT), len(steps.began)):
@@ -273,16 +382,50 @@ def project(
                 break
             year = int(span[0] + INSTANT)
             opens, closes = _placed(span[0], conditions), _placed(span[1], conditions)
-            for each in range(count):
-                issue, now = (
-                    block[AGE, each] + years.shifts[cohorts[index], year],
-                    block[TIME, each],
+            # A step in which any policy's cover closes is taken in two parts.
+            parts, shift = (
+                1 + _closes_within(span, block, count),
+                years.shifts[cohorts[index], year],
+            )
+            for part in range(parts):
+                for each in range(count):
+                    issue, now, last = (
+                        block[AGE, each] + shift,
+                        block[TIME, each],
+                        block[LAST_ENTRY, each],
+                    )
+                    low = opens if span[0] > now + INSTANT else now
+                    high = closes if span[1] > now + INSTANT else now
+                    cut = clip(last, low, high) if last < span[1] - INSTANT else high
+                    work[OPENS, each] = issue + (cut if part else low)
+                    work[CLOSES, each] = issue + (cut if part < parts - 1 else high)
+                    work[COVERED, each] = (last > span[0] + INSTANT or span[1] == 0) and not part
+                middle = (span[0] + span[1]) / 2
+                own = (middle if part else span[0]), (middle if part < parts - 1 else span[1])
+                _matrices(whole, years, year, own, nudge, moves, block, work, count)
+                _matrices(confined, confined_years, year, own, nudge, stays, block, work, count)
+                if has_under_way:
+                    for each in range(count):
+                        work[SETTLED, each] = block[PLACE, each] * conditions.is_certain
+                    _stay(
+                        spells[len(spells) - 1],
+                        stays[2],
+                        possible,
+                        counts.spare_spell,
+                        work[SETTLED],
+                        count,
+                    )
+                _carry(
+                    steps,
+                    step,
+                    part > 0,
+                    moves[2],
+                    stays[2],
+                    possible,
+                    counts,
+                    work[COVERED],
+                    count,
                 )
-                work[OPENS, each] = issue + (opens if span[0] > now + INSTANT else now)
-                work[CLOSES, each] = issue + (closes if span[1] > now + INSTANT else now)
-            _matrices(whole, years, year, span, nudge, moves, block, work, count)
-            _matrices(confined, confined_years, year, span, nudge, stays, block, work, count)
-            _carry(steps, step, moves[2], stays[2], possible, counts, has_under_way, count)
             if conditions.pool_is_yearly and span[1] + nudge > pool_year + 1:
                 pool_year += 1
                 _renew(lives, count)

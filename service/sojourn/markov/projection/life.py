@@ -127,6 +127,9 @@ class ExactValuer(Valuer):
         size, (_, state, spell, paid) = self._process.states, self._start
         states, now = np.tile(np.arange(size), len(times)), times.repeat(size)
         spells = spell + now * (trigger.is_since_issue | (self._has_stayed & (states == state)))
+        if trigger.closes < math.inf:  # a claim that is paid after the term began by then
+            is_after = now > trigger.closes + (0 if trigger.runs_off else trigger.deferred)
+            spells = np.maximum(spells, (now - trigger.closes) * is_after)
         return Points(states, now, spells, np.full(len(now), paid))
 
     def _as_a_book(self, stream: Stream, times: Floats, horizon: float = math.inf) -> Floats:
@@ -138,7 +141,7 @@ class ExactValuer(Valuer):
         ones, zeros = np.ones(len(now)), np.zeros(len(now), dtype=np.intp)
         spell = spell + stream.schedule.delay  # as in `values_at`, no sum is already owed
         age, term = self._start.age * ones, self._term * ones
-        policies = Policies(age, now, state, spell, term, zeros, paid, ones, zeros)
+        policies = Policies(age, now, state, spell, term, zeros, paid, ones, zeros, term)
         rates = YearlyRates(self._process, np.zeros((1, math.ceil(self._term) + 1)))
         projection = BookProjection(
             rates, policies, np.arange(len(now)), zeros, Valuing(self._discount, horizon=horizon)

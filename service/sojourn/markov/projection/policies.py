@@ -23,6 +23,7 @@ class Policies(NamedTuple):
     paid: Floats  # years of any limit that are used; NaN if only by the present claim
     loan_rate: Floats  # for each `Balance` whose rate is None
     curve: Indices  # of any `Piecewise` weight
+    closes: Floats  # as a trigger's, for a stream whose `term` then runs on beyond it
 
     def take(self, rows: Indices | slice) -> "Policies":
         return Policies(*(column[rows] for column in self))
@@ -82,10 +83,17 @@ def remaining(stream: Stream, points: Points) -> Floats:
         low = np.maximum(low, np.floor(now + INSTANT))
     if not schedule.accrues:
         low, high = (schedule.next_date(each) / schedule.per_year for each in (low, high))
-    is_paid = np.isin(points.state, trigger.spell) & (
-        (now - points.spell > trigger.waiting) | (not trigger.waiting)
-    )
+    is_paid = np.isin(points.state, trigger.spell) & trigger.covers(now - points.spell)
     paid = np.where(np.isnan(points.paid), np.maximum(high - low, 0) * is_paid, points.paid)
     if trigger.pool_is_yearly:
         paid = paid * ((now < INSTANT) | (np.abs(now - np.rint(now)) > INSTANT))
     return np.asarray(np.maximum(trigger.pool - paid, 0.0).round(12))
+
+
+def dates_paid(stream: Stream, points: Points) -> Indices:
+    """How many dates have passed since each one's spell got through its deferred period."""
+    (trigger, schedule), began = stream, points.time - points.spell
+    passed = schedule.next_date(points.time) - schedule.next_date(began + trigger.deferred)
+    return np.asarray(
+        passed.clip(0) * (np.isin(points.state, trigger.spell) & trigger.covers(began))
+    )

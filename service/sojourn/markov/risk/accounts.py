@@ -1,6 +1,6 @@
 """What a stream pays to simulated lives, stay by stay."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -8,7 +8,7 @@ from sojourn.markov.arrays import INSTANT, Floats, Indices
 from sojourn.markov.payments.certain import Certain
 from sojourn.markov.payments.discount import Discount
 from sojourn.markov.payments.streams import Stream
-from sojourn.markov.projection.policies import Points, Start, remaining
+from sojourn.markov.projection.policies import Points, Start, dates_paid, remaining
 from sojourn.markov.tables.grid import AT
 from sojourn.markov.tables.process import indicator, move_mask
 
@@ -46,6 +46,7 @@ class Account:
         if trigger.has_memory:
             self._left += remaining(stream, Points.at_issue(start))
         self._pool_year = np.zeros(lives)
+        self._is_last: Any = False  # whether the latest stay settled all that the life is owed
 
     def _annuity(self, stay: Stays, *, first: bool) -> Floats:
         trigger, schedule, certain = self._trigger, self._schedule, self._certain
@@ -63,13 +64,23 @@ class Account:
         end = dates.searchsorted(stay.left + nudge)
         if trigger.spell:
             offset = schedule.next_date(np.array([schedule.start]))
-            begin = np.clip(schedule.next_date(opens) - offset, begin, len(dates))
-            end = np.minimum(schedule.next_date(closes) - offset, end)
+            paid = (schedule.next_date(each) - offset for each in (opens, closes))
+            begin, end = self._dates_paid(stay, begin, end, *paid)
             if trigger.has_memory:
                 return self._by_clock(
                     stay, *((each + offset) / schedule.per_year for each in (begin, end))
                 )
         return np.asarray(certain.totals[np.maximum(end, begin)] - certain.totals[begin])
+
+    def _dates_paid(
+        self, stay: Stays, begin: Indices, end: Indices, opens: Indices, closes: Indices
+    ) -> tuple[Indices, Indices]:
+        """Of a stay's dates, from `begin` to before `end`, given those of its spell's window."""
+        begin, last = np.clip(opens, begin, len(self._certain.marks)), np.minimum(closes, end)
+        if self._trigger.is_certain:  # its first payment brings all the others, and no more
+            last = np.where(begin < last, np.minimum(closes, len(self._certain.marks)), last)
+            self._is_last = (begin < last) & self._inside[stay.state]
+        return begin, last
 
     def _first_from(self, times: Floats) -> Floats:
         """The time of the first payment in a window that opens at each of `times`."""
@@ -92,7 +103,7 @@ class Account:
         trigger, total, low = self._trigger, np.zeros(len(low)), low.copy()
         began = self._spell_began[stay.life]
         is_paid = self._inside[stay.state] & self._open[stay.life]
-        is_paid &= (began > trigger.waiting + INSTANT) | (not trigger.waiting)
+        is_paid &= trigger.covers(began)
         nudge = 2 * INSTANT if self._schedule.side == AT else -2 * INSTANT
         rows = np.flatnonzero(is_paid)
         while len(rows := rows[low[rows] < high[rows] - 2 * INSTANT]):
@@ -128,7 +139,40 @@ class Account:
         paid = paid * (self._inside[stay.state] & self._open[stay.life])
         if trigger.targets and trigger.spell:
             paid = self._once_lasted(stay, paid)
-        self._open[stay.life[self._stops[stay.state, stay.target]]] = False
+        self._open[stay.life[self._stops[stay.state, stay.target] | self._is_last]] = False
         outside = ~self._in_spell[stay.state]
         self._spell_began[stay.life[outside]] = stay.left[outside]
         return np.asarray(paid)
+
+
+class LinkedAccount(Account):
+    """For a stream whose claims link. Dates go by their number."""
+
+    def __init__(
+        self, stream: Stream, discount: Discount, start: Start, size: int, lives: int
+    ) -> None:
+        super().__init__(stream, discount, start, size, lives)
+        trigger, per_year = stream.trigger, stream.schedule.per_year
+        self._most = round(min(trigger.limit, 1e3) * per_year)
+        self._longest_gap = int((trigger.linked + INSTANT) * per_year)
+        [dates] = dates_paid(stream, Points.at_issue(start))
+        self._count = np.full(lives, min(dates, self._most))  # of the claim's payments
+        self._latest = np.full(lives, self._count[0] - dates - 1 if dates else -(10**6))
+        self._is_seen = np.full(lives, bool(dates))  # whether this spell has met a date
+        self._is_linked = self._is_seen.copy()
+
+    def _dates_paid(
+        self, stay: Stays, begin: Indices, end: Indices, opens: Indices, closes: Indices
+    ) -> tuple[Indices, Indices]:
+        life, in_spell = stay.life, self._in_spell[stay.state]
+        is_new = in_spell & (begin < end) & ~self._is_seen[life]
+        is_soon = begin - self._latest[life] <= self._longest_gap
+        is_linked = self._is_linked[life] = np.where(is_new, is_soon, self._is_linked[life])
+        self._is_seen[life] = in_spell & (self._is_seen[life] | is_new)
+        begin = np.where(is_linked, begin, np.maximum(opens, begin))
+        count = np.where(is_linked, self._count[life], begin - opens)
+        end = np.minimum(end, begin + self._most - count)
+        is_paid = in_spell & (begin < end) & self._trigger.covers(self._spell_began[life])
+        self._count[life[is_paid]] = (count + end - begin)[is_paid]
+        self._latest[life[is_paid]] = end[is_paid] - 1
+        return begin, end

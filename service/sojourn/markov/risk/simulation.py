@@ -9,7 +9,7 @@ from sojourn.markov.clock.sampling import first_moves
 from sojourn.markov.payments.discount import Discount
 from sojourn.markov.payments.streams import Stream
 from sojourn.markov.projection.policies import Start
-from sojourn.markov.risk.accounts import Account, Stays
+from sojourn.markov.risk.accounts import Account, LinkedAccount, Stays
 from sojourn.markov.tables import polynomials
 from sojourn.markov.tables.grid import AFTER, BEFORE
 from sojourn.markov.tables.process import Process
@@ -91,7 +91,12 @@ def simulate(
     totals = np.zeros((len(amounts), lives))
     for begin in range(0, lives, 20_000):
         count = min(20_000, lives - begin)
-        accounts = [Account(each, discount, start, process.states, count) for each in streams]
+        accounts = [
+            (LinkedAccount if each.trigger.linked else Account)(
+                each, discount, start, process.states, count
+            )
+            for each in streams
+        ]
         for number, stay in enumerate(stays(process.rates, start, term, count, random)):
             paid = np.array([account.pay(stay, first=number == 0) for account in accounts])
             totals[:, begin + stay.life] += amounts @ paid

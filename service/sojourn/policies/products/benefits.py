@@ -12,6 +12,7 @@ from sojourn.common.schema import Amount, Flag, Name, Number, Rate, fraction, ta
 from sojourn.markov.payments.certain import PremiumsDue
 from sojourn.markov.payments.streams import Moves, Schedule, States, Stream, Timing, Trigger
 from sojourn.policies.products.payouts import Payout
+from sojourn.policies.products.scope import Scope
 from sojourn.policies.products.terms import (
     TIMINGS,
     AmountByState,
@@ -20,7 +21,6 @@ from sojourn.policies.products.terms import (
     LumpSumTerms,
     LumpSumTiming,
     Scheduled,
-    Scope,
     amount_by_position,
 )
 

@@ -12,6 +12,7 @@ from sojourn.markov.payments.streams import Moves, Schedule, States, Stream, Tim
 from sojourn.policies.products.benefits import Benefit
 from sojourn.policies.products.payouts import Payout
 from sojourn.policies.products.premiums import Premium
+from sojourn.policies.products.scope import Scope
 from sojourn.policies.products.surrender import Surrender
 from sojourn.policies.products.terms import (
     AmountByState,
@@ -21,7 +22,6 @@ from sojourn.policies.products.terms import (
     EventTerms,
     LumpSumTerms,
     Scheduled,
-    Scope,
     amount_by_position,
 )
 
@@ -65,6 +65,11 @@ class BaseProduct(Model):
     @property
     def is_for_life(self) -> bool:
         return self.term is None and self.to_age is None
+
+    @property
+    def outlasts_term(self) -> bool:
+        terms = self.benefit_terms().values()
+        return any(getattr(each, name, None) for each in terms for name in ("run_off", "certain"))
 
     def benefit_terms(self) -> dict[str, Scheduled]:
         """The terms of each benefit, by their place in the request."""

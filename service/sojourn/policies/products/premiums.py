@@ -12,7 +12,8 @@ from sojourn.markov.arrays import INSTANT
 from sojourn.markov.payments.streams import Schedule, Stream, Trigger
 from sojourn.policies.products.payouts import Payments
 from sojourn.policies.products.schedules import PremiumSchedule
-from sojourn.policies.products.terms import Escalation, Scope, regular
+from sojourn.policies.products.scope import Scope
+from sojourn.policies.products.terms import Escalation, regular
 
 PremiumFrequency = Annotated[
     Literal["continuous", "monthly", "quarterly", "half_yearly", "annual", "single"], AnyCase

@@ -1,17 +1,20 @@
 """A whole product as streams of payments for the core."""
 
+import math
 from collections.abc import Collection, Iterator
 
 import numpy as np
 
+from sojourn.bases.ratings import Lapsing
 from sojourn.common import limits
 from sojourn.common.errors import InputError
 from sojourn.markov.arrays import INSTANT, Mask
 from sojourn.markov.payments.streams import Moves, Trigger
+from sojourn.markov.projection.counters import Links, levels_needed
 from sojourn.markov.tables.process import Process, indicator
 from sojourn.policies.products.named import BaseProduct
 from sojourn.policies.products.payouts import Payments, Payout, scaled, stopped_by
-from sojourn.policies.products.terms import Scope
+from sojourn.policies.products.scope import Scope
 
 MOST_IN_FORCE = 0.01  # at the basis's last age, for cover with no term
 
@@ -20,6 +23,7 @@ class ProductStreams:
     """`benefits` are fixed amounts. `premiums` and `refunds` are for an annual premium of 1.
 
     `claims` are the benefits but for surrender values. `stops` are the moves that end the policy.
+    Claims may run off after the `term`, until the `end`.
     """
 
     def __init__(self, product: BaseProduct, scope: Scope) -> None:
@@ -33,7 +37,7 @@ class ProductStreams:
         if self.stops:
             self.premiums = stopped_by(self.premiums, self.stops)
             self.payouts = [
-                each._replace(payments=stopped_by(each.payments, self.stops))
+                each._replace(payments=stopped_by(each.payments, self.stops, each.guarantees))
                 for each in self.payouts
             ]
         self.benefits: Payments = []
@@ -42,10 +46,14 @@ class ProductStreams:
             (self.refunds if payout.type == "refund" else self.benefits).extend(payout.payments)
         self.claims = self.benefits
         self.all = [stream for _, stream in self.premiums + self.benefits + self.refunds]
+        self.guarantees = [stream for each in self.payouts for stream in each.guarantees]
         in_spells = [trigger for trigger, _ in self.all if trigger.spell]
         self.has_claim_conditions = bool(in_spells)
         self.has_memory = bool(in_spells) and any(trigger.has_memory for trigger in in_spells)
         self.needs_clock = self.has_memory and any(stream.needs_clock for stream in self.all)
+        self.end = (
+            max(self.term, *(x.schedule.stop for x in self.all)) if self.has_memory else self.term
+        )
         if self.stops:
             self._check_stops_last(product)
 
@@ -56,7 +64,16 @@ class ProductStreams:
 
     def _check_stops_last(self, product: BaseProduct) -> None:
         """A move ends the policy at every time or at none, so it cannot stop doing so."""
-        last = max(stream.schedule.stop for stream in self.all)
+        last = self.last_payment
+        for guarantee in self.guarantees:
+            if any(
+                not set(to) <= {*guarantee.trigger.states, *self.structure.dead}
+                for _, to in self.stops
+            ):
+                detail = (
+                    "certain cannot be used with cover that ends while the annuity could go on."
+                )
+                raise InputError("/product", f"{detail} Remove one.", "unsupported")
         for pointer, payout in zip(product.benefit_terms(), self.payouts, strict=False):
             if payout.ends_policy and payout.payments[0][1].schedule.stop < last - INSTANT:
                 raise InputError(
@@ -65,6 +82,11 @@ class ProductStreams:
                     "benefits do. Remove ends, or shorten the term instead.",
                     "unsupported",
                 )
+
+    @property
+    def last_payment(self) -> float:
+        """Within the term."""
+        return float(min(max(stream.schedule.stop for stream in self.all), self.term))
 
     @property
     def paying(self) -> Trigger:
@@ -102,6 +124,10 @@ class ProductStreams:
     def check_spells(self, timed: Collection[int]) -> None:
         """`timed` states have rates by duration, whose clock starts again at each move."""
         for trigger in self.triggers():
+            if timed and (trigger.linked or trigger.is_certain):
+                name = "linked_within" if trigger.linked else "certain"
+                detail = f"{name} cannot be followed on rates by duration; remove it."
+                raise InputError("/product", detail, "unsupported")
             inner = [
                 (i, j) for i, j in self.structure.moves if i in trigger.spell and j in trigger.spell
             ]
@@ -119,16 +145,29 @@ class ProductStreams:
         if len(self.benefits) > limits.PAYMENTS:
             detail = f"Give at most {limits.PAYMENTS} amounts in all the benefits."
             raise InputError("/product", detail, "too_large")
+        for stream in (each for each in self.all if each.trigger.linked):
+            links = Links.of(stream, self.end)
+            if links.gaps * links.counts * levels_needed(stream, self.end) > limits.LINKED_COUNTS:
+                detail = "linked_within needs too many counts with this max_duration and limit."
+                raise InputError(
+                    "/product", f"{detail} Shorten one, or pay less often.", "too_large"
+                )
         triggers = set(self.triggers())
         tables = len({each.stops for each in triggers}) + 5 * sum(bool(t.spell) for t in triggers)
         if tables * process.rates.grid.size * process.states**2 > limits.PRODUCT_WORK:
             detail = "So many claim conditions are too much work on this basis."
             raise InputError("/product", f"{detail} Quote the benefits separately.", "too_large")
 
+    def check_lapses(self, lapsing: Lapsing | None) -> None:
+        for trigger in self.triggers() if lapsing else ():
+            if lapsing and trigger.closes < math.inf and set(trigger.spell) & set(lapsing.sources):
+                detail = "A claim that outlasts the term cannot lapse. List only the other states."
+                raise InputError("/lapses/from", detail, "unsupported")
+
     def in_force(self, process: Process) -> Mask:
-        """The states from which something could still be paid or received."""
+        """The states from which something, other than a guarantee, could be paid or received."""
         possible, active = process.rates.possible, np.zeros(process.states, dtype=bool)
-        for trigger in self.triggers():
+        for trigger in (each.trigger for each in self.all if each not in self.guarantees):
             states = indicator(trigger.states, process.states)
             if trigger.targets:
                 states &= possible[:, list(trigger.targets)].any(axis=1)

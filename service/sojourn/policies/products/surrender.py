@@ -104,4 +104,7 @@ def _bends(stream: Stream, term: float) -> Floats:
         times = schedule.cuts(0.0, stop, NO_INTEREST)
     else:
         times = np.append(np.arange(stop * schedule.per_year) / schedule.per_year, stop)
-    return np.append(np.subtract.outer(times, stream.lags), stream.trigger.waiting)
+    return np.append(
+        np.subtract.outer(times, stream.lags),
+        [stream.trigger.waiting, min(stream.trigger.closes, term)],
+    )

@@ -1,19 +1,21 @@
 """The terms on which a benefit is paid. Custom benefits and named products share them."""
 
 import math
-from typing import Annotated, Any, Literal, NamedTuple, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import Discriminator, Field, Tag, field_validator, model_validator
 
 from sojourn.bases.structure import Structure
 from sojourn.common import limits
 from sojourn.common.errors import FieldError, InputError, pointer_to, quoted
-from sojourn.common.models import Model
-from sojourn.common.schema import Amount, AnyCase, Name, Number, Term, Years, fraction
+from sojourn.common.models import Model, absent
+from sojourn.common.schema import Amount, AnyCase, Flag, Name, Number, Term, Years, fraction
 from sojourn.markov.arrays import INSTANT
 from sojourn.markov.payments.streams import Moves, Schedule, States, Stream, Timing, Trigger
+from sojourn.policies.products.outlasting import guaranteed, running_off
 from sojourn.policies.products.payouts import Payout
 from sojourn.policies.products.schedules import PER_YEAR, AmountSchedule
+from sojourn.policies.products.scope import Scope
 
 Frequency = Annotated[
     Literal["continuous", "monthly", "quarterly", "half_yearly", "annual"], AnyCase
@@ -36,6 +38,9 @@ CONDITIONS = (
     "lifetime_limit",
     "annual_limit",
     "survival",
+    "certain",
+    "run_off",
+    "linked_within",
 )
 TIMINGS = {
     "arrears": Timing.ARREARS,
@@ -43,14 +48,6 @@ TIMINGS = {
     "immediate": Timing.CONTINUOUS,
     "end_of_year": Timing.YEAR_END,
 }
-
-
-class Scope(NamedTuple):
-    """What a product is sold on: the states, the years of cover, and life.duration."""
-
-    structure: Structure
-    term: float
-    duration: float = 0.0
 
 
 def regular(frequency: str, timing: str) -> tuple[Timing, int]:
@@ -117,10 +114,31 @@ class AnnuityTerms(Escalating):
         default="arrears", description="At the end of each period, or its start."
     )
     starts: Years = Field(default=0.0, description="Years from issue before which nothing is paid.")
+    certain: Term | None = Field(
+        default=None,
+        exclude_if=absent,
+        description="Once a spell's first payment is due, so many years of them are made whatever "
+        "happens.",
+    )
+
+    def _check_whole(self, name: str, years: float | None) -> None:
+        payments = (years or 0.0) * PER_YEAR[self.frequency]
+        if abs(payments - round(payments)) > 1e-7:
+            detail = f"Give a {name} that is a whole number of {self.frequency} payments."
+            raise FieldError(detail, "conflict")
+
+    def _check_apart(self, name: str, *others: str) -> None:
+        given = [each for each in others if getattr(self, each, None)]
+        given += ["a loan"] * bool(self.schedule and self.schedule.loan and name != "linked_within")
+        if getattr(self, name) and given:
+            raise FieldError(f"{name} cannot be used with {given[0]}; remove one.", "unsupported")
 
     @model_validator(mode="after")
     def _starts_before_it_ends(self) -> Self:
         self._check_ends_after("starts", self.starts)
+        if self.certain:
+            self._check_whole("certain", self.certain)
+            self._check_apart("certain", "lifetime_limit", "annual_limit", "linked_within")
         return self
 
     def _conditions(self, states: States, scope: Scope) -> tuple[Trigger, float, float]:
@@ -131,6 +149,17 @@ class AnnuityTerms(Escalating):
         states = tuple(sorted(state for some in amounts for state in some))
         trigger, start, stop = self._conditions(states, scope)
         schedule = self._timed(*regular(self.frequency, self.timing), stop, start)
+        if trigger.runs_off:
+            trigger, schedule = running_off(Stream(trigger, schedule), scope)
+        if self.certain:
+            if len(set(amounts.values())) > 1:
+                detail = "A guarantee needs one amount for all the states; give one, or remove it."
+                raise InputError("/product", detail, "unsupported")
+            stream, amount = Stream(trigger, schedule), next(iter(amounts.values()))
+            own, others = guaranteed(stream, self.certain, stop, scope)
+            return Payout(
+                "annuity", name, [(amount, x) for x in own + others], guarantees=tuple(others)
+            )
         payments = [
             (amount, Stream(trigger if some == states else trigger._replace(states=some), schedule))
             for some, amount in amounts.items()
@@ -158,6 +187,17 @@ class ClaimTerms(AnnuityTerms):
     annual_limit: Annotated[Number, Field(ge=1e-6, le=1)] | None = Field(
         default=None, description="The most years of payment in a policy year: 30 nights is 30/365."
     )
+    run_off: Flag = Field(
+        default=False,
+        exclude_if=lambda value: not value,
+        description="A spell that begins within the term is paid beyond it.",
+    )
+    linked_within: Term | None = Field(
+        default=None,
+        exclude_if=absent,
+        description="A spell first seen on a date at most this long after a payment continues "
+        "that claim: it is not deferred, and max_duration counts on.",
+    )
 
     @field_validator("annual_limit", mode="before")
     @classmethod
@@ -175,7 +215,22 @@ class ClaimTerms(AnnuityTerms):
             detail = "lifetime_limit and annual_limit cannot be followed together; keep one."
             raise FieldError(detail, "unsupported")
         self._check_ends_after("waiting", self.waiting)
+        if self.run_off:
+            self._check_apart("run_off")
+        if (self.certain or 0) > (self.max_duration or math.inf) + INSTANT:
+            raise FieldError("certain cannot be longer than max_duration.", "conflict")
+        if self.linked_within:
+            self._check_links(self.linked_within)
         return self
+
+    def _check_links(self, years: float) -> None:
+        if (years + INSTANT) * PER_YEAR[self.frequency] < 1:
+            detail = (
+                "linked_within counts payment dates, so give a frequency with one in that time."
+            )
+            raise FieldError(f"{detail} Most claims are paid monthly.", "conflict")
+        self._check_whole("max_duration", self.max_duration)
+        self._check_apart("linked_within", "claim_escalation", "annual_limit", "starts")
 
     def _conditions(self, states: States, scope: Scope) -> tuple[Trigger, float, float]:
         trigger, start, stop = super()._conditions(states, scope)
@@ -185,6 +240,8 @@ class ClaimTerms(AnnuityTerms):
             or self.max_duration
             or self.waiting
             or self.claim_escalation
+            or self.run_off
+            or self.linked_within
             or pool < math.inf
         ):
             return trigger, start, stop
@@ -197,11 +254,19 @@ class ClaimTerms(AnnuityTerms):
             pool,
             bool(self.annual_limit),
         )
-        in_spell = Trigger(states, (), (), states, *conditions)
+        in_spell = Trigger(
+            states,
+            (),
+            (),
+            states,
+            *conditions,
+            runs_off=self.run_off,
+            linked=self.linked_within or 0.0,
+        )
         entered = any(i not in states and j in states for i, j in structure.moves)
         if entered or set(states) <= set(structure.claim):
             return in_spell, start, stop
-        if in_spell.has_memory or not set(states).isdisjoint(structure.claim):
+        if in_spell.has_memory or self.run_off or not set(states).isdisjoint(structure.claim):
             return in_spell._replace(is_since_issue=True), start, stop
         # The only spell in these states is the one under way at issue, so its length is known.
         opens = self.deferred - scope.duration

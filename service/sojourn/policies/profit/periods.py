@@ -62,6 +62,9 @@ class Periods:
             process, Trigger((), (), streams.stops), contract.start.state
         )
         self.is_open |= indicator(streams.structure.in_force, process.states) & (not streams.stops)
+        self.is_open |= indicator(
+            tuple(x for each in streams.guarantees for x in each.trigger.states), process.states
+        )
 
     @cached_property
     def moves(self) -> Floats:

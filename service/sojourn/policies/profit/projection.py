@@ -91,7 +91,7 @@ class Projection:
             contract.warnings.append(Notice(code="reserves_adjustments", detail=detail))
         changes |= {name: value for name, value in terms if value is not None and name != "method"}
         changes["product"] = request.product.model_copy(
-            update={"surrender": None, "to_age": None, "term": contract.term}
+            update={"surrender": None, "to_age": None, "term": contract.streams.term}
         )
         entry = None if terms.basis else contract.placement.entry
         with (

@@ -166,9 +166,13 @@ class Provider(DesignValuer):
         return entries
 
     def _is_in_force(self, rows: Indices) -> Mask:
-        states, rates = self._book.policies.state[rows], self._rates
+        policies, rates = self._book.policies, self._rates
+        states = policies.state[rows]
         is_open = still_open(rates.by_age, self._product.paying, rates.first_healthy)
-        return np.asarray(np.isin(states, self._product.structure.in_force) & is_open[states])
+        is_covered = policies.time[rows] <= policies.term[rows] + INSTANT
+        return np.asarray(
+            np.isin(states, self._product.structure.in_force) & is_open[states] & is_covered
+        )
 
     def value(self, rows: Indices) -> dict[str, Floats]:
         book, found = self._book, np.zeros((len(FIGURES), len(rows)))

@@ -88,11 +88,27 @@ function familyQuestions(tariff, roles = ["member"]) {
     html("button", { type: "button", class: "quiet", click: add }, "Add")));
 }
 
-function familyAnswers() {
+/** Medical cover asks for people as a fund asks for its family, but they have no roles. */
+function asFund(tariff) {
+  const person = { needs_age: true, sexes: tariff.sexes };
+  return { roles: { member: { ...person, min_entry_age: tariff.eligibility.min_age }, dependant: person } };
+}
+
+function peopleQuestions(tariff, roles) {
+  const limits = Object.entries(tariff.choices).map((each) => ({ ...choiceQuestion(each), name: `limit:${each[0]}`, pointer: `/limits/${each[0]}` }));
+  return html("div", {}, familyQuestions(asFund(tariff), roles), html("div", { "data-limits": true }, controls(limits)));
+}
+
+function peopleAnswers(tariff) {
+  const limit = ([name, { one_of: list }]) => [name, list ? list[fields[`limit:${name}`].selectedIndex] : number(fields[`limit:${name}`])];
+  return { people: familyAnswers("people").family.map(({ role, ...person }) => person), limits: Object.fromEntries(Object.entries(tariff.choices).map(limit)) };
+}
+
+function familyAnswers(list = "family") {
   const family = [...questions.querySelectorAll("[data-role]")].map((row, index) => {
     const person = { role: row.dataset.role };
     for (const field of row.querySelectorAll("[name]")) {
-      field.dataset.pointer = `${field.name === "age" ? `/family/${index} ` : ""}/family/${index}/${field.name}`;
+      field.dataset.pointer = `${field.name === "age" ? `/${list}/${index} ` : ""}/${list}/${index}/${field.name}`;
       person[field.name] = field.name === "sex" ? field.value : number(field);
     }
     return person;
@@ -146,10 +162,10 @@ function answerCard(tariff, quote) {
 }
 
 /** The places that hold answers: each person of a family, or else the whole form. */
-const places = () => (drawn.asks === "family" ? [...questions.querySelectorAll("[data-role]")] : [questions]);
+const places = () => (drawn.asks === "life" ? [questions] : [...questions.querySelectorAll("[data-role], [data-limits]")]);
 
 function keep() {
-  if (drawn) answers.set(drawn.id, { fingerprint: drawn.fingerprint, roles: places().map(({ dataset }) => dataset.role), entries: places().map(entriesIn) });
+  if (drawn) answers.set(drawn.id, { fingerprint: drawn.fingerprint, roles: places().map(({ dataset }) => dataset.role).filter(Boolean), entries: places().map(entriesIn) });
   memory.keep({ chosenId, answers: [...answers] });
 }
 
@@ -157,7 +173,7 @@ function keep() {
 function draw(tariff) {
   const earlier = answers.get(tariff.id);
   const { roles, entries = [] } = earlier?.fingerprint === tariff.fingerprint ? earlier : {};
-  questions.replaceChildren(tariff.asks === "family" ? familyQuestions(tariff, roles) : lifeQuestions(tariff));
+  questions.replaceChildren({ family: familyQuestions, people: peopleQuestions, life: lifeQuestions }[tariff.asks](tariff, roles));
   drawn = tariff;
   entries.forEach((each, at) => enter(places()[at], each));
   if (earlier && !roles) memory.lose("This tariff has changed since you answered it, so its questions have gone back to their defaults.");
@@ -174,11 +190,10 @@ async function work(signal, display) {
   if (!tariff) {
     return display(wide(card("No tariffs are on sale", hint("Save a design from the Quote page, put it in the folder that SOJOURN_TARIFFS_DIR names, and restart the service."))));
   }
-  const isFund = tariff.asks === "family";
   if (tariff !== drawn) draw(tariff);
   keep();
   memory.check();
-  const [route, body] = [`tariffs/${tariff.id}/quotes`, isFund ? familyAnswers() : lifeAnswers(tariff)];
+  const [route, body] = [`tariffs/${tariff.id}/quotes`, { family: () => familyAnswers(), people: peopleAnswers, life: lifeAnswers }[tariff.asks](tariff)];
   display(
     answerCard(tariff, await call(route, { body, signal })),
     wide(card("What a portal would send", html("pre", { tabindex: 0 }, asCurl(route, body)))));

@@ -73,7 +73,7 @@ function request() {
   const values = {};
   for (const field of FIELDS.filter(isUsed)) {
     values[field.name] = valueOf(field);
-    if (!field.composed) put(body, field.pointer, values[field.name]);
+    if (!field.composed) put(body, field.pointer, field.type === "checkbox" ? true : values[field.name]);
   }
   if (values.levy) put(body, "/loadings/levies", [{ name: "levy", rate: values.levy }]);
   if (RESERVES_IN_A_WORD.includes(values.reserve_method)) body.reserves = values.reserve_method;

@@ -113,6 +113,8 @@ export const SECTIONS = [
       product("waiting", "Waiting", { ...months, when: ({ type }) => type !== "life_annuity" }),
       product("deferred", "Deferred", { ...months, when: paysInClaim }),
       product("max_duration", "Longest claim", { unit: "years", placeholder: "No limit", when: paysInClaim }),
+      product("linked_within", "Relapse within", { ...months, placeholder: "Not linked", when: paysInClaim }),
+      product("run_off", "Pay claims on after the term", { type: "checkbox", when: paysInClaim }),
       product("claim_escalation", "Rise in claim", { ...share("-50 100", "% a year"), when: paysInClaim }),
       product("lifetime_limit", "Lifetime limit", { unit: "years", placeholder: "No limit", when: paysInClaim }),
       product("annual_limit", "Yearly limit", { unit: "days", per: 365, range: "0 365", placeholder: "No limit", when: paysInClaim }),
@@ -132,6 +134,7 @@ export const SECTIONS = [
         options: [["", "Continuously"], ...["monthly", "quarterly", "half_yearly", "annual"].map((each) => [each, FREQUENCIES[each]])],
       },
       product("starts", "Starts after", { unit: "years", when: is("life_annuity") }),
+      product("certain", "Guaranteed for", { unit: "years", when: paysIncome }),
     ],
   },
   {

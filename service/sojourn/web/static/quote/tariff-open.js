@@ -14,6 +14,7 @@ async function tariffIn(file) {
     tariff = JSON.parse(await file.text(), (_, value) => value ?? undefined); // null means not given
   } catch { /* refused below */ }
   if (tariff?.scheme) throw new Error("This is a fund's tariff. Open it on the Benevolent fund tab.");
+  if (tariff?.medical) throw new Error("This is a medical tariff, which the form cannot show. Edit the file, and try it on the Tariffs tab.");
   if (!tariff?.product?.type || !tariff.basis || !tariff.valid_from) throw new Error("This is not a tariff: it needs a product, a basis and valid_from, in JSON.");
   if ((tariff.format_version ?? 1) !== 1) throw new Error("This tariff is from a later release.");
   const unknown = Object.keys(tariff.choices ?? {}).find((name) => !CHOICES.includes(name));
@@ -29,6 +30,7 @@ function example(assumptions, choices) {
   product.type = String(product.type).toLowerCase();
   if (product.schedule?.loan) product.schedule.loan.repayment ??= "level";
   if (product.frequency === "continuous") delete product.frequency;
+  if (product.run_off === false) delete product.run_off;
   if (lapses) {
     const q = [lapses.q].flat();
     body.lapses = { timing: "continuous", ...lapses, q: q.length < 3 ? [q[0], q.at(-1), q.at(-1)] : q };
@@ -37,7 +39,8 @@ function example(assumptions, choices) {
 }
 
 /** What to type in a field, or undefined if it cannot hold this. */
-function asTyped({ options, per = 1, range }, value) {
+function asTyped({ type, options, per = 1, range }, value) {
+  if (type === "checkbox") return value === true ? "yes" : undefined;
   if (options) return options.find(([each]) => each === value)?.[0];
   const [low, high] = range?.split(" ").map(Number) ?? [];
   if (typeof value !== "number" || value * per < low || value * per > high) return undefined;
