@@ -1,4 +1,4 @@
-"""A four-state panel fit with exact deaths, beside R's msm. Both give standard errors."""
+"""Panel fits with exact deaths, beside R's msm. Both give standard errors."""
 
 import shutil
 import subprocess
@@ -6,8 +6,8 @@ import subprocess
 import numpy as np
 
 from benchmarks.timing import report, shown, side_by_side, skipped
-from sojourn.calibration.panel import PanelRequest, fit_panel
-from tests.support.lives import visits
+from sojourn.calibration.panel import PanelRequest, PanelSettings, fit_panel, fit_panel_file
+from tests.support.lives import SURVEY_MODEL, survey, visits
 
 RATES = {
     (0, 1): 0.13,
@@ -29,18 +29,46 @@ cat(median(replicate(5, system.time(fit())[["elapsed"]])), format(result$minus2l
 """
 
 
+BY_AGE = """
+suppressMessages(library(msm))
+seen <- read.csv(file("stdin"))
+seen$state <- match(seen$state, c("well", "ill", "dead"))
+allowed <- rbind(c(0, 1, 1), c(1, 0, 1), 0) / 10
+cat(system.time(msm(state ~ time, subject = id, data = seen, qmatrix = allowed, gen.inits = TRUE,
+  covariates = ~ age + sex, deathexact = 3, control = list(fnscale = nrow(seen), maxit = 1000)
+))[["elapsed"]])
+"""
+
+
 def main():
+    if (
+        not shutil.which("Rscript")
+        or subprocess.run(["Rscript", "-e", "library(msm)"], capture_output=True).returncode
+    ):
+        return skipped("Panel fits", "Debian's r-cran-msm")
+    constant_rates()
+    return by_age_and_sex()
+
+
+def by_age_and_sex():
+    """msm's nearest model holds each life's age as it was at the earlier visit."""
+    file = survey(20_000, np.random.default_rng(4)).write_csv()
+    theirs = float(subprocess.check_output(["Rscript", "-e", BY_AGE], input=file, text=True))
+    settings = PanelSettings(**SURVEY_MODEL, covariates=["sex"], by_age=True)
+    [ours] = side_by_side(lambda: fit_panel_file(settings, file.encode(), None), rounds=1)
+    name, ratio = "A panel fit to 20,000 lives, by age and sex", theirs / ours
+    report(
+        name, shown(ours), f"msm: {shown(theirs)}", f"{ratio:.0f} times faster", "10", ratio >= 10
+    )
+
+
+def constant_rates():
     laws = {move: lambda age, rate=rate: rate for move, rate in RATES.items()}
     seen = visits(laws, 1000, np.random.default_rng(4), 1, dead=3)
     name = f"A panel fit to {len(seen):,} visits"
     file = "id,time,state\n" + "".join(
         f"{each['id']},{each['time']},{each['state'] + 1}\n" for each in seen
     )
-    if (
-        not shutil.which("Rscript")
-        or subprocess.run(["Rscript", "-e", "library(msm)"], capture_output=True).returncode
-    ):
-        return skipped(name, "Debian's r-cran-msm")
     theirs, deviance = map(
         float, subprocess.check_output(["Rscript", "-e", MSM], input=file, text=True).split()
     )

@@ -11,7 +11,7 @@ from sojourn.common.errors import InputError as InputError
 from sojourn.files.source import Source
 Catalogue = _Catalogue
 from sojourn.bases.basis import AgeRange, Basis, Lapses, Roles
-from sojourn.bases.laws import ConstantLaw, GompertzMakehamLaw, LifeTableLaw, LogitGompertzMakehamLaw, MakehamLaw, PerksLaw, PiecewiseLaw, PolynomialLaw, TableLaw
+from sojourn.bases.laws import ConstantLaw, GompertzMakehamLaw, LifeTableLaw, LogitGompertzMakehamLaw, MakehamLaw, PerksLaw, PiecewiseLaw, PolynomialLaw, TableLaw, WeibullLaw
 from sojourn.bases.listing import BasisList, BasisQuery, Intensities, IntensityQuery, NoQuery
 from sojourn.calibration.exposure.counting import CensusRequest, Exposure
 from sojourn.calibration.exposure.histories import HistorySettings
@@ -20,7 +20,7 @@ from sojourn.calibration.graduation.fitting import Graduation, GraduationRequest
 from sojourn.calibration.intensities import Estimates, EstimationRequest
 from sojourn.calibration.life_table.reading import LifeTable
 from sojourn.calibration.life_table.settings import LifeTableSettings
-from sojourn.calibration.panel.fitting import PanelFit, PanelRequest, PanelSettings
+from sojourn.calibration.panel.models import PanelFit, PanelRequest, PanelSettings
 from sojourn.calibration.pipeline.fitting import BasisSettings, Calibration
 from sojourn.calibration.prevalence.fitting import PrevalenceFit, PrevalenceRequest
 from sojourn.calibration.select import SelectFit, SelectRequest, SelectSettings, UltimateRates
@@ -1060,11 +1060,20 @@ def estimate_intensities(
 def fit_panel(
     request: PanelRequest | Mapping[str, Any] | None = None,
     *,
+    id: str = ...,
+    title: str | None = ...,
     states: Iterable[Any] = ...,
     transitions: Iterable[Any] = ...,
     exact_entry: Iterable[Any] = ...,
     timing: Literal['visits', 'exact'] | str | None = ...,
     confidence: SupportsFloat = ...,
+    covariates: Iterable[Any] = ...,
+    categorical: Iterable[Any] = ...,
+    by_age: bool = ...,
+    censored: Mapping[str, Any] = ...,
+    at: Mapping[str, Any] = ...,
+    roles: Roles | Mapping[str, Any] | None = ...,
+    ages: AgeRange | Mapping[str, Any] | None = ...,
     observations: Iterable[Any] = ...,
     catalogue: _Bases | None = None,
 ) -> PanelFit:
@@ -1072,12 +1081,21 @@ def fit_panel(
 
     Args:
         request: A dict or a model. Keywords replace its fields.
+        id: The new basis's id.
+        title: The new basis's title.
         states: The states.
         transitions: The moves to estimate.
         exact_entry: States, such as death, whose time of entry is exact.
         timing: exact if every move is recorded, at the time that it happened. By default
             visits, with a warning if the data look exact.
         confidence: The level of the intervals.
+        covariates: Columns that multiply each rate by exp(β × value), as at the earlier visit.
+        categorical: Those whose numbers are only codes.
+        by_age: Gives each rate a Gompertz slope in the column age, and a basis.
+        censored: Words for any one of several states, as {"alive": ["well", "ill"]}.
+        at: Covariates' values for the rates and basis; by default, the means.
+        roles: The basis's; by default, the first state is the healthy one.
+        ages: The basis's; by default, from the youngest seen to 120.
         observations: In any order.
         catalogue: By default, the bundled bases, SOJOURN_BASES_DIR and SOJOURN_TARIFFS_DIR.
     """
@@ -1099,18 +1117,27 @@ def fit_panel(
     decimal: Literal['point', 'comma'] | str | None = ...,
     date_order: Literal['day_first', 'month_first'] | str | None = ...,
     two_digit_years_from: SupportsIndex | None = ...,
+    id: str = ...,
+    title: str | None = ...,
     states: Iterable[Any] = ...,
     transitions: Iterable[Any] = ...,
     exact_entry: Iterable[Any] = ...,
     timing: Literal['visits', 'exact'] | str | None = ...,
     confidence: SupportsFloat = ...,
+    covariates: Iterable[Any] = ...,
+    categorical: Iterable[Any] = ...,
+    by_age: bool = ...,
+    censored: Mapping[str, Any] = ...,
+    at: Mapping[str, Any] = ...,
+    roles: Roles | Mapping[str, Any] | None = ...,
+    ages: AgeRange | Mapping[str, Any] | None = ...,
     catalogue: _Bases | None = None,
 ) -> PanelFit:
     """Rates from states seen at visits, as POST /v1/calibration/panel does.
 
     Args:
         file: A path, bytes, or a polars or pandas frame. A row for each visit: id, time (in
-            years) and state.
+            years) and state; with any age and covariates.
         settings: A dict or a model. Keywords replace its fields.
         columns: Your heading, or letter, for a column, as {"member_id": "PF No"}; or a list,
             where several hold it.
@@ -1127,12 +1154,21 @@ def fit_panel(
         decimal: The decimal mark, if the numbers do not show it.
         date_order: How 03/04/1980 reads, if the dates do not show it.
         two_digit_years_from: With 1930, the year 30 is 1930 and 29 is 2029.
+        id: The new basis's id.
+        title: The new basis's title.
         states: The states.
         transitions: The moves to estimate.
         exact_entry: States, such as death, whose time of entry is exact.
         timing: exact if every move is recorded, at the time that it happened. By default
             visits, with a warning if the data look exact.
         confidence: The level of the intervals.
+        covariates: Columns that multiply each rate by exp(β × value), as at the earlier visit.
+        categorical: Those whose numbers are only codes.
+        by_age: Gives each rate a Gompertz slope in the column age, and a basis.
+        censored: Words for any one of several states, as {"alive": ["well", "ill"]}.
+        at: Covariates' values for the rates and basis; by default, the means.
+        roles: The basis's; by default, the first state is the healthy one.
+        ages: The basis's; by default, from the youngest seen to 120.
         catalogue: By default, the bundled bases, SOJOURN_BASES_DIR and SOJOURN_TARIFFS_DIR.
     """
 
@@ -1160,7 +1196,7 @@ def find_generator(
 def graduate(
     request: GraduationRequest | Mapping[str, Any] | None = None,
     *,
-    law: Literal['constant', 'gompertz', 'makeham', 'gompertz_makeham', 'logit_gompertz_makeham', 'perks', 'perks_quintic'] | str = ...,
+    law: Literal['constant', 'gompertz', 'makeham', 'gompertz_makeham', 'logit_gompertz_makeham', 'weibull', 'perks', 'perks_quintic'] | str = ...,
     r: SupportsIndex | None = ...,
     s: SupportsIndex | None = ...,
     blend_age: SupportsFloat | None = ...,
@@ -1192,8 +1228,8 @@ def from_prevalence(
     title: str | None = ...,
     bands: Iterable[Any] = ...,
     model: Literal['four_state', 'three_state'] | str = ...,
-    healthy_mortality: ConstantLaw | Mapping[str, Any] | MakehamLaw | GompertzMakehamLaw | LogitGompertzMakehamLaw | PerksLaw | PolynomialLaw | TableLaw | LifeTableLaw | PiecewiseLaw | None = ...,
-    ill_mortality: ConstantLaw | Mapping[str, Any] | MakehamLaw | GompertzMakehamLaw | LogitGompertzMakehamLaw | PerksLaw | PolynomialLaw | TableLaw | LifeTableLaw | PiecewiseLaw | None = ...,
+    healthy_mortality: ConstantLaw | Mapping[str, Any] | MakehamLaw | GompertzMakehamLaw | LogitGompertzMakehamLaw | PerksLaw | WeibullLaw | PolynomialLaw | TableLaw | LifeTableLaw | PiecewiseLaw | None = ...,
+    ill_mortality: ConstantLaw | Mapping[str, Any] | MakehamLaw | GompertzMakehamLaw | LogitGompertzMakehamLaw | PerksLaw | WeibullLaw | PolynomialLaw | TableLaw | LifeTableLaw | PiecewiseLaw | None = ...,
     extra_mortality: SupportsFloat = ...,
     approach: Literal['raw', 'spline_prevalence', 'spline_incidence', 'power', 'linear', 'gompertz'] | str = ...,
     sex: Literal['male', 'female'] | str | None = ...,

@@ -86,7 +86,7 @@ def nested(depth):
         (table([0, 50], [0.1]), "one rate for each"),
         (table([50, 0], [0.1, 0.2]), "rising order"),
         (table([0, 50], [0, 0.2], "log_linear"), "use linear"),
-        ({"law": "weibull"}, "Use one of: constant, makeham"),
+        ({"law": "lognormal"}, "Use one of: constant, makeham"),
         (nested(4), "at most 4 deep"),
     ],
 )

@@ -70,11 +70,10 @@ def test_unused_short_or_distant_select_rates_are_flagged(api):
     [
         ({}, "age,q\n60,0.1", "/select: This needs"),
         ({"issue_age": 62}, BY_ISSUE, "/issue_age"),
-        ({"within_year": "udd"}, BY_ISSUE, "/within_year"),
         ({}, file({60: [0.005], 62: [0.006]}), "issue age 61"),
         ({}, file({60: [5.0]}), "not probabilities"),
     ],
-    ids=range(5),
+    ids=range(4),
 )
 def test_what_cannot_be_a_select_table_is_refused(api, settings, table, fault):
     assert fault in api.refused(ROUTE, settings | {"select": True}, table)
@@ -95,3 +94,11 @@ def test_prevalence_does_not_scale_uniform_deaths(api):
         "extra_mortality": 1,
     }
     assert "constant_force" in api.refused("calibration/prevalence", request)
+
+
+def test_issue_ages_with_no_first_rate_are_named_and_deaths_may_be_uniform(api):
+    rows = {60: ["", q(60, 1)]} | {x: [q(x, 0), q(x, 1)] for x in range(61, 66)}
+    settings = {"select": True, "select_layout": "issue_age", "within_year": "udd"}
+    result = api(ROUTE, settings, file(rows))
+    assert "from 60 to 60" in result["warnings"][0]["detail"]
+    assert result["basis"]["transitions"][0]["intensity"]["within_year"] == "udd"

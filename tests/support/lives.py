@@ -1,6 +1,7 @@
 """Lives simulated by thinning, sharing no code with Sojourn."""
 
 import numpy as np
+import polars as pl
 
 
 def simulate(laws, ages, years, random, ceiling):
@@ -39,3 +40,43 @@ def visits(laws, lives, random, ceiling, dead):
             for t, s in zip(times.tolist(), states, strict=True)
         ]
     return seen
+
+
+# For each move: its rate for a woman of 70, its slope in age, and the logarithm of a man's ratio.
+SURVEY = {
+    (0, 1): (0.06, 0.07, -0.2),
+    (1, 0): (0.25, -0.03, 0.1),
+    (0, 2): (0.02, 0.09, 0.5),
+    (1, 2): (0.12, 0.05, 0.3),
+}
+_NAMES = ["well", "ill", "dead"]
+SURVEY_MODEL = {
+    "states": _NAMES,
+    "transitions": [{"from": _NAMES[i], "to": _NAMES[j]} for i, j in SURVEY],
+    "exact_entry": ["dead"],
+}
+
+
+def survey(lives, random):
+    """Five visits about two years apart, to lives of 60 to 85, with deaths at their exact times."""
+    frames = []
+    for male in (0, 1):
+        laws = {
+            move: lambda age, law=law, male=male: (
+                law[0] * np.exp(law[1] * (age - 70) + law[2] * male)
+            )
+            for move, law in SURVEY.items()
+        }
+        ages, count = random.uniform(60, 85, lives // 2), lives // 2
+        life, time, state = simulate(laws, ages, 9, random, 1.2).T
+        times = 2 * np.arange(5) + random.uniform(-0.5, 0.5, (count, 5)) * (np.arange(5) > 0)
+        ids = np.arange(count).repeat(5)
+        seen = (life * 10 + time).searchsorted(ids * 10 + times.ravel(), "right") - 1
+        when = np.where(state[seen] == 2, time[seen], times.ravel())
+        columns = {
+            "id": 2 * ids + male,
+            "time": when,
+            "state": np.array(_NAMES)[state[seen].astype(int)],
+        }
+        frames.append(pl.DataFrame(columns | {"age": ages[ids] + when, "sex": "FM"[male]}))
+    return pl.concat(frames).unique(maintain_order=True)

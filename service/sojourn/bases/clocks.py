@@ -6,7 +6,14 @@ from typing import Annotated, Literal, NamedTuple, Self
 import numpy as np
 from pydantic import Discriminator, Field, Tag, model_validator
 
-from sojourn.bases.laws import BaseLaw, Probabilities, force_of
+from sojourn.bases.laws import (
+    LAST_MOMENT,
+    BaseLaw,
+    Probabilities,
+    WithinYear,
+    force_of,
+    uniform_force,
+)
 from sojourn.common import limits
 from sojourn.common.errors import FieldError
 from sojourn.common.models import Model
@@ -37,7 +44,7 @@ class UltimateTable(Model):
 
 
 class SelectTableLaw(BaseLaw):
-    """One-year probabilities by age at issue and policy year, each as a constant force."""
+    """One-year probabilities by age at issue and policy year."""
 
     law: Literal["select_table"] = Field(description="Names this law.")
     first_age: WholeAge = Field(description="The issue age of the first row.")
@@ -47,6 +54,7 @@ class SelectTableLaw(BaseLaw):
         description="A row for each issue age last birthday, x, with a q for each policy year.",
     )
     ultimate: UltimateTable = Field(description="After its row ends, year k takes the q at x + k.")
+    within_year: WithinYear = "constant_force"
 
     @model_validator(mode="after")
     def _rows_meet_the_ultimate_rates(self) -> Self:
@@ -68,15 +76,29 @@ class SelectTableLaw(BaseLaw):
         """The years after which every life has the ultimate rates."""
         return max(map(len, self.select))
 
-    def forces(self, clock: Clock, factors: Floats) -> Floats:
-        """μ in each cell, without the floor, once q is multiplied by `factors`."""
+    def _q(self, clock: Clock) -> Floats:
         q = self.ultimate.at(clock.issue_age + clock.year)
         is_select = (clock.year < self.period).any()
         for age in set(np.ravel(clock.issue_age).tolist()) if is_select else ():
             row = np.array(self.select[age - self.first_age])
             cells = (clock.year < len(row)) & (clock.issue_age == age)
             q[cells] = row[clock.year[cells]]
-        return force_of(q * factors)
+        return q
+
+    def forces(self, clock: Clock, factors: Floats, elapsed: Floats | float) -> Floats:
+        """μ shaped (cell, node), without the floor, once q is multiplied by `factors`.
+
+        Uniform deaths need the part of the policy year that has `elapsed`.
+        """
+        q = np.minimum(self._q(clock) * factors, 1.0)[:, None]
+        return uniform_force(q, np.asarray(elapsed)) if self.within_year == "udd" else force_of(q)
+
+    def last_moments(self, issue_age: int, years: int, factor: float) -> Floats:
+        """Times at which uniform deaths may run out of lives, if q is multiplied up to `factor`."""
+        if self.within_year != "udd":
+            return np.empty(0)
+        q = self._q(Clock(np.arange(years), issue_age, 0))
+        return np.flatnonzero(q * factor > 1 - 1e-7) + 1 - LAST_MOMENT
 
     def _unfloored(self, ages: Floats) -> Floats:
         """By age alone, this is the ultimate table."""

@@ -16,16 +16,33 @@ from sojourn.markov.arrays import Floats
 Coefficients = Annotated[list[Number], Field(max_length=12)]
 Base = Annotated[Number, Field(gt=0)]
 Probabilities = Annotated[list[Share], Field(min_length=1, max_length=limits.OLDEST_AGE + 1)]
+WithinYear = Annotated[
+    Literal["constant_force", "udd"],
+    AnyCase,
+    Field(
+        exclude_if=lambda value: value == "constant_force",
+        description="With udd, a year's moves are spread evenly over it.",
+    ),
+]
 
 # Uniform deaths with q = 1 have a force that grows without bound. The lives left for the year's
 # last two seconds go at once, and a move into their state in that time is not counted.
-_LAST_MOMENT = 2.0**-24
+LAST_MOMENT = 2.0**-24
 
 
 def force_of(q: Floats) -> Floats:
     """The constant force that gives a one-year probability, which is taken as at most 1."""
     with np.errstate(divide="ignore"):
         return np.asarray(-np.log1p(-np.minimum(q, 1.0)))
+
+
+def uniform_force(q: Floats, elapsed: Floats) -> Floats:
+    """The force that spreads a year's moves evenly, once some of the year has `elapsed`."""
+    emptied = (q > 1 - 1e-7) & (elapsed >= 1 - LAST_MOMENT)
+    # Lives outlast a table whose closing q is scaled down. That q holds, as a constant force.
+    beyond = elapsed >= 1
+    remaining = 1 - np.where(emptied | beyond, 0.0, elapsed) * q
+    return np.where(emptied, np.inf, np.where(beyond, force_of(q), q / remaining))
 
 
 class BaseLaw(Model):
@@ -165,6 +182,17 @@ class PerksLaw(BaseLaw):
         )
 
 
+class WeibullLaw(BaseLaw):
+    """(shape ÷ scale)·(x ÷ scale)^(shape − 1)."""
+
+    law: Literal["weibull"] = Field(description="Names this law.")
+    shape: Base = Field(description="Above 1 it rises with age. Below 1, start the basis after 0.")
+    scale: Base = Field(description="In years of age.")
+
+    def formula(self, ages: Floats) -> Floats:
+        return np.asarray(self.shape / self.scale * (ages / self.scale) ** (self.shape - 1))
+
+
 class PolynomialLaw(BaseLaw):
     """Σ coefficients[i]·(x − origin)ⁱ."""
 
@@ -221,11 +249,7 @@ class LifeTableLaw(BaseLaw):
     law: Literal["life_table"] = Field(description="Names this law.")
     first_age: Years = Field(description="The age of the first probability.")
     q: Probabilities = Field(description="One for each year of age.")
-    within_year: Annotated[Literal["constant_force", "udd"], AnyCase] = Field(
-        default="constant_force",
-        exclude_if=lambda value: value == "constant_force",
-        description="With udd, a year's moves are spread evenly over it.",
-    )
+    within_year: WithinYear = "constant_force"
 
     def _unfloored(self, ages: Floats) -> Floats:
         return self.forces(ages, 1.0)
@@ -236,12 +260,7 @@ class LifeTableLaw(BaseLaw):
         q = np.minimum(np.array(self.q)[years] * factors, 1.0)
         if self.within_year == "constant_force":
             return force_of(q)
-        elapsed = ages - self.first_age - years
-        emptied = (q > 1 - 1e-7) & (elapsed >= 1 - _LAST_MOMENT)
-        # Lives outlast a table whose closing q is scaled down. That q holds, as a constant force.
-        beyond = elapsed >= 1
-        remaining = 1 - np.where(emptied | beyond, 0.0, elapsed) * q
-        return np.where(emptied, np.inf, np.where(beyond, force_of(q), q / remaining))
+        return uniform_force(q, ages - self.first_age - years)
 
     def joins(self, low: float, high: float) -> list[float]:
         return [self.first_age + year for year in range(len(self.q) + 1)] + self.last_moments(1.0)
@@ -251,7 +270,7 @@ class LifeTableLaw(BaseLaw):
         if self.within_year != "udd":
             return []
         years = [year for year, q in enumerate(self.q) if q * factor > 1 - 1e-7]
-        return [self.first_age + year + 1 - _LAST_MOMENT for year in years]
+        return [self.first_age + year + 1 - LAST_MOMENT for year in years]
 
     def span(self) -> tuple[float, float]:
         return self.first_age, np.inf if self.q[-1] == 1 else self.first_age + len(self.q)
@@ -334,6 +353,7 @@ AgeLaw = (
     | GompertzMakehamLaw
     | LogitGompertzMakehamLaw
     | PerksLaw
+    | WeibullLaw
     | PolynomialLaw
     | TableLaw
     | LifeTableLaw

@@ -55,6 +55,17 @@ class Rated(NamedTuple):
                 ages += law.last_moments(math.prod(of_q) * (10 if column in laws.trends else 1))
         return ages
 
+    @property
+    def needs_exact_issue(self) -> bool:
+        """Whether lives issued within one year of age meet different rates at the same age."""
+        return any(each.within_year == "udd" for each in self.laws.selects)
+
+    def last_moments(self, issue_age: int, years: int) -> list[Floats]:
+        """In policy time, for select tables."""
+        of_q = math.prod(max(*each.factors, 1.0) for each in self.ratings if each.of_q)
+        factor = of_q * (10 if self.laws.trends else 1)
+        return [each.last_moments(issue_age, years, factor) for each in self.laws.selects]
+
     def by_duration(self, grid: Grid, clock: Clock) -> list[DurationMove]:
         """The moves that `at` leaves out, but for what ratings add to them."""
         laws, moves = self.laws, []
@@ -81,10 +92,11 @@ class Rated(NamedTuple):
             )
         return moves
 
-    def at(self, ages: Floats, clock: Clock | None) -> Floats:
+    def at(self, ages: Floats, clock: Clock | None, issued: float | None = None) -> Floats:
         """μ at ages shaped (cell, node), with an axis added for the moves.
 
         With no clock, these are the ultimate rates with no trend, and the first year's ratings.
+        One policy's rates also go by the exact age at which it was `issued`.
         """
         laws, middles = self.laws, (ages[:, 0] + ages[:, -1]) / 2
         values, whole_ages = laws.formulas(ages), middles.astype(np.intp)
@@ -100,8 +112,11 @@ class Rated(NamedTuple):
             scale = trend[:, column] * of_q[:, column]
             if isinstance(law, LifeTableLaw):
                 forces = law.forces(ages, scale[:, None])
+            elif clock is None:
+                forces = law.at(ages)
             else:
-                forces = law.at(ages) if clock is None else law.forces(clock, scale)[:, None]
+                elapsed = 0.0 if issued is None else (ages - issued - years[:, None]).clip(0)
+                forces = law.forces(clock, scale, elapsed)
             values[..., column] = np.maximum(forces, law.floor or 0.0)
             trend[:, column] = of_q[:, column] = 1.0
         if (of_q != 1).any():

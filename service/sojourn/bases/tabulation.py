@@ -6,7 +6,7 @@ one policy's lifetime, or the policy years of a book.
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from itertools import accumulate
 from typing import NamedTuple
 
@@ -86,6 +86,9 @@ class Decrements(NamedTuple):
         marks.append(
             start + anniversaries if by_year else np.arange(math.ceil(start), start + term)
         )
+        for life, each in zip(self.lives, issues, strict=True):
+            if life.laws.selects:
+                marks += [start + x for x in life.last_moments(each.last_birthday, math.ceil(term))]
         edges = _between(start, start + term, np.concatenate(marks))
 
         def axis(middles: Floats) -> list[tuple[Floats | float, Clock | None]]:
@@ -94,7 +97,7 @@ class Decrements(NamedTuple):
                 (each.age - start, Clock(years, each.last_birthday, each.year)) for each in issues
             ]
 
-        rates = self._tabulate(edges, axis)
+        rates = self._tabulate(edges, axis, issued=[each.age for each in issues])
         if self.lapsing and self.lapsing.at_year_end and len(anniversaries):
             hazards = self.lapsing.hazards(start + anniversaries - INSTANT, anniversaries - 1)
             rates = rates.with_closing_exits(start + anniversaries, hazards)
@@ -167,7 +170,13 @@ class Decrements(NamedTuple):
         years = np.zeros(grid.size, dtype=np.intp) if clock is None else clock.year
         return self.lapsing.hazards(grid.middles + np.ravel(shift), years)
 
-    def _tabulate(self, edges: Floats, axis: Axis, most_cells: int = 0) -> Rates:
+    def _tabulate(
+        self,
+        edges: Floats,
+        axis: Axis,
+        most_cells: int = 0,
+        issued: Sequence[float | None] = (None, None),
+    ) -> Rates:
         """Two lives are tabulated side by side, as if one model's states, and then combined."""
         lives = self.lives
         sizes = [len(life.laws.structure.names) for life in lives]
@@ -181,8 +190,8 @@ class Decrements(NamedTuple):
         def intensities(nodes: Floats) -> Floats:
             places = axis((nodes[:, 0] + nodes[:, -1]) / 2)
             parts = [
-                life.at((nodes + shift).clip(life.laws.low, life.laws.high - INSTANT), clock)
-                for life, (shift, clock) in zip(lives, places, strict=True)
+                life.at((nodes + shift).clip(life.laws.low, life.laws.high - INSTANT), clock, age)
+                for life, (shift, clock), age in zip(lives, places, issued, strict=False)
             ]
             return parts[0] if len(parts) == 1 else np.concatenate(parts, axis=-1)
 

@@ -67,6 +67,10 @@ def starts_too_late(name: str, term: float) -> str:
     return f"Cover ends after {term:.10g} years, so nothing could be paid. Give an earlier {name}."
 
 
+def _term_field(product: BaseProduct) -> str:
+    return "/product/term" if product.to_age is None else "/product/to_age"
+
+
 def scope_of(product: BaseProduct, placement: Placement) -> Scope:
     """What the product is sold on, if it can be sold to this life."""
     structure, (age, state, duration, _) = placement.structure, placement.start
@@ -78,7 +82,8 @@ def scope_of(product: BaseProduct, placement: Placement) -> Scope:
         if term < 1e-6:
             detail = f"The life is already {age:g}; give a later age."
             raise InputError("/product/to_age", detail, "conflict")
-    placement.check_term(term, "/product/term" if product.to_age is None else "/product/to_age")
+    if term > placement.limiting.longest_term + 1:  # a last period may yet need no rates
+        placement.check_term(term, _term_field(product))
     for pointer, terms in product.benefit_terms().items():
         if isinstance(terms, AnnuityTerms) and terms.starts >= term - INSTANT:
             raise InputError(f"{pointer}/starts", starts_too_late("starts", term), "conflict")
@@ -123,6 +128,11 @@ class Contract:
         )
         self.streams = streams = ProductStreams(product, scope_of(product, placement))
         self.start, self.term, self.warnings = placement.start, streams.end, placement.warnings
+        needed = None
+        if self.term > placement.elder.longest_term + INSTANT:
+            needed = self.term if product.surrender or self.method != "exact" else streams.last_need
+            if needed > placement.limiting.longest_term + INSTANT:
+                placement.check_term(self.term, _term_field(product))
         streams.check_method(self.method)
 
         if streams.has_memory:
@@ -130,7 +140,7 @@ class Contract:
         if streams.end > streams.term:
             placement.stop_lapses(streams.term)
 
-        self.process = placement.solve(self.term, with_clock=streams.needs_clock)
+        self.process = placement.solve(self.term, with_clock=streams.needs_clock, needed=needed)
         streams.check_on(self.process)
 
         self.discount = request.interest.discount()

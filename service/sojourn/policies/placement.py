@@ -39,9 +39,12 @@ NEEDS_A_DATE = (
 )
 
 
-def too_long(entry: Entry, age: float) -> str:
-    last = entry.basis.ages.max
-    return f"{entry.basis.id} ends at age {last:g}, so the longest term is {last - age:.10g} years."
+def too_long(entry: Entry, age: float, whose: str = "") -> str:
+    last, name = (
+        entry.basis.ages.max,
+        f"The {whose} life's basis, {entry.basis.id}," if whose else entry.basis.id,
+    )
+    return f"{name} ends at age {last:g}, so the longest term is {last - age:.10g} years."
 
 
 def outside(entry: Entry, age: float) -> str:
@@ -227,24 +230,42 @@ class Placement:
 
     def check_term(self, term: float, pointer: str) -> None:
         if term > self.limiting.longest_term + INSTANT:
-            detail = too_long(self.limiting.entry, self.limiting.issue.age)
-            raise InputError(pointer, detail, "outside_basis")
+            raise InputError(pointer, self._too_long_for(self.limiting), "outside_basis")
+
+    def _too_long_for(self, life: Insured) -> str:
+        whose = "" if len(self.lives) == 1 else "first" if life is self.lives[0] else "second"
+        return too_long(life.entry, life.issue.age, whose)
 
     def stop_lapses(self, term: float) -> None:
         """For a policy that is followed beyond its term."""
         lives, lapsing = self.decrements
         self.decrements = Decrements(lives, lapsing and lapsing._replace(until=term))
 
-    def solve(self, term: float, *, every_state: bool = False, with_clock: bool = False) -> Process:
+    def solve(
+        self,
+        term: float,
+        *,
+        every_state: bool = False,
+        with_clock: bool = False,
+        needed: float | None = None,
+    ) -> Process:
         """Transition probabilities from issue to `term`.
 
         A basis as it stands is solved once for all ages. Anything else is solved for this policy.
+        If no payment depends on the rates after `needed`, the last ones may stand in for them.
         """
         decrements, first = self.decrements, self.lives[0]
         (laws, ratings, *_), *others = decrements.lives
         with_clock = with_clock or bool(laws.durations)
+        is_beyond = term > self.limiting.longest_term + INSTANT
         if not (
-            with_clock or others or ratings or decrements.lapsing or laws.selects or laws.trends
+            is_beyond
+            or with_clock
+            or others
+            or ratings
+            or decrements.lapsing
+            or laws.selects
+            or laws.trends
         ):
             process = self._catalogue.process(first.entry, first.sex, decrements)
         elif not (with_clock or others) and first.issue.age % 1 == 0:
@@ -252,8 +273,11 @@ class Placement:
         else:
             issues = tuple(life.issue for life in self.lives)
             process = Process(decrements.for_policy(issues, term, with_clock=with_clock))
-        if term > self.elder.longest_term + INSTANT:
+        if (term if needed is None else needed) > self.elder.longest_term + INSTANT:
             self._check_elder_has_gone(process)
+        elif term > self.elder.longest_term + INSTANT:
+            detail = "The term outlasts a basis, whose last rates stand in. No payment needs them."
+            self.warnings.append(Notice(code="last_rates_held", detail=detail))
         if process.rates.empties_at(self.start.age):
             for life, rated in zip(self.lives, decrements.lives, strict=True):
                 _check_not_emptied(life, rated, every_state=every_state)
@@ -276,8 +300,7 @@ class Placement:
         shares = Forward(process.whole, state, age, age + elder.longest_term).final()
         own = shares[: sizes[0] * sizes[1]].reshape(sizes).sum(axis=int(elder is self.lives[0]))
         if own[list(elder.entry.structure.in_force)].sum() > MOST_IN_FORCE:
-            detail = too_long(elder.entry, elder.issue.age)
-            raise InputError(f"{elder.pointer}/age", detail, "outside_basis")
+            raise InputError(f"{elder.pointer}/age", self._too_long_for(elder), "outside_basis")
 
 
 def _check_not_emptied(life: Insured, rated: Rated, *, every_state: bool) -> None:

@@ -97,8 +97,8 @@ class DesignValuer:
         if many and table.reader.limited and self._valuer.need_own_rates:
             raise TooLargeError(
                 "/file",
-                "The rates in a claim change with the policy year, so continuous payments with "
-                "claim conditions need tables for each policy; send at most "
+                "Each policy needs tables of its own, for a select table's uniform deaths or for "
+                "continuous claims whose rates change with the policy year; send at most "
                 f"{limits.ROW_BY_ROW_POLICIES:,}.",
             )
 

@@ -39,8 +39,9 @@ class BookValuer:
             spell_changes = not changing.isdisjoint(trigger.spell)
             if rates.timed_states or stream.needs_clock:
                 self._clocked.append(index)
-            elif schedule.accrues and (
-                spell_changes or (schedule.delay and may_empty and self._empties_into(stream))
+            elif rates.decrements.lives[0].needs_exact_issue or (
+                schedule.accrues
+                and (spell_changes or (schedule.delay and may_empty and self._empties_into(stream)))
             ):
                 self._own.append(index)
             else:

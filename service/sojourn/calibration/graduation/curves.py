@@ -26,6 +26,7 @@ LawName = Literal[
     "makeham",
     "gompertz_makeham",
     "logit_gompertz_makeham",
+    "weibull",
     "perks",
     "perks_quintic",
 ]
@@ -71,7 +72,7 @@ class Form(Model):
 
     @property
     def parameters(self) -> int:
-        return {"perks": 6, "perks_quintic": 10}.get(self.law) or sum(self.orders)
+        return {"weibull": 2, "perks": 6, "perks_quintic": 10}.get(self.law) or sum(self.orders)
 
     @property
     def label(self) -> str:
@@ -149,6 +150,22 @@ def _gompertz_makeham(form: Form, crude: Crude) -> tuple[Law, Floats]:
             law="gompertz_makeham", polynomial=polynomial, exponent=exponent
         )
     return law, curve(best)
+
+
+def _weibull(crude: Crude) -> tuple[Law, Floats]:
+    if crude.ages.min() <= 0:
+        raise FitError("has no rate at age 0. Give the middle of the first year, 0.5")
+    axis = _Axis(np.log(crude.ages))  # on which it is a Gompertz law
+
+    def curve(parameters: Floats) -> Floats:
+        return np.asarray(np.exp(parameters[0] + parameters[1] * axis.scaled))
+
+    best = solve(curve, _gm_starts(axis.scaled, crude.rates, crude.weights, 0, 2), crude)
+    level, power = axis.raw(best)
+    if (shape := power + 1) <= 0:
+        raise FitError("cannot fall as fast as these rates do. Try gompertz")
+    scale = float(np.exp((np.log(shape) - level) / shape))
+    return laws.WeibullLaw(law="weibull", shape=shape, scale=scale), curve(best)
 
 
 def _perks(crude: Crude) -> tuple[laws.PerksLaw, Floats]:
@@ -236,6 +253,8 @@ def fit(form: Form, crude: Crude) -> Law:
                 law, fitted = _perks_quintic(
                     65.0 if form.blend_age is None else form.blend_age, crude
                 )
+            elif form.law == "weibull":
+                law, fitted = _weibull(crude)
             else:
                 law, fitted = (
                     _perks(crude) if form.law == "perks" else _gompertz_makeham(form, crude)

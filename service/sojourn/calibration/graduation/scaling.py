@@ -20,6 +20,8 @@ def scaled(law: Law, factor: float) -> Law:
         exponent = [each + math.log(factor) for each in law.exponent[:1]] + law.exponent[1:]
         polynomial = [each * factor for each in law.polynomial]
         return law.model_copy(update={"polynomial": polynomial, "exponent": exponent})
+    if isinstance(law, laws.WeibullLaw):
+        return law.model_copy(update={"scale": law.scale * factor ** (-1 / law.shape)})
     fields = _LINEAR_FIELDS[law.law]
     return law.model_copy(update={name: getattr(law, name) * factor for name in fields})
 
@@ -29,6 +31,8 @@ def directions(form: Form, law: Law, ages: Floats) -> Floats:
     if isinstance(law, laws.PerksLaw):
         nudged = (law.model_copy(update={name: getattr(law, name) + 1e-100j}) for name in "abcdkh")
         return np.column_stack([each.formula(ages).imag * 1e100 for each in nudged])
+    if isinstance(law, laws.WeibullLaw):
+        return np.column_stack([law.formula(ages), law.formula(ages) * np.log(ages)])
     (r, s), growing = form.orders, np.zeros(len(ages))
     if isinstance(law, laws.MakehamLaw):
         growing = law.b * law.c**ages

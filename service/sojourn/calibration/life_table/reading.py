@@ -70,9 +70,6 @@ def _check_select_settings(settings: LifeTableSettings, select: Rows) -> None:
             raise InputError(f"/{name}", f"{detail} Send one, or remove this.", "conflict")
     if settings.select and settings.issue_age is not None:
         raise InputError("/issue_age", "select serves every issue age; remove one.", "conflict")
-    if settings.select and settings.within_year == "udd":
-        detail = "A select table has a constant force in each year. Remove this, or use issue_age."
-        raise InputError("/within_year", detail, "conflict")
 
 
 def _followed(
@@ -119,6 +116,7 @@ def read_life_table(settings: LifeTableSettings, file: Source, catalogue: Catalo
     ages = _shared_ages(list(rates.values()), warnings)
     laws: dict[SexName | None, dict[str, Any]] = {
         sex: select_law(select, first, q, per or 1, warnings)
+        | {"within_year": settings.within_year}
         if settings.select
         else {"law": "life_table", "first_age": first, "q": q, "within_year": settings.within_year}
         for sex, (first, q) in rates.items()

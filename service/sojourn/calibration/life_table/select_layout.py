@@ -128,4 +128,11 @@ def by_issue_age(
         detail += f"select_layout says so. They look to be by attained age: {reason}."
     else:
         detail += "select_layout says so."
-    return rows_of(cells, layout), layout, [Notice(code="select_layout", detail=detail)]
+    rows, notices = rows_of(cells, layout), [Notice(code="select_layout", detail=detail)]
+    if layout == "issue_age" and (lost := sorted({age for age, _ in cells} - rows.keys())):
+        detail = (
+            f"{len(lost)} issue ages, from {lost[0]} to {lost[-1]}, have no rate for the first "
+            "policy year, so no life can be quoted at them."
+        )
+        notices.append(Notice(code="issue_ages_lost", detail=detail))
+    return rows, layout, notices

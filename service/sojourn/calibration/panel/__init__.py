@@ -1,4 +1,4 @@
-"""Constant intensities from states seen only at visits."""
+"""Intensities from states seen only at visits."""
 
 from sojourn.calibration.panel.fitting import (
     Observation,

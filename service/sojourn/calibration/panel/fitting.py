@@ -1,34 +1,58 @@
-"""Constant intensities from states seen only at visits."""
+"""Intensities from states seen only at visits."""
 
 from collections.abc import Callable
-from typing import Annotated, Any, Literal, NoReturn
 
 import numpy as np
-import polars as pl
-from pydantic import BeforeValidator, Field
-from scipy.optimize import minimize
 from scipy.special import ndtri
 
-from sojourn.bases.basis import Route
 from sojourn.bases.catalogue import Catalogue
 from sojourn.bases.structure import StateList
-from sojourn.calibration.exposure.histories import LIFE_ID
-from sojourn.calibration.panel.exact import looks_exact, maximum, occurrences
-from sojourn.calibration.panel.likelihood import PanelLikelihood
-from sojourn.calibration.state_words import codes
-from sojourn.common import limits
-from sojourn.common.errors import InputError, TooLargeError
-from sojourn.common.models import Model, Result, Suggestion, absent
-from sojourn.common.schema import AnyCase, Chance, Name, Notice, Number, Report
-from sojourn.files.columns.evidence import Column
-from sojourn.files.options import FileOptions, ReadAs
+from sojourn.calibration.panel.basis import basis_of
+from sojourn.calibration.panel.checking import poor_fit, state_counts
+from sojourn.calibration.panel.constant import (
+    TOO_SPARSE,
+    UNSETTLED,
+    WIDEST_ERROR,
+    crude_rates,
+    fit_exact,
+    fit_visits,
+    refuse_move,
+)
+from sojourn.calibration.panel.covariates import Term, applying, terms_of
+from sojourn.calibration.panel.exact import looks_exact
+from sojourn.calibration.panel.models import (
+    Effect,
+    Observation,
+    PanelEstimate,
+    PanelFit,
+    PanelModel,
+    PanelMove,
+    PanelRequest,
+    PanelSettings,
+)
+from sojourn.calibration.panel.regression import Maximum, Regression, Seen, maximise
+from sojourn.calibration.panel.visits import Pairs, Visits, from_file, from_request, possible_states
+from sojourn.common.errors import InputError, quoted
+from sojourn.common.models import Suggestion
+from sojourn.common.schema import Notice
 from sojourn.files.source import Source
-from sojourn.files.table import Table
-from sojourn.markov.arrays import Floats, Indices
+from sojourn.markov.arrays import Floats, Mask, closure
+from sojourn.markov.tables.process import indicator
 from sojourn.markov.tables.rates import Move
 
-_WIDEST_ERROR = 3.0  # of a rate's logarithm: an interval of over 300 times either way
-_LATEST = 1e6
+__all__ = [
+    "Observation",
+    "PanelEstimate",
+    "PanelFit",
+    "PanelModel",
+    "PanelMove",
+    "PanelRequest",
+    "PanelSettings",
+    "fit_panel",
+    "fit_panel_file",
+]
+
+_LARGEST_LOG = 50
 _LOOKS_EXACT = (
     "Nearly every row but a life's last is a change of state, as in a record of moves, not of "
     'visits. If each move happened at its recorded time, set timing to "exact".'
@@ -36,128 +60,14 @@ _LOOKS_EXACT = (
 _EXACT = Suggestion(setting="timing", options=["exact"])
 
 
-def _digits_as_text(value: Any) -> Any:
-    return str(value) if type(value) is int else value
-
-
-Label = Annotated[Name, BeforeValidator(_digits_as_text, json_schema_input_type=str | int)]
-
-
-class PanelMove(Route):
-    """A move that can happen directly."""
-
-    source: Label = Field(alias="from", description="The state left.")
-    target: Label = Field(alias="to", description="The state entered.")
-
-
-class Observation(Model):
-    """One visit."""
-
-    id: Label = Field(description="The life seen.")
-    time: Annotated[Number, Field(ge=-_LATEST, le=_LATEST)] = Field(description="When, in years.")
-    state: Label = Field(description="The state seen.")
-
-
-class PanelModel(Model):
-    states: list[Label] = Field(min_length=2, max_length=20, description="The states.")
-    transitions: list[PanelMove] = Field(
-        min_length=1, max_length=limits.PANEL_TRANSITIONS, description="The moves to estimate."
-    )
-    exact_entry: list[Label] = Field(
-        default=[],
-        max_length=20,
-        description="States, such as death, whose time of entry is exact.",
-    )
-    timing: Annotated[Literal["visits", "exact"], AnyCase] | None = Field(
-        default=None,
-        description="exact if every move is recorded, at the time that it happened. By default "
-        "visits, with a warning if the data look exact.",
-    )
-    confidence: Chance = Field(default=0.95, description="The level of the intervals.")
-
-
-class PanelRequest(PanelModel):
-    """A model, and the visits to fit it to."""
-
-    observations: list[Observation] = Field(
-        min_length=2, max_length=limits.OBSERVATIONS, description="In any order."
-    )
-
-
-class PanelSettings(PanelModel, FileOptions):
-    """A model to fit to a file of visits."""
-
-
-class PanelEstimate(Result):
-    """One intensity."""
-
-    source: str = Field(serialization_alias="from", description="The state left.")
-    target: str = Field(serialization_alias="to", description="The state entered.")
-    rate: float = Field(description="The maximum-likelihood intensity.")
-    standard_error: float = Field(description="From the observed information.")
-    lower: float = Field(description="The lower limit, symmetric in the rate's logarithm.")
-    upper: float = Field(description="The upper limit.")
-
-
-class PanelFit(Report):
-    """Intensities fitted to visits."""
-
-    estimates: list[PanelEstimate] = Field(description="In the order of transitions.")
-    minus_two_log_likelihood: float = Field(description="At the maximum.")
-    lives: int = Field(description="Lives seen at least twice.")
-    read_as: ReadAs | None = Field(
-        default=None, exclude_if=absent, description="How a file was understood."
-    )
-
-
 def fit_panel(request: PanelRequest, catalogue: Catalogue) -> PanelFit:
-    states, seen = StateList(request.states), request.observations
-    state = np.array(
-        [states.find(each.state, f"/observations/{i}/state") for i, each in enumerate(seen)]
-    )
-
-    def refuse(row: int, field: str, detail: str) -> NoReturn:
-        raise InputError(f"/observations/{row}/{field}", detail, "invalid")
-
-    ids, times = pl.Series([each.id for each in seen]), np.array([each.time for each in seen])
-    return _fit(request, ids, times, state, refuse)
+    return _fit(request, from_request(request))
 
 
 def fit_panel_file(settings: PanelSettings, file: Source, catalogue: Catalogue) -> PanelFit:
-    """A row for each visit: id, time (in years) and state."""
-    table = Table(
-        file,
-        (
-            LIFE_ID,
-            Column("time", "years|age", True, "Times must be in years, not dates or months."),
-            Column("state", "status", True),
-        ),
-        settings,
-    )
-    if len(table) > limits.OBSERVATIONS:
-        raise TooLargeError("/file", f"Give at most {limits.OBSERVATIONS:,} visits.")
-    ids, times, state = (
-        table.labels("id"),
-        table.numbers("time"),
-        table.words("state", codes(settings.states)),
-    )
-    for name, blank in {
-        "id": (ids == "").to_numpy(),
-        "time": np.isnan(times),
-        "state": state < 0,
-    }.items():
-        table.reject_blank(blank, name)
-    table.reject_cells(
-        np.abs(times) > _LATEST, "time", "is too large for a time in years.", "out_of_range"
-    )
-    table.insist(on_all=True)  # a missing visit, such as a death, would bias the rates
-
-    def refuse(row: int, field: str, detail: str) -> NoReturn:
-        raise InputError(
-            "/file", f"Row {table.rows[row]}, {table.heading(field)}: {detail}", "invalid"
-        )
-
-    result = _fit(settings, ids, times, state, refuse)
+    """A row for each visit: id, time (in years) and state; with any age and covariates."""
+    visits, table = from_file(settings, file)
+    result = _fit(settings, visits)
     result.warn(table.warnings)
     result.read_as = table.read_as
     return result
@@ -174,130 +84,160 @@ def _moves(model: PanelModel, states: StateList) -> list[Move]:
     return moves
 
 
-def _fit(
-    model: PanelModel,
-    ids: pl.Series,
-    times: Floats,
-    state: Indices,
-    refuse: Callable[[int, str, str], NoReturn],
-) -> PanelFit:
-    states, size = StateList(model.states), len(model.states)
-    moves, life = _moves(model, states), ids.rank("dense").to_numpy()
-    order = np.lexsort((times, life))
-    paired = life[order[1:]] == life[order[:-1]]
-    earlier, later = order[:-1][paired], order[1:][paired]
-    if not len(later):
-        refuse(0, "id", "No life is seen twice, so no move can be observed. Give repeated visits.")
-    before, after, gaps = state[earlier], state[later], times[later] - times[earlier]
-    if (gaps < 1e-9).any():
-        refuse(later[gaps.argmin()], "time", "This life is seen twice at one time; keep one visit.")
+def _seen(model: PanelModel, moves: list[Move], visits: Visits, pairs: Pairs) -> Seen:
+    """If the moves can explain every pair."""
+    states, possible = StateList(model.states), possible_states(model)
+    size, names = len(model.states), [*model.states, *model.censored]
     direct = np.eye(size, dtype=bool)
     direct[tuple(np.array(moves).T)] = True
-    if not (possible := np.linalg.matrix_power(direct, size)[before, after]).all():
-        pair = possible.argmin()
-        move = f"{model.states[before[pair]]} to {model.states[after[pair]]}"
-        refuse(
-            later[pair], "state", f"No transitions lead from {move}. Add one, or correct the visit."
-        )
-    exact = np.isin(after, states.find_all(model.exact_entry, "/exact_entry")) & (before != after)
-    is_last = np.append(later[:-1] != earlier[1:], True)
-    doubtful = model.timing is None and looks_exact(before != after, is_last)
+
+    def check(allowed: Mask, word: Callable[[str, str], str]) -> None:
+        if not (is_allowed := (possible @ allowed @ possible.T)[pairs.before, pairs.after]).all():
+            pair = is_allowed.argmin()
+            visits.refuse(
+                pairs.later[pair],
+                "state",
+                word(names[pairs.before[pair]], names[pairs.after[pair]]),
+            )
+
+    check(
+        closure(direct), "No transitions lead from {} to {}. Add one, or correct the visit.".format
+    )
+    timed = states.find_all(model.exact_entry, "/exact_entry")
     if model.timing == "exact":
-        if not (listed := direct[before, after]).all():
-            pair = listed.argmin()
-            move = f"{model.states[before[pair]]} → {model.states[after[pair]]}"
-            detail = f"With exact timing, {move} must be in transitions. Add it, or a missing row."
-            refuse(later[pair], "state", detail)
-        best, errors, value = _fit_exact(model, *occurrences(moves, before, after, gaps))
-    else:
-        likelihood = PanelLikelihood(size, moves, before, after, gaps, exact)
-        counts, exposures = occurrences(moves, before, after, gaps)
-        crude = (counts + 0.5) / (exposures + gaps.mean())
-        ceiling = np.log([likelihood.fastest / (direct[i].sum() - 1) for i, _ in moves])
-        try:
-            best, errors, value = _maximise(model, likelihood, np.log(crude), ceiling)
-        except InputError:
-            if not doubtful:
-                raise
-            detail = f"These rows cannot be fitted as visits. {_LOOKS_EXACT}"
-            raise InputError("/timing", detail, "conflict", _EXACT) from None
-    reach = float(ndtri((1 + model.confidence) / 2)) * errors
-    figures = np.exp([best, best - reach, best + reach]).T.tolist()
+        if model.censored:
+            detail = "A record of every move leaves no state in doubt; remove one setting."
+            raise InputError("/censored", detail, "conflict")
+        check(
+            direct,
+            "With exact timing, {} → {} must be in transitions. Add it, or a missing row.".format,
+        )
+        timed = tuple(range(size))
+    is_exact = np.isin(pairs.after, timed) & (pairs.before != pairs.after)
+    return Seen(possible[pairs.before].T, possible[pairs.after].T, is_exact)
+
+
+def _label(move: PanelMove) -> str:
+    return f"{move.source} → {move.target}"
+
+
+def _with_effects(
+    model: PanelModel,
+    likelihood: Regression,
+    terms: list[Term],
+    start: Floats,
+    warnings: list[Notice],
+) -> Maximum:
+    """An effect that the data cannot identify is left out, and the rest are fitted again."""
+    free, left_out = applying(model, terms), []
+    parameters = np.column_stack([start, np.zeros((len(start), len(terms)))])
+    if not likelihood.is_workable(likelihood.gaps(parameters)):
+        detail = (
+            "These visits and moves are too much work. Give fewer, or merge the fastest states."
+        )
+        raise InputError("/transitions", detail, "too_large")
+    while True:
+        found = maximise(likelihood, parameters, free)
+        doubts = np.where(found.errors[:, 1:] > WIDEST_ERROR, found.errors[:, 1:], 0.0)
+        if not doubts.any():
+            break
+        move, term = np.unravel_index(doubts.argmax(), doubts.shape)
+        free[move, 1 + term] = False
+        left_out.append(f"{terms[term].name} on {_label(model.transitions[move])}")
+        is_sound = found.errors.max(axis=1, keepdims=True) <= WIDEST_ERROR
+        parameters = np.where(is_sound, found.parameters, parameters)
+    if found.errors.max() > WIDEST_ERROR:
+        refuse_move(model, found.errors[:, 0].argmax(), TOO_SPARSE)
+    if not found.has_converged:
+        refuse_move(model, found.errors.max(axis=1).argmax(), UNSETTLED)
+    if left_out:
+        detail = (
+            f"The data cannot identify the effect of {'; '.join(left_out)}, so the fit has none."
+        )
+        warnings.append(Notice(code="effect_not_identified", detail=detail))
+    return found
+
+
+def _estimates(model: PanelModel, terms: list[Term], found: Maximum) -> list[PanelEstimate]:
+    scales = [1.0, *(each.scale for each in terms)]
+    reach = float(ndtri((1 + model.confidence) / 2)) * found.errors
+    logs = np.array([found.parameters, found.parameters - reach, found.parameters + reach]) / scales
+    if np.abs(logs).max() > _LARGEST_LOG:
+        name = terms[np.abs(logs).max(axis=(0, 1)).argmax() - 1].name
+        detail = (
+            f"{quoted(name)} varies by far less than 1, so its ratio would be huge. Rescale it."
+        )
+        raise InputError("/covariates", detail, "out_of_range")
+    estimates = []
+    for move, errors, ((rate, lower, upper), *ratios) in zip(
+        model.transitions, found.errors, np.exp(logs).transpose(1, 2, 0).tolist(), strict=True
+    ):
+        effects = {
+            term.name: Effect(
+                ratio=ratio, lower=low, upper=high, level=term.level, against=term.against
+            )
+            for term, error, (ratio, low, high) in zip(terms, errors[1:], ratios, strict=True)
+            if error
+        }
+        figures = {"rate": rate, "standard_error": rate * errors[0], "lower": lower, "upper": upper}
+        estimates.append(
+            PanelEstimate(source=move.source, target=move.target, **figures, effects=effects)
+        )
+    return estimates
+
+
+def _vague(model: PanelModel, terms: list[Term], errors: Floats) -> list[Notice]:
     vague = [
-        f"{t.source} → {t.target}"
-        for t, error in zip(model.transitions, errors, strict=True)
-        if error > 0.5
+        (f"{terms[term - 1].name} on " if term else "") + _label(model.transitions[move])
+        for move, term in np.argwhere(errors > [0.5, *[1.0] * len(terms)]).tolist()
     ]
     detail = f"The data say little about {', '.join(vague)}; rely on the intervals."
-    warnings = [Notice(code="wide_interval", detail=detail)] if vague else []
+    return [Notice(code="wide_interval", detail=detail)] if vague else []
+
+
+def _fit(model: PanelModel, visits: Visits) -> PanelFit:
+    states, is_timed = StateList(model.states), model.timing == "exact"
+    moves, pairs, warnings = _moves(model, states), Pairs.of(visits), list[Notice]()
+    seen, terms = _seen(model, moves, visits, pairs), terms_of(model, visits, pairs, warnings)
+    likelihood = Regression(moves, pairs, seen, terms, by_age=model.by_age, is_timed=is_timed)
+    is_last = np.append(pairs.is_first[1:], True)
+    doubtful = model.timing is None and looks_exact(pairs.before != pairs.after, is_last)
+    try:
+        if terms or model.censored:
+            found = _with_effects(model, likelihood, terms, crude_rates(moves, pairs), warnings)
+        else:  # constant rates share their powers of one matrix, which is far quicker
+            best, errors, value = (
+                fit_exact(model, moves, pairs)
+                if is_timed
+                else fit_visits(model, moves, pairs, seen.is_exact)
+            )
+            found = Maximum(best[:, None], errors[:, None], value)
+    except InputError:
+        if not doubtful:
+            raise
+        detail = f"These rows cannot be fitted as visits. {_LOOKS_EXACT}"
+        raise InputError("/timing", detail, "conflict", _EXACT) from None
+    warnings += _vague(model, terms, found.errors)
     if doubtful:
         warnings.append(Notice(code="times_look_exact", detail=_LOOKS_EXACT, suggestion=_EXACT))
+    opens = visits.times[pairs.earlier]
+    in_study = opens - opens[np.maximum.accumulate(np.arange(len(opens)) * pairs.is_first)]
+    is_end = ~np.isin(range(len(model.states)), [source for source, _ in moves])
+    timed = (is_end & indicator(states.find_all(model.exact_entry, ""), len(is_end))) | is_timed
+    clock = terms[-1].values if model.by_age else in_study
+    counts = state_counts(likelihood, found.parameters, pairs, model.states, timed, clock)
+    estimates = _estimates(model, terms, found)
+    basis = (
+        basis_of(model, moves, terms, found.parameters, pairs.gaps, warnings)
+        if model.by_age
+        else None
+    )
     return PanelFit(
-        warnings=warnings,
-        estimates=[
-            PanelEstimate(
-                **dict(each), rate=rate, standard_error=rate * error, lower=lower, upper=upper
-            )
-            for each, error, (rate, lower, upper) in zip(
-                model.transitions, errors, figures, strict=True
-            )
-        ],
-        minus_two_log_likelihood=2 * value,
-        lives=len(np.unique(life[later])),
+        warnings=warnings + poor_fit(counts),
+        estimates=estimates,
+        minus_two_log_likelihood=2 * found.value,
+        lives=int(pairs.is_first.sum()),
+        at={each.name: each.at for each in terms},
+        state_counts=counts,
+        basis=basis,
     )
-
-
-def _fit_exact(
-    model: PanelModel, counts: Floats, exposures: Floats
-) -> tuple[Floats, Floats, float]:
-    if not counts.all():
-        each = model.transitions[index := int(counts.argmin())]
-        detail = f"{each.source} → {each.target} never happens in the data; remove it."
-        raise InputError(f"/transitions/{index}", detail, "too_little_data")
-    return maximum(counts, exposures)
-
-
-def _maximise(
-    model: PanelModel, likelihood: PanelLikelihood, start: Floats, ceiling: Floats
-) -> tuple[Floats, Floats, float]:
-    """The logarithms of the rates, their standard errors, and −log L."""
-
-    def refuse(index: Any, why: str) -> NoReturn:
-        each = model.transitions[index]
-        raise InputError(
-            f"/transitions/{index}", f"{each.source} → {each.target} {why}", "conflict"
-        )
-
-    start = np.minimum(start, ceiling - 1)
-    bounds = list(zip(start - 20, ceiling, strict=True))
-    options: Any = {"maxfun": 600, "ftol": 1e-14, "gtol": 1e-6, "maxcor": 30}
-    best = minimize(
-        likelihood, start, jac=True, method="L-BFGS-B", bounds=bounds, options=options
-    ).x
-    if (best > ceiling - 0.01).any():
-        refuse(
-            (best - ceiling).argmax(),
-            "is too fast to measure at these visits. Merge its two states, or split the "
-            "longest gaps.",
-        )
-    nudges = 1e-4 * np.eye(len(best))
-    hessian = (
-        np.array([likelihood(best + each)[1] - likelihood(best - each)[1] for each in nudges])
-        / 2e-4
-    )
-    curvatures, directions = np.linalg.eigh((hessian + hessian.T) / 2)
-    covariance = directions / np.maximum(curvatures, 1e-12) @ directions.T
-    errors = np.sqrt(covariance.diagonal())
-    if errors.max() > _WIDEST_ERROR:
-        refuse(
-            errors.argmax(),
-            "cannot be estimated: the data are too sparse for it. Remove it, merge states, "
-            "or add visits.",
-        )
-    step = covariance @ likelihood(best)[1]
-    if (np.abs(step) > 0.01 * errors).any():
-        refuse(
-            (np.abs(step) / errors).argmax(),
-            "did not converge. Try fewer transitions, or merge states.",
-        )
-    return best - step, errors, likelihood(best - step)[0]

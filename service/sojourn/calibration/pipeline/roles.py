@@ -40,11 +40,18 @@ def _completed(given: Roles, states: list[str], left: set[str], warnings: list[N
     return given.model_copy(update={"exited": [*given.exited, *unlisted]})
 
 
-def _assumed(states: list[str], left: set[str], warnings: list[Notice]) -> Roles:
+def _assumed(
+    states: list[str], left: set[str], warnings: list[Notice], is_one_end_death: bool
+) -> Roles:
     exited = list(filter(names_an_exit, states))
     dead = [name for name in states if name not in left and name not in exited]
     for name in dead:
-        if not DEATH.search(name):
+        if not DEATH.search(name) and is_one_end_death and len(dead) == 1:
+            detail = (
+                f"{quoted(name)} is never left, so it is taken to be death. If not, give roles."
+            )
+            warnings.append(Notice(code="death_assumed", detail=detail))
+        elif not DEATH.search(name):
             raise InputError(
                 "/roles",
                 f"The file has no moves out of {quoted(name)}. Add them or, if it is never left, "
@@ -66,6 +73,18 @@ def _assumed(states: list[str], left: set[str], warnings: list[Notice]) -> Roles
 
 def roles_for(given: Roles | None, data: ExperienceFile, warnings: list[Notice]) -> Roles:
     left = {data.states[series.move[0]] for series in data.series}
+    return roles_of(given, data.states, left, warnings)
+
+
+def roles_of(
+    given: Roles | None,
+    states: list[str],
+    left: set[str],
+    warnings: list[Notice],
+    *,
+    is_one_end_death: bool = False,
+) -> Roles:
+    """`left` are the states that have moves out."""
     if given:
-        return _completed(given, data.states, left, warnings)
-    return _assumed(data.states, left, warnings)
+        return _completed(given, states, left, warnings)
+    return _assumed(states, left, warnings, is_one_end_death)

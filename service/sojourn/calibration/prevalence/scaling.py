@@ -33,6 +33,8 @@ def scaled_law(law: Law, factor: float) -> Law:
     }
     if isinstance(law, laws.GompertzMakehamLaw) and law.exponent:
         changes["exponent"] = [law.exponent[0] + math.log(factor), *law.exponent[1:]]
+    elif isinstance(law, laws.WeibullLaw):
+        changes["scale"] = law.scale * factor ** (-1 / law.shape)
     elif isinstance(law, laws.LifeTableLaw):
         changes["q"] = [1 - (1 - q) ** factor for q in law.q]
     elif isinstance(law, laws.PiecewiseLaw):

@@ -89,6 +89,14 @@ class ProductStreams:
         return float(min(max(stream.schedule.stop for stream in self.all), self.term))
 
     @property
+    def last_need(self) -> float:
+        """The last time at which anything depends on where the life is."""
+        return max(
+            x.stop if x.accrues else float(x.dates(0.0, x.stop)[0].max(initial=0.0))
+            for _, x in self.all
+        )
+
+    @property
     def paying(self) -> Trigger:
         """Being in a premium state."""
         return self.premiums[0][1].trigger

@@ -8,12 +8,14 @@ import { quoteOn } from "../quote/page.js";
 import { asking, readingCard } from "../reading.js";
 import { keepUploadForm } from "../session.js";
 import { fitCards, tableCard } from "./fit.js";
+import { panelCards, panelModel } from "./panel.js";
 
 const form = document.getElementById("data-form");
 const fields = form.elements;
 const ask = asking(form);
 const HELP = {
   experience: "CSV or Excel, with the columns from, to, age, sex, events and exposure. Exposure is the years lived in the state left. To get these from dated records, use the API's /v1/calibration/exposure.",
+  panel: "CSV or Excel, with a row for each visit: id, state, the age then, and any sex or other covariate.",
   "life-table": "XTbML, CSV or Excel, with age and either q (the chance of dying) or l (the number living), or a column for each sex.",
   saved: "A basis downloaded from this page, or any basis file in JSON.",
 };
@@ -24,6 +26,7 @@ function suitKind() {
   for (const part of form.querySelectorAll("[data-for-fitting]")) part.hidden = kind === "saved";
   if (kind !== "saved") form.querySelector("a[download]").href = `samples/${kind}.csv`;
   for (const name of ["close", "per", "table"]) show(fields[name], kind === "life-table");
+  for (const name of ["moves", "covariates", "censored", "exact_deaths"]) show(fields[name], kind === "panel");
   show(fields.pool, kind === "experience");
   form.querySelector(":scope > button").textContent = kind === "saved" ? "Load the basis" : "Make the basis";
 }
@@ -72,16 +75,20 @@ async function reload(signal, display) {
 
 async function calibrate(signal, display) {
   const { file, reading } = upload(form);
-  const isTable = fields.kind.value === "life-table";
-  const options = isTable ? { close: fields.close.checked, ...numbers(fields, "per", "table") } : { by_sex: !fields.pool.checked };
+  const [route, options, cards] = {
+    experience: ["basis", () => ({ by_sex: !fields.pool.checked }), ({ report }) => fitCards(report)],
+    panel: ["panel", () => panelModel(fields), panelCards],
+    "life-table": ["life-table", () => ({ close: fields.close.checked, ...numbers(fields, "per", "table") }), ({ basis }) => tableCard(basis, signal)],
+  }[fields.kind.value];
   const title = fields.basis_name.value.trim();
   if (!title) throw refuse("/title", "Type a name.");
-  const body = { id: idFrom(title), title, ...reading, ...options };
-  const { basis, warnings, report, rejected = [], read_as: read } = await ask(file, body, () => call(`calibration/${isTable ? "life-table" : "basis"}`, { body, file, signal }));
+  const body = { id: idFrom(title), title, ...reading, ...options() };
+  const result = await ask(file, body, () => call(`calibration/${route}`, { body, file, signal }));
+  const { basis, warnings, rejected = [], read_as: read } = result;
   display(
     basisCard(basis, warnings),
     rowsLeftOut("Rows left out of the fit", rejected, form),
-    isTable ? await tableCard(basis, signal) : fitCards(report),
+    await cards(result),
     readingCard(read));
 }
 
