@@ -4,7 +4,7 @@ PORT ?= 8000
 SOJOURN_TARIFFS_DIR ?= examples/tariffs
 BIN := .venv/bin
 
-.PHONY: run test lint check-install bench peers openapi
+.PHONY: run test lint check-install check-image bench peers openapi
 
 run: .venv/.runtime
 	SOJOURN_TARIFFS_DIR="$(SOJOURN_TARIFFS_DIR)" $(BIN)/sojourn serve --host $(HOST) --port $(PORT)
@@ -21,6 +21,10 @@ lint: .venv/.dev
 # These tests build fresh environments, so they download packages.
 check-install: .venv/.dev
 	$(BIN)/pytest -m install
+
+# Builds and runs the image. It needs Debian, podman, runc, debootstrap and root.
+check-image: .venv/.dev
+	$(BIN)/pytest -m image
 
 bench: .venv/.dev
 	$(BIN)/python -m benchmarks $(ONLY)

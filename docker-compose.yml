@@ -1,7 +1,7 @@
 services:
   sojourn:
     build: .
-    image: sojourn:1.1.0
+    image: sojourn:1.2.0
     init: true
     restart: unless-stopped
     read_only: true
@@ -10,8 +10,17 @@ services:
     stop_grace_period: 130s  # longer than the deadline on work in flight
     environment:
       SOJOURN_API_KEYS: ${SOJOURN_API_KEYS:-}
+      SOJOURN_QUOTE_KEYS: ${SOJOURN_QUOTE_KEYS:-}
+      SOJOURN_QUOTE_DAYS: ${SOJOURN_QUOTE_DAYS:-0}
+      SOJOURN_TIME_ZONE: ${SOJOURN_TIME_ZONE:-Africa/Nairobi}
+      SOJOURN_SIGNING_KEY: ${SOJOURN_SIGNING_KEY:-}
       SOJOURN_CORS_ORIGINS: ${SOJOURN_CORS_ORIGINS:-}
       SOJOURN_ROOT_PATH: ${SOJOURN_ROOT_PATH:-}
+    volumes:
+      - type: bind
+        source: ${SOJOURN_TARIFFS_DIR:-./examples/tariffs}
+        target: /tariffs
+        read_only: true
     deploy:
       replicas: 2
       resources:

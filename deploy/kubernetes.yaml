@@ -1,4 +1,6 @@
 # First: kubectl create secret generic sojourn --from-literal=api-keys=YOUR_KEY
+# For a portal, add quote-keys and signing-key to that secret, and then:
+#   kubectl create configmap sojourn-tariffs --from-file=YOUR_TARIFFS_FOLDER
 apiVersion: apps/v1
 kind: Deployment
 metadata:
@@ -20,13 +22,21 @@ spec:
         seccompProfile: {type: RuntimeDefault}
       containers:
         - name: sojourn
-          image: sojourn:1.1.0  # push the image where the cluster can pull it, and name it here
+          image: sojourn:1.2.0  # push the image where the cluster can pull it, and name it here
           ports:
             - {name: http, containerPort: 8000}
           env:
             - name: SOJOURN_API_KEYS
               valueFrom:
                 secretKeyRef: {name: sojourn, key: api-keys}
+            - name: SOJOURN_QUOTE_KEYS
+              valueFrom:
+                secretKeyRef: {name: sojourn, key: quote-keys, optional: true}
+            - name: SOJOURN_SIGNING_KEY
+              valueFrom:
+                secretKeyRef: {name: sojourn, key: signing-key, optional: true}
+            - {name: SOJOURN_QUOTE_DAYS, value: "0"}
+            - {name: SOJOURN_TIME_ZONE, value: Africa/Nairobi}
           resources:
             requests: {cpu: "1", memory: 1Gi}
             limits: {memory: 4Gi}
@@ -46,9 +56,12 @@ spec:
             capabilities: {drop: [ALL]}
           volumeMounts:
             - {name: tmp, mountPath: /tmp}
+            - {name: tariffs, mountPath: /tariffs, readOnly: true}
       volumes:
         - name: tmp
           emptyDir: {medium: Memory}
+        - name: tariffs
+          configMap: {name: sojourn-tariffs, optional: true}
 ---
 apiVersion: v1
 kind: Service

@@ -75,6 +75,16 @@ def quote(
 ) -> Quote:
     """Quote a premium, as POST /v1/quotes does.
 
+    Example:
+        sojourn.quote(
+            basis='au-ltc-1998',
+            life={'age': 40, 'sex': 'female'},
+            interest={'effective': 0.04},
+            product={'type': 'ltc_standalone',
+                     'annual_benefit': 20800,
+                     'premium': {'frequency': 'monthly'}},
+        )
+
     Args:
         request: A dict or a model. Keywords replace its fields.
         basis: A basis's id, or a whole basis.
@@ -109,6 +119,17 @@ def reserves(
 ) -> Reserves:
     """Reserves in every living state, as POST /v1/reserves does.
 
+    Example:
+        sojourn.reserves(
+            basis='au-ltc-1998',
+            life={'age': 40, 'sex': 'female'},
+            interest={'effective': 0.04},
+            product={'type': 'ltc_standalone',
+                     'annual_benefit': 20800,
+                     'premium': {'frequency': 'monthly'}},
+            step=10,
+        )
+
     Args:
         request: A dict or a model. Keywords replace its fields.
         basis: A basis's id, or a whole basis.
@@ -142,6 +163,13 @@ def probabilities(
 ) -> Probabilities:
     """Transition probabilities, as POST /v1/probabilities does.
 
+    Example:
+        sojourn.probabilities(
+            basis='textbook-disability',
+            life={'age': 60},
+            times=[1, 10],
+        )
+
     Args:
         request: A dict or a model. Keywords replace its fields.
         basis: A basis's id, or a whole basis.
@@ -171,6 +199,14 @@ def epvs(
     catalogue: _Bases | None = None,
 ) -> Epvs:
     """Present values of unit payments, as POST /v1/epvs does.
+
+    Example:
+        sojourn.epvs(
+            basis='textbook-disability',
+            life={'age': 60},
+            interest={'effective': 0.05},
+            term=10,
+        )
 
     Args:
         request: A dict or a model. Keywords replace its fields.
@@ -205,6 +241,29 @@ def cashflows(
     catalogue: _Bases | None = None,
 ) -> Cashflows:
     """Expected payments by period, as POST /v1/cashflows does.
+
+    Example:
+        sojourn.cashflows(
+            basis='ke-nhif-2012',
+            life={'date_of_birth': '1988-06-21', 'on': '2027-01-01', 'sex': 'male'},
+            interest={'spot': [{'term': 1, 'effective': 0.09},
+                               {'term': 5, 'effective': 0.11},
+                               {'term': 10, 'effective': 0.12}]},
+            product={'type': 'ltc_rider',
+                     'term': 10,
+                     'annual_benefit': {'outpatient': 80000, 'inpatient': 1130000},
+                     'sum_assured': 500000,
+                     'premium': {'frequency': 'monthly'}},
+            loadings={'initial': 2500,
+                      'renewal': 600,
+                      'initial_premium_share': 0.3,
+                      'renewal_premium_share': 0.05,
+                      'claim_share': 0.03,
+                      'profit_share': 0.08,
+                      'levies': [{'name': 'example levy', 'rate': 0.005},
+                                 {'name': 'example fee', 'amount': 40}],
+                      'round_up_to': 10},
+        )
 
     Args:
         request: A dict or a model. Keywords replace its fields.
@@ -243,6 +302,25 @@ def profit_test(
 ) -> ProfitTest:
     """Profit after reserves, or its premium, as POST /v1/profit-tests does.
 
+    Example:
+        sojourn.profit_test(
+            basis='standard-ultimate',
+            life={'age': 40},
+            interest={'effective': 0.06},
+            product={'type': 'endowment',
+                     'sum_assured': 1000000,
+                     'term': 20,
+                     'premium': {'frequency': 'annual'},
+                     'surrender': {'after': 3, 'share': 0.9}},
+            lapses={'q': [0.15, 0.1, 0.05], 'timing': 'year_end'},
+            loadings={'initial': 5000,
+                      'initial_premium_share': 0.4,
+                      'renewal_premium_share': 0.05},
+            reserves={'interest': {'effective': 0.04}},
+            hurdle=0.15,
+            target={'margin': 0.05},
+        )
+
     Args:
         request: A dict or a model. Keywords replace its fields.
         basis: A basis's id, or a whole basis.
@@ -278,6 +356,17 @@ def sensitivities(
     catalogue: _Bases | None = None,
 ) -> Sensitivities:
     """A premium under scenarios, as POST /v1/sensitivities does.
+
+    Example:
+        sojourn.sensitivities(
+            basis='au-ltc-1998',
+            life={'age': 40, 'sex': 'female'},
+            interest={'effective': 0.04},
+            product={'type': 'ltc_standalone',
+                     'annual_benefit': 20800,
+                     'premium': {'frequency': 'monthly'}},
+            scenarios='standard',
+        )
 
     Args:
         request: A dict or a model. Keywords replace its fields.
@@ -316,6 +405,22 @@ def risk(
 ) -> Risk:
     """The distribution of the loss, as POST /v1/risk does.
 
+    Example:
+        sojourn.risk(
+            basis='it-ci-2009',
+            life={'age': 40, 'sex': 'male'},
+            interest={'effective': 0.02},
+            product={'type': 'ci_accelerated',
+                     'term': 10,
+                     'sum_assured': 100000,
+                     'acceleration': 0.5,
+                     'waiting': 0.25,
+                     'premium': {'frequency': 'annual'}},
+            policies=5000,
+            simulations=10000,
+            seed=1,
+        )
+
     Args:
         request: A dict or a model. Keywords replace its fields.
         basis: A basis's id, or a whole basis.
@@ -344,6 +449,9 @@ def list_tariffs(
 ) -> TariffList:
     """The tariffs in force, as GET /v1/tariffs does.
 
+    Example:
+        sojourn.list_tariffs()
+
     Args:
         request: A dict or a model. Keywords replace its fields.
         on: The date of the quote, which picks the version; by default, today.
@@ -359,6 +467,11 @@ def get_tariff(
 ) -> TariffForm:
     """What to ask a tariff's customer, as GET /v1/tariffs/{id} does.
 
+    Example:
+        sojourn.get_tariff(
+            id='loan-cover',
+        )
+
     Args:
         request: A dict or a model. Keywords replace its fields.
         on: The date of the quote, which picks the version; by default, today.
@@ -371,6 +484,7 @@ def quote_tariff(
     *,
     id: str = ...,
     on: dt.date | str | None = ...,
+    reference: str | None = ...,
     life: Applicant | Mapping[str, Any] | None = ...,
     family: Iterable[Any] | None = ...,
     people: Iterable[Any] | None = ...,
@@ -391,10 +505,20 @@ def quote_tariff(
 ) -> TariffQuote:
     """A price from a tariff, as POST /v1/tariffs/{id}/quotes does.
 
+    Example:
+        sojourn.quote_tariff(
+            id='loan-cover',
+            on='2027-01-15',
+            life={'date_of_birth': '1988-04-12', 'sex': 'female'},
+            sum_assured=500000,
+            term=4,
+        )
+
     Args:
         request: A dict or a model. Keywords replace its fields.
         id: The tariff's id.
         on: The date of the quote, which picks the version; by default, today.
+        reference: Your own id, which comes back in the answer and its token.
         life: The applicant.
         family: For a fund, in place of life: one member, and any dependants.
         people: For medical cover, in place of life: the applicant, and then any others.
@@ -423,6 +547,11 @@ def rate_card(
 ) -> RateCard:
     """A tariff's prices by age, as GET /v1/tariffs/{id}/rate-card does.
 
+    Example:
+        sojourn.rate_card(
+            id='loan-cover',
+        )
+
     Args:
         request: A dict or a model. Keywords replace its fields.
         on: The date of the quote, which picks the version; by default, today.
@@ -437,6 +566,27 @@ def quote_batch(
     catalogue: _Bases | None = None,
 ) -> Batch:
     """Many quotes at once, as POST /v1/quotes/batch does.
+
+    Example:
+        sojourn.quote_batch(
+            quotes=[{'basis': 'au-ltc-1998',
+                     'life': {'age': 40, 'sex': 'female'},
+                     'interest': {'effective': 0.04},
+                     'product': {'type': 'ltc_standalone',
+                                 'annual_benefit': 20800,
+                                 'premium': {'frequency': 'monthly'}}},
+                    {'basis': 'textbook-disability',
+                     'life': {'age': 40},
+                     'interest': {'effective': 0.05},
+                     'product': {'type': 'disability_income',
+                                 'term': 25,
+                                 'annual_benefit': 36000,
+                                 'frequency': 'monthly',
+                                 'deferred': 0.25,
+                                 'max_duration': 5,
+                                 'escalation': 0.03,
+                                 'premium': {'frequency': 'monthly', 'escalation': 0.03}}}],
+        )
 
     Args:
         request: A dict or a model. Keywords replace its fields.
@@ -465,6 +615,16 @@ def rate_table(
     catalogue: _Bases | None = None,
 ) -> RateTable:
     """Premiums by age and sex, as POST /v1/rate-tables does.
+
+    Example:
+        sojourn.rate_table(
+            basis='au-ltc-1998',
+            interest={'effective': 0.04},
+            product={'type': 'ltc_standalone',
+                     'annual_benefit': 20800,
+                     'premium': {'frequency': 'monthly'}},
+            ages={'min': 20, 'max': 60, 'step': 10},
+        )
 
     Args:
         request: A dict or a model. Keywords replace its fields.
@@ -513,6 +673,14 @@ def value_portfolio(
     catalogue: _Bases | None = None,
 ) -> PortfolioValuation:
     """Value a file of policies, as POST /v1/portfolios/valuations does.
+
+    Example:
+        sojourn.value_portfolio(
+            'policies.csv',
+            basis='au-ltc-1998',
+            interest={'effective': 0.04},
+            product={'type': 'ltc_standalone'},
+        )
 
     Args:
         file: A path, bytes, or a polars or pandas frame. A row for each policy: policy_id, sex,
@@ -581,6 +749,27 @@ def value_liabilities(
 ) -> Liabilities:
     """A gross premium valuation, with margins, as POST /v1/portfolios/liabilities does.
 
+    Example:
+        sojourn.value_liabilities(
+            'extract.csv',
+            basis='ke-population-2025',
+            on='2026-12-31',
+            interest={'effective': 0.11},
+            products={'Term': {'type': 'term_life', 'premium': {'frequency': 'monthly'}},
+                      'Endowment': {'type': 'endowment',
+                                    'premium': {'frequency': 'monthly'},
+                                    'surrender': {'after': 3,
+                                                  'share': 0.9,
+                                                  'interest': {'effective': 0.06}}}},
+            lapses={'q': [0.15, 0.1, 0.05], 'timing': 'year_end'},
+            loadings={'maintenance': 1500,
+                      'expense_inflation': 0.06,
+                      'renewal_premium_share': 0.05},
+            margins='ke-ira-2019',
+            scenarios=[{'name': 'Expenses up a fifth', 'expenses': 0.2}],
+            every='quarterly',
+        )
+
     Args:
         file: A path, bytes, or a polars or pandas frame. A row for each policy, as for
             portfolios/valuations. annual_premium is the premium received, and is needed unless
@@ -632,6 +821,19 @@ def quote_medical(
 ) -> MedicalQuote:
     """A year of medical cover, as POST /v1/medical/quotes does.
 
+    Example:
+        sojourn.quote_medical(
+            people=[{'age': 38, 'sex': 'female'}, {'age': 6, 'sex': 'male'}],
+            sections=[{'name': 'outpatient',
+                       'visits': 3,
+                       'cost': {'distribution': 'gamma', 'mean': 4000, 'cv': 1},
+                       'deductible': 500,
+                       'coinsurance': 0.1,
+                       'annual_limit': 20000,
+                       'shared': False}],
+            loadings={'initial_premium_share': 0.1},
+        )
+
     Args:
         request: A dict or a model. Keywords replace its fields.
         sections: Each has its own visits and limits.
@@ -649,6 +851,34 @@ def quote_family(
     catalogue: _Bases | None = None,
 ) -> FamilyQuote:
     """One family's contribution, as POST /v1/schemes/quotes does.
+
+    Example:
+        sojourn.quote_family(
+            scheme={'years': 5,
+                    'interest': {'effective': 0.08},
+                    'exit_rate': 0.05,
+                    'accident_share': 0.1,
+                    'expense_share': 0.05,
+                    'margin': 0.1,
+                    'round_up_to': 5,
+                    'roles': {'member': {'benefit': 70000, 'mortality': 0.006},
+                              'spouse': {'benefit': 50000,
+                                         'mortality': 0.006,
+                                         'waiting_months': 3,
+                                         'max_count': 1},
+                              'child': {'benefit': 40000,
+                                        'mortality': 0.002,
+                                        'waiting_months': 3,
+                                        'cover_to_age': 25,
+                                        'max_count': 4},
+                              'parent': {'benefit': 30000,
+                                         'mortality': 0.04,
+                                         'waiting_months': 6,
+                                         'max_entry_age': 80,
+                                         'max_count': 2}}},
+            family=[{'role': 'member', 'age': 41}, {'role': 'spouse', 'age': 39},
+                    {'role': 'child', 'age': 22}, {'role': 'parent', 'age': 68}],
+        )
 
     Args:
         request: A dict or a model. Keywords replace its fields.
@@ -668,6 +898,19 @@ def project_family(
     catalogue: _Bases | None = None,
 ) -> Projection:
     """One family, year by year, as POST /v1/schemes/projections does.
+
+    Example:
+        sojourn.project_family(
+            scheme={'convention': 'arori',
+                    'years': 5,
+                    'interest': {'effective': 0.12},
+                    'inflation': 0.1,
+                    'roles': {'member': {'benefit': 20000, 'mortality': 0.06},
+                              'spouse': {'benefit': 10000, 'mortality': 0.06}}},
+            family=[{'role': 'member'}, {'role': 'spouse'}],
+            monthly_contribution=200,
+            years=10,
+        )
 
     Args:
         request: A dict or a model. Keywords replace its fields.
@@ -689,6 +932,18 @@ def family_chain(
 ) -> SurvivalChain:
     """One family's survival chain, as POST /v1/schemes/chains does.
 
+    Example:
+        sojourn.family_chain(
+            scheme={'convention': 'arori',
+                    'years': 5,
+                    'interest': {'effective': 0.12},
+                    'inflation': 0.1,
+                    'roles': {'member': {'benefit': 20000, 'mortality': 0.06},
+                              'spouse': {'benefit': 10000, 'mortality': 0.06}}},
+            family=[{'role': 'member'}, {'role': 'spouse'}],
+            steps=5,
+        )
+
     Args:
         request: A dict or a model. Keywords replace its fields.
         scheme: The scheme's rules.
@@ -705,6 +960,20 @@ def scheme_experience(
     catalogue: _Bases | None = None,
 ) -> FundExperience:
     """Rates from yearly counts, as POST /v1/schemes/experience does.
+
+    Example:
+        sojourn.scheme_experience(
+            years=[{'year': 2024,
+                    'members_january': 410,
+                    'members_december': 391,
+                    'children': 930,
+                    'child_claims': 3},
+                   {'year': 2025,
+                    'members_january': 436,
+                    'members_december': 411,
+                    'children': 1004,
+                    'child_claims': 1}],
+        )
 
     Args:
         request: A dict or a model. Keywords replace its fields.
@@ -747,6 +1016,37 @@ def value_register(
     catalogue: _Bases | None = None,
 ) -> RegisterValuation:
     """Value a member register, as POST /v1/schemes/valuations does.
+
+    Example:
+        sojourn.value_register(
+            'register.csv',
+            scheme={'years': 5,
+                    'interest': {'effective': 0.08},
+                    'exit_rate': 0.05,
+                    'accident_share': 0.1,
+                    'expense_share': 0.05,
+                    'margin': 0.1,
+                    'round_up_to': 5,
+                    'roles': {'member': {'benefit': 70000, 'mortality': 0.006},
+                              'spouse': {'benefit': 50000,
+                                         'mortality': 0.006,
+                                         'waiting_months': 3,
+                                         'max_count': 1},
+                              'child': {'benefit': 40000,
+                                        'mortality': 0.002,
+                                        'waiting_months': 3,
+                                        'cover_to_age': 25,
+                                        'max_count': 4},
+                              'parent': {'benefit': 30000,
+                                         'mortality': 0.04,
+                                         'waiting_months': 6,
+                                         'max_entry_age': 80,
+                                         'max_count': 2}}},
+            on='2026-12-31',
+            existing_members=True,
+            opening_fund=100000,
+            monthly_contribution=130,
+        )
 
     Args:
         file: A path, bytes, or a polars or pandas frame. A register with a row for each person
@@ -815,6 +1115,13 @@ def calibrate_basis(
 ) -> Calibration:
     """From experience to a basis, as POST /v1/calibration/basis does.
 
+    Example:
+        sojourn.calibrate_basis(
+            'experience.csv',
+            id='my-basis',
+            laws='auto',
+        )
+
     Args:
         file: A path, bytes, or a polars or pandas frame. A row for each age, sex and
             transition: from, to, age (last birthday), sex, events and exposure; also to_age,
@@ -881,6 +1188,12 @@ def life_table(
 ) -> LifeTable:
     """From a life table to a basis, as POST /v1/calibration/life-table does.
 
+    Example:
+        sojourn.life_table(
+            'life-table.csv',
+            id='my-table',
+        )
+
     Args:
         file: A path, bytes, or a polars or pandas frame. XTbML, or a sheet with age and qx, lx
             or mx; also sex, or columns for each sex. A sheet may be abridged, or select.
@@ -938,6 +1251,11 @@ def yield_curve(
 ) -> YieldCurve:
     """From yields to interest, as POST /v1/calibration/yield-curve does.
 
+    Example:
+        sojourn.yield_curve(
+            'yields.csv',
+        )
+
     Args:
         file: A path, bytes, or a polars or pandas frame. A row for each term, in years or as 91
             days or 6M, with its yield in per cent.
@@ -968,6 +1286,13 @@ def exposure(
     catalogue: _Bases | None = None,
 ) -> Exposure:
     """Exposure and events, as POST /v1/calibration/exposure does.
+
+    Example:
+        sojourn.exposure(
+            census=[{'counts': [46233, 42399, 42618, 42020],
+                     'times': [0, 1, 2, 3],
+                     'events': {'dead': 350}}],
+        )
 
     Args:
         request: A dict or a model. Keywords replace its fields.
@@ -1003,6 +1328,13 @@ def exposure(
     catalogue: _Bases | None = None,
 ) -> Exposure:
     """Exposure and events, as POST /v1/calibration/exposure does.
+
+    Example:
+        sojourn.exposure(
+            'histories.csv',
+            study_start='2020-01-01',
+            study_end='2024-01-01',
+        )
 
     Args:
         file: A path, bytes, or a polars or pandas frame. A row each time a life enters a state:
@@ -1049,6 +1381,15 @@ def estimate_intensities(
 ) -> Estimates:
     """Crude rates, as POST /v1/calibration/intensities does.
 
+    Example:
+        sojourn.estimate_intensities(
+            experience=[{'from': 'alive',
+                         'to': 'dead',
+                         'age': 60,
+                         'events': 40,
+                         'exposure': 8176}],
+        )
+
     Args:
         request: A dict or a model. Keywords replace its fields.
         experience: One estimate is made for each entry.
@@ -1078,6 +1419,32 @@ def fit_panel(
     catalogue: _Bases | None = None,
 ) -> PanelFit:
     """Rates from states seen at visits, as POST /v1/calibration/panel does.
+
+    Example:
+        sojourn.fit_panel(
+            states=['well', 'ill'],
+            transitions=[{'from': 'well', 'to': 'ill'}, {'from': 'ill', 'to': 'well'}],
+            observations=[{'id': '1', 'time': 0, 'state': 'well'},
+                          {'id': '1', 'time': 1, 'state': 'well'},
+                          {'id': '1', 'time': 2, 'state': 'well'},
+                          {'id': '1', 'time': 3, 'state': 'ill'},
+                          {'id': '1', 'time': 4, 'state': 'ill'},
+                          {'id': '2', 'time': 0, 'state': 'well'},
+                          {'id': '2', 'time': 1, 'state': 'ill'},
+                          {'id': '2', 'time': 2, 'state': 'ill'},
+                          {'id': '2', 'time': 3, 'state': 'well'},
+                          {'id': '2', 'time': 4, 'state': 'well'},
+                          {'id': '3', 'time': 0, 'state': 'well'},
+                          {'id': '3', 'time': 1, 'state': 'well'},
+                          {'id': '3', 'time': 2, 'state': 'well'},
+                          {'id': '3', 'time': 3, 'state': 'well'},
+                          {'id': '3', 'time': 4, 'state': 'well'},
+                          {'id': '4', 'time': 0, 'state': 'ill'},
+                          {'id': '4', 'time': 1, 'state': 'ill'},
+                          {'id': '4', 'time': 2, 'state': 'well'},
+                          {'id': '4', 'time': 3, 'state': 'well'},
+                          {'id': '4', 'time': 4, 'state': 'well'}],
+        )
 
     Args:
         request: A dict or a model. Keywords replace its fields.
@@ -1135,6 +1502,13 @@ def fit_panel(
 ) -> PanelFit:
     """Rates from states seen at visits, as POST /v1/calibration/panel does.
 
+    Example:
+        sojourn.fit_panel(
+            'visits.csv',
+            states=['well', 'ill'],
+            transitions=[{'from': 'well', 'to': 'ill'}, {'from': 'ill', 'to': 'well'}],
+        )
+
     Args:
         file: A path, bytes, or a polars or pandas frame. A row for each visit: id, time (in
             years) and state; with any age and covariates.
@@ -1183,6 +1557,13 @@ def find_generator(
 ) -> Generator:
     """From probabilities to rates, as POST /v1/calibration/generator does.
 
+    Example:
+        sojourn.find_generator(
+            states=['healthy', 'sick', 'dead'],
+            matrix=[[0.95, 0.04, 0.01], [0.2, 0.72, 0.08], [0, 0, 1]],
+            method='least_squares',
+        )
+
     Args:
         request: A dict or a model. Keywords replace its fields.
         states: The order of rows and columns.
@@ -1207,6 +1588,13 @@ def graduate(
     catalogue: _Bases | None = None,
 ) -> Graduation:
     """Fit a law to crude rates, as POST /v1/calibration/graduation does.
+
+    Example:
+        sojourn.graduate(
+            law='makeham',
+            ages=[30, 40, 50, 60, 70, 80],
+            rates=[0.0015, 0.0026, 0.0051, 0.0122, 0.0301, 0.0779],
+        )
 
     Args:
         request: A dict or a model. Keywords replace its fields.
@@ -1236,6 +1624,16 @@ def from_prevalence(
     catalogue: _Bases | None = None,
 ) -> PrevalenceFit:
     """Incidence from prevalence, as POST /v1/calibration/prevalence does.
+
+    Example:
+        sojourn.from_prevalence(
+            bands=[{'from_age': 20, 'to_age': 40, 'prevalence': 0.03},
+                   {'from_age': 40, 'to_age': 60, 'prevalence': 0.15},
+                   {'from_age': 60, 'to_age': 80, 'prevalence': 0.4}],
+            healthy_mortality={'law': 'makeham', 'a': 0, 'b': 0.0001, 'c': 1.05},
+            ill_mortality={'law': 'makeham', 'a': 0, 'b': 0.003, 'c': 1.03},
+            approach='raw',
+        )
 
     Args:
         request: A dict or a model. Keywords replace its fields.
@@ -1267,6 +1665,16 @@ def fit_select(
     catalogue: _Bases | None = None,
 ) -> SelectFit:
     """Select mortality as three states, as POST /v1/calibration/select does.
+
+    Example:
+        sojourn.fit_select(
+            select=[{'issue_age': 48, 'q': [0.002508, 0.003724, 0.004761]},
+                    {'issue_age': 49, 'q': [0.002731, 0.004058, 0.005192]},
+                    {'issue_age': 50, 'q': [0.002976, 0.004425, 0.005665]},
+                    {'issue_age': 51, 'q': [0.003245, 0.004829, 0.006186]},
+                    {'issue_age': 52, 'q': [0.003541, 0.005272, 0.006759]}],
+            ultimate={'first_age': 50, 'q': [0.00541, 0.0059, 0.006438, 0.00703, 0.007681]},
+        )
 
     Args:
         request: A dict or a model. Keywords replace its fields.
@@ -1307,6 +1715,12 @@ def fit_select(
 ) -> SelectFit:
     """Select mortality as three states, as POST /v1/calibration/select does.
 
+    Example:
+        sojourn.fit_select(
+            'select.xml',
+            id='my-select',
+        )
+
     Args:
         file: A path, bytes, or a polars or pandas frame. XTbML or a sheet, with select and
             ultimate rates.
@@ -1345,6 +1759,9 @@ def list_bases(
 ) -> BasisList:
     """List the bases, as GET /v1/bases does.
 
+    Example:
+        sojourn.list_bases()
+
     Args:
         request: A dict or a model. Keywords replace its fields.
         catalogue: By default, the bundled bases, SOJOURN_BASES_DIR and SOJOURN_TARIFFS_DIR.
@@ -1357,6 +1774,11 @@ def get_basis(
     catalogue: _Bases | None = None,
 ) -> Basis:
     """One basis, valid as an inline basis, as GET /v1/bases/{id} does.
+
+    Example:
+        sojourn.get_basis(
+            id='au-ltc-1998',
+        )
 
     Args:
         request: A dict or a model. Keywords replace its fields.
@@ -1375,6 +1797,11 @@ def get_intensities(
     catalogue: _Bases | None = None,
 ) -> Intensities:
     """A basis's rates by age, as GET /v1/bases/{id}/intensities does.
+
+    Example:
+        sojourn.get_intensities(
+            id='au-ltc-1998',
+        )
 
     Args:
         request: A dict or a model. Keywords replace its fields.

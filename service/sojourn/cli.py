@@ -1,5 +1,6 @@
 """The `sojourn` command. Each command imports only what it uses, so that all start quickly."""
 
+import io
 import json
 import os
 import sys
@@ -13,6 +14,8 @@ import typer
 from sojourn.version import __version__
 
 if TYPE_CHECKING:
+    from pydantic import BaseModel
+
     from sojourn.api.settings import Settings
     from sojourn.common.tabled import Tabled
     from sojourn.files.options import FileOptions
@@ -62,6 +65,12 @@ def _read(file: Path) -> bytes:
     return sys.stdin.buffer.read() if str(file) == "-" else file.read_bytes()
 
 
+def _print(result: "BaseModel") -> None:
+    """Where the output is not UTF-8, as in a file on Windows, JSON's escapes keep every name."""
+    is_unicode = (sys.stdout.encoding or "").lower() in ("utf-8", "utf8")
+    print(result.model_dump_json(indent=2, ensure_ascii=not is_unicode))
+
+
 def _with_reading(settings: "Options", file: Path) -> "Options":
     from sojourn.common.parsing import parse
     from sojourn.files.options import FileOptions
@@ -88,7 +97,8 @@ def options(
         typer.Option("--version", callback=_show_version, is_eager=True, help="Print the release."),
     ] = False,
 ) -> None:
-    pass
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
 
 
 @app.command()
@@ -117,7 +127,7 @@ def quote(file: Annotated[Path, typer.Argument(help="A /v1/quotes request; - for
     with _refusals():
         request = parse(QuoteRequest, _read(file))
         result = quotes.quote(request, Catalogue.load(_settings().bases_dir))
-    print(result.model_dump_json(indent=2))
+    _print(result)
 
 
 @app.command()
@@ -220,7 +230,7 @@ def _work_through(
             save_reading.write_text(
                 json.dumps(result.read_as.settings | {"strict": True}, indent=2)
             )
-    print(result.model_dump_json(indent=2))
+    _print(result)
 
 
 @app.command()

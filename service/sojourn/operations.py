@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any, NamedTuple, TypeVar, get_args, get_origin, get_type_hints
 
 from pydantic import BaseModel
@@ -43,6 +44,7 @@ from sojourn.tariffs.quotes import quote_tariff, quote_work
 from sojourn.tariffs.rate_cards import card_work, rate_card
 
 Request = TypeVar("Request", bound=BaseModel)
+EXAMPLES = Path(__file__).with_name("examples.json")
 Outcome = BaseModel | Tabled[Any]
 
 

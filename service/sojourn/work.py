@@ -31,7 +31,7 @@ from sojourn.portfolios.batch import BatchRequest
 from sojourn.portfolios.rate_tables import RateTableRequest
 from sojourn.schemes.family import FamilyRequest
 from sojourn.schemes.work import family_work
-from sojourn.tariffs.catalogue import tariffs_in
+from sojourn.tariffs.catalogue import shelf
 from sojourn.tariffs.listing import TariffsQuery
 
 _LIFETIME = 100  # years or ages, where a request leaves them to the basis
@@ -174,4 +174,4 @@ def intensities(query: IntensityQuery, catalogue: Catalogue) -> float:
 
 
 def tariffs(query: TariffsQuery, catalogue: Catalogue) -> float:
-    return len(tariffs_in(catalogue)) / 2
+    return len(shelf(catalogue, query.on).tariffs) / 2

@@ -162,3 +162,29 @@ def test_shutdown_answers_a_stalled_request_with_a_problem():
         response, problem = answer(connection)
         assert (response.status, problem["errors"][0]["code"]) == (503, "busy")
         server.process.wait(30)
+
+
+@pytest.mark.parametrize(
+    ("start", "status"),
+    [
+        (b"GET /healthz HTTP/1.1\r\nA: " + b"a" * 70_000 + b"\r\n\r\n", 431),
+        (b"GET /healthz HTTP/1.1\r\nA: " + b"a" * 70_000, 431),
+        (b"GET /healthz HTTP/1.1\r\n" + b"A: b\r\n" * 12_000 + b"\r\n", 431),
+        (b"GET /healthz HTTP/1.1\r\nA: " + b"a" * 20_000_000, 431),
+        (b"GET /healthz?" + b"a" * 20_000, 414),
+    ],
+    ids=["whole", "unfinished", "many", "huge", "url"],
+)
+def test_a_long_head_is_refused(server, start, status):
+    with connect(server) as connection:
+        connection.sendall(start)
+        response, problem = answer(connection)
+    assert (response.status, problem["errors"][0]["code"]) == (status, "too_large")
+
+
+def test_heads_within_the_limit_do_not_add_up_with_each_other_or_with_a_body(server):
+    body = QUOTE + b" " * 70_000
+    with connect(server) as connection:
+        for _ in range(3):
+            connection.sendall(head(len(body), b"A: " + b"a" * 60_000 + b"\r\n") + body)
+            assert answer(connection)[0].status == 200

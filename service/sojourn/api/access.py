@@ -46,6 +46,7 @@ class RequireKey:
             detail = "Send a valid key, in X-API-Key or as Authorization: Bearer."
             return refusal(401, [Mend("", detail, "unauthorized")], ("www-authenticate", "Bearer"))
         if any(route.fullmatch(path) for route in _FOR_QUOTE_KEYS):
+            scope["has_quote_key"] = True
             return None
         detail = "A quote key only lists tariffs and quotes from them. Send a full key."
         return refusal(403, [Mend("", detail, "forbidden")])

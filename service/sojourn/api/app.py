@@ -66,11 +66,14 @@ def _service_routes(catalogue: Catalogue, metrics: Metrics) -> list[Route]:
     return [NamedRoute(path, endpoint) for path, endpoint in routes.items()]
 
 
-def create_app(settings: Settings | None = None) -> FastAPI:
+def create_app(
+    settings: Settings | None = None, catalogue: TariffCatalogue | None = None
+) -> FastAPI:
     settings = settings or Settings()
     configure_logging(settings.log_level)
     threadpool_limits(1, user_api="blas")
-    catalogue = TariffCatalogue.load(settings.bases_dir, settings.tariffs_dir)
+    catalogue = catalogue or TariffCatalogue.load(settings.bases_dir, settings.tariffs_dir)
+    catalogue.desk = settings.desk
     service, metrics = Service(settings, catalogue), Metrics()
 
     @asynccontextmanager

@@ -15,6 +15,7 @@ from sojourn.common.tabled import Tabled
 from sojourn.files.source import Upload
 from sojourn.files.writing.downloads import write
 from sojourn.operations import OPERATIONS, Handler
+from sojourn.tariffs.catalogue import TariffCatalogue
 
 MEDIA_TYPES = {
     "csv": "text/csv; charset=utf-8",
@@ -30,6 +31,10 @@ class Call(NamedTuple):
     content_type: str
     query: dict[str, str]
     path: dict[str, str]
+    has_quote_key: bool = False
+
+    def view_of(self, catalogue: TariffCatalogue) -> TariffCatalogue:
+        return catalogue.for_quote_key() if self.has_quote_key else catalogue
 
     @property
     def is_upload(self) -> bool:
@@ -119,7 +124,10 @@ class TooMuchWorkError(Exception):
     """Once read, the request proved to be for the long pool."""
 
 
-def execute(call: Call, body: bytes, catalogue: Catalogue, most_work: float | None = None) -> Reply:
+def execute(
+    call: Call, body: bytes, catalogue: TariffCatalogue, most_work: float | None = None
+) -> Reply:
+    catalogue = call.view_of(catalogue)
     try:
         job = read(call, body)
         del body  # an upload's file is a copy

@@ -13,6 +13,7 @@ from sojourn.api.pool import FULL
 from sojourn.api.replies import Reply, busy, refusal
 from sojourn.api.scheduling import GONE, Service
 from sojourn.api.settings import Settings
+from sojourn.common import limits
 from sojourn.common.errors import Mend
 from sojourn.operations import Operation
 
@@ -47,6 +48,7 @@ class Endpoint:
             content_type=headers.get(b"content-type", b"").decode("latin-1"),
             query=dict(parse_qsl(query, keep_blank_values=True)) if query else {},
             path=scope["path_params"],
+            has_quote_key=scope.get("has_quote_key", False),
         )
         declared, holding = int(headers.get(b"content-length", 0)), _Holding(self._service.budget)
         try:
@@ -56,14 +58,17 @@ class Endpoint:
         finally:
             holding.resize(0)
 
+    def _most_bytes(self, is_upload: bool) -> int:
+        settings = self._service.settings
+        if self._operation.takes_quote_keys:
+            return min(limits.QUESTION_BYTES, settings.max_body_bytes)
+        has_file = is_upload and self._operation.upload
+        return settings.max_file_bytes if has_file else settings.max_body_bytes
+
     async def _reply(self, call: Call, declared: int, receive: Receive, holding: _Holding) -> Reply:
         service, settings = self._service, self._service.settings
         is_upload = call.is_upload
-        most = (
-            settings.max_file_bytes
-            if is_upload and self._operation.upload
-            else settings.max_body_bytes
-        )
+        most = self._most_bytes(is_upload)
         if declared > most:
             return _too_large(most)
         if (

@@ -3,7 +3,6 @@
 import json
 import re
 from collections.abc import Iterable
-from pathlib import Path
 from typing import Any
 
 from pydantic import BaseModel
@@ -12,13 +11,12 @@ from pydantic.json_schema import GenerateJsonSchema, JsonSchemaMode, models_json
 from sojourn.api.dispatch import MEDIA_TYPES
 from sojourn.api.replies import PROBLEM
 from sojourn.common.problems import Problem
-from sojourn.operations import BY_TAG, OPERATIONS, Operation
+from sojourn.operations import BY_TAG, EXAMPLES, OPERATIONS, Operation
 from sojourn.version import __version__
 
 Json = dict[str, Any]
 References = dict[tuple[Any, JsonSchemaMode], Json]
 
-EXAMPLES = Path(__file__).with_name("examples.json")
 _ABOUT = (
     "Premiums and reserves for multi-state life and health cover. Time is in years, annuities and "
     "premiums are per year, and rates are fractions. An unknown field is refused. Enumerated words "
@@ -31,8 +29,10 @@ _PROBLEMS = {
     404: "There is no such basis or tariff.",
     408: "The body arrived too slowly.",
     413: "The request is too large.",
+    414: "The URL is too long.",
     422: "The request needs mending; errors says where and how.",
     429: "The proxy has had too many requests; try again after Retry-After seconds.",
+    431: "The headers are too large.",
     500: "Sojourn is at fault; report the request's id.",
     503: "The service is busy; try again after Retry-After seconds.",
 }
@@ -111,7 +111,7 @@ def _problems(*statuses: int) -> Json:
     """These, and those that any route can meet."""
     return {
         str(status): {"$ref": f"#/components/responses/Problem{status}"}
-        for status in sorted({*statuses, 400, 429, 500, 503})
+        for status in sorted({*statuses, 400, 414, 429, 431, 500, 503})
     }
 
 

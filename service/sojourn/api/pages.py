@@ -1,5 +1,6 @@
 """The workbench and its sample files."""
 
+import mimetypes
 from pathlib import Path
 
 from starlette.requests import Request
@@ -17,9 +18,19 @@ _HEADERS = {
     "referrer-policy": "no-referrer",
     "cache-control": "no-cache",
 }
+# Windows takes these from its registry, where another program may have left text/plain.
+_MEDIA_TYPES = {
+    ".js": "text/javascript",
+    ".css": "text/css",
+    ".svg": "image/svg+xml",
+    ".png": "image/png",
+    ".csv": "text/csv",
+}
 
 
 def page_routes() -> list[BaseRoute]:
+    for suffix, media_type in _MEDIA_TYPES.items():
+        mimetypes.add_type(media_type, suffix)
     page = (WEB / "index.html").read_bytes()
 
     async def workbench(request: Request) -> Response:

@@ -31,7 +31,8 @@ _CHUNK = 2**18
 def _environment() -> dict[str, str]:
     is_large = (os.cpu_count() or 1) > _MOST_THREADS
     defaults = {"POLARS_MAX_THREADS": str(_MOST_THREADS)} if is_large else {}
-    fixed = {"OPENBLAS_NUM_THREADS": "1", "SOJOURN_API_KEYS": "", "SOJOURN_QUOTE_KEYS": ""}
+    fixed = {"OPENBLAS_NUM_THREADS": "1"}
+    fixed |= {f"SOJOURN_{name}": "" for name in ("API_KEYS", "QUOTE_KEYS", "SIGNING_KEY")}
     # Left alone, Polars' allocator keeps address space that it has freed, which the limit counts.
     fixed["_RJEM_MALLOC_CONF"] = "retain:false,muzzy_decay_ms:0"
     fixed["RUST_BACKTRACE"] = "0"  # printing one without memory can hang

@@ -1,27 +1,39 @@
-"""uvicorn's fast HTTP protocol, with three things that none of its options gives.
+"""uvicorn's fast HTTP protocol, with four things that none of its options gives.
 
-It reads the body of a request that offers an upgrade, drops a client that stalls, and writes each
-response's head and body together. This is the only module that knows uvicorn's internals, so
+It reads the body of a request that offers an upgrade, bounds a request's head, drops a client that
+stalls, and writes each response's head and body together. It knows uvicorn's internals, so
 pyproject.toml allows only the releases that tests/api/test_connections.py has passed on.
 """
 
 import asyncio
-from typing import Any, cast
+from typing import Any, NoReturn, cast
 
 import httptools
 from uvicorn.protocols.http.httptools_impl import HttpToolsProtocol
 
 from sojourn.api.pace import CHECK_SECONDS, Pace
-from sojourn.api.replies import PROBLEM, refusal
+from sojourn.api.replies import PROBLEM
 from sojourn.api.settings import Settings
-from sojourn.common.errors import Mend
+from sojourn.common import limits
+from sojourn.common.errors import Code, Mend
+from sojourn.common.problems import problem
 
 _MOST_HELD = 2**15  # bytes
-[_PROBLEM] = refusal(400, [Mend("", "This is not valid HTTP/1.1.", "malformed")]).chunks
-_NOT_HTTP = (
-    b"HTTP/1.1 400 Bad Request\r\ncontent-type: %s\r\ncontent-length: %d\r\n"
-    b"connection: close\r\n\r\n%s" % (PROBLEM.encode(), len(_PROBLEM), _PROBLEM)
-)
+_LINGER_SECONDS = 1
+
+
+def _closing(status: int, detail: str, code: Code) -> bytes:
+    body = problem(status, [Mend("", detail, code)])
+    text = body.model_dump_json()
+    return (
+        f"HTTP/1.1 {status} {body.title}\r\ncontent-type: {PROBLEM}\r\n"
+        f"content-length: {len(text)}\r\nconnection: close\r\n\r\n{text}"
+    ).encode()
+
+
+_NOT_HTTP = _closing(400, "This is not valid HTTP/1.1.", "malformed")
+_LONG_URL = _closing(414, f"Keep the URL within {limits.URL_BYTES:,} bytes.", "too_large")
+_LONG_HEAD = _closing(431, f"Keep the headers within {limits.HEAD_BYTES:,} bytes.", "too_large")
 
 
 class _JoinedWrites:
@@ -53,6 +65,10 @@ class _JoinedWrites:
             self.written += len(data)
             self._transport.write(data)
 
+    def write_eof(self) -> None:
+        self._flush()
+        self._transport.write_eof()
+
     def close(self) -> None:
         self._flush()
         self._transport.close()
@@ -63,7 +79,10 @@ class Protocol(HttpToolsProtocol):
         super().__init__(**arguments)
         self._settings, self._pace = settings, Pace(settings)
         self._received = self._moved = 0
-        self._replay = b""
+        self._replay = self._refusal = b""
+        self._pending = (
+            0  # bytes since a head ended or a body came, which the parser may be holding
+        )
 
     def connection_made(self, transport: asyncio.Transport) -> None:  # type: ignore[override]
         self._writes = _JoinedWrites(transport)
@@ -100,23 +119,53 @@ class Protocol(HttpToolsProtocol):
 
         Such a request is therefore parsed again, without the offer.
         """
+        if self._refusal:
+            return None
         super().data_received(b"")  # stops the keep-alive timer
         self._received += len(data)
+        self._pending += len(data)
         while data:
             try:
                 self.parser.feed_data(data)
-                return
+                break
             except httptools.HttpParserUpgrade as offer:
                 data, self._replay = self._replay + data[offer.args[0] :], b""
                 self.parser = httptools.HttpRequestParser(self)
                 self.parser.set_dangerous_leniencies(lenient_data_after_close=True)  # as uvicorn
             except httptools.HttpParserError:
-                self.logger.warning("invalid_http")
-                self.transport.write(_NOT_HTTP)
-                self.transport.close()
-                return
+                return self._refuse(self._refusal or _NOT_HTTP)
+        return self._refuse(_LONG_HEAD) if self._pending > limits.HEAD_BYTES else None
+
+    def _refuse(self, response: bytes) -> None:
+        self._refusal = response
+        self.logger.warning("invalid_http")
+        self.transport.write(response)
+        if self.cycle is None or self.cycle.response_complete:
+            # Closing on unread bytes resets the connection, and the client may lose the response.
+            self._writes.write_eof()
+            self.loop.call_later(_LINGER_SECONDS, self.transport.close)
+        else:
+            self.transport.close()
+
+    def _stop_parsing(self, response: bytes) -> NoReturn:
+        self._refusal = response
+        raise httptools.HttpParserError
+
+    def on_url(self, url: bytes) -> None:
+        self.url += url
+        if len(self.url) > limits.URL_BYTES:
+            self._stop_parsing(_LONG_URL)
+
+    def on_body(self, body: bytes) -> None:
+        self._pending = 0
+        super().on_body(body)
 
     def on_headers_complete(self) -> None:
+        pending, self._pending = self._pending, 0
+        if pending > limits.HEAD_BYTES:  # some of that may be the body
+            size = sum(len(name) + len(value) + len(b": \r\n") for name, value in self.headers)
+            if len(self.url) + size > limits.HEAD_BYTES:
+                self._stop_parsing(_LONG_HEAD)
         parser = self.parser
         if not parser.should_upgrade() or parser.get_method() == b"CONNECT":
             return super().on_headers_complete()

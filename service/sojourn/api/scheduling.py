@@ -62,9 +62,10 @@ class Service:
         else:
             try:
                 job = read(call, b"".join(chunks))
-                units = job.work(self.catalogue)
+                catalogue = call.view_of(self.catalogue)
+                units = job.work(catalogue)
                 if units <= SERVER_WORK:
-                    return job.run(self.catalogue)
+                    return job.run(catalogue)
             except InputError as error:
                 return refusal(error.status, error.errors)
         running = self._in_pools(call, chunks, units)

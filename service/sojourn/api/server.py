@@ -2,19 +2,28 @@
 
 import ipaddress
 import math
+import multiprocessing
 import os
-from contextlib import ExitStack
+import signal
+import sys
+import threading
+from contextlib import ExitStack, suppress
 from functools import partial
 from tempfile import TemporaryDirectory
-from typing import cast
+from typing import Any, cast
 
 import uvicorn
+from fastapi import FastAPI
+from uvicorn.supervisors import Multiprocess
 
 from sojourn.api.app import create_app
 from sojourn.api.memory import machine_bytes
 from sojourn.api.protocol import Protocol
 from sojourn.api.replies import logger
 from sojourn.api.settings import LEAST_MEMORY_BYTES, Settings
+from sojourn.tariffs.catalogue import TariffCatalogue
+
+_LEAST_KEY_BYTES = 32  # for HS256, by RFC 7518
 
 
 def is_loopback(host: str) -> bool:
@@ -24,34 +33,68 @@ def is_loopback(host: str) -> bool:
         return host == "localhost"
 
 
+def _warn(event: str, detail: str, **fields: str) -> None:
+    logger.warning(event, extra={"fields": fields | {"detail": detail}})
+
+
 def warn_if_open(host: str, settings: Settings) -> None:
     if not settings.needs_keys and not is_loopback(host):
         detail = "Anyone who can reach this address can use the service. Set SOJOURN_API_KEYS."
-        logger.warning("open_access", extra={"fields": {"host": host, "detail": detail}})
+        _warn("open_access", detail, host=host)
+    if settings.quote_keys and settings.quote_days is None:
+        detail = "A quote key can ask for any date's prices. Set SOJOURN_QUOTE_DAYS, such as 0."
+        _warn("any_quote_date", detail)
+    if settings.signing_key and len(settings.signing_key.encode()) < _LEAST_KEY_BYTES:
+        detail = f"Give SOJOURN_SIGNING_KEY {_LEAST_KEY_BYTES} or more random characters."
+        _warn("weak_signing_key", detail)
 
 
 def serve(settings: Settings, *, host: str, port: int, workers: int) -> None:
-    app = create_app(settings)  # with several workers too, so that a bad basis stops start-up once
+    catalogue = TariffCatalogue.load(settings.bases_dir, settings.tariffs_dir)
+    app = create_app(settings, catalogue)  # with several workers too, so that a fault shows once
     warn_if_open(host, settings)
-    if workers > 1:  # each process reads its settings afresh, and gets an equal part
-        part = (settings.memory_bytes or machine_bytes()) // workers
-        os.environ["SOJOURN_MEMORY_BYTES"] = str(max(part, LEAST_MEMORY_BYTES))
-    with ExitStack() as stack:
-        if workers > 1 and "PROMETHEUS_MULTIPROC_DIR" not in os.environ:
+    if workers > 1 and sys.platform == "win32":
+        # There, an event loop can share a port or start the pools' processes, but not both.
+        _warn("one_worker", "Windows cannot use --workers, so one server process is running.")
+        workers = 1
+    options: dict[str, Any] = {
+        "host": host,
+        "port": port,
+        "workers": workers,
+        "http": cast(type[Protocol], partial(Protocol, settings=settings)),
+        "ws": "none",
+        "log_config": None,
+        "access_log": False,
+        "proxy_headers": False,
+        "server_header": False,
+        "timeout_keep_alive": 75,  # longer than a proxy's, so that the proxy closes first
+        "timeout_graceful_shutdown": math.ceil(settings.deadline_seconds) + 5,
+    }
+    if workers == 1:
+        return uvicorn.run(app, **options)
+    part = max((settings.memory_bytes or machine_bytes()) // workers, LEAST_MEMORY_BYTES)
+    child = partial(
+        _child_app, settings.model_copy(update={"memory_bytes": part}), catalogue.to_bytes()
+    )
+    with ExitStack() as stack, suppress(KeyboardInterrupt):
+        if "PROMETHEUS_MULTIPROC_DIR" not in os.environ:
             folder = stack.enter_context(TemporaryDirectory(prefix="sojourn-metrics-"))
             os.environ["PROMETHEUS_MULTIPROC_DIR"] = folder
-        uvicorn.run(
-            app if workers == 1 else "sojourn.api.app:create_app",
-            factory=workers > 1,
-            host=host,
-            port=port,
-            workers=workers,
-            http=cast(type[Protocol], partial(Protocol, settings=settings)),
-            ws="none",
-            log_config=None,
-            access_log=False,
-            proxy_headers=False,
-            server_header=False,
-            timeout_keep_alive=75,  # longer than a proxy's, so that the proxy closes first
-            timeout_graceful_shutdown=math.ceil(settings.deadline_seconds) + 5,
-        )
+        config = uvicorn.Config(child, factory=True, **options)
+        Multiprocess(config, sockets=[config.bind_socket()]).run()
+    return None
+
+
+def _child_app(settings: Settings, content: bytes) -> FastAPI:
+    """Every server process, however late it starts, serves what the parent read."""
+    threading.Thread(target=_stop_with_parent, daemon=True).start()
+    catalogue = TariffCatalogue.from_bytes(content)
+    for entry in catalogue.entries.values():
+        entry.prepare()
+    return create_app(settings, catalogue)
+
+
+def _stop_with_parent() -> None:
+    if parent := multiprocessing.parent_process():
+        parent.join()
+        signal.raise_signal(signal.SIGTERM)

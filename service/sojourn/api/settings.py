@@ -8,6 +8,7 @@ from pydantic import BeforeValidator, Field, ValidationInfo, field_validator
 from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
 
 from sojourn.common.schema import AnyCase
+from sojourn.tariffs.desk import Desk, SigningKey, TimeZone
 
 LEAST_MEMORY_BYTES = 2**28
 
@@ -31,6 +32,9 @@ class Settings(BaseSettings):
     tariffs_dir: Path | None = None
     api_keys: Words = Field(default=[], repr=False)
     quote_keys: Words = Field(default=[], repr=False)
+    quote_days: int | None = Field(default=None, ge=0, le=36_600)
+    time_zone: TimeZone | None = None
+    signing_key: SigningKey | None = Field(default=None, repr=False)
     cors_origins: Words = []
     root_path: str = ""
     max_body_bytes: int = Field(default=16 * 2**20, gt=0)
@@ -51,6 +55,13 @@ class Settings(BaseSettings):
             raise ValueError("a key is in SOJOURN_API_KEYS too, so it opens everything; remove one")
         return keys
 
+    @field_validator("signing_key")
+    @classmethod
+    def _is_not_public(cls, key: str | None, known: ValidationInfo) -> str | None:
+        if key in known.data.get("quote_keys", []):
+            raise ValueError("this is a quote key too, so any browser could sign; choose another")
+        return key
+
     @field_validator("root_path")
     @classmethod
     def _is_a_path(cls, path: str) -> str:
@@ -61,3 +72,7 @@ class Settings(BaseSettings):
     @property
     def needs_keys(self) -> bool:
         return bool(self.api_keys or self.quote_keys)
+
+    @property
+    def desk(self) -> Desk:
+        return Desk(**{name: getattr(self, name) for name in Desk.model_fields})

@@ -10,6 +10,7 @@ from sojourn.bases.clocks import Improvement, SelectTableLaw
 from sojourn.bases.durations import ByDurationLaw
 from sojourn.bases.laws import AgeLaw
 from sojourn.common import limits
+from sojourn.common.display import Shown
 from sojourn.common.errors import FieldError
 from sojourn.common.models import Model, absent
 from sojourn.common.schema import (
@@ -78,7 +79,7 @@ class Transition(Route):
     )
 
 
-class Basis(Model):
+class Basis(Model, Shown):
     """How lives move between states."""
 
     format_version: Literal[1] = Field(default=1, description="The version of this file format.")

@@ -8,6 +8,7 @@ from pydantic import Field
 from sojourn.bases.basis import AgeRange, Basis, Roles
 from sojourn.bases.catalogue import Catalogue, Entry, Valuation
 from sojourn.common import limits
+from sojourn.common.display import Shown
 from sojourn.common.errors import InputError, NotFoundError
 from sojourn.common.frames import Row
 from sojourn.common.models import Model, Result
@@ -30,7 +31,7 @@ class BasisSummary(Result):
     )
 
 
-class BasisList(Result):
+class BasisList(Result, Shown):
     """The catalogue."""
 
     bases: list[BasisSummary] = Field(description="Bundled bases, then those from the folder.")

@@ -6,6 +6,8 @@ from typing import TYPE_CHECKING, Any, TypeAlias, get_args, get_origin
 
 from pydantic import BaseModel
 
+from sojourn.common.forks import refuse_if_forked
+
 if TYPE_CHECKING:
     import polars as pl
 
@@ -24,6 +26,7 @@ class Sheets:
 
     @cached_property
     def frames(self) -> Frames:
+        refuse_if_forked()
         return self._build()
 
     def __eq__(self, other: object) -> bool:

@@ -2,6 +2,9 @@
 
 JSON_DEPTH = 32
 SETTINGS_BYTES = 4_000_000  # beside an uploaded file
+HEAD_BYTES = 2**16  # of an HTTP request's first line and headers
+URL_BYTES = 2**14
+QUESTION_BYTES = 2**16  # on a route that is open to quote keys
 OLDEST_AGE = 150
 AMOUNT = 1e15
 

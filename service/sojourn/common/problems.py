@@ -31,8 +31,8 @@ class Problem(Result):
     errors: list[Fault] = Field(description="Every fault found, up to fifty.")
 
 
-# Python renamed these two between releases.
-_TITLES = {413: "Content Too Large", 422: "Unprocessable Content"}
+# Python renamed these between releases.
+_TITLES = {413: "Content Too Large", 414: "URI Too Long", 422: "Unprocessable Content"}
 
 
 def problem(status: int, faults: Iterable[Mend]) -> Problem:

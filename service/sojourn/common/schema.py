@@ -16,6 +16,8 @@ from pydantic import (
 )
 
 from sojourn.common import limits
+from sojourn.common.charts import Chart, draw
+from sojourn.common.display import Shown, as_html
 from sojourn.common.errors import FieldError, InputError, choices, quoted
 from sojourn.common.frames import ASIDES, Row, frame_of, row_model
 from sojourn.common.models import Result, Suggestion, absent
@@ -24,6 +26,7 @@ from sojourn.version import __version__
 
 if TYPE_CHECKING:
     import polars as pl
+    from matplotlib.axes import Axes
 
 
 def _lower(value: Any) -> Any:
@@ -154,7 +157,7 @@ def serious_first(warnings: list[Notice]) -> list[Notice]:
     return sorted(warnings, key=attrgetter("severity"), reverse=True)
 
 
-class Report(Result):
+class Report(Result, Shown):
     engine_version: str = Field(
         default=__version__, description="The release that gave this result."
     )
@@ -176,6 +179,22 @@ class Report(Result):
     def _frames(self) -> "Mapping[str, pl.DataFrame]":
         """The sheets of its download, if it has one."""
         return {}
+
+    def _chart(self) -> Chart | None:
+        return None
+
+    def _repr_html_(self) -> str:
+        try:
+            frame = self.to_frame()
+        except InputError:  # it has no main table
+            return as_html(self)
+        return as_html(self, frame.head(10).to_dicts(), frame.height)
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw reserves, cash flows, profit, a fit or a fund, on new matplotlib axes or on `ax`."""
+        if (chart := self._chart()) is None:
+            raise InputError("", "This result has no plot. Draw from to_frame().", "unsupported")
+        return draw(chart, ax, sum(each.severity == "serious" for each in self.warnings))
 
     def to_frame(self, sheet: str | None = None) -> "pl.DataFrame":
         """The main table; or another, named by its workbook sheet or the field that lists it."""

@@ -9,6 +9,7 @@ import numpy as np
 from pydantic import Field
 
 from sojourn.bases.catalogue import Catalogue, Valuation
+from sojourn.common.charts import Chart, columns
 from sojourn.common.models import Result
 from sojourn.common.schema import Amount, AnyCase
 from sojourn.markov import euler
@@ -60,6 +61,10 @@ class Cashflows(Valuation):
     annual_premium: float = Field(description="The premium used, before levies.")
     rows: list[CashflowYear] = Field(description="Each period.")
     present_values: Flows = Field(description="The sums of the rows' present values.")
+
+    def _chart(self) -> Chart:
+        lines = columns(self.rows, "end", ("premiums", "benefits", "expenses"))
+        return Chart("Years from issue", "Expected in the period", lines)
 
 
 def state_shares(contract: Contract, times: Floats) -> Floats:

@@ -7,6 +7,7 @@ from pydantic import Field, model_validator
 
 from sojourn.bases.catalogue import Catalogue, Valuation
 from sojourn.common import limits
+from sojourn.common.charts import Chart, Series
 from sojourn.common.errors import FieldError, InputError
 from sojourn.common.frames import Row
 from sojourn.common.models import absent
@@ -90,6 +91,20 @@ class Reserves(Valuation):
             for state in self.reserves
             for k, time in enumerate(self.times)
         ]
+
+    def _chart(self) -> Chart:
+        kinds = {
+            "": self.reserves,
+            ", gross": self.gross_reserves,
+            ", surrender": self.surrender_values,
+        }
+        lines = [
+            Series(state + kind, self.times, values)
+            for kind, by_state in kinds.items()
+            for state, values in (by_state or {}).items()
+            if any(values)
+        ]
+        return Chart("Years from issue", "Reserve", lines)
 
 
 def _times(request: ReserveRequest, term: float) -> Floats:

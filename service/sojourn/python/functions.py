@@ -4,27 +4,36 @@ import os
 import threading
 from collections.abc import Callable, Mapping
 from functools import lru_cache
-from pathlib import Path
 from typing import Any
 
 from pydantic import BaseModel
 
 from sojourn.bases.catalogue import Catalogue
 from sojourn.common.errors import InputError
+from sojourn.common.forks import refuse_if_forked
 from sojourn.common.parsing import validate
 from sojourn.common.tabled import Tabled
 from sojourn.operations import Handler, Operation
 from sojourn.python.plain import plain
 from sojourn.python.signatures import docstring, signature
 from sojourn.tariffs.catalogue import TariffCatalogue
+from sojourn.tariffs.desk import Desk
 
 _LOCK = threading.RLock()  # a catalogue's tables are made on demand, by one thread at a time
-_load = lru_cache(maxsize=1)(TariffCatalogue.load)
+
+
+@lru_cache(maxsize=1)
+def _load(*settings: str | None) -> Catalogue:
+    bases, tariffs, time_zone, signing_key = settings
+    catalogue = TariffCatalogue.load(bases, tariffs)
+    catalogue.desk = validate(Desk, {"time_zone": time_zone, "signing_key": signing_key})
+    return catalogue
 
 
 def default_catalogue() -> Catalogue:
-    folders = (os.environ.get(f"SOJOURN_{name}_DIR") for name in ("BASES", "TARIFFS"))
-    return _load(*(Path(folder).absolute() if folder else None for folder in folders))
+    names = ("BASES_DIR", "TARIFFS_DIR", "TIME_ZONE", "SIGNING_KEY")
+    bases, tariffs, *desk = (os.environ.get(f"SOJOURN_{name}") or None for name in names)
+    return _load(*(folder and os.path.abspath(folder) for folder in (bases, tariffs)), *desk)
 
 
 def function_for(operation: Operation) -> Callable[..., BaseModel]:
@@ -32,6 +41,8 @@ def function_for(operation: Operation) -> Callable[..., BaseModel]:
         handler, request, files = _sort_out(operation, arguments, fields)
         data = {} if request is None else plain(request)
         model = validate(handler.takes, data | plain(fields) if isinstance(data, dict) else data)
+        if files or operation.id == "fit_panel":  # these use polars
+            refuse_if_forked()
         with _LOCK:
             outcome = handler.function(model, *files, catalogue or default_catalogue())
         if isinstance(outcome, Tabled):

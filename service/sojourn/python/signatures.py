@@ -1,12 +1,23 @@
 """What each function says of itself, to help() and to the stub that editors read."""
 
+import json
 from inspect import Parameter, Signature, cleandoc
-from textwrap import fill
+from pprint import pformat
+from textwrap import fill, indent
 
 from pydantic.fields import FieldInfo
 
 from sojourn.bases.catalogue import Catalogue
-from sojourn.operations import Handler, Operation
+from sojourn.operations import EXAMPLES, Handler, Operation
+
+
+class _Unset:
+    def __repr__(self) -> str:
+        return "..."
+
+
+_UNSET = _Unset()
+_EXAMPLES = json.loads(EXAMPLES.read_text(encoding="utf-8"))
 
 
 def keywords(*handlers: Handler) -> dict[str, FieldInfo]:
@@ -28,9 +39,25 @@ def signature(operation: Operation) -> Signature:
         ]
     if operation.json:
         parameters.append(Parameter("request", only if operation.upload else either, default=None))
-    parameters += [Parameter(name, only, default=...) for name in keywords(*operation.handlers)]
+    parameters += [Parameter(name, only, default=_UNSET) for name in keywords(*operation.handlers)]
     parameters.append(Parameter("catalogue", only, default=None, annotation=Catalogue | None))
     return Signature(parameters, return_annotation=operation.handlers[0].returns)
+
+
+def example_call(operation: Operation, handler: Handler) -> str:
+    """That of the OpenAPI description. Its files are the workbench's samples."""
+    example, fields = _EXAMPLES.get(operation.id, {}), keywords(handler)
+    if handler is operation.upload:
+        arguments, given = [repr(example["file"])], example["settings"]
+    else:
+        arguments, given = [], example.get("path", {}) | example.get("json", {})
+        for name in operation.path_fields:
+            given.setdefault(name, next(iter(fields[name].examples or ()), None))
+    for name, value in given.items():
+        text = pformat(value, width=80 - len(name), compact=True, sort_dicts=False)
+        arguments.append(f"{name}=" + text.replace("\n", "\n" + " " * (len(name) + 1)))
+    lines = "".join(f"\n{indent(each, ' ' * 4)}," for each in arguments)
+    return f"sojourn.{operation.id}({lines}\n)" if lines else f"sojourn.{operation.id}()"
 
 
 def docstring(operation: Operation, *handlers: Handler) -> str:
@@ -47,4 +74,6 @@ def docstring(operation: Operation, *handlers: Handler) -> str:
         fill(f"{name}: {text}", 92, initial_indent=" " * 4, subsequent_indent=" " * 8)
         for name, text in about.items()
     ]
-    return "\n".join([f"{operation.summary}, as {operation.route} does.", "", "Args:", *lines])
+    summary = f"{operation.summary}, as {operation.route} does."
+    example = indent(example_call(operation, handlers[0]), " " * 4)
+    return "\n".join([summary, "", "Example:", example, "", "Args:", *lines])

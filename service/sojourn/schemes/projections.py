@@ -5,6 +5,7 @@ from numpy.polynomial.polynomial import polyfit, polyval
 from pydantic import Field
 
 from sojourn.bases.catalogue import Catalogue
+from sojourn.common.charts import Chart, columns
 from sojourn.common.models import Result
 from sojourn.common.schema import Amount
 from sojourn.markov.arrays import Floats
@@ -64,6 +65,10 @@ class Projection(SchemeReport):
         description="The first year from which the cumulative profit stays at or above zero."
     )
     fits: ClaimFits = Field(description="Curves through the discounted claims.")
+
+    def _chart(self) -> Chart:
+        names = ("cumulative_discounted_contributions", "cumulative_discounted_claims")
+        return Chart("Year", "Present value", columns(self.rows, "year", names))
 
 
 def _fit(values: Floats, degree: int) -> CurveFit | None:

@@ -8,6 +8,7 @@ from pydantic import Field
 
 from sojourn.bases.catalogue import Catalogue
 from sojourn.common import limits
+from sojourn.common.charts import Chart, columns
 from sojourn.common.errors import InputError, TooLargeError
 from sojourn.common.schema import Amount, Chance, Flag, Name, Notice, Seed, Text, Whole
 from sojourn.common.tabled import Download, Sheeted, Tabled
@@ -92,6 +93,11 @@ class RegisterValuation(Outlook, SchemeReport, Sheeted):
     ineligible: list[Rejection] = Field(description="People whom the scheme's rules do not cover.")
     rejected: list[Rejection] = Field(description="Rows that could not be used.")
     read_as: ReadAs = Field(description="How the file was understood.")
+
+    def _chart(self) -> Chart:
+        middle, lower, upper = columns(self.fund, "year", ("median", "lower", "upper"))
+        runs = middle._replace(name="median, and nine runs in ten", band=(lower.y, upper.y))
+        return Chart("Year", "Fund", [*columns(self.fund, "year", ["expected_fund"]), runs])
 
 
 def _check_work(settings: RegisterSettings, rules: Rules, people: Covered) -> None:

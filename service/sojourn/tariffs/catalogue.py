@@ -1,16 +1,19 @@
 """The tariffs that requests can name, beside the bases."""
 
+import copy
 import datetime as dt
 import json
 from collections.abc import Iterable
 from os import PathLike
 from pathlib import Path
+from typing import NamedTuple
 
 from sojourn.bases.basis import Basis
 from sojourn.bases.catalogue import BasisFileError, Catalogue, Entry, json_files
 from sojourn.common.errors import InputError, NotFoundError, choices, quoted
 from sojourn.common.parsing import parse
 from sojourn.tariffs.checks import check_dates
+from sojourn.tariffs.desk import Desk
 from sojourn.tariffs.fund_offer import FundOffer
 from sojourn.tariffs.medical_offer import MedicalOffer
 from sojourn.tariffs.offers import Offer
@@ -30,6 +33,12 @@ class TariffCatalogue(Catalogue):
     def __init__(self, entries: Iterable[Entry]) -> None:
         super().__init__(entries)
         self.tariffs: dict[str, list[Offer]] = {}
+        self.desk, self.is_for_quote_key = Desk(), False
+
+    def for_quote_key(self) -> "TariffCatalogue":
+        view = copy.copy(self)
+        view.is_for_quote_key = True
+        return view
 
     @classmethod
     def load(cls, folder: Folder = None, tariffs: Folder = None) -> "TariffCatalogue":
@@ -44,13 +53,14 @@ class TariffCatalogue(Catalogue):
         bases = [entry.basis.model_dump(mode="json") for entry in self.entries.values()]
         offers = (offer for versions in self.tariffs.values() for offer in versions)
         tariffs = [offer.tariff.model_dump(mode="json", exclude_unset=True) for offer in offers]
-        return json.dumps([bases, tariffs]).encode()
+        return json.dumps([bases, tariffs, self.desk.model_dump()]).encode()
 
     @classmethod
     def from_bytes(cls, content: bytes) -> "TariffCatalogue":
         """All was checked when first read, and is prepared when first used."""
-        bases, tariffs = json.loads(content)
+        bases, tariffs, *desk = json.loads(content)
         catalogue = cls(Entry(Basis.model_validate(each)) for each in bases)
+        catalogue.desk = Desk.model_validate(desk[0] if desk else {})
         for each in tariffs:
             catalogue.add(catalogue.prepare(Tariff.model_validate(each)))
         return catalogue
@@ -85,29 +95,53 @@ class TariffCatalogue(Catalogue):
         versions.sort(key=lambda each: each.tariff.valid_from)
 
 
-def tariffs_in(catalogue: Catalogue) -> dict[str, list[Offer]]:
-    return catalogue.tariffs if isinstance(catalogue, TariffCatalogue) else {}
-
-
-def in_force(versions: list[Offer], on: dt.date) -> Offer | None:
+def _in_force(versions: list[Offer], on: dt.date) -> Offer | None:
     """The latest to have started, unless it has ended."""
     latest = next((each for each in reversed(versions) if each.tariff.valid_from <= on), None)
     return latest if latest and on <= (latest.tariff.valid_to or on) else None
 
 
-def find_offer(catalogue: Catalogue, name: str, on: dt.date) -> Offer:
-    tariffs = tariffs_in(catalogue)
-    if name.lower() not in tariffs:
-        known = [versions[-1].tariff.id for versions in tariffs.values()]
-        mend = choices(name, known) if known else "None is served; set SOJOURN_TARIFFS_DIR."
+class Shelf(NamedTuple):
+    """The tariffs on one day, for a caller who may know only those of `first` to `last`."""
+
+    tariffs: dict[str, list[Offer]]
+    desk: Desk
+    on: dt.date
+    first: dt.date = dt.date.min
+    last: dt.date = dt.date.max
+
+    def offers(self) -> list[Offer]:
+        found = (_in_force(versions, self.on) for versions in self.tariffs.values())
+        return [offer for offer in found if offer]
+
+    def _known(self, versions: list[Offer]) -> list[Tariff]:
+        opening = _in_force(versions, self.first)
+        return [
+            each.tariff
+            for each in versions
+            if each is opening or self.first < each.tariff.valid_from <= self.last
+        ]
+
+    def find(self, name: str) -> Offer:
+        versions = self.tariffs.get(name.lower(), [])
+        if offer := _in_force(versions, self.on):
+            return offer
+        if known := self._known(versions):
+            dates = "; ".join(
+                f"from {each.valid_from}" + f" to {each.valid_to}" * bool(each.valid_to)
+                for each in known
+            )
+            detail = f"No version of this tariff is in force on {self.on}."
+            raise InputError("/on", f"{detail} Its versions run {dates}.", "out_of_range")
+        names = [each[-1].id for each in map(self._known, self.tariffs.values()) if each]
+        mend = choices(name, names) if names else "None is served; set SOJOURN_TARIFFS_DIR."
         raise NotFoundError("/id", f"Unknown tariff {quoted(name)}. {mend}")
-    versions = tariffs[name.lower()]
-    if offer := in_force(versions, on):
-        return offer
-    dates = "; ".join(
-        f"from {each.tariff.valid_from}"
-        + (f" to {each.tariff.valid_to}" * bool(each.tariff.valid_to))
-        for each in versions
-    )
-    detail = f"No version of this tariff is in force on {on}. Its versions run {dates}."
-    raise InputError("/on", detail, "out_of_range")
+
+
+def shelf(catalogue: Catalogue, on: dt.date | None) -> Shelf:
+    """On the day given, or today."""
+    if not isinstance(catalogue, TariffCatalogue):
+        return Shelf({}, Desk(), on or dt.date.today())
+    desk = catalogue.desk
+    days = desk.window(on) if catalogue.is_for_quote_key else (on or desk.today(),)
+    return Shelf(catalogue.tariffs, desk, *days)

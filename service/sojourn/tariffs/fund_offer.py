@@ -114,9 +114,12 @@ class FundOffer(Offer):
         if reasons:
             return outcome
         scheme = self.scheme
-        payable = quote_family(
-            FamilyRequest(scheme=scheme, family=family), self._catalogue
-        ).payable_contribution
+        try:
+            payable = quote_family(
+                FamilyRequest(scheme=scheme, family=family), self._catalogue
+            ).payable_contribution
+        except InputError:  # only the seller could mend it, and its words would show the rules
+            return outcome._replace(reasons=[rules.NOT_OFFERED])
         payments = 12 // scheme.months_paid
         least = self.tariff.minimum_premium / payments
         instalment = round_up(max(payable, least), scheme.round_up_to)

@@ -6,9 +6,10 @@ from typing import Any, Literal
 from pydantic import Field
 
 from sojourn.bases.catalogue import Catalogue
+from sojourn.common.display import Shown
 from sojourn.common.models import Model, Result
 from sojourn.common.schema import Date, Report, SexName
-from sojourn.tariffs.catalogue import find_offer, in_force, tariffs_in
+from sojourn.tariffs.catalogue import shelf
 from sojourn.tariffs.choices import SLOTS, Choice
 from sojourn.tariffs.fund_offer import FundOffer
 from sojourn.tariffs.medical_offer import MedicalOffer
@@ -75,7 +76,7 @@ class TariffForm(Report):
     roles: dict[str, OfferedRole] = Field(default={}, description="For a fund, whom it covers.")
 
 
-class TariffList(Result):
+class TariffList(Result, Shown):
     """The tariffs in force on a date."""
 
     on: dt.date = Field(description="That date.")
@@ -140,10 +141,9 @@ def _form(offer: Offer) -> TariffForm:
 
 
 def list_tariffs(query: TariffsQuery, catalogue: Catalogue) -> TariffList:
-    on = query.on or dt.date.today()
-    offers = (in_force(versions, on) for versions in tariffs_in(catalogue).values())
-    return TariffList(on=on, tariffs=[_form(offer) for offer in offers if offer])
+    on_sale = shelf(catalogue, query.on)
+    return TariffList(on=on_sale.on, tariffs=[_form(offer) for offer in on_sale.offers()])
 
 
 def get_tariff(query: TariffQuery, catalogue: Catalogue) -> TariffForm:
-    return _form(find_offer(catalogue, query.id, query.on or dt.date.today()))
+    return _form(shelf(catalogue, query.on).find(query.id))

@@ -83,6 +83,7 @@ class Offer:
             benefits=list(outcome.benefits),
             surrender_values=list(outcome.surrender_values),
             on=on,
+            reference=request.reference,
             tariff=self.stamp,
             quote_id=digest([outcome.question, on.isoformat(), self.stamp.fingerprint]),
         )

@@ -1,7 +1,7 @@
 """What a portal asks of a tariff, and what it is told. Nothing here shows an assumption."""
 
 import datetime as dt
-from typing import Literal, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 from pydantic.json_schema import SkipJsonSchema
@@ -14,6 +14,7 @@ from sojourn.common.schema import Amount, Date, Name, PartShare, Report, Sex, Un
 from sojourn.tariffs.choices import Frequency
 
 ON = "The date of the quote, which picks the version; by default, today."
+Reference = Annotated[str, Field(max_length=200)]
 
 
 class Applicant(Model):
@@ -57,6 +58,9 @@ class TariffQuoteRequest(Model):
 
     id: SkipJsonSchema[str] = Field(description="The tariff's id.")
     on: Date | None = Field(default=None, description=ON)
+    reference: Reference | None = Field(
+        default=None, description="Your own id, which comes back in the answer and its token."
+    )
     life: Applicant | None = Field(default=None, description="The applicant.")
     family: list[FamilyApplicant] | None = Field(
         default=None,
@@ -145,6 +149,11 @@ class TariffQuote(Report):
     on: dt.date = Field(description="Send this again to get the same answer.")
     tariff: TariffStamp = Field(description="The version that applied.")
     quote_id: str = Field(description="A digest of the question, the tariff and its basis.")
+    reference: str | None = Field(default=None, description="That of the question.")
+    token: str | None = Field(
+        default=None,
+        description="With SOJOURN_SIGNING_KEY, the price as a JWT (HS256). Null if declined.",
+    )
 
     def headers(self) -> list[tuple[str, str]]:
         return [("x-quote-id", self.quote_id), ("x-tariff-fingerprint", self.tariff.fingerprint)]

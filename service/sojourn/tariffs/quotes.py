@@ -1,16 +1,17 @@
 """A price from a tariff."""
 
-import datetime as dt
-
 from sojourn.bases.catalogue import Catalogue
-from sojourn.tariffs.catalogue import find_offer
+from sojourn.tariffs.catalogue import shelf
 from sojourn.tariffs.questions import TariffQuote, TariffQuoteRequest
 
 
 def quote_tariff(request: TariffQuoteRequest, catalogue: Catalogue) -> TariffQuote:
-    on = request.on or dt.date.today()
-    return find_offer(catalogue, request.id, on).answer(request, on)
+    on_sale = shelf(catalogue, request.on)
+    offer = on_sale.find(request.id)
+    quote = offer.answer(request, on_sale.on)
+    quote.token = on_sale.desk.token(quote, offer.tariff.quote_valid_days)
+    return quote
 
 
 def quote_work(request: TariffQuoteRequest, catalogue: Catalogue) -> float:
-    return find_offer(catalogue, request.id, request.on or dt.date.today()).work(request)
+    return shelf(catalogue, request.on).find(request.id).work(request)

@@ -21,7 +21,7 @@ from sojourn.files.writing.downloads import provenance
 from sojourn.markov.clock.budget import paced
 from sojourn.policies.claim_clock import within_clock_limit
 from sojourn.schemes.people import BALANCES
-from sojourn.tariffs.catalogue import find_offer
+from sojourn.tariffs.catalogue import shelf
 from sojourn.tariffs.choices import AMOUNTS, SLOTS, Choice
 from sojourn.tariffs.fund_offer import FundOffer
 from sojourn.tariffs.listing import TariffQuery
@@ -132,8 +132,8 @@ def _card_questions(offer: Offer) -> list[tuple[int, Question]]:
 
 @within_clock_limit("/id", "Ask /v1/rate-tables for the parts wanted.")
 def rate_card(query: TariffQuery, catalogue: Catalogue) -> Tabled[RateCard]:
-    on = query.on or dt.date.today()
-    offer, rows = find_offer(catalogue, query.id, on), []
+    on_sale = shelf(catalogue, query.on)
+    on, offer, rows = on_sale.on, on_sale.find(query.id), []
     for age, question in paced(_card_questions(offer)):
         answer, person = (
             _priced(offer, question, on),
@@ -178,7 +178,7 @@ def rate_card(query: TariffQuery, catalogue: Catalogue) -> Tabled[RateCard]:
 
 def card_work(query: TariffQuery, catalogue: Catalogue) -> float:
     """A card holds hundreds of quotes at least."""
-    find_offer(catalogue, query.id, query.on or dt.date.today())
+    shelf(catalogue, query.on).find(query.id)
     return limits.RATE_CARD_ROWS
 
 

@@ -10,7 +10,7 @@ from pydantic import Field, field_validator, model_validator
 from sojourn.bases.basis import Adjustments, BasisChoice, BasisId, Lapses
 from sojourn.common.errors import FieldError
 from sojourn.common.models import Model, absent
-from sojourn.common.schema import Amount, AnyCase, Date, Name, Number, Text, Years
+from sojourn.common.schema import Amount, AnyCase, Date, Name, Number, Text, Whole, Years
 from sojourn.markov.arrays import INSTANT
 from sojourn.medical.quotes import MedicalCover
 from sojourn.policies.interest import Interest
@@ -59,6 +59,7 @@ class Tariff(ToTarget):
     currency: Annotated[str, Field(pattern=r"^[A-Z]{3}$")] | None = None
     valid_from: Date
     valid_to: Date | None = None
+    quote_valid_days: Annotated[Whole, Field(ge=0, le=3660)] = 30
     age_rule: AgeRule = "exact"
     eligibility: Eligibility = Field(default_factory=Eligibility)
     minimum_premium: Amount = 0.0

@@ -1,5 +1,6 @@
 """One smooth law through crude rates."""
 
+from collections.abc import Sequence
 from typing import Annotated
 
 import numpy as np
@@ -13,6 +14,7 @@ from sojourn.calibration.graduation.goodness import Goodness, judge, misbehaviou
 from sojourn.calibration.graduation.solver import Crude, FitError
 from sojourn.calibration.intensities import LEAST_EXPOSURE
 from sojourn.common import limits
+from sojourn.common.charts import Chart, Series
 from sojourn.common.errors import InputError
 from sojourn.common.frames import Row
 from sojourn.common.schema import Number, Report, Years
@@ -44,9 +46,15 @@ class Graduation(Goodness, Report):
 
     intensity: Law = Field(description="The law at full precision, as a basis takes it.")
     fitted: list[float] = Field(description="Its value at each age given.")
+    _curves: tuple[Sequence[float], ...] = ((), (), ())  # ages, and the rates given and fitted
 
     def _rows(self) -> list[Row]:
         return [{"fitted": rate} for rate in self.fitted]
+
+    def _chart(self) -> Chart:
+        ages, crude, fitted = self._curves
+        lines = [Series("crude", ages, crude, "points"), Series("fitted", ages, fitted)]
+        return Chart("Age", "Rate a year", lines, is_logarithmic=True)
 
 
 def graduate(request: GraduationRequest, catalogue: Catalogue) -> Graduation:
@@ -68,6 +76,10 @@ def graduate(request: GraduationRequest, catalogue: Catalogue) -> Graduation:
     warnings = poor_fit(goodness, "The curve") + misbehaviour(
         law, crude, span.min, span.max, "The curve"
     )
-    return Graduation(
+    result = Graduation(
         **dict(goodness), warnings=warnings, intensity=law, fitted=law.at(ages).tolist()
     )
+    result._curves = tuple(
+        np.array(each)[order].tolist() for each in (ages, request.rates, result.fitted)
+    )
+    return result

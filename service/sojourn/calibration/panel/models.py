@@ -7,6 +7,7 @@ from pydantic import BeforeValidator, ConfigDict, Field
 from sojourn.bases.basis import AgeRange, Basis, Roles, Route
 from sojourn.calibration.building import Naming
 from sojourn.common import limits
+from sojourn.common.charts import Chart, Series
 from sojourn.common.models import Model, Result, absent
 from sojourn.common.schema import AnyCase, Chance, Flag, Name, Number, Report, Years
 from sojourn.files.options import FileOptions, ReadAs
@@ -160,3 +161,12 @@ class PanelFit(Report):
     read_as: ReadAs | None = Field(
         default=None, exclude_if=absent, description="How a file was understood."
     )
+
+    def _chart(self) -> Chart:
+        series = []
+        for state in dict.fromkeys(each.state for each in self.state_counts):
+            rows = [each for each in self.state_counts if each.state == state]
+            middles = [(each.band_from + each.band_to) / 2 for each in rows]
+            series.append(Series(str(state), middles, [each.observed for each in rows], "points"))
+            series.append(Series(str(state), middles, [each.expected for each in rows]))
+        return Chart("Age, or years in the study", "Visits observed (points) and expected", series)

@@ -19,7 +19,7 @@ from sojourn.calibration.graduation.solver import FitError
 from sojourn.calibration.pipeline.experience_file import ExperienceFile, Series
 from sojourn.calibration.pipeline.factors import DurationEffect, FactorFit, thin_bands
 from sojourn.calibration.pipeline.roles import roles_for
-from sojourn.common import limits
+from sojourn.common import charts, limits
 from sojourn.common.errors import InputError, Mend
 from sojourn.common.intervals import poisson_interval
 from sojourn.common.models import absent
@@ -119,6 +119,19 @@ class Calibration(Report):
     report: list[TransitionFit] = Field(description="One entry for each transition and sex.")
     rejected: list[Rejection] = Field(description="Rows that could not be used.")
     read_as: ReadAs = Field(description="How the file was understood.")
+
+    def _chart(self) -> charts.Chart:
+        series = []
+        for each in self.report:
+            name = f"{each.source} → {each.target}" + f", {each.sex}" * bool(each.sex)
+            ages, crude, fitted = zip(
+                *sorted(zip(each.ages, each.crude, each.fitted, strict=True)), strict=True
+            )
+            series += [
+                charts.Series(name, ages, crude, "points"),
+                charts.Series(name, ages, fitted),
+            ]
+        return charts.Chart("Age", "Crude and fitted rates a year", series, is_logarithmic=True)
 
 
 def _chosen_forms(settings: BasisSettings, data: ExperienceFile) -> dict[Move, tuple[Form, str]]:

@@ -18,6 +18,7 @@ from sojourn.calibration.graduation.curves import Form, fit
 from sojourn.calibration.graduation.solver import Crude, FitError
 from sojourn.calibration.prevalence.inversion import MOST_INCIDENCE, Cohort, UnreachableError
 from sojourn.calibration.prevalence.scaling import scaled_law
+from sojourn.common.charts import Chart, columns
 from sojourn.common.errors import InputError
 from sojourn.common.models import Model, Result
 from sojourn.common.schema import AnyCase, Notice, Number, PartShare, Report, Sex, Share, Years
@@ -107,6 +108,14 @@ class PrevalenceFit(Report):
     basis: Basis = Field(
         description="Send it as basis in any request, or save it in the bases folder."
     )
+
+    def _chart(self) -> Chart:
+        given, fitted = columns(
+            self.bands, "from_age", ("adjusted_prevalence", "fitted_prevalence")
+        )
+        return Chart(
+            "Age at the start of the band", "Prevalence", [given._replace(kind="points"), fitted]
+        )
 
 
 def _death_rates(bands: list[Band]) -> tuple[Floats, Floats]:

@@ -3,6 +3,7 @@
 from pydantic import Field
 
 from sojourn.bases.catalogue import BasisStamp, Valuation
+from sojourn.common.charts import Chart, Series
 from sojourn.common.models import Result
 from sojourn.common.tabled import Sheeted
 
@@ -57,3 +58,7 @@ class ProfitTest(Valuation, Sheeted):
     rows: list[ProfitRow] = Field(description="Each period.")
     at_issue: AtIssue = Field(description="The parts of the loss at time 0.")
     reserve_basis: BasisStamp | None = Field(description="That of calculated reserves.")
+
+    def _chart(self) -> Chart:
+        bars = Series("profit signature", self.times, self.signature, "bars")
+        return Chart("Years from issue", "For each policy sold", [bars])

@@ -6,6 +6,7 @@ from typing import Literal
 from pydantic import Field
 
 from sojourn.bases.catalogue import Valuation
+from sojourn.common.charts import Chart, columns
 from sojourn.common.models import Result
 from sojourn.common.tabled import Sheeted
 from sojourn.files.options import ReadAs, Rejection
@@ -92,3 +93,8 @@ class Liabilities(Valuation, Sheeted):
     reconciliation: Reconciliation = Field(description="To the file's count and amounts.")
     rejected: list[Rejection] = Field(description="Rows that could not be valued.")
     read_as: ReadAs = Field(description="How the file was understood.")
+
+    def _chart(self) -> Chart:
+        names = ("premiums", "benefits", "expenses", "commission")
+        lines = columns(self.cashflows, "end", names)
+        return Chart("Years from the valuation date", "Expected in the period", lines)
