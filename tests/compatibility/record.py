@@ -15,6 +15,7 @@ from sojourn import __version__, cli
 from sojourn.api.openapi import describe
 from sojourn.api.settings import Settings
 from sojourn.operations import OPERATIONS
+from tests.compatibility.workbench import record_workbench
 from tests.support.api import Api, example
 from tests.support.examples import APPLICANTS, CALLS
 from tests.support.models import EVERY_LAW
@@ -86,6 +87,15 @@ def serving(release):
     return Server(**{f"{each.name}_dir": each for each in release.iterdir() if each.is_dir()})
 
 
+def kept_readings(api):
+    """Files as a spreadsheet on Windows saves them, each with the reading that was kept."""
+    for name in ("value_portfolio_file", "value_register_file", "life_table_file"):
+        route, settings, file = CALLS[name]
+        file = "\ufeffExtract for the quarter\r\n\r\n" + file.replace("\n", "\r\n")
+        kept = api(route, settings, file)["read_as"]["settings"]
+        yield route, settings | kept | {"strict": True}, file
+
+
 def main():
     folder = Path(__file__).with_name(__version__)
     (folder / "bases").mkdir(parents=True)
@@ -105,12 +115,14 @@ def main():
         *((f"tariffs/{name}/quotes", each, None) for name, each in APPLICANTS.items()),
     ]
     with serving(folder) as server, (folder / "calls.jsonl").open("w") as file:
+        calls += kept_readings(Api(server.client))
         for route, body, upload in calls:
             response = Api(server.client)(route, body, upload)
             print(
                 json.dumps({"route": route, "body": body, "file": upload, "response": response}),
                 file=file,
             )
+        (folder / "workbench.json").write_text(json.dumps(record_workbench(server.url)) + "\n")
     (folder / "surface.json").write_text(json.dumps(surface(), indent=0) + "\n")
 
 

@@ -1,7 +1,19 @@
 """Short ways to read and check the workbench in a browser."""
 
+import shutil
+
 from axe_playwright_python.sync_playwright import Axe
 
+# The first has no windows to draw, and so takes much less time.
+_NAMES = ("chromium-headless-shell", "chromium", "chromium-browser")
+CHROMIUM = next(filter(None, map(shutil.which, _NAMES)), None)
+QUIET = [
+    "--disable-gpu",
+    "--disable-quic",
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+]
 DESKTOP = {"width": 1280, "height": 900}
 PHONE = {"width": 360, "height": 740}
 MARKUP = "<img src=x onerror=alert(1)>"

@@ -5,6 +5,7 @@ Claim conditions are valued by integrating over when the spell began, unlike in 
 
 import math
 from bisect import bisect_left, bisect_right
+from functools import cache
 from itertools import pairwise
 
 import numpy as np
@@ -100,6 +101,8 @@ class Oracle:
             if benefit.get("ends_cover"):
                 self.kept *= 1 - self.moves(benefit)
         self._paths = {}
+        # Solvers and tests ask again and again for the same times and the same benefits.
+        self.rates, self._values = cache(self.rates), {}
 
     def among(self, names):
         return np.array([float(state in names) for state in self.states])
@@ -149,10 +152,15 @@ class Oracle:
         if not wait and limit == math.inf:
             return self.shares(t) @ amounts
 
+        within = self.kept * np.outer(inside, inside)
+
         def slope(began, y, counts):
-            entering = (self.shares(began) * (1 - inside)) @ (self.rates(began) * self.kept)
-            staying = self.generator(began, self.kept * np.outer(inside, inside))
-            return np.append(-staying @ y[:-1], -counts * (entering @ y[:-1]))
+            change = np.zeros(len(y))
+            change[:-1] = -self.generator(began, within) @ y[:-1]
+            if counts:
+                entering = (self.shares(began) * (1 - inside)) @ (self.rates(began) * self.kept)
+                change[-1] = -entering @ y[:-1]
+            return change
 
         y = np.append(amounts, 0.0)
         for low, high in reversed(
@@ -191,6 +199,12 @@ class Oracle:
         return int(math.log2(1 + self.rates(self.now).sum(axis=1).max()) * 2)
 
     def value(self, benefit, term=None):
+        key = repr((benefit, term))
+        if key not in self._values:
+            self._values[key] = self._value(benefit, term)
+        return self._values[key]
+
+    def _value(self, benefit, term):
         term, growth = term or self.term, 1 + benefit.get("escalation", 0)
 
         def v(t):

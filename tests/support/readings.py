@@ -19,7 +19,7 @@ FUNCTIONS = {
 GUESSES = ROOT / "tests/files/guesses"
 CASES = [json.loads(line) for line in (GUESSES / "cases.jsonl").read_text().splitlines()]
 _SETTINGS = {case["file"]: case["settings"] for case in CASES}
-_PANEL = json.loads((ROOT / "service/sojourn/api/examples.json").read_text())["fit_panel"]
+_PANEL = json.loads((ROOT / "service/sojourn/examples.json").read_text())["fit_panel"]
 _AGES = range(60, 66)
 
 ENDOWMENT, FUND = _SETTINGS["pol-tenure.csv"], _SETTINGS["reg-withdrawal-date.csv"]

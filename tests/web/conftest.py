@@ -1,20 +1,12 @@
 """One real Chromium for all the page's tests, with a fresh profile for each."""
 
 import re
-import shutil
 
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
-from tests.support.browser import DESKTOP, PHONE
+from tests.support.browser import CHROMIUM, DESKTOP, PHONE, QUIET
 
-CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
-QUIET = [
-    "--disable-quic",
-    "--disable-background-networking",
-    "--disable-component-update",
-    "--disable-sync",
-]
 PATIENCE = 30_000  # milliseconds
 
 expect.set_options(timeout=PATIENCE)

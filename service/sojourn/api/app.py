@@ -67,7 +67,7 @@ def _service_routes(catalogue: Catalogue, metrics: Metrics) -> list[Route]:
 
 
 def create_app(
-    settings: Settings | None = None, catalogue: TariffCatalogue | None = None
+    settings: Settings | None = None, *, catalogue: TariffCatalogue | None = None
 ) -> FastAPI:
     settings = settings or Settings()
     configure_logging(settings.log_level)

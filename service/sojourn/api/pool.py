@@ -13,7 +13,7 @@ import signal
 import sys
 import time
 from asyncio.subprocess import PIPE, Process
-from collections.abc import Sequence
+from collections.abc import Awaitable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -26,6 +26,9 @@ from sojourn.common.errors import Mend
 FULL = "The service is busy. Try again shortly."
 _MOST_THREADS = 4  # each of Polars' threads reserves memory
 _CHUNK = 2**18
+_GRACE_SECONDS = 2
+
+Answer = tuple[Reply | None, int]
 
 
 def _environment() -> dict[str, str]:
@@ -45,9 +48,7 @@ def _send(worker: Process, fields: Sequence[Any], size: int) -> asyncio.StreamWr
     return worker.stdin
 
 
-async def _ask(
-    worker: Process, call: Call, chunks: Sequence[bytes], grant: Grant
-) -> tuple[Reply | None, int]:
+async def _ask(worker: Process, call: Call, chunks: Sequence[bytes], grant: Grant) -> Answer:
     """The reply, or None if the work is not for this pool; and how much the worker has grown."""
     assert worker.stdout is not None
     pipe = _send(worker, [call, grant.size], sum(map(len, chunks)))
@@ -63,6 +64,20 @@ async def _ask(
         for start in range(0, size, _CHUNK)
     ]
     return Reply(status, media_type, content or [b""], headers), growth
+
+
+async def _with_grace(asking: Awaitable[Answer]) -> Answer:
+    """Work that is no longer wanted may finish, if that costs less than a new worker would.
+
+    The workbench drops a request at each keystroke.
+    """
+    task = asyncio.ensure_future(asking)
+    try:
+        return await asyncio.shield(task)
+    except asyncio.CancelledError:
+        with contextlib.suppress(TimeoutError, OSError, EOFError, RuntimeError):
+            return await asyncio.wait_for(task, _GRACE_SECONDS)
+        raise
 
 
 async def _exit(worker: Process) -> None:
@@ -143,10 +158,12 @@ class Pool:
             while grant.is_alone and self._idle:
                 await _stop(self._idle.pop())
             worker = worker or await self._start()
-            reply, growth = await _ask(worker, call, chunks, grant)
+            reply, growth = await _with_grace(_ask(worker, call, chunks, grant))
             # A process seldom gives memory back, so one that has grown large is let go.
             if is_kept := growth <= WORKER_BYTES:
                 self._idle.append(worker)
+            if (task := asyncio.current_task()) and task.cancelling():
+                raise asyncio.CancelledError
             return reply
         except (OSError, EOFError, RuntimeError):  # uvloop raises the last for a closed pipe
             if worker is not None:

@@ -51,7 +51,7 @@ def warn_if_open(host: str, settings: Settings) -> None:
 
 def serve(settings: Settings, *, host: str, port: int, workers: int) -> None:
     catalogue = TariffCatalogue.load(settings.bases_dir, settings.tariffs_dir)
-    app = create_app(settings, catalogue)  # with several workers too, so that a fault shows once
+    app = create_app(settings, catalogue=catalogue)  # for several workers too: a fault shows once
     warn_if_open(host, settings)
     if workers > 1 and sys.platform == "win32":
         # There, an event loop can share a port or start the pools' processes, but not both.
@@ -91,7 +91,7 @@ def _child_app(settings: Settings, content: bytes) -> FastAPI:
     catalogue = TariffCatalogue.from_bytes(content)
     for entry in catalogue.entries.values():
         entry.prepare()
-    return create_app(settings, catalogue)
+    return create_app(settings, catalogue=catalogue)
 
 
 def _stop_with_parent() -> None:

@@ -5,6 +5,7 @@ the pool's terms, and the server's bases and tariffs. The system ends a worker t
 time or memory, wherever it is, and the server then sends the job elsewhere.
 """
 
+import gc
 import json
 import os
 import signal
@@ -96,6 +97,7 @@ def main() -> None:
         os.setpriority(os.PRIO_PROCESS, 0, terms.niceness)
 
     # Imported only now: they take a second, and their threads inherit the priority.
+    gc.disable()  # or it would walk the libraries' objects again and again as they load
     from sojourn.api.dispatch import Call, TooMuchWorkError, execute
     from sojourn.api.logs import configure_logging
     from sojourn.tariffs.catalogue import TariffCatalogue
@@ -104,6 +106,8 @@ def main() -> None:
     catalogue = TariffCatalogue.from_bytes(sys.stdin.buffer.read(size))
     for entry in catalogue.entries.values():  # so that no job is charged for it
         entry.prepare()
+    gc.freeze()
+    gc.enable()
     at_start = _data_bytes()
     while True:
         call, granted, size = _read_line()
