@@ -309,3 +309,12 @@ def test_whatever_a_row_leaves_open_is_flagged(api):
         "claim_duration_assumed",
         "rounded_months",
     }
+
+
+@pytest.mark.parametrize(("kind", "is_serious"), [("term_life", True), ("whole_life", False)])
+def test_term_cover_with_an_empty_term_is_not_valued_for_life_quietly(api, kind, is_serious):
+    settings = {"basis": "standard-ultimate", "interest": {"effective": 0.05}}
+    file = "policy_id,issue_age,duration,sum_assured,term\nA,40,1,1000,\n"
+    file += "B,40,1,1000,10\n" * is_serious
+    result = api("portfolios/valuations", settings | {"product": {"type": kind}}, file)
+    assert any(each["severity"] == "serious" for each in result["warnings"]) == is_serious

@@ -221,6 +221,10 @@ class Timeline:
                 lambda row: f"The life was already {to_age[row]:g} at issue, so it has no cover.",
                 "conflict",
             )
+        if table.has(name):
+            has_end = mix.each(lambda product: product.type in ("term_life", "endowment"), bool)
+            detail = f"Term or endowment policies with no {name} were valued as if for life"
+            table.warn_of(np.isnan(term) & has_end, "term_missing", detail)
         longest = self._entry.basis.ages.max - age
         table.reject(
             term > longest + INSTANT,
