@@ -20,7 +20,7 @@ lint: .venv/.dev
 
 # These tests build fresh environments, so they download packages.
 check-install: .venv/.dev
-	$(BIN)/pytest -m install
+	PIP_COMPILE=0 $(BIN)/pytest -m install
 
 # Builds and runs the image. It needs Debian, podman, runc, debootstrap and root.
 check-image: .venv/.dev

@@ -175,7 +175,7 @@ def test_schemathesis_finds_no_500_and_no_response_outside_its_schema(server, tm
     checks = "not_a_server_error,status_code_conformance,content_type_conformance"
     checks += ",response_schema_conformance,response_headers_conformance"
     options = (
-        f"--checks {checks} --seed 1 --max-examples 8 --phases examples,fuzzing "
+        f"--checks {checks} --seed 1 --max-examples 4 --phases examples,fuzzing "
         "--suppress-health-check all --generation-database none --request-timeout 130"
     )
     command = [

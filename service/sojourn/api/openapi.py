@@ -78,9 +78,9 @@ def _move_defaults(schema: Any) -> None:
             field["description"] += f" Default: {json.dumps(field['x-default'])}."
 
 
-def _allow_amounts_from_files(schemas: Json) -> None:
+def _allow_amounts_from_files(schemas: Json, settings: str) -> None:
     """Each product gains a form without the amounts, which a portfolio's file may give."""
-    fields = schemas["PortfolioSettings"]["properties"]
+    fields = schemas[settings]["properties"]
     [(pattern, product)] = fields["products"]["patternProperties"].items()
     designs = []
     for choice in product["oneOf"]:
@@ -243,7 +243,8 @@ def describe() -> Json:
         models, ref_template="#/components/schemas/{model}", schema_generator=_Generator
     )
     _move_defaults(definitions)
-    _allow_amounts_from_files(definitions["$defs"])
+    for settings in ("PortfolioSettings", "LiabilitySettings"):
+        _allow_amounts_from_files(definitions["$defs"], settings)
     examples = json.loads(EXAMPLES.read_text(encoding="utf-8"))
     paths = {
         each.path: {each.method.lower(): _operation(each, tag, references, examples)}
