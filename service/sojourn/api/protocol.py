@@ -80,9 +80,7 @@ class Protocol(HttpToolsProtocol):
         self._settings, self._pace = settings, Pace(settings)
         self._received = self._moved = 0
         self._replay = self._refusal = b""
-        self._pending = (
-            0  # bytes since a head ended or a body came, which the parser may be holding
-        )
+        self._pending = 0  # bytes that the parser may be holding, since a head or body last came
 
     def connection_made(self, transport: asyncio.Transport) -> None:  # type: ignore[override]
         self._writes = _JoinedWrites(transport)
