@@ -3,14 +3,22 @@ HOST ?= 127.0.0.1
 PORT ?= 8000
 SOJOURN_TARIFFS_DIR ?= examples/tariffs
 BIN := .venv/bin
+PYTEST := $(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal
+# These drive a browser or a proxy, or start, starve and kill processes.
+SYSTEM_TESTS := tests/web $(patsubst %,tests/api/test_%.py,connections nginx operations pools prefix work)
+# Development tools are compiled when first used, and that must be kept.
+unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: run test lint check-install check-image bench peers openapi
+.PHONY: run test lint check-system check-install check-image bench peers openapi
 
 run: .venv/.runtime
 	SOJOURN_TARIFFS_DIR="$(SOJOURN_TARIFFS_DIR)" $(BIN)/sojourn serve --host $(HOST) --port $(PORT)
 
 test: .venv/.dev
-	$(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal
+	$(PYTEST) $(addprefix --ignore=,$(SYSTEM_TESTS))
+
+check-system: .venv/.dev
+	$(PYTEST) $(SYSTEM_TESTS)
 
 lint: .venv/.dev
 	$(BIN)/ruff check .
@@ -44,5 +52,5 @@ openapi: .venv/.runtime
 	@touch $@
 
 .venv/.dev: .venv/.runtime
-	$(BIN)/pip install -q -c constraints.txt -e '.[dev]'
+	$(BIN)/pip install -q --no-compile -c constraints.txt -e '.[dev]'
 	@touch $@

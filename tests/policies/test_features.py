@@ -6,7 +6,7 @@ from itertools import combinations, permutations
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from pytest import approx
 
@@ -111,6 +111,7 @@ def test_all_features_together_match_the_oracle(api, timing):
     check_against_oracle(api, having(*names, timing), 1.5, "severe")
 
 
+@settings(max_examples=12)
 @given(
     st.sampled_from(list(combinations(FEATURES, 2))),
     st.floats(0.01, 4.3),

@@ -2,6 +2,7 @@
 
 import shutil
 
+import pytest
 from axe_playwright_python.sync_playwright import Axe
 
 # The first has no windows to draw, and so takes much less time.
@@ -16,6 +17,11 @@ QUIET = [
 ]
 DESKTOP = {"width": 1280, "height": 900}
 PHONE = {"width": 360, "height": 740}
+# A long journey takes one screen, and the journeys take them in turn.
+on_a_desktop, on_a_phone = (
+    pytest.mark.parametrize("screen", [name], indirect=True)
+    for name in ("desktop-light", "phone-dark")
+)
 MARKUP = "<img src=x onerror=alert(1)>"
 
 

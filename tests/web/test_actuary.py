@@ -17,6 +17,8 @@ from tests.support.browser import (
     downloaded,
     headline,
     money,
+    on_a_desktop,
+    on_a_phone,
 )
 from tests.support.server import SOJOURN
 from tests.web.steps import KENYAN, MONTHLY, WOMAN, expect_premium, fill, go, press, shared_link
@@ -51,6 +53,7 @@ def test_an_edit_while_scenarios_load_reports_no_failure(page):
     page.unroute_all(behavior="ignoreErrors")
 
 
+@on_a_phone
 def test_ratings_lapses_and_claim_conditions_compared_and_shared(screen, api):
     screen.goto("/")
     expect(screen.locator("#quote-form :is(input, select):visible")).to_have_count(9)
@@ -107,6 +110,7 @@ def test_limits_on_claims_and_survival(page, api):
     ]
 
 
+@on_a_desktop
 def test_a_joint_loan_then_a_tariff_that_the_service_accepts(screen, api, tmp_path):
     screen.goto("/")
     fill(screen, basis="ke-population-2025", type="term_life", term=5, sum_assured="900,000")
@@ -135,6 +139,7 @@ def test_a_joint_loan_then_a_tariff_that_the_service_accepts(screen, api, tmp_pa
     assert checked.returncode == 0, checked.stderr
 
 
+@on_a_phone
 def test_each_served_tariff_draws_its_own_form(screen, api):
     def expect_price(tariff, **question):
         quote = api(f"tariffs/{tariff}/quotes", question)
@@ -157,6 +162,7 @@ def test_each_served_tariff_draws_its_own_form(screen, api):
     assert_usable(screen)
 
 
+@on_a_desktop
 def test_a_policy_file_is_valued_on_the_design(screen, api):
     text = (SAMPLES / "policies.csv").read_text()
     settings = {name: CARE[name] for name in ("basis", "interest", "product")}
@@ -206,6 +212,7 @@ def test_a_reading_is_saved_and_used_for_the_next_extract(page, api):
     expect(headline(page, "policies")).to_have_text(money(reserve))
 
 
+@on_a_phone
 def test_a_fit_is_tested_kept_shared_and_reloaded(screen, api):
     named = {"id": "staff-sickness-2026", "title": "Staff sickness, 2026"}
     fit = api("calibration/basis", named, (SAMPLES / "experience.csv").read_text())

@@ -5,11 +5,20 @@ import re
 import subprocess
 
 import openpyxl
-import pytest
 from playwright.sync_api import expect
 
 from tests.support.api import SAMPLES
-from tests.support.browser import MARKUP, as_file, assert_usable, card, cells, downloaded, money
+from tests.support.browser import (
+    MARKUP,
+    as_file,
+    assert_usable,
+    card,
+    cells,
+    downloaded,
+    money,
+    on_a_desktop,
+    on_a_phone,
+)
 from tests.support.server import ROOT, SOJOURN, TARIFFS
 
 VALUE = "schemes/valuations"
@@ -71,6 +80,7 @@ def printed_pages(page, paper):
     return len(re.findall(rb"/Type /Page\b", page.pdf(format=paper)))
 
 
+@on_a_desktop
 def test_from_no_data_to_rules_that_are_kept(screen, api, tmp_path):
     page = screen
     page.goto("/#fund")
@@ -123,6 +133,7 @@ def test_from_no_data_to_rules_that_are_kept(screen, api, tmp_path):
     expect(tomorrow.locator("#report .title")).to_have_text(MARKUP)
 
 
+@on_a_phone
 def test_a_register_is_settled_weighed_and_reported(screen, api):
     page = screen
     sample = (SAMPLES / "register.csv").read_text().replace("member_id", "Kadi", 1)
@@ -238,7 +249,7 @@ def test_a_tariff_is_loaded_and_saved_again(page, api, tmp_path):
     subprocess.run([*SOJOURN, "check-tariff", saved], check=True, capture_output=True)
 
 
-@pytest.mark.parametrize("screen", ["phone-dark"], indirect=True)
+@on_a_phone
 def test_age_counts_and_a_fault_sits_beside_its_field(screen, api):
     page = screen
     page.goto("/#fund")
