@@ -4,8 +4,8 @@ PORT ?= 8000
 SOJOURN_TARIFFS_DIR ?= examples/tariffs
 BIN := .venv/bin
 PYTEST := $(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal
-# These drive a browser or a proxy, or start, starve and kill processes.
-SYSTEM_TESTS := tests/web $(patsubst %,tests/api/test_%.py,connections nginx operations pools prefix work)
+# These drive a browser, a proxy or a fuzzer, or start servers and commands of their own.
+SYSTEM_TESTS := tests/web tests/api tests/test_docs.py tests/tariffs/test_portals.py tests/tariffs/test_serving.py
 # Development tools are compiled when first used, and that must be kept.
 unexport PYTHONDONTWRITEBYTECODE
 
