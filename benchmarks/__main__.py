@@ -12,6 +12,7 @@ NAMES = (
     "claims",
     "book",
     "durations",
+    "rate_books",
     "family",
     "register",
     "panel",

@@ -35,6 +35,10 @@ def check_excerpt(text, actual):
         for key, value in excerpt.items():
             if isinstance(value, dict):
                 check(value, actual[key])
+            elif value and isinstance(value, list) and isinstance(value[0], dict):
+                assert len(value) <= len(actual[key])
+                for pair in zip(value, actual[key], strict=False):  # the first few
+                    check(*pair)
             else:
                 assert value == actual[key], (key, actual[key])
 

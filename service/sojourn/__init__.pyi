@@ -53,7 +53,8 @@ from sojourn.schemes.quotes import FamilyQuote
 from sojourn.schemes.register.credibility import ClaimsHistory
 from sojourn.schemes.scheme import Scheme
 from sojourn.schemes.valuations import RegisterSettings, RegisterValuation
-from sojourn.tariffs.listing import TariffForm, TariffList, TariffQuery, TariffsQuery
+from sojourn.tariffs.forms import TariffForm
+from sojourn.tariffs.listing import TariffList, TariffQuery, TariffsQuery
 from sojourn.tariffs.questions import Applicant, TariffQuote, TariffQuoteRequest
 from sojourn.tariffs.rate_cards import RateCard
 
@@ -488,6 +489,8 @@ def quote_tariff(
     life: Applicant | Mapping[str, Any] | None = ...,
     family: Iterable[Any] | None = ...,
     people: Iterable[Any] | None = ...,
+    inputs: Mapping[str, Any] = ...,
+    explain: bool = ...,
     limits: Mapping[str, Any] = ...,
     classes: Mapping[str, Any] = ...,
     budget: SupportsFloat | None = ...,
@@ -521,7 +524,10 @@ def quote_tariff(
         reference: Your own id, which comes back in the answer and its token.
         life: The applicant.
         family: For a fund, in place of life: one member, and any dependants.
-        people: For medical cover, in place of life: the applicant, and then any others.
+        people: In place of life: for medical cover, the applicant and then any others; for a
+            rate book with roles, everyone.
+        inputs: What a rate book asks, by name.
+        explain: With a full key, show the table rows that each line used.
         limits: For medical cover: the annual limit chosen for each section.
         classes: An answer for each class, as {"smoker": "no"}.
         budget: In place of the amount: the most to pay in each instalment.

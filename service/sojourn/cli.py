@@ -163,8 +163,8 @@ def check_tariff(
         print(
             f"{tariff.id} is valid from {tariff.valid_from}: fingerprint {offer.stamp.fingerprint}."
         )
-        for caution in offer.cautions:
-            print(f"Warning: {caution.detail}")
+        for line in offer.review():
+            print(line)
         if before:
             print("\n".join(comparison(before, offer)))
 

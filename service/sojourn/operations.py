@@ -79,7 +79,7 @@ def on_file(function: Callable[[Request, Source, Catalogue], Outcome]) -> Handle
 
 @dataclass(frozen=True)
 class Operation:
-    """A `{name}` in the route fills the request's field of that name."""
+    """A `{name}` in the route fills the request's field of that name, as do `query_fields`."""
 
     id: str
     route: str
@@ -87,6 +87,7 @@ class Operation:
     json: Handler | None = None
     upload: Handler | None = None
     takes_quote_keys: bool = False
+    query_fields: tuple[str, ...] = ()
 
     @property
     def method(self) -> str:
@@ -131,7 +132,8 @@ BY_TAG = {
         Operation("get_tariff", "GET /v1/tariffs/{id}", "What to ask a tariff's customer",
                   on_request(get_tariff, work.tariffs), takes_quote_keys=True),
         Operation("quote_tariff", "POST /v1/tariffs/{id}/quotes", "A price from a tariff",
-                  on_request(quote_tariff, quote_work), takes_quote_keys=True),
+                  on_request(quote_tariff, quote_work), takes_quote_keys=True,
+                  query_fields=("explain",)),
         Operation("rate_card", "GET /v1/tariffs/{id}/rate-card", "A tariff's prices by age",
                   on_request(rate_card, card_work)),
     ],

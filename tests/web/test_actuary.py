@@ -148,16 +148,17 @@ def test_each_served_tariff_draws_its_own_form(screen, api):
 
     form, life = "#tariffs-form", {"age": 35, "sex": "female"}
     screen.goto("/#tariffs")
-    fill(screen, form, relative="parent")
+    fill(screen, form, tariff="funeral-fund", **life, relative="parent")
     press(screen, "Add")
     fill(screen, form, age=66, sex="male")
     parent = {"role": "parent", "age": 66, "sex": "male"}
     expect_price("funeral-fund", family=[life | {"role": "member"}, parent])
-    fill(screen, form, tariff="loan-cover", sum_assured="400,000", term=30, loan_rate=16)
+    fill(screen, form, tariff="loan-cover", **life, sum_assured="400,000", term=30, loan_rate=16)
     expect_price("loan-cover", life=life, sum_assured=400_000, term=2.5, loan_rate=0.16)
-    fill(screen, form, tariff="term-life", **{"class:smoker": "yes"}, by_budget=True, budget=900)
+    fill(screen, form, tariff="term-life", **life, **{"class:smoker": "yes"}, term=5)
+    fill(screen, form, by_budget=True, budget=900)
     expect_price("term-life", life=life, classes={"smoker": "yes"}, budget=900, term=5)
-    fill(screen, form, date_of_birth="1940-01-01")
+    fill(screen, form, age="", date_of_birth="1940-01-01")
     expect(screen.locator(".reasons")).to_contain_text("65 or younger")
     assert_usable(screen)
 

@@ -126,6 +126,7 @@ def test_a_served_basis_or_tariff_that_has_changed_or_gone_is_named(page, api):
     expect_premium(page, api, TEN_YEARS)
     go(page, "tariffs")
     fill(page, "#tariffs-form", tariff="term-life", term=12, **{"class:smoker": "yes"})
+    fill(page, "#tariffs-form", age=35, sex="female", sum_assured=100_000)
     page.reload()
     question = {"life": {"age": 35, "sex": "female"}, "classes": {"smoker": "yes"}, "term": 12}
     quote = api("tariffs/term-life/quotes", question | {"sum_assured": 100_000})

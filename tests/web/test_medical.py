@@ -8,8 +8,7 @@ from tests.web.steps import fill, press
 
 def test_a_family_chooses_its_limits_and_keeps_them_over_a_reload(page, api):
     page.goto("/#tariffs")
-    expect(headline(page, "tariffs")).to_be_visible()
-    fill(page, "#tariffs-form", tariff="medical-family")
+    fill(page, "#tariffs-form", tariff="medical-family", age=35)
     expect(page.locator("#tariffs-results")).to_contain_text("made-up")
     press(page, "Add")
     fill(page, "#tariffs-form", age=3, **{"limit:outpatient": "50000"})

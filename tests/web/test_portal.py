@@ -10,7 +10,7 @@ import jwt
 import pytest
 from playwright.sync_api import expect
 
-from tests.support.server import ROOT, Server
+from tests.support.server import ROOT, TARIFFS, Server
 
 GUIDE = (ROOT / "docs/portal.md").read_text()
 
@@ -39,6 +39,9 @@ def test_the_form_gets_a_price_that_the_sellers_server_can_trust(
         form = (ROOT / "examples/portal.html").read_text()
         (tmp_path / "index.html").write_text(form.replace("http://127.0.0.1:8000", service.url))
         page.goto(origin)
+        page.get_by_label("Sex").select_option("female")
+        page.get_by_label("Smoker").select_option("no")
+        page.get_by_label("Sum assured").fill("800000")
         born = str(dt.date.today() - dt.timedelta(34 * 365 + 180))
         for day, shown in (("1950-01-01", "60 or younger"), (born, "KES 500, monthly")):
             page.get_by_label("Date of birth").fill(day)
@@ -55,3 +58,18 @@ def test_the_form_gets_a_price_that_the_sellers_server_can_trust(
     ):
         with pytest.raises(jwt.InvalidTokenError):
             seller["amount_due"](bad, "order-17")
+
+
+def test_the_same_form_draws_a_rate_book_from_its_listing(page, origin, tmp_path):
+    with Server(tariffs_dir=TARIFFS, quote_keys="portal-key", cors_origins=origin) as service:
+        form = (ROOT / "examples/portal.html").read_text()
+        (tmp_path / "index.html").write_text(form.replace("http://127.0.0.1:8000", service.url))
+        page.goto(f"{origin}/?tariff=credit-life")
+        page.get_by_role("button", name="Add partner").click()
+        for born in page.get_by_label("Date of birth").all():
+            born.fill(str(dt.date.today() - dt.timedelta(34 * 365)))
+        page.get_by_label("Loan amount").fill("975000")
+        page.get_by_label("Months").fill("64")
+        page.get_by_role("button", name="Get a price").click()
+        expect(page.get_by_role("status")).to_contain_text("KES 57500, single")
+        expect(page.locator("#lines")).to_contain_text("Stamp duty")

@@ -15,6 +15,7 @@ from sojourn.common.tabled import Tabled
 from sojourn.files.source import Upload
 from sojourn.files.writing.downloads import write
 from sojourn.operations import OPERATIONS, Handler
+from sojourn.tariffs.callers import PUBLIC
 from sojourn.tariffs.catalogue import TariffCatalogue
 
 MEDIA_TYPES = {
@@ -34,7 +35,7 @@ class Call(NamedTuple):
     has_quote_key: bool = False
 
     def view_of(self, catalogue: TariffCatalogue) -> TariffCatalogue:
-        return catalogue.for_quote_key() if self.has_quote_key else catalogue
+        return catalogue.seen_by(PUBLIC) if self.has_quote_key else catalogue
 
     @property
     def is_upload(self) -> bool:
@@ -84,7 +85,8 @@ def read(call: Call, body: bytes) -> Job:
             _form({"format": query.pop("format", "json")}, handler) if handler.is_tabled else "json"
         )
         return Job(handler, validate(handler.takes, query | call.path), form=form)
-    form, file = _form(call.query, handler), None
+    in_url = call.path | {x: call.query[x] for x in operation.query_fields if x in call.query}
+    form, file = _form(call.query, handler, operation.query_fields), None
     if call.is_upload:
         content, body = split_upload(call.content_type, body)
         file = Upload(content)
@@ -94,10 +96,10 @@ def read(call: Call, body: bytes) -> Job:
             )
     else:
         refuse_form(body)
-    return Job(handler, validate(handler.takes, _with_path(load_json(body), call.path)), file, form)
+    return Job(handler, validate(handler.takes, _with_url(load_json(body), in_url)), file, form)
 
 
-def _form(query: dict[str, str], handler: Handler) -> str:
+def _form(query: dict[str, str], handler: Handler, fields: tuple[str, ...] = ()) -> str:
     form = query.get("format", "json").lower()
     forms = ["json", *MEDIA_TYPES] if handler.is_tabled else ["json"]
     if form not in forms:
@@ -105,13 +107,13 @@ def _form(query: dict[str, str], handler: Handler) -> str:
             "/format", f"Unknown format {quoted(form)}. {choices(form, forms)}", "unknown_value"
         )
     for key in query:
-        if key != "format":
+        if key != "format" and key not in fields:
             detail = f"{quoted(key)} does not belong in the URL; remove it."
             raise InputError(pointer_to(key), detail, "unknown_field")
     return form
 
 
-def _with_path(data: Any, path: dict[str, str]) -> Any:
+def _with_url(data: Any, path: dict[str, str]) -> Any:
     if not isinstance(data, dict):
         return data
     for name, value in path.items():

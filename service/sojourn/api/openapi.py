@@ -25,7 +25,7 @@ _ABOUT = (
 _PROBLEMS = {
     400: "The request is not valid HTTP.",
     401: "The service has API keys, and no valid one was sent.",
-    403: "A quote key was sent, and this route needs a full key.",
+    403: "This needs a full key, and another was sent.",
     404: "There is no such basis or tariff.",
     408: "The body arrived too slowly.",
     413: "The request is too large.",
@@ -183,7 +183,12 @@ def _operation(operation: Operation, tag: str, references: References, examples:
                 operation, handler.takes, examples[operation.id]["path"]
             )
             statuses.append(404)
-    if not operation.takes_quote_keys:
+        for name in operation.query_fields:  # these are all flags
+            about = handler.takes.model_fields[name].description
+            result["parameters"].append(
+                {"name": name, "in": "query", "description": about, "schema": {"type": "boolean"}}
+            )
+    if operation.query_fields or not operation.takes_quote_keys:
         statuses.append(403)
     headers = _RESULT_HEADERS.get(operation.id, [])
     if handler.is_tabled:

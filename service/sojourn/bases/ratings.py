@@ -1,6 +1,6 @@
 """A request's adjustments and lapses, with their states found by position."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -89,6 +89,23 @@ def read_ratings(
     return tuple(
         read_rating(each, structure, f"{pointer}/{index}") for index, each in enumerate(adjustments)
     )
+
+
+def factors_first(classes: Mapping[str, Sequence[Adjustment]]) -> list[Adjustment]:
+    """The adjustments of several classes, such that no class multiplies what another adds.
+
+    Their order then makes no difference. A class's own list keeps its order.
+    """
+    factors, additions = [], []
+    for name in sorted(classes):
+        own = list(classes[name])
+        while own and not any(as_tuple(own[0].add)):
+            factors.append(own.pop(0))
+        if own and own[0].factor != 1 and len(classes) > 1:
+            factors.append(own[0].model_copy(update={"add": 0.0}))
+            own[0] = own[0].model_copy(update={"factor": 1.0})
+        additions += own
+    return factors + additions
 
 
 def doubts_about(adjustments: Sequence[Adjustment]) -> list[Notice]:

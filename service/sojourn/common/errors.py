@@ -24,6 +24,7 @@ Code = Literal[
     "unsupported",
     "no_solution",
     "too_little_data",
+    "formula_failed",
     "too_large",
     # A file.
     "malformed",
@@ -84,6 +85,13 @@ class NotFoundError(InputError):
     status = 404
 
     def __init__(self, pointer: str, detail: str, code: Code = "not_found") -> None:
+        super().__init__(pointer, detail, code)
+
+
+class ForbiddenError(InputError):
+    status = 403
+
+    def __init__(self, pointer: str, detail: str, code: Code = "forbidden") -> None:
         super().__init__(pointer, detail, code)
 
 

@@ -46,6 +46,17 @@ WORKBOOK_ROWS = 300_000  # in a workbook that the service writes
 ROW_BY_ROW_POLICIES = 10_000
 CLOCK_WORK = 400_000_000  # numbers worked on to follow claims, in all of one request
 
+FORMULA_LENGTH = 2_000  # characters
+FORMULA_DEPTH = 100
+FORMULA_DIGITS = 10_000  # above or below the line of a fraction
+LINES = 200  # of a rate book, and as many rules
+INPUTS = 100
+TABLE_KEYS = 8
+TABLE_ROWS = 1_000_000
+PEOPLE = 100_000  # in one question to a rate book
+EXCLUSION_ROUNDS = 200
+BUDGET_TRIALS = 5_000
+
 PATIENTS = 100
 SECTIONS = 10
 VISITS = 365  # a year, of one person in one section

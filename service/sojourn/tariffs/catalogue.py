@@ -12,7 +12,8 @@ from sojourn.bases.basis import Basis
 from sojourn.bases.catalogue import BasisFileError, Catalogue, Entry, json_files
 from sojourn.common.errors import InputError, NotFoundError, choices, quoted
 from sojourn.common.parsing import parse
-from sojourn.tariffs.checks import check_dates
+from sojourn.tariffs.book_offer import BookOffer
+from sojourn.tariffs.callers import SELLER, Caller
 from sojourn.tariffs.desk import Desk
 from sojourn.tariffs.fund_offer import FundOffer
 from sojourn.tariffs.medical_offer import MedicalOffer
@@ -33,11 +34,11 @@ class TariffCatalogue(Catalogue):
     def __init__(self, entries: Iterable[Entry]) -> None:
         super().__init__(entries)
         self.tariffs: dict[str, list[Offer]] = {}
-        self.desk, self.is_for_quote_key = Desk(), False
+        self.desk, self.caller = Desk(), SELLER
 
-    def for_quote_key(self) -> "TariffCatalogue":
+    def seen_by(self, caller: Caller) -> "TariffCatalogue":
         view = copy.copy(self)
-        view.is_for_quote_key = True
+        view.caller = caller
         return view
 
     @classmethod
@@ -68,7 +69,7 @@ class TariffCatalogue(Catalogue):
     def read(self, path: Path) -> Offer:
         """Add a tariff's file, once it has passed every check."""
         try:
-            offer = self.prepare(parse(Tariff, path.read_bytes()))
+            offer = self.prepare(parse(Tariff, path.read_bytes()), path.parent)
             offer.check()
             self.add(offer)
         except InputError as error:
@@ -77,8 +78,10 @@ class TariffCatalogue(Catalogue):
             raise TariffFileError(f"{path}: {error.strerror}") from None
         return offer
 
-    def prepare(self, tariff: Tariff) -> Offer:
-        check_dates(tariff)
+    def prepare(self, tariff: Tariff, folder: Path | None = None) -> Offer:
+        """`folder` holds any files that it names."""
+        if tariff.lines:
+            return BookOffer(tariff, self, folder)
         if tariff.scheme:
             return FundOffer(tariff, tariff.scheme, self)
         if tariff.medical:
@@ -106,6 +109,7 @@ class Shelf(NamedTuple):
 
     tariffs: dict[str, list[Offer]]
     desk: Desk
+    caller: Caller
     on: dt.date
     first: dt.date = dt.date.min
     last: dt.date = dt.date.max
@@ -141,7 +145,7 @@ class Shelf(NamedTuple):
 def shelf(catalogue: Catalogue, on: dt.date | None) -> Shelf:
     """On the day given, or today."""
     if not isinstance(catalogue, TariffCatalogue):
-        return Shelf({}, Desk(), on or dt.date.today())
+        return Shelf({}, Desk(), SELLER, on or dt.date.today())
     desk = catalogue.desk
-    days = desk.window(on) if catalogue.is_for_quote_key else (on or desk.today(),)
-    return Shelf(catalogue.tariffs, desk, *days)
+    days = (on or desk.today(),) if catalogue.caller.is_full else desk.window(on)
+    return Shelf(catalogue.tariffs, desk, catalogue.caller, *days)

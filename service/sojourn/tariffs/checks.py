@@ -6,49 +6,12 @@ from typing import Any
 from sojourn.common.errors import InputError, choices, pointer_to, quoted
 from sojourn.policies.products.schedules import PER_YEAR
 from sojourn.tariffs.choices import AMOUNTS, SLOTS, is_given
-from sojourn.tariffs.tariff import Tariff
+from sojourn.tariffs.tariff import PricingTerms, Tariff
 
-_FOR_POLICIES = (
-    *("basis", "interest", "product", "loadings", "adjustments", "lapses"),
-    *("frequency_factors", "choices", "classes", "target", "hurdle", "reserves", "every"),
-)
 _LARGEST_MULTIPLE = 100
 
 
-def check_dates(tariff: Tariff) -> None:
-    if tariff.valid_to is not None and tariff.valid_to < tariff.valid_from:
-        raise InputError("/valid_to", "Give a date on or after valid_from.", "conflict")
-
-
-def check_medical_fields(tariff: Tariff) -> None:
-    given = tariff.model_dump(exclude_defaults=True)
-    for name in filter(given.get, _FOR_POLICIES):
-        if name not in ("loadings", "choices"):
-            raise InputError(
-                f"/{name}", "A medical tariff has no use for this; remove it.", "conflict"
-            )
-    if tariff.eligibility.max_age_at_expiry is not None:
-        detail = "Medical cover is for a year, so give max_age instead."
-        raise InputError("/eligibility/max_age_at_expiry", detail, "conflict")
-
-
-def check_fund_fields(tariff: Tariff) -> None:
-    given = tariff.model_dump(exclude_defaults=True)
-    for name in filter(given.get, (*_FOR_POLICIES, "medical")):
-        detail = "A fund's tariff has its rules in scheme; remove this."
-        raise InputError(f"/{name}", detail, "conflict")
-    if tariff.eligibility.max_age_at_expiry is not None:
-        detail = "A fund's cover ends by each role's cover_to_age; remove this."
-        raise InputError("/eligibility/max_age_at_expiry", detail, "conflict")
-
-
 def check_policy_fields(tariff: Tariff) -> None:
-    for name in ("basis", "interest", "product"):
-        if getattr(tariff, name) is None:
-            raise InputError(
-                f"/{name}", "This is required, unless there is scheme or medical.", "missing"
-            )
-    product = tariff.product or {}
     for name, choice in tariff.choices.items():
         pointer = pointer_to("choices", name)
         if name not in SLOTS:
@@ -57,12 +20,9 @@ def check_policy_fields(tariff: Tariff) -> None:
         if isinstance(choice.nth(0), str) != (SLOTS[name].unit == "word"):
             wanted = "one_of, with words such as monthly" if name == "frequency" else "numbers"
             raise InputError(pointer, f"Give {wanted}.", "wrong_type")
-        if is_given(product, SLOTS[name].path):
-            detail = "The product fixes this too. Remove it there, or give it here as the default."
-            raise InputError(pointer, detail, "conflict")
-    _check_custom_amounts(tariff, product)
-    _check_frequencies(tariff, product)
-    ends = ("term", "to_age")
+    frequency = tariff.choices.get("frequency")
+    check_choices(tariff, list(tariff.choices), frequency.extremes if frequency else None)
+    product, ends = tariff.product or {}, ("term", "to_age")
     is_limited = any(name in tariff.choices or product.get(name) is not None for name in ends)
     if tariff.eligibility.max_age_at_expiry is not None and not is_limited:
         detail = "The product is for life. Give it a term or to_age, or remove this."
@@ -74,6 +34,17 @@ def check_policy_fields(tariff: Tariff) -> None:
             raise InputError(pointer_to("classes", name).rstrip("/"), detail, "repeated")
 
 
+def check_choices(terms: PricingTerms, chosen: list[str], frequencies: list[str] | None) -> None:
+    """Whether the product leaves these choices open. `frequencies` are those offered, if any."""
+    product = terms.product or {}
+    for name in chosen:
+        if name in SLOTS and is_given(product, SLOTS[name].path):
+            detail = "The product fixes this too. Remove it there, or give it here as the default."
+            raise InputError(pointer_to("choices", name), detail, "conflict")
+    _check_custom_amounts([name for name in AMOUNTS if name in chosen], product)
+    _check_frequencies(terms, frequencies)
+
+
 def _amounts_in(benefits: Any) -> Iterator[tuple[int, Any]]:
     for index, benefit in enumerate(benefits if isinstance(benefits, list) else []):
         amount = benefit.get("amount") if isinstance(benefit, dict) else None
@@ -82,8 +53,7 @@ def _amounts_in(benefits: Any) -> Iterator[tuple[int, Any]]:
         )
 
 
-def _check_custom_amounts(tariff: Tariff, product: dict[str, Any]) -> None:
-    chosen = [name for name in AMOUNTS if name in tariff.choices]
+def _check_custom_amounts(chosen: list[str], product: dict[str, Any]) -> None:
     if "benefits" in product and len(chosen) > 1:
         raise InputError(
             "/choices", "A custom product scales with one amount; keep one.", "conflict"
@@ -94,14 +64,14 @@ def _check_custom_amounts(tariff: Tariff, product: dict[str, Any]) -> None:
             raise InputError(f"/product/benefits/{index}/amount", detail, "out_of_range")
 
 
-def _check_frequencies(tariff: Tariff, product: dict[str, Any]) -> None:
-    premium = product.get("premium")
+def _check_frequencies(terms: PricingTerms, chosen: list[str] | None) -> None:
+    premium = (terms.product or {}).get("premium")
     fixed = str(premium.get("frequency") if isinstance(premium, dict) else None).strip().lower()
-    offered = tariff.choices["frequency"].extremes if "frequency" in tariff.choices else [fixed]
+    offered = chosen or [fixed]
     if not all(PER_YEAR.get(each) for each in offered):
         detail = "Say how a customer pays: monthly, quarterly, half_yearly, annual or single."
         raise InputError("/product/premium/frequency", detail, "missing")
-    for frequency, factor in tariff.frequency_factors.items():
+    for frequency, factor in terms.frequency_factors.items():
         pointer, count = f"/frequency_factors/{frequency}", PER_YEAR[frequency]
         if frequency not in offered or frequency == "single":
             detail = "No regular premium is paid at this frequency; remove it."

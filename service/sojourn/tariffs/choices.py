@@ -1,8 +1,6 @@
 """What a customer may choose, and where each choice goes in the product."""
 
-import math
 from collections.abc import Mapping
-from decimal import Decimal
 from typing import Annotated, Any, Literal, NamedTuple, Self
 
 from pydantic import Field, model_validator
@@ -10,11 +8,10 @@ from pydantic import Field, model_validator
 from sojourn.common.errors import FieldError
 from sojourn.common.models import Model, absent
 from sojourn.common.schema import Amount, AnyCase, Unit
+from sojourn.rating.allowed import Allowed
 
 Frequency = Annotated[Literal["monthly", "quarterly", "half_yearly", "annual", "single"], AnyCase]
 Chosen = dict[str, Any]
-
-_CENT = 0.01
 
 
 class Slot(NamedTuple):
@@ -40,7 +37,7 @@ SLOTS = {
 AMOUNTS = [name for name, slot in SLOTS.items() if slot.unit == "money"]
 
 
-class Choice(Model):
+class Choice(Allowed, Model):
     """Give min and max, or one_of."""
 
     min: Amount | None = Field(default=None, exclude_if=absent, description="The least.")
@@ -57,54 +54,10 @@ class Choice(Model):
 
     @model_validator(mode="after")
     def _has_one_form(self) -> Self:
-        if self.one_of is None:
-            if self.min is None or self.max is None or self.min > self.max:
-                raise FieldError("Give a min and a max of at least that, or one_of.", "conflict")
-        elif (self.min, self.max, self.step) != (None, None, None):
-            raise FieldError("Give min and max, or one_of, not both.", "conflict")
-        if self.default is not None and not self.allows(self.default):
-            raise FieldError("The default must be one of the values allowed.", "conflict")
+        if self.one_of is None and None in (self.min, self.max):
+            raise FieldError("Give a min and a max of at least that, or one_of.", "conflict")
+        self.check_limits()
         return self
-
-    def allows(self, value: float | str) -> bool:
-        if isinstance(value, str):
-            return value in (self.one_of or ())
-        if self.one_of is not None:
-            return any(not isinstance(each, str) and _same(each, value) for each in self.one_of)
-        low, high = self.min or 0.0, self.max or 0.0
-        if not (low <= value <= high or _same(low, value) or _same(high, value)):
-            return False
-        return self.step is None or _same(low + round((value - low) / self.step) * self.step, value)
-
-    @property
-    def count(self) -> int:
-        """How many amounts may be chosen, to the cent."""
-        if self.one_of is not None:
-            return len(self.one_of)
-        span = Decimal(repr(self.max)) - Decimal(repr(self.min))
-        return int(span / Decimal(repr(self.step or _CENT)) + Decimal("1e-6")) + 1
-
-    def nth(self, index: int) -> Any:
-        """The value of that rank, from the least."""
-        if self.one_of is not None:
-            return sorted(self.one_of, key=_order)[index]
-        return float(Decimal(repr(self.min)) + index * Decimal(repr(self.step or _CENT)))
-
-    @property
-    def extremes(self) -> list[Any]:
-        """The least and the most; or every word."""
-        if self.one_of is None:
-            return [self.min, self.nth(self.count - 1) if self.step else self.max]
-        return [*self.one_of] if isinstance(self.one_of[0], str) else [self.nth(0), self.nth(-1)]
-
-
-def _order(value: float | str) -> Any:
-    return value
-
-
-def _same(one: float, other: float) -> bool:
-    """But for rounding, so that a twelfth may be written to ten places."""
-    return math.isclose(one, other, rel_tol=1e-13, abs_tol=5e-10)
 
 
 def is_given(product: Mapping[str, Any], path: tuple[str, ...]) -> bool:

@@ -9,6 +9,7 @@ from pydantic import AfterValidator, Field
 
 from sojourn.common.errors import InputError
 from sojourn.common.models import Model
+from sojourn.tariffs.offers import Offer
 from sojourn.tariffs.questions import TariffQuote
 
 _ALGORITHM = "HS256"
@@ -65,11 +66,12 @@ class Desk(Model):
             raise InputError("/on", detail, "out_of_range")
         return on or today, first, today
 
-    def token(self, quote: TariffQuote, valid_days: int) -> str | None:
-        """It holds to the end of its last day. A declined quote has none, so none can buy cover."""
+    def token(self, quote: TariffQuote, offer: Offer) -> str | None:
+        """It holds to the end of its last day. Only what is quoted has one, to buy cover with."""
         if self.signing_key is None or quote.decision != "quoted":
             return None
+        valid_days = offer.tariff.quote_valid_days
         last = dt.date.fromordinal(min(quote.on.toordinal() + valid_days, dt.date.max.toordinal()))
         expiry = dt.datetime.combine(last, dt.time.max.replace(microsecond=0), self._now().tzinfo)
         claims = quote.model_dump(mode="json", include=_CLAIMS) | {"exp": int(expiry.timestamp())}
-        return jwt.encode(claims, self.signing_key, _ALGORITHM)
+        return jwt.encode(claims | offer.for_token(quote), self.signing_key, _ALGORITHM)

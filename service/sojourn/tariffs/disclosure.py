@@ -5,7 +5,9 @@ import numpy as np
 from sojourn.markov.arrays import INSTANT
 from sojourn.policies.cashflows import benefit_names
 from sojourn.policies.contract import Contract
-from sojourn.tariffs.questions import BenefitShare, SurrenderValue
+from sojourn.policies.equivalence import charged
+from sojourn.policies.products.loadings import Loadings
+from sojourn.tariffs.questions import BenefitShare, QuoteLine, SurrenderValue
 
 
 def benefit_shares(contract: Contract, premium: float, instalment: float) -> list[BenefitShare]:
@@ -40,3 +42,25 @@ def surrender_values(contract: Contract) -> list[SurrenderValue]:
             years.tolist(), values.tolist(), factors.tolist(), strict=True
         )
     ]
+
+
+def adjustment(value: float) -> QuoteLine:
+    """What a minimum or rounding adds to the other lines."""
+    return QuoteLine(
+        name="adjustment", label="Minimum and rounding", kind="adjustment", value=value
+    )
+
+
+def as_charged(
+    premium: float, loadings: Loadings, minimum: float, per_year: int
+) -> tuple[float, list[QuoteLine]]:
+    """The instalment for a year's premium, and its lines: to the cent, if it is rounded."""
+    levies, instalment = charged(loadings, max(premium, minimum), per_year)
+    digits = 2 if loadings.round_up_to else 10
+    parts = [round(each / per_year, digits) for each in (premium, *levies)]
+    lines = [QuoteLine(name="premium", label="Premium", kind="premium", value=parts[0])]
+    for levy, part in zip(loadings.levies, parts[1:], strict=True):
+        lines.append(QuoteLine(name=levy.name, label=levy.name, kind="levy", value=part))
+    if abs(rest := round(instalment - sum(parts), 9)) > 1e-9 * max(instalment, 1.0):
+        lines.append(adjustment(rest))
+    return instalment, lines

@@ -3,29 +3,41 @@
 import datetime as dt
 import math
 from collections.abc import Iterator
+from itertools import product as every
+from typing import Any
 
 from sojourn.bases.catalogue import Catalogue
 from sojourn.common import limits
-from sojourn.common.errors import InputError, choices, pointer_to, quoted
-from sojourn.common.money import round_up
+from sojourn.common.errors import InputError, pointer_to
 from sojourn.common.schema import SEXES, SexName
+from sojourn.policies.products.loadings import Loadings
 from sojourn.schemes.family import FamilyRequest, Person, as_people, rules_for
 from sojourn.schemes.people import BALANCES
 from sojourn.schemes.quotes import quote_family
 from sojourn.schemes.scheme import Scheme
 from sojourn.schemes.work import family_work
 from sojourn.tariffs import rules
-from sojourn.tariffs.checks import check_fund_fields
-from sojourn.tariffs.offers import Offer, Outcome
-from sojourn.tariffs.questions import FamilyApplicant, Reason, TariffQuoteRequest
+from sojourn.tariffs.callers import Caller
+from sojourn.tariffs.disclosure import as_charged
+from sojourn.tariffs.forms import OfferedRole
+from sojourn.tariffs.offers import OLDEST_SHOWN, TYPICAL_AGE, CardEntry, Offer, Outcome, role_named
+from sojourn.tariffs.questions import CoveredPerson, FamilyApplicant, Reason, TariffQuoteRequest
 from sojourn.tariffs.tariff import Tariff
+
+_TYPICAL_BALANCE = 100_000.0
 
 
 class FundOffer(Offer):
+    noun = "A fund's tariff, whose rules are in scheme,"
+    fields = ("scheme", "minimum_premium")
+
     def __init__(self, tariff: Tariff, scheme: Scheme, catalogue: Catalogue) -> None:
-        check_fund_fields(tariff)
+        super().__init__(tariff, catalogue)
+        if tariff.eligibility.max_age_at_expiry is not None:
+            detail = "A fund's cover ends by each role's cover_to_age; remove this."
+            raise InputError("/eligibility/max_age_at_expiry", detail, "conflict")
         self.scheme, self._rules = scheme, rules_for(scheme, scheme.years, catalogue)
-        super().__init__(tariff, catalogue, sorted(self._rules.mortality.entries))
+        self._stamp(sorted(self._rules.mortality.entries))
         self.member, given = self._rules.names[self._rules.member], tariff.eligibility
         self.ages = (
             given.min_age or 0.0,
@@ -60,17 +72,43 @@ class FundOffer(Offer):
         last = min(limits.OLDEST_AGE, *(each for each in ends if each is not None))
         return range(math.ceil(max(low, role.min_entry_age or 0)), math.floor(last) + 1)
 
-    def _person(self, applicant: FamilyApplicant, on: dt.date, pointer: str) -> Person:
-        names = self._rules.names
-        role = next((name for name in names if name.lower() == applicant.role.lower()), None)
-        if role is None:
-            detail = f"There is no role {quoted(applicant.role)}. {choices(applicant.role, names)}"
-            raise InputError(f"{pointer}/role", detail, "unknown_value")
-        exact = applicant.exact_age(on, pointer)
-        if exact is None and self.needs_age(role):
-            raise InputError(f"{pointer}/age", "Give an age or a date_of_birth.", "missing")
-        if applicant.sex is None and len(self.sexes(role)) > 1:
-            raise InputError(f"{pointer}/sex", "This tariff needs male or female.", "missing")
+    def _questions(self, caller: Caller) -> dict[str, Any]:
+        roles = {
+            name: OfferedRole(
+                **role.model_dump(exclude={"benefit", "mortality"}),
+                benefit=role.benefit or 0.0,
+                min_count=int(name == self.member),
+                needs_age=self.needs_age(name),
+                sexes=self.sexes(name),
+            )
+            for name, role in sorted(self.scheme.roles.items(), key=lambda x: x[0] != self.member)
+        }
+        return {"asks": "family", "frequency": self.frequency, "roles": roles}
+
+    def card(self) -> Iterator[CardEntry]:
+        """The member alone, and then each dependant beside a typical member."""
+        ages, sex = self.entry_ages(self.member), self.priced_sexes(self.member)[0]
+        member = self._aged(min(max(TYPICAL_AGE, ages[0]), ages[-1]), sex) | {"role": self.member}
+        of_member = dict.fromkeys(self.balances(self.member), _TYPICAL_BALANCE)
+        for role in self.scheme.roles:
+            own = dict.fromkeys(self.balances(role), _TYPICAL_BALANCE)
+            others = [member | of_member] * (role != self.member)
+            for sex, age in every(
+                self.priced_sexes(role), self.entry_ages(role)[: OLDEST_SHOWN + 1]
+            ):
+                family = [*others, self._aged(age, sex) | {"role": role} | own]
+                yield CardEntry({"family": family}, age, sex, role, of_member | own)
+
+    def _person(self, applicant: FamilyApplicant, on: dt.date, pointer: str) -> CoveredPerson:
+        role = role_named(applicant.role, self._rules.names, pointer)
+        person = self._covered(
+            applicant,
+            on,
+            pointer,
+            sexes=self.sexes(role),
+            needs_age=self.needs_age(role),
+            role=role,
+        )
         balances = {name: getattr(applicant, name) for name in BALANCES}
         for name, balance in balances.items():
             is_covered = name in self.balances(role)
@@ -80,8 +118,8 @@ class FundOffer(Offer):
             if balance and not is_covered:
                 detail = f"This tariff does not cover this for a {role}; remove it."
                 raise InputError(f"{pointer}/{name}", detail, "conflict")
-        age = None if exact is None else min(self.tariff.rated_age(exact), limits.OLDEST_AGE)
-        return Person(role=role, age=age, sex=applicant.sex, name=applicant.name, **balances)
+        person.inputs = {name: getattr(applicant, name) for name in self.balances(role)}
+        return person
 
     def _against(self, family: list[Person]) -> Iterator[Reason]:
         people = as_people(family, self._rules)
@@ -90,27 +128,31 @@ class FundOffer(Offer):
             for row in unpriced.nonzero()[0].tolist():
                 reasons.setdefault(row, rules.NOT_OFFERED.detail)
         for row, reason in sorted(reasons.items()):
-            who = family[row].name or f"Person {row + 1}"
-            yield Reason(code="person_not_eligible", detail=f"{who} cannot be covered. {reason}")
+            yield rules.not_eligible(row, family[row].name, reason)
 
-    def consider(self, request: TariffQuoteRequest, on: dt.date) -> Outcome:
+    def consider(self, request: TariffQuoteRequest, on: dt.date, caller: Caller) -> Outcome:
         self._refuse_others(request, "family")
         if request.family is None:
             raise InputError("/family", "List the member, and any dependants.", "missing")
-        family = [self._person(each, on, f"/family/{i}") for i, each in enumerate(request.family)]
+        people = [self._person(each, on, f"/family/{i}") for i, each in enumerate(request.family)]
+        family = [
+            Person.model_validate(
+                {"role": x.role, "age": x.age, "sex": x.sex, "name": x.name} | x.inputs
+            )
+            for x in people
+        ]
         ages = [person.age for person in family if person.role == self.member]
         if len(ages) != 1:
             raise InputError("/family", "Give exactly one person with the role member.", "conflict")
         asked = [
-            each.model_dump(mode="json", exclude={"name"}, exclude_none=True)
-            | {"role": person.role}
+            each.as_asked() | {"role": person.role}
             for each, person in zip(request.family, family, strict=True)
         ]
         reasons = (
             [] if ages[0] is None else list(rules.against_age(self.tariff, ages[0], self.ages))
         )
         reasons += self._against(family)
-        outcome = Outcome({"family": asked}, ages[0], self.frequency, reasons, {})
+        outcome = Outcome({"family": asked}, people, ages[0], self.frequency, reasons, {})
         if reasons:
             return outcome
         scheme = self.scheme
@@ -121,9 +163,13 @@ class FundOffer(Offer):
         except InputError:  # only the seller could mend it, and its words would show the rules
             return outcome._replace(reasons=[rules.NOT_OFFERED])
         payments = 12 // scheme.months_paid
-        least = self.tariff.minimum_premium / payments
-        instalment = round_up(max(payable, least), scheme.round_up_to)
-        return outcome._replace(instalment=instalment, annual_premium=payments * instalment)
+        instalment, lines = as_charged(
+            payable * payments,
+            Loadings(round_up_to=scheme.round_up_to),
+            self.tariff.minimum_premium,
+            payments,
+        )
+        return outcome._replace(instalment=instalment, lines=lines)
 
     def work(self, request: TariffQuoteRequest) -> float:
         return family_work(

@@ -3,6 +3,7 @@
 import datetime as dt
 import math
 from collections.abc import Iterator
+from typing import Any
 
 from sojourn.bases.catalogue import Catalogue
 from sojourn.common import limits
@@ -17,14 +18,21 @@ from sojourn.medical.quotes import (
     quote_medical,
 )
 from sojourn.medical.sections import VisitsBySex
-from sojourn.policies.equivalence import charged
 from sojourn.policies.products.schedules import PER_YEAR
 from sojourn.tariffs import rules
-from sojourn.tariffs.checks import check_medical_fields
+from sojourn.tariffs.callers import Caller
 from sojourn.tariffs.choices import Chosen
-from sojourn.tariffs.disclosure import shared_out
-from sojourn.tariffs.offers import Offer, Outcome
-from sojourn.tariffs.questions import Reason, TariffQuoteRequest
+from sojourn.tariffs.disclosure import as_charged, shared_out
+from sojourn.tariffs.forms import OfferedChoice
+from sojourn.tariffs.offers import (
+    CardEntry,
+    Offer,
+    Outcome,
+    chosen_or_implied,
+    combinations,
+    sample,
+)
+from sojourn.tariffs.questions import CoveredPerson, Reason, TariffQuoteRequest
 from sojourn.tariffs.tariff import Tariff
 
 _USUAL_OLDEST = 100
@@ -33,9 +41,15 @@ _USUAL_OLDEST = 100
 class MedicalOffer(Offer):
     """min_age is the applicant's, and max_age is everyone's."""
 
+    noun = "A medical tariff"
+    fields = ("medical", "loadings", "choices", "minimum_premium")
+
     def __init__(self, tariff: Tariff, cover: MedicalCover, catalogue: Catalogue) -> None:
-        check_medical_fields(tariff)
-        super().__init__(tariff, catalogue, [])
+        super().__init__(tariff, catalogue)
+        if tariff.eligibility.max_age_at_expiry is not None:
+            detail = "Medical cover is for a year, so give max_age instead."
+            raise InputError("/eligibility/max_age_at_expiry", detail, "conflict")
+        self._stamp([])
         self.cover, given = cover, tariff.eligibility
         self.ages = given.min_age or 0.0, _USUAL_OLDEST if given.max_age is None else given.max_age
         by_sex = any(isinstance(each.visits, VisitsBySex) for each in cover.sections)
@@ -51,6 +65,25 @@ class MedicalOffer(Offer):
                 raise InputError(pointer, detail, "conflict")
             if isinstance(choice.nth(0), str) or choice.nth(0) <= 0:
                 raise InputError(pointer, "Give amounts above 0.", "out_of_range")
+
+    def _questions(self, caller: Caller) -> dict[str, Any]:
+        shared = {x.name: "for everyone" if x.shared else "each" for x in self.cover.sections}
+        offered = {
+            name: OfferedChoice(**dict(each), label=f"{name} limit, {shared[name]}", unit="money")
+            for name, each in self.tariff.choices.items()
+        }
+        return {
+            "asks": "people",
+            "frequency": self.cover.frequency,
+            "sexes": list(self.sexes),
+            "choices": offered,
+        }
+
+    def card(self) -> Iterator[CardEntry]:
+        offered = self.tariff.choices
+        for chosen in combinations({x: sample(y, is_amount=True) for x, y in offered.items()}):
+            for life, age, sex in self.card_lives(self.ages, self.sexes):
+                yield CardEntry({"people": [life], "limits": chosen}, age, sex)
 
     def _quote(self, people: list[Patient], chosen: Chosen) -> MedicalQuote:
         sections = [
@@ -68,66 +101,50 @@ class MedicalOffer(Offer):
             detail = f"This limit is not a choice. {choices(name, offered)}"
             raise InputError(pointer_to("limits", name), detail, "unknown_field")
         for name, choice in offered.items():
-            chosen[name] = given.get(name, choice.nth(0) if choice.count == 1 else choice.default)
-            if chosen[name] is None:
-                raise InputError(
-                    pointer_to("limits", name), f"Choose the limit for {quoted(name)}.", "missing"
-                )
+            pointer, asking = pointer_to("limits", name), f"Choose the limit for {quoted(name)}."
+            only = choice.nth(0) if choice.count == 1 else None
+            chosen[name] = chosen_or_implied(given.get(name, only), choice, pointer, asking)
         return chosen
 
-    def _against(self, people: list[Patient], chosen: Chosen) -> Iterator[Reason]:
+    def _against(self, people: list[CoveredPerson], chosen: Chosen) -> Iterator[Reason]:
         tariff = self.tariff
-        yield from rules.against_age(tariff, people[0].age, self.ages)
-        for number, person in enumerate(people[1:], 2):
-            for reason in rules.against_age(tariff, person.age, (0.0, self.ages[1])):
-                yield Reason(
-                    code="person_not_eligible",
-                    detail=f"Person {number} cannot be covered. {reason.detail}",
-                )
+        yield from rules.against_age(tariff, people[0].age or 0.0, self.ages)
+        for place, person in enumerate(people[1:], 1):
+            for reason in rules.against_age(tariff, person.age or 0.0, (0.0, self.ages[1])):
+                yield rules.not_eligible(place, person.name, reason.detail)
         for name, value in chosen.items():
-            if not tariff.choices[name].allows(value):
-                allowed = rules.allowed_in(tariff.choices[name], "money", tariff.currency)
-                yield Reason(
-                    code="limit_not_offered", detail=f"The {name} limit must be {allowed}."
-                )
+            if not (choice := tariff.choices[name]).allows(value):
+                label = f"The {name} limit"
+                yield rules.not_allowed("limit", label, choice, "money", tariff.currency)
 
-    def consider(self, request: TariffQuoteRequest, on: dt.date) -> Outcome:
+    def consider(self, request: TariffQuoteRequest, on: dt.date, caller: Caller) -> Outcome:
         self._refuse_others(request, "people", "limits")
         if request.people is None:
             raise InputError("/people", "List the applicant, and then any others.", "missing")
-        people, tariff, chosen = [], self.tariff, self._chosen(request.limits)
-        for place, each in enumerate(request.people):
-            if (exact := each.exact_age(on, f"/people/{place}")) is None:
-                raise InputError(
-                    f"/people/{place}/age", "Give an age or a date_of_birth.", "missing"
-                )
-            if each.sex is None and self.sexes:
-                raise InputError(
-                    f"/people/{place}/sex", "This tariff needs male or female.", "missing"
-                )
-            people.append(
-                Patient(age=min(tariff.rated_age(exact), limits.OLDEST_AGE), sex=each.sex)
-            )
-        asked = {
-            "people": [each.model_dump(mode="json", exclude_none=True) for each in request.people]
-        }
-        reasons, per_year = list(self._against(people, chosen)), PER_YEAR[self.cover.frequency]
-        outcome = Outcome(
-            asked | {"limits": chosen}, people[0].age, self.cover.frequency, reasons, chosen, 1.0
-        )
+        if len(request.people) > limits.PATIENTS:
+            raise InputError("/people", f"Give at most {limits.PATIENTS} items.", "too_large")
+        tariff, chosen = self.tariff, self._chosen(request.limits)
+        people = [
+            self._covered(each, on, f"/people/{place}", sexes=self.sexes)
+            for place, each in enumerate(request.people)
+        ]
+        asked = {"people": [each.as_asked() for each in request.people], "limits": chosen}
+        reasons, frequency = list(self._against(people, chosen)), self.cover.frequency
+        outcome = Outcome(asked, people, people[0].age, frequency, reasons, chosen, 1.0)
         if reasons:
             return outcome
         try:
-            priced = self._quote(people, chosen)
+            priced = self._quote([Patient(age=x.age or 0.0, sex=x.sex) for x in people], chosen)
         except InputError:  # its words would show the seller's assumptions
             return outcome._replace(reasons=[rules.NOT_OFFERED])
         assert priced.gross is not None
-        premium = max(priced.gross.before_levies, tariff.minimum_premium)
-        instalment = charged(tariff.loadings, premium, per_year)[1]
+        instalment, lines = as_charged(
+            priced.gross.before_levies, tariff.loadings, tariff.minimum_premium, PER_YEAR[frequency]
+        )
         names, costs = [x.name for x in priced.sections], [x.expected_cost for x in priced.sections]
         return outcome._replace(
             instalment=instalment,
-            annual_premium=per_year * instalment,
+            lines=lines,
             benefits=shared_out(instalment, names, costs),
         )
 

@@ -6,28 +6,33 @@ from bisect import bisect_right
 from collections.abc import Callable, Iterator
 from functools import cached_property
 from itertools import product as every
-from typing import NamedTuple
+from typing import Any
 
 from sojourn.bases.catalogue import Catalogue
-from sojourn.bases.ratings import doubts_about
+from sojourn.bases.ratings import doubts_about, factors_first
 from sojourn.common.errors import InputError, choices, inside, pointer_to, quoted
-from sojourn.common.parsing import validate
 from sojourn.common.schema import Notice, SexName
 from sojourn.policies.claim_clock import within_clock_limit
-from sojourn.policies.contract import Contract, QuoteRequest
-from sojourn.policies.equivalence import charged, fair_premium
+from sojourn.policies.contract import QuoteRequest
 from sojourn.policies.placement import with_lapses
 from sojourn.policies.products.schedules import PER_YEAR
-from sojourn.policies.profit.testing import priced_to_target
-from sojourn.policies.quotes import quote_of
-from sojourn.policies.work import policy_work, profit_work
 from sojourn.tariffs import rules
+from sojourn.tariffs.callers import Caller
 from sojourn.tariffs.checks import check_policy_fields
 from sojourn.tariffs.choices import AMOUNTS, SLOTS, Chosen, with_choices
-from sojourn.tariffs.disclosure import benefit_shares, surrender_values
-from sojourn.tariffs.offers import Offer, Outcome
-from sojourn.tariffs.questions import Reason, TariffQuoteRequest
-from sojourn.tariffs.tariff import Tariff
+from sojourn.tariffs.disclosure import as_charged, benefit_shares, surrender_values
+from sojourn.tariffs.forms import OfferedChoice
+from sojourn.tariffs.offers import (
+    CardEntry,
+    Offer,
+    Outcome,
+    chosen_or_implied,
+    combinations,
+    sample,
+)
+from sojourn.tariffs.pricing import Cost, Pricer
+from sojourn.tariffs.questions import Applicant, QuoteLine, Reason, TariffQuoteRequest
+from sojourn.tariffs.tariff import PricingTerms, Tariff
 
 Classes = dict[str, str]
 
@@ -35,18 +40,19 @@ Classes = dict[str, str]
 _ABOUT_CHOICES = ("rounded_months", "loan_term_rounded")
 
 
-class _Cost(NamedTuple):
-    contract: Contract
-    before_levies: float
-
-
 class PolicyOffer(Offer):
+    noun = "A tariff with no lines"
+    fields = (*PricingTerms.model_fields, "choices", "classes")
+
     def __init__(self, tariff: Tariff, catalogue: Catalogue) -> None:
+        super().__init__(tariff, catalogue)
+        self._pricer = Pricer(
+            tariff, catalogue, unless=", unless there is scheme, medical or lines"
+        )
         check_policy_fields(tariff)
-        self._profit = tariff.profit_fields(tariff.loadings)
-        self.entry = entry = catalogue.resolve(tariff.basis or "")
-        super().__init__(tariff, catalogue, [entry.stamp.fingerprint])
-        self._product, self.sexes = tariff.product or {}, entry.structure.sexes
+        self.entry = entry = self._pricer.entry
+        self._stamp([entry.stamp.fingerprint])
+        self._product, self.sexes = self._pricer.product, entry.structure.sexes
         selects = [law.issue_ages for laws in entry.laws.values() for law in laws.selects]
         span, given = entry.basis.ages, tariff.eligibility
         self._reach = (
@@ -59,41 +65,38 @@ class PolicyOffer(Offer):
         )
         self.amounts = [name for name in AMOUNTS if name in tariff.choices]
 
-    def frequency(self, chosen: Chosen) -> str:
-        return str(with_choices(self._product, chosen)["premium"]["frequency"]).strip().lower()
+    def _questions(self, caller: Caller) -> dict[str, Any]:
+        offered = self.tariff.choices
+        return {
+            "asks": "life",
+            "frequency": None if "frequency" in offered else self._pricer.frequency({}),
+            "sexes": list(self.sexes),
+            "choices": {
+                name: OfferedChoice(**dict(each), label=SLOTS[name].label, unit=SLOTS[name].unit)
+                for name, each in offered.items()
+            },
+            "classes": {name: list(options) for name, options in self.tariff.classes.items()},
+            "takes_budget": bool(self.amounts),
+        }
+
+    def card(self) -> Iterator[CardEntry]:
+        offered, classes = self.tariff.choices, self.tariff.classes
+        samples = {name: sample(each, is_amount=name in AMOUNTS) for name, each in offered.items()}
+        for chosen in combinations(samples):
+            for answers in combinations({name: list(each) for name, each in classes.items()}):
+                for life, age, sex in self.card_lives(self.ages, self.sexes):
+                    yield CardEntry({"life": life, "classes": answers, **chosen}, age, sex)
 
     def _request(
         self, age: float, sex: SexName | None, classes: Classes, chosen: Chosen, on: dt.date
     ) -> QuoteRequest:
-        tariff = self.tariff
-        if tariff.frequency_factors and self.frequency(chosen) in tariff.frequency_factors:
-            chosen = chosen | {"frequency": "annual"}
-        ratings = (
-            each for name, answer in classes.items() for each in tariff.classes[name][answer]
-        )
-        fields = {
-            "basis": tariff.basis,
-            "life": {"age": age, "sex": sex, "on": on},
-            "interest": tariff.interest,
-            "product": with_choices(self._product, chosen),
-            "loadings": tariff.loadings,
-            "adjustments": [*tariff.adjustments, *ratings],
-            "lapses": tariff.lapses,
-        }
-        return validate(QuoteRequest, fields)
+        known = self.tariff.classes
+        ratings = factors_first({name: known[name][answer] for name, answer in classes.items()})
+        return self._pricer.request(age, sex, ratings, chosen, on)
 
-    @within_clock_limit()
-    def _cost(self, request: QuoteRequest) -> _Cost:
-        if self._profit:
-            return _Cost(*priced_to_target(request, self._profit, self._catalogue, self.entry))
-        contract = Contract(request, self._catalogue, self.entry)
-        return _Cost(contract, fair_premium(request.loadings, contract, contract.value))
-
-    def _instalment(self, before_levies: float, frequency: str) -> float:
-        tariff, per_year = self.tariff, PER_YEAR[frequency]
-        if frequency in tariff.frequency_factors:
-            before_levies *= tariff.frequency_factors[frequency] * per_year
-        return charged(tariff.loadings, max(before_levies, tariff.minimum_premium), per_year)[1]
+    def _charged(self, premium: float, frequency: str) -> tuple[float, list[QuoteLine]]:
+        premium, tariff = self._pricer.at_frequency(premium, frequency), self.tariff
+        return as_charged(premium, tariff.loadings, tariff.minimum_premium, PER_YEAR[frequency])
 
     def _term(self, age: float, chosen: Chosen) -> tuple[float | None, float]:
         """The years of cover, if limited, and of premiums, if given."""
@@ -139,36 +142,31 @@ class PolicyOffer(Offer):
                 raise InputError("/budget", f"{detail} Leave out just that one.", "conflict")
             [bought] = open_amounts
         for name, choice in self.tariff.choices.items():
-            value = getattr(request, name)
-            if value is None:
-                value = choice.nth(0) if choice.count == 1 and choice.one_of else choice.default
-            if value is None and name != bought:
-                instead = ", or give a budget" * (name in AMOUNTS)
-                raise InputError(f"/{name}", f"Choose the {SLOTS[name].label}{instead}.", "missing")
             if name != bought:
-                chosen[name] = value
+                asking = (
+                    f"Choose the {SLOTS[name].label}{', or give a budget' * (name in AMOUNTS)}."
+                )
+                chosen[name] = chosen_or_implied(getattr(request, name), choice, f"/{name}", asking)
         return chosen, bought
 
-    def consider(self, request: TariffQuoteRequest, on: dt.date) -> Outcome:
+    def consider(self, request: TariffQuoteRequest, on: dt.date, caller: Caller) -> Outcome:
         extras = ["classes"] * bool(self.tariff.classes) + ["budget"] * bool(self.amounts)
         self._refuse_others(request, "life", *extras, *self.tariff.choices)
-        life = request.life
-        exact = life.exact_age(on, "/life") if life else None
-        if life is None or exact is None:
-            raise InputError("/life", "Give the applicant's age or date_of_birth.", "missing")
-        if life.sex is None and len(self.sexes) > 1:
-            raise InputError("/life/sex", "This tariff needs male or female.", "missing")
+        life = request.life or Applicant()
+        person = self._covered(life, on, "/life", sexes=self.sexes)
         classes, (chosen, bought) = self._classes(request.classes), self._chosen(request)
-        asked = {"life": life.model_dump(mode="json", exclude_none=True), "classes": classes}
-        question = asked | chosen | ({"budget": request.budget} if bought else {})
-        age, frequency = self.tariff.rated_age(exact), self.frequency(chosen)
-        reasons = list(self._against(age, life.sex, chosen))
-        outcome = Outcome(question, age, frequency, reasons, chosen, self._term(age, chosen)[0])
+        question = {"life": life.as_asked(), "classes": classes} | chosen
+        question |= {"budget": request.budget} if bought else {}
+        age, frequency = person.age or 0.0, self._pricer.frequency(chosen)
+        reasons, term = list(self._against(age, life.sex, chosen)), self._term(age, chosen)[0]
+        outcome = Outcome(
+            question, [person], age, frequency, reasons, chosen, term, classes=classes
+        )
         if reasons:
             return outcome
 
-        def cost(chosen: Chosen) -> _Cost:
-            return self._cost(self._request(age, life.sex, classes, chosen, on))
+        def cost(chosen: Chosen) -> Cost:
+            return self._pricer.cost(self._request(age, life.sex, classes, chosen, on))
 
         try:
             if bought and request.budget is not None:
@@ -178,34 +176,31 @@ class PolicyOffer(Offer):
             return outcome._replace(reasons=[rules.NOT_OFFERED])
 
     @within_clock_limit()
-    def _priced(self, outcome: Outcome, chosen: Chosen, cost: _Cost) -> Outcome:
-        instalment = self._instalment(cost.before_levies, outcome.frequency)
-        annual = instalment * PER_YEAR[outcome.frequency]
+    def _priced(self, outcome: Outcome, chosen: Chosen, cost: Cost) -> Outcome:
+        instalment, lines = self._charged(cost.premium, outcome.frequency)
         return outcome._replace(
             chosen=chosen,
             instalment=instalment,
-            annual_premium=annual,
+            lines=lines,
             warnings=tuple(x for x in cost.contract.warnings if x.code in _ABOUT_CHOICES),
             benefits=benefit_shares(*cost, instalment),
             surrender_values=surrender_values(cost.contract),
         )
 
     def _spend(
-        self, budget: float, name: str, outcome: Outcome, cost: Callable[[Chosen], _Cost]
+        self, budget: float, name: str, outcome: Outcome, cost: Callable[[Chosen], Cost]
     ) -> Outcome:
         """The largest amount within the budget. Before levies, most premiums are linear in it."""
         choice, currency = self.tariff.choices[name], self.tariff.currency
         least, most = choice.nth(0), choice.nth(choice.count - 1)
-        low, high = (
-            cost(outcome.chosen | {name: amount}).before_levies for amount in (least, most)
-        )
+        low, high = (cost(outcome.chosen | {name: amount}).premium for amount in (least, most))
 
         def instalment(rank: int) -> float:
             if self.tariff.is_bent:
-                premium = cost(outcome.chosen | {name: choice.nth(rank)}).before_levies
-                return self._instalment(premium, outcome.frequency)
+                premium = cost(outcome.chosen | {name: choice.nth(rank)}).premium
+                return self._charged(premium, outcome.frequency)[0]
             share = (choice.nth(rank) - least) / (most - least or 1.0)
-            return self._instalment(low + (high - low) * share, outcome.frequency)
+            return self._charged(low + (high - low) * share, outcome.frequency)[0]
 
         # The line and a quote differ by rounding error, so the last word is a quote's.
         rank = min(bisect_right(range(choice.count), budget, key=instalment), choice.count - 1)
@@ -221,9 +216,7 @@ class PolicyOffer(Offer):
                 )
                 return priced._replace(warnings=priced.warnings + capped)
             rank -= stride
-        cheapest = rules.in_words(math.ceil(100 * instalment(0) - 1e-6) / 100, "money", currency)
-        detail = f"The least cover costs {cheapest}, which is over the budget."
-        return outcome._replace(reasons=[Reason(code="budget_too_small", detail=detail)])
+        return outcome._replace(reasons=[rules.over_budget(instalment(0), currency)])
 
     def _extremes(self) -> Iterator[Chosen]:
         names = list(self.tariff.choices)
@@ -246,9 +239,7 @@ class PolicyOffer(Offer):
         requests = (
             self._request(self.ages[0], None, each, chosen, on) for each in self._class_extremes()
         )
-        if self._profit:
-            return max(profit_work(each, self.tariff.every, self._catalogue) for each in requests)
-        return max(policy_work(each, self._catalogue) for each in requests)
+        return max(map(self._pricer.work, requests))
 
     def work(self, request: TariffQuoteRequest) -> float:
         return self._work * (1 if request.budget is None else 30 if self.tariff.is_bent else 4)
@@ -275,10 +266,6 @@ class PolicyOffer(Offer):
             raise InputError("/eligibility", detail, "conflict")
         self.cautions = list({each.detail: each for each in self.cautions}.values())
 
-    @within_clock_limit()
-    def _warnings(self, request: QuoteRequest) -> list[Notice]:
-        return quote_of(self._cost(request).contract, None).warnings
-
     def _check_ages(self, chosen: Chosen) -> bool:
         """Price the youngest and oldest who may make these choices, if anyone may."""
         tariff, last = self.tariff, self.entry.basis.ages.max
@@ -297,7 +284,7 @@ class PolicyOffer(Offer):
                 )
             request = self._request(age, sex, classes, chosen, tariff.valid_from)
             try:
-                self.cautions += self._warnings(request)
+                self.cautions += self._pricer.warnings(request)
             except InputError as error:
                 pointer, detail, code, _ = error.errors[0]
                 pointer = "/eligibility" if pointer.startswith("/life") else pointer

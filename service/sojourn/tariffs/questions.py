@@ -1,19 +1,21 @@
 """What a portal asks of a tariff, and what it is told. Nothing here shows an assumption."""
 
 import datetime as dt
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 from pydantic.json_schema import SkipJsonSchema
 
 from sojourn.common.dates import age_on
 from sojourn.common.errors import FieldError, InputError
-from sojourn.common.limits import FAMILY, OLDEST_AGE, PATIENTS
-from sojourn.common.models import Model, Result
-from sojourn.common.schema import Amount, Date, Name, PartShare, Report, Sex, Unit, Years
+from sojourn.common.limits import FAMILY, INPUTS, OLDEST_AGE, PEOPLE
+from sojourn.common.models import Model, Result, absent
+from sojourn.common.schema import Amount, Date, Name, PartShare, Report, Sex, SexName, Unit, Years
+from sojourn.rating.inputs import Answer
 from sojourn.tariffs.choices import Frequency
 
 ON = "The date of the quote, which picks the version; by default, today."
+Inputs = Annotated[dict[Name, Answer | None], Field(max_length=INPUTS)]
 Reference = Annotated[str, Field(max_length=200)]
 
 
@@ -23,12 +25,21 @@ class Applicant(Model):
     age: Years | None = Field(default=None, description="Exact age on the date of the quote.")
     date_of_birth: Date | None = Field(default=None, description="Instead of age.")
     sex: Sex | None = Field(default=None, description="Needed if the tariff lists sexes.")
+    name: Name | None = Field(default=None, description="A label for them; it is never priced.")
+    role: Name | None = Field(
+        default=None, description="In a rate book, one of its roles; by default, the first."
+    )
+    inputs: Inputs = Field(default={}, description="What a rate book asks of each person.")
 
     @model_validator(mode="after")
     def _has_at_most_one_age(self) -> Self:
         if self.age is not None and self.date_of_birth is not None:
             raise FieldError("Give age or date_of_birth, not both.", "conflict")
         return self
+
+    def as_asked(self) -> dict[str, Any]:
+        """For the quote's id."""
+        return self.model_dump(mode="json", exclude={"name", "inputs"}, exclude_none=True)
 
     def exact_age(self, on: dt.date, pointer: str) -> float | None:
         if self.date_of_birth is None:
@@ -44,7 +55,6 @@ class FamilyApplicant(Applicant):
     """Someone to be covered by a fund."""
 
     role: Name = Field(description="One of the tariff's roles.")
-    name: Name | None = Field(default=None, description="A label for them in any reason.")
     loan_balance: Amount | None = Field(
         default=None, description="What they owe; needed if the role has a loan_multiple."
     )
@@ -71,8 +81,13 @@ class TariffQuoteRequest(Model):
     people: list[Applicant] | None = Field(
         default=None,
         min_length=1,
-        max_length=PATIENTS,
-        description="For medical cover, in place of life: the applicant, and then any others.",
+        max_length=PEOPLE,
+        description="In place of life: for medical cover, the applicant and then any others; for "
+        "a rate book with roles, everyone.",
+    )
+    inputs: Inputs = Field(default={}, description="What a rate book asks, by name.")
+    explain: SkipJsonSchema[bool] = Field(
+        default=False, description="With a full key, show the table rows that each line used."
     )
     limits: dict[Name, Unit] = Field(
         default={}, description="For medical cover: the annual limit chosen for each section."
@@ -96,10 +111,58 @@ class TariffQuoteRequest(Model):
 
 
 class Reason(Result):
-    """Why an applicant was declined."""
+    """Why a question was declined or referred, or a person left out."""
 
     code: str = Field(description="A stable word for programs to test.")
     detail: str = Field(description="Words that can be shown to the applicant.")
+    decision: str = Field(
+        default="declined", description="What it led to: declined, referred or excluded."
+    )
+    person: int | None = Field(
+        default=None, description="If it is about one of several people, their place from 0."
+    )
+
+
+class CoveredPerson(Result):
+    """Someone in the question, as the tariff rated them."""
+
+    role: str | None = Field(description="Null if the tariff has no roles.")
+    name: str | None = Field(description="As it was given.")
+    age: float | None = Field(description="Under the age rule.")
+    sex: SexName | None = Field(description="As it was given.")
+    inputs: dict[str, float | bool | str] = Field(
+        description="Their own inputs, with defaults; in a fund, their balances."
+    )
+    excluded: bool = Field(default=False, description="Whether a rule left them out of the price.")
+
+
+class TableRow(Result):
+    """A row of one of a rate book's tables."""
+
+    table: str = Field(description="The table's name.")
+    keys: dict[str, float | bool | str] = Field(description="The row's keys, by name.")
+    value: float | str = Field(description="Its value.")
+
+
+class QuoteLine(Result):
+    """One line of a price. Premiums, discounts, fees, levies and any adjustment add up to it."""
+
+    name: str = Field(description="A stable word for programs to test.")
+    label: str = Field(description="Its name, for a person.")
+    kind: str = Field(
+        description="premium, discount, fee, levy, adjustment or benefit; and for a full key, "
+        "commission or working."
+    )
+    value: float | bool | str | None = Field(
+        description="With values, their sum. Only a working line can be other than a number."
+    )
+    per: str | None = Field(default=None, description="person or year, if it has values.")
+    values: list[float | bool | str | None] | None = Field(
+        default=None, description="For each year, or each person asked about; 0 if excluded."
+    )
+    rows: list[TableRow] | None = Field(
+        default=None, exclude_if=absent, description="With explain, the table rows that it used."
+    )
 
 
 class BenefitShare(Result):
@@ -129,19 +192,26 @@ class TariffStamp(Result):
 class TariffQuote(Report):
     """A price, or the reasons for giving none."""
 
-    decision: Literal["quoted", "declined"] = Field(description="Whether there is a price.")
-    reasons: list[Reason] = Field(description="Every reason for declining.")
+    decision: Literal["quoted", "referred", "declined"] = Field(
+        description="A referred question has a price, but an underwriter must agree to it."
+    )
+    reasons: list[Reason] = Field(description="Every reason for declining, referring or excluding.")
     instalment: float | None = Field(description="Each payment, with levies and rounding.")
     annual_premium: float | None = Field(description="The first year's payments in all.")
     currency: str | None = Field(description="That of the tariff.")
+    lines: list[QuoteLine] = Field(default=[], description="What the instalment is made of.")
     choices: dict[str, float | str] = Field(
         description="The choices used, with any default and the amount that a budget buys."
+    )
+    inputs: dict[str, float | bool | str] = Field(
+        default={}, description="The same, for a rate book's inputs."
     )
     sum_assured: float | None = Field(default=None, description="As in choices.")
     annual_benefit: float | None = Field(default=None, description="As in choices.")
     term: float | None = Field(default=None, description="The years of cover, if they are limited.")
     frequency: str = Field(description="How often the instalment is paid.")
     age: float | None = Field(description="The applicant's or member's age under the age rule.")
+    people: list[CoveredPerson] = Field(default=[], description="Everyone asked about, in order.")
     benefits: list[BenefitShare] = Field(default=[], description="For a policy that is quoted.")
     surrender_values: list[SurrenderValue] = Field(
         default=[], description="For each year before the last, if the product has any."
@@ -152,7 +222,7 @@ class TariffQuote(Report):
     reference: str | None = Field(default=None, description="That of the question.")
     token: str | None = Field(
         default=None,
-        description="With SOJOURN_SIGNING_KEY, the price as a JWT (HS256). Null if declined.",
+        description="With SOJOURN_SIGNING_KEY, the price as a JWT (HS256). Null unless quoted.",
     )
 
     def headers(self) -> list[tuple[str, str]]:

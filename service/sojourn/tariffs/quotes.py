@@ -8,8 +8,8 @@ from sojourn.tariffs.questions import TariffQuote, TariffQuoteRequest
 def quote_tariff(request: TariffQuoteRequest, catalogue: Catalogue) -> TariffQuote:
     on_sale = shelf(catalogue, request.on)
     offer = on_sale.find(request.id)
-    quote = offer.answer(request, on_sale.on)
-    quote.token = on_sale.desk.token(quote, offer.tariff.quote_valid_days)
+    quote = offer.answer(request, on_sale.on, on_sale.caller)
+    quote.token = on_sale.desk.token(quote, offer)
     return quote
 
 

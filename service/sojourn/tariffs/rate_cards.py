@@ -1,10 +1,9 @@
 """A tariff's prices for every age, and how they differ from another version's."""
 
 import datetime as dt
-import math
 from collections import defaultdict
-from collections.abc import Iterator
-from itertools import islice, product
+from collections.abc import Container, Iterator
+from itertools import islice
 from typing import Any
 
 import polars as pl
@@ -14,39 +13,29 @@ from sojourn.bases.catalogue import Catalogue
 from sojourn.common import limits
 from sojourn.common.errors import InputError
 from sojourn.common.models import Result
-from sojourn.common.parsing import validate
 from sojourn.common.schema import SexName
 from sojourn.common.tabled import Download, Sheeted, Tabled
 from sojourn.files.writing.downloads import provenance
 from sojourn.markov.clock.budget import paced
 from sojourn.policies.claim_clock import within_clock_limit
-from sojourn.schemes.people import BALANCES
 from sojourn.tariffs.catalogue import shelf
-from sojourn.tariffs.choices import AMOUNTS, SLOTS, Choice
-from sojourn.tariffs.fund_offer import FundOffer
 from sojourn.tariffs.listing import TariffQuery
-from sojourn.tariffs.medical_offer import MedicalOffer
-from sojourn.tariffs.offers import Offer
-from sojourn.tariffs.policy_offer import PolicyOffer
-from sojourn.tariffs.questions import TariffQuote, TariffQuoteRequest, TariffStamp
-
-Question = dict[str, Any]
-
-_TYPICAL_MEMBER = 40
-_OLDEST_SHOWN = 100
-_TYPICAL_BALANCE = 100_000.0
+from sojourn.tariffs.offers import CardEntry, Offer
+from sojourn.tariffs.questions import TariffStamp
 
 
 class RateCardRow(Result):
     """One price."""
 
-    age: float = Field(description="Under the tariff's age rule.")
+    age: float | None = Field(description="Under the tariff's age rule; null if it asks no age.")
     sex: SexName | None = Field(description="Null where the price does not differ by sex.")
     role: str | None = Field(
-        description="In a fund: the member alone, or the one dependant of a member aged about 40."
+        description="If there are roles, whose age this is. Anyone else needed is aged about 40."
     )
     classes: dict[str, str] = Field(description="The answer to each class.")
-    choices: dict[str, float | str] = Field(description="What was chosen; in a fund, any balances.")
+    choices: dict[str, float | bool | str] = Field(
+        description="The choices or inputs; in a fund, any balances."
+    )
     instalment: float = Field(description="Each payment.")
     annual_premium: float = Field(description="The first year's payments in all.")
 
@@ -60,70 +49,8 @@ class RateCard(Sheeted):
     rows: list[RateCardRow] = Field(description="Combinations that are declined have none.")
 
 
-def _sample(name: str, choice: Choice) -> list[Any]:
-    """Every listed value; of a range, one amount, or its ends and some round values between."""
-    if choice.one_of is not None:
-        return list(choice.one_of)
-    low, high = choice.extremes
-    if name in AMOUNTS or name not in SLOTS:  # the others are limits
-        rounds = [10.0**power for power in range(6, -1, -1) if choice.allows(10.0**power)]
-        return [choice.default or next(iter(rounds), high)]
-    stride = 1 if high - low <= 10 else 5
-    between = (
-        float(each) for each in range(stride, math.ceil(high), stride) if choice.allows(each)
-    )
-    return sorted({low, high, *between, *([] if choice.default is None else [choice.default])})
-
-
-def _exact_age(offer: Offer, rated: int) -> float:
-    return max(rated - 0.5, 0.0) if offer.tariff.age_rule == "next_birthday" else float(rated)
-
-
-def _questions(offer: Offer) -> Iterator[tuple[int, Question]]:
-    """Each question on the card, with the age that it is listed under."""
-    if isinstance(offer, FundOffer):
-        ages = offer.entry_ages(offer.member)
-        typical = _exact_age(offer, min(max(_TYPICAL_MEMBER, ages[0]), ages[-1]))
-        member = {
-            "role": offer.member,
-            "age": typical,
-            "sex": offer.priced_sexes(offer.member)[0],
-            **dict.fromkeys(offer.balances(offer.member), _TYPICAL_BALANCE),
-        }
-        for role in offer.scheme.roles:
-            for sex, age in product(
-                offer.priced_sexes(role), offer.entry_ages(role)[: _OLDEST_SHOWN + 1]
-            ):
-                person = {"role": role, "age": _exact_age(offer, age), "sex": sex}
-                person |= dict.fromkeys(offer.balances(role), _TYPICAL_BALANCE)
-                yield age, {"family": [member] * (role != offer.member) + [person]}
-        return
-    assert isinstance(offer, PolicyOffer | MedicalOffer)
-    classes, choices = offer.tariff.classes, offer.tariff.choices
-    whole = range(math.ceil(offer.ages[0]), math.floor(offer.ages[1]) + 1)
-    samples = [_sample(*each) for each in choices.items()]
-    for values, answers in product(product(*samples), product(*classes.values())):
-        chosen = dict(zip(choices, values, strict=True))
-        answered = {"classes": dict(zip(classes, answers, strict=True))}
-        for sex, age in product(offer.sexes or [None], whole):
-            life = {"age": _exact_age(offer, age), "sex": sex}
-            if isinstance(offer, MedicalOffer):
-                yield age, {"people": [life], "limits": chosen}
-            else:
-                yield age, {"life": life, **answered, **chosen}
-
-
-def _balances(question: Question) -> dict[str, float]:
-    family = question.get("family", ())
-    return {name: person[name] for person in family for name in BALANCES if name in person}
-
-
-def _priced(offer: Offer, question: Question, on: dt.date) -> TariffQuote:
-    return offer.answer(validate(TariffQuoteRequest, question | {"id": offer.tariff.id}), on)
-
-
-def _card_questions(offer: Offer) -> list[tuple[int, Question]]:
-    questions = list(islice(_questions(offer), limits.RATE_CARD_ROWS + 1))
+def _card_questions(offer: Offer) -> list[CardEntry]:
+    questions = list(islice(offer.card(), limits.RATE_CARD_ROWS + 1))
     if len(questions) > limits.RATE_CARD_ROWS:
         detail = f"This tariff's card would have over {limits.RATE_CARD_ROWS:,} rows."
         raise InputError("/id", f"{detail} Ask /v1/rate-tables for the parts wanted.", "too_large")
@@ -134,21 +61,18 @@ def _card_questions(offer: Offer) -> list[tuple[int, Question]]:
 def rate_card(query: TariffQuery, catalogue: Catalogue) -> Tabled[RateCard]:
     on_sale = shelf(catalogue, query.on)
     on, offer, rows = on_sale.on, on_sale.find(query.id), []
-    for age, question in paced(_card_questions(offer)):
-        answer, person = (
-            _priced(offer, question, on),
-            question.get("life") or (question.get("people") or question["family"])[-1],
-        )
-        if answer.instalment is not None and answer.annual_premium is not None:
+    for entry in paced(_card_questions(offer)):
+        answer = offer.card_answer(entry, on)
+        if answer and answer.instalment is not None:
             rows.append(
                 RateCardRow(
-                    age=age,
-                    sex=person["sex"],
-                    role=person.get("role"),
-                    classes=question.get("classes", {}),
-                    choices=answer.choices | _balances(question),
+                    age=entry.age,
+                    sex=entry.sex,
+                    role=entry.role,
+                    classes=dict(answer.classes),
+                    choices={**answer.chosen, **answer.inputs, **entry.details},
                     instalment=answer.instalment,
-                    annual_premium=answer.annual_premium,
+                    annual_premium=answer.annual_premium or 0.0,
                 )
             )
     tariff = offer.tariff
@@ -182,22 +106,26 @@ def card_work(query: TariffQuery, catalogue: Catalogue) -> float:
     return limits.RATE_CARD_ROWS
 
 
+def _shared(answers: dict[str, Any], asked: Container[str]) -> dict[str, Any]:
+    return {name: answer for name, answer in answers.items() if name in asked}
+
+
 def changes_by_age(
     earlier: Offer, later: Offer
 ) -> dict[int, list[tuple[float | None, float | None]]]:
     """Both versions' annual premiums, on the later one's first day, for each row of its card."""
     on, pairs = later.tariff.valid_from, defaultdict(list)
-    for age, question in _card_questions(later):
-        classes = {
-            k: v for k, v in question.get("classes", {}).items() if k in earlier.tariff.classes
-        }
+    for entry in _card_questions(later):
+        classes = entry.question.get("classes", {})
+        question = entry.question | {"classes": _shared(classes, earlier.tariff.classes)}
+        question["inputs"] = _shared(question.get("inputs", {}), earlier.tariff.inputs)
         try:
-            before = _priced(earlier, question | {"classes": classes}, on).annual_premium
+            before = earlier.ask(question, on).annual_premium
         except InputError:  # it asked other questions
             before = None
-        after = _priced(later, question, on).annual_premium
+        after = answer.annual_premium if (answer := later.card_answer(entry, on)) else None
         if before is not None or after is not None:
-            pairs[age].append((before, after))
+            pairs[entry.age or 0].append((before, after))
     return dict(sorted(pairs.items()))
 
 

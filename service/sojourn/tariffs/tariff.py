@@ -16,12 +16,31 @@ from sojourn.medical.quotes import MedicalCover
 from sojourn.policies.interest import Interest
 from sojourn.policies.products.loadings import Loadings
 from sojourn.policies.profit.terms import ToTarget
+from sojourn.rating.inputs import Answer
+from sojourn.rating.parts import BookChange, BookRole, Identifier, Inputs, Lines, Rules, TableSource
 from sojourn.schemes.scheme import Scheme
 from sojourn.tariffs.choices import Choice, Frequency
 
 FORMAT_VERSION = 1
 
 AgeRule = Annotated[Literal["exact", "last_birthday", "nearest_birthday", "next_birthday"], AnyCase]
+BookFrequency = Annotated[
+    Literal["weekly", "fortnightly", "monthly", "quarterly", "half_yearly", "annual", "single"],
+    AnyCase,
+]
+PAYMENTS_A_YEAR = {
+    "weekly": 52,
+    "fortnightly": 26,
+    "monthly": 12,
+    "quarterly": 4,
+    "half_yearly": 2,
+    "annual": 1,
+    "single": 1,
+}
+BOOK_FIELDS = (
+    *("inputs", "roles", "tables", "models", "lines", "rules"),
+    *("frequency", "budget_buys", "changes"),
+)
 _ADDED_BEFORE_ROUNDING_DOWN = {"last_birthday": 0.0, "nearest_birthday": 0.5, "next_birthday": 1.0}
 _IN_ORDER = json.JSONEncoder(sort_keys=True)
 
@@ -49,8 +68,41 @@ class Eligibility(Model):
         return self
 
 
-class Tariff(ToTarget):
-    """All that a seller decides. It has a product, a scheme or medical cover."""
+class PricingTerms(ToTarget):
+    """How a premium is solved on a basis: by a policy's tariff, or by a rate book's model."""
+
+    basis: BasisChoice | None = None
+    interest: Interest | None = None
+    product: dict[str, Any] | None = None  # checked once the choices complete it
+    loadings: Loadings = Field(default_factory=Loadings)
+    adjustments: Adjustments = Field(default=[])
+    lapses: Lapses | None = None
+    frequency_factors: dict[Frequency, Annotated[Number, Field(gt=0)]] = Field(default={})
+    minimum_premium: Amount = 0.0
+
+
+class Example(Model):
+    """A question and its right answer; or a schedule with a column of instalments."""
+
+    question: dict[str, Any] | None = None
+    instalment: Amount | None = None
+    decision: Annotated[Literal["quoted", "referred", "declined"], AnyCase] | None = None
+    lines: dict[Name, Answer | list[Answer]] = Field(default={})
+    file: Text | None = None
+    sheet: Text | None = None
+
+    @model_validator(mode="after")
+    def _has_one_form(self) -> Self:
+        has_answer = self.instalment is not None or self.decision is not None
+        if self.file is None and (self.question is None or not has_answer or self.sheet):
+            raise FieldError("Give a question, with its instalment or decision.", "missing")
+        if self.file is not None and (self.question is not None or has_answer or self.lines):
+            raise FieldError("Give a file or a question, not both.", "conflict")
+        return self
+
+
+class Tariff(PricingTerms):
+    """All that a seller decides. It has a product, a scheme, medical cover or lines."""
 
     format_version: Literal[1] = 1
     id: BasisId
@@ -62,22 +114,25 @@ class Tariff(ToTarget):
     quote_valid_days: Annotated[Whole, Field(ge=0, le=3660)] = 30
     age_rule: AgeRule = "exact"
     eligibility: Eligibility = Field(default_factory=Eligibility)
-    minimum_premium: Amount = 0.0
 
     scheme: Scheme | None = None
     medical: MedicalCover | None = None
 
-    basis: BasisChoice | None = None
-    interest: Interest | None = None
-    product: dict[str, Any] | None = None  # checked once the choices complete it
-    loadings: Loadings = Field(default_factory=Loadings)
-    adjustments: Adjustments = Field(default=[])
-    lapses: Lapses | None = None
-    frequency_factors: dict[Frequency, Annotated[Number, Field(gt=0)]] = Field(default={})
     choices: dict[Name, Choice] = Field(default={})
     classes: dict[Name, Annotated[dict[Name, Adjustments], Field(min_length=1, max_length=30)]] = (
         Field(default={}, max_length=10)
     )
+
+    inputs: Inputs = Field(default={})
+    roles: dict[Name, BookRole] = Field(default={}, max_length=30)
+    tables: dict[Identifier, TableSource] = Field(default={}, max_length=100)
+    models: dict[Identifier, PricingTerms] = Field(default={}, max_length=20)
+    lines: Lines = Field(default=[])
+    rules: Rules = Field(default=[])
+    frequency: BookFrequency | None = None
+    budget_buys: Name | None = None
+    examples: list[Example] = Field(default=[], max_length=1000)
+    changes: dict[Identifier, BookChange] = Field(default={}, max_length=20)
 
     @field_validator("format_version", mode="before")
     @classmethod
@@ -87,12 +142,15 @@ class Tariff(ToTarget):
             raise FieldError(detail, "unsupported")
         return version
 
-    def fingerprint(self, bases: list[str]) -> str:
-        """A digest of all that affects an answer, with the fingerprints of its `bases`."""
-        unpriced = {"title", "notes", "valid_to"}
-        return digest(
-            [self.model_dump(mode="json", exclude=unpriced, exclude_defaults=True), bases]
-        )
+    def fingerprint(self, depends_on: list[Any]) -> str:
+        """A digest of all that affects an answer.
+
+        That is the fields that every kind has, and what it `depends_on`: the fingerprints of its
+        bases, or a rate book's own content.
+        """
+        unpriced = {"title", "notes", "valid_to", "examples", *BOOK_FIELDS}
+        fields = self.model_dump(mode="json", exclude=unpriced, exclude_defaults=True)
+        return digest([fields, depends_on])
 
     @property
     def is_bent(self) -> bool:

@@ -105,9 +105,14 @@ def as_period(said: dict[str, str], text: str, handled: Collection[str]) -> dict
     return {kind: word for kind, word in said.items() if kind != "scale"} | {"period": period}
 
 
+def own_qualifiers(column: Column) -> dict[str, str]:
+    """Those in its documented names."""
+    return take(f"{column.name} {column.also.replace('|', ' ')}")[0]
+
+
 def telling(said: Mapping[str, str], column: Column) -> dict[str, str]:
     """The qualifiers that say more of a column than its documented name does."""
-    known = take(f"{column.name} {column.also.replace('|', ' ')}")[0]
+    known = own_qualifiers(column)
     return {
         kind: word
         for kind, word in said.items()

@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from itertools import chain, islice
 
@@ -140,6 +141,11 @@ def _fit(page: Page, matcher: Matcher) -> tuple[int, int]:
     return (header.score, 0) if len(below) == len(header.cells) > 1 else (0, 0)
 
 
+def _even_rows(page: Page) -> int:
+    """How many rows have the commonest number of cells, if that is more than one."""
+    return max(Counter(len(row) for row in page.top if len(row) > 1).values(), default=0)
+
+
 def _count_lines(block: bytes) -> int:
     ends = np.count_nonzero(np.frombuffer(block, np.uint8) == ord("\n"))  # bytes.count is slower
     return int(ends) + (not block.endswith(b"\n"))
@@ -175,6 +181,8 @@ def read_delimited(file: File, matcher: Matcher, warnings: list[Notice]) -> Page
         )
 
     pages = [page(each) for each in _DELIMITERS if each == "," or each.encode() in opening]
+    if not matcher.columns:  # no heading is known. On a tie, commas are decimal ones
+        return max(reversed(pages), key=_even_rows)
     best = max(pages, key=lambda each: _fit(each, matcher)) if len(pages) > 1 else pages[0]
     if (
         2 * sum(len(row) > 1 for row in best.top) > sum(map(bool, best.top))

@@ -48,7 +48,7 @@ def _suffices(found: _Found, matcher: Matcher) -> bool:
     return found.header.score > 1 and needed <= found.header.names | set(found.facets)
 
 
-def _named(pages: Sequence[Page], wanted: str, pointer: str) -> Page:
+def sheet_named(pages: Sequence[Page], wanted: str, pointer: str) -> Page:
     names = [page.name or "" for page in pages]
     for fold in (str, lambda name: name.strip().lower()):
         for page, name in zip(pages, names, strict=True):
@@ -151,7 +151,7 @@ def parts_of(pages: Sequence[Page], matcher: Matcher, notices: list[Notice]) -> 
     wanted |= {pointer_to("sheets", at): name for at, name in enumerate(options.sheets)}
     others = []
     if wanted and pages[0].name is not None:
-        asked = [_named(pages, name, pointer) for pointer, name in wanted.items()]
+        asked = [sheet_named(pages, name, pointer) for pointer, name in wanted.items()]
         if len({page.name for page in asked}) < len(asked):
             raise InputError("/sheets", "A sheet is listed twice; list it once.", "repeated")
         chosen = [_look(page, matcher) for page in asked]

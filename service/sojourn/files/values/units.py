@@ -9,7 +9,7 @@ import polars as pl
 from sojourn.common.errors import InputError, quoted
 from sojourn.common.models import Suggestion
 from sojourn.files.columns.evidence import Column, Rank
-from sojourn.files.columns.qualifiers import AS_WRITTEN, scale_named, scales_in
+from sojourn.files.columns.qualifiers import AS_WRITTEN, own_qualifiers, scale_named, scales_in
 from sojourn.files.columns.vocabulary.units import SHORT_SCALES
 from sojourn.files.layout.header import Heading
 from sojourn.files.layout.reader import Reader
@@ -46,7 +46,7 @@ def _refusal(heading: Heading, column: Column, why: str, *likely: str) -> InputE
 
 def check_qualifiers(heading: Heading, column: Column, kind: Kind, warn: Warn) -> None:
     """Refuse, or warn of, what the heading says that the route does not handle."""
-    said, name = heading.meaning.said, column.name
+    said, name, own = heading.meaning.said, column.name, own_qualifiers(column)
     if kind in ("years", "rate") and heading.meaning.unknown.lower() in SHORT_SCALES:
         why = f"{quoted(heading.meaning.unknown)} is no known unit of it"
         raise _refusal(heading, column, why, *["months"] * (kind == "years"))
@@ -54,7 +54,8 @@ def check_qualifiers(heading: Heading, column: Column, kind: Kind, warn: Warn) -
         raise _refusal(heading, column, "it holds money, not a count")
     for each in ("period", "age", "exposure", "rate"):
         word = said.get(each)
-        if word is None or each in column.qualifiers or word in _ASSUMED or word == name:
+        is_its_own = word == own[each] if each in own else word in _ASSUMED
+        if word is None or each in column.qualifiers or is_its_own or word == name:
             continue
         shown = word.replace("_", " ") + "x" * (each == "rate")
         if word not in _VAGUE and not heading.meaning.vouched:

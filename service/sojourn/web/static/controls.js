@@ -11,7 +11,7 @@ export const today = () => new Date(Date.now() - new Date().getTimezoneOffset() 
 export function control({ name, label, unit, pointer = `/${name}`, per, range, options, type, value, placeholder, wide }) {
   const shared = { name, "data-pointer": pointer };
   const words = html("span", {}, label, unit && [" ", html("small", {}, unit)]);
-  if (type === "checkbox") return html("label", { class: "wide tick" }, html("input", { ...shared, type }), words);
+  if (type === "checkbox") return html("label", { class: "wide tick" }, html("input", { ...shared, type, checked: value }), words);
   const field = options
     ? html("select", shared, options.map(([each, text]) => html("option", { value: each, selected: each === value }, text)))
     : html("input", { ...shared, type, value, placeholder, inputmode: type ? undefined : "decimal", "data-per": per, "data-range": range });
@@ -22,4 +22,4 @@ export const controls = (...list) => html("div", { class: "fields" }, list.flat(
 
 export const SEXES = [["female", "Female"], ["male", "Male"]];
 export const FREQUENCIES = { monthly: "Monthly", quarterly: "Quarterly", half_yearly: "Half-yearly", annual: "Yearly", single: "Once, at issue", continuous: "Continuous" };
-export const PERIODS = { monthly: "a month", quarterly: "a quarter", half_yearly: "every six months", annual: "a year", single: "paid once", continuous: "a year" };
+export const PERIODS = { weekly: "a week", fortnightly: "every two weeks", monthly: "a month", quarterly: "a quarter", half_yearly: "every six months", annual: "a year", single: "paid once", continuous: "a year" };

@@ -24,6 +24,12 @@ export function number(field) {
   return value / per;
 }
 
+/** A date field's value. A browser gives none for 31 November, but that is not the same as none typed. */
+export function date(field) {
+  if (field.validity.badInput) throw refuse(pointers(field).at(-1), "This is not a real date. Complete it, or clear it.");
+  return field.value || undefined;
+}
+
 export const numbers = (fields, ...names) => Object.fromEntries(names.map((name) => [name, number(fields[name])]));
 
 export function show(field, visible) {
@@ -70,9 +76,10 @@ function bringIntoView(results) {
 
 /**
  * `work(signal, display)` makes the calls and passes cards to `display`. Any edit withdraws the
- * request in flight; a `live` form then sends a new one. `others` are forms that it also reads.
+ * request in flight; a `live` form then sends a new one, and dims its old answer meanwhile unless it
+ * `clears` it. `others` are forms that it also reads.
  */
-export function connect(form, results, work, { live = false, others = [] } = {}) {
+export function connect(form, results, work, { live = false, clears = !live, others = [] } = {}) {
   const progress = form.querySelector("progress");
   let latest = new AbortController();
   let timer;
@@ -113,7 +120,7 @@ export function connect(form, results, work, { live = false, others = [] } = {})
     withdraw();
     setBusy(live);
     if (live) timer = setTimeout(run, 250);
-    else results.replaceChildren();
+    if (clears) results.replaceChildren();
   }
 
   form.addEventListener("submit", (event) => {
@@ -121,6 +128,8 @@ export function connect(form, results, work, { live = false, others = [] } = {})
     run({ reveal: Boolean(event.submitter) });
   });
   form.addEventListener("input", edited);
+  // No input event comes while a date is half typed or impossible.
+  form.addEventListener("keyup", ({ target, key }) => target.type === "date" && !["Tab", "Enter"].includes(key) && edited());
   for (const other of others) other.querySelector("details").addEventListener("input", edited);
   return run;
 }

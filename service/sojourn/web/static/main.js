@@ -5,7 +5,7 @@ import "./data/page.js";
 import { run as runFamily } from "./fund.js";
 import { open as openPolicies } from "./policies.js";
 import { open as openQuote } from "./quote/page.js";
-import { run as runTariff } from "./tariffs.js";
+import { run as runTariff } from "./tariffs/page.js";
 
 const OPENERS = { quote: openQuote, fund: runFamily, data() {}, policies: openPolicies, tariffs: runTariff };
 const REOPENED = ["quote", "policies"]; // other pages can change what these show

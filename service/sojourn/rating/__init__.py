@@ -1,0 +1,1 @@
+"""Filed rates: tables, and lines and rules in exact arithmetic. It knows nothing of bases."""
