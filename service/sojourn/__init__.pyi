@@ -658,11 +658,16 @@ def value_portfolio(
     settings: PortfolioSettings | Mapping[str, Any] | None = None,
     *,
     columns: Mapping[str, Any] = ...,
+    add: Mapping[str, Any] = ...,
     units: Mapping[str, Any] = ...,
     strict: bool = ...,
     values: Mapping[str, Any] = ...,
     where: Mapping[str, Any] = ...,
     ignore: Iterable[Any] = ...,
+    defaults: Iterable[Any] = ...,
+    given_for: Mapping[str, Any] = ...,
+    passed_over: Mapping[str, Any] = ...,
+    sheets_seen: Iterable[Any] = ...,
     sheet: str | None = ...,
     sheets: Iterable[Any] = ...,
     encoding: str | None = ...,
@@ -675,6 +680,7 @@ def value_portfolio(
     products: Mapping[str, Any] = ...,
     adjustments: Iterable[Any] = ...,
     lapses: Lapses | Mapping[str, Any] | None = ...,
+    cautions: Iterable[Any] = ...,
     on: dt.date | str | None = ...,
     catalogue: _Bases | None = None,
 ) -> PortfolioValuation:
@@ -697,13 +703,18 @@ def value_portfolio(
         settings: A dict or a model. Keywords replace its fields.
         columns: Your heading, or letter, for a column, as {"member_id": "PF No"}; or a list,
             where several hold it.
+        add: Columns to add together, as {"loan_balance": ["Normal", "Emergency"]}.
         units: What a column is in, whatever its heading or a title says, as {"sum_assured":
             "thousands"} or {"annual_premium": ["monthly", "ones"]}.
         strict: Guess nothing: read only what these settings name, or what has its documented
             name.
         values: What your words mean, by column, as {"sex": {"1": "male"}}.
         where: Keeps only the rows with these values, by heading, as {"Year": 2015}.
-        ignore: Headings or letters to pass over without a warning.
+        ignore: Headings, letters or sheets to pass over without a warning.
+        defaults: Columns whose gaps are meant to take the default.
+        given_for: In a saved reading: the headings for which units and values were given.
+        passed_over: In a saved reading: the values that each filter in where is known to leave.
+        sheets_seen: In a saved reading: the sheets that it chose among.
         sheet: The worksheet to read, if several would do.
         sheets: Several worksheets, read as one table.
         encoding: Needed only for text that is not UTF-8, UTF-16 or Windows-1252.
@@ -718,6 +729,7 @@ def value_portfolio(
         products: A design for each value of the file's product column.
         adjustments: Changes to the basis's intensities.
         lapses: Policies given up before their term.
+        cautions: Your own warnings, for the result and its workbook.
         on: The valuation date; needed if the file has issue dates.
         catalogue: By default, the bundled bases, SOJOURN_BASES_DIR and SOJOURN_TARIFFS_DIR.
     """
@@ -727,11 +739,16 @@ def value_liabilities(
     settings: LiabilitySettings | Mapping[str, Any] | None = None,
     *,
     columns: Mapping[str, Any] = ...,
+    add: Mapping[str, Any] = ...,
     units: Mapping[str, Any] = ...,
     strict: bool = ...,
     values: Mapping[str, Any] = ...,
     where: Mapping[str, Any] = ...,
     ignore: Iterable[Any] = ...,
+    defaults: Iterable[Any] = ...,
+    given_for: Mapping[str, Any] = ...,
+    passed_over: Mapping[str, Any] = ...,
+    sheets_seen: Iterable[Any] = ...,
     sheet: str | None = ...,
     sheets: Iterable[Any] = ...,
     encoding: str | None = ...,
@@ -744,6 +761,7 @@ def value_liabilities(
     products: Mapping[str, Any] = ...,
     adjustments: Iterable[Any] = ...,
     lapses: Lapses | Mapping[str, Any] | None = ...,
+    cautions: Iterable[Any] = ...,
     on: dt.date | str | None = ...,
     loadings: Loadings | Mapping[str, Any] | None = ...,
     margins: Literal['ke-ira-2019'] | str | Margins | Mapping[str, Any] | None = ...,
@@ -783,13 +801,18 @@ def value_liabilities(
         settings: A dict or a model. Keywords replace its fields.
         columns: Your heading, or letter, for a column, as {"member_id": "PF No"}; or a list,
             where several hold it.
+        add: Columns to add together, as {"loan_balance": ["Normal", "Emergency"]}.
         units: What a column is in, whatever its heading or a title says, as {"sum_assured":
             "thousands"} or {"annual_premium": ["monthly", "ones"]}.
         strict: Guess nothing: read only what these settings name, or what has its documented
             name.
         values: What your words mean, by column, as {"sex": {"1": "male"}}.
         where: Keeps only the rows with these values, by heading, as {"Year": 2015}.
-        ignore: Headings or letters to pass over without a warning.
+        ignore: Headings, letters or sheets to pass over without a warning.
+        defaults: Columns whose gaps are meant to take the default.
+        given_for: In a saved reading: the headings for which units and values were given.
+        passed_over: In a saved reading: the values that each filter in where is known to leave.
+        sheets_seen: In a saved reading: the sheets that it chose among.
         sheet: The worksheet to read, if several would do.
         sheets: Several worksheets, read as one table.
         encoding: Needed only for text that is not UTF-8, UTF-16 or Windows-1252.
@@ -805,6 +828,7 @@ def value_liabilities(
         products: A design for each value of the file's product column.
         adjustments: Changes to the basis's intensities.
         lapses: Policies given up before their term.
+        cautions: Your own warnings, for the result and its workbook.
         on: The valuation date; needed if the file has issue dates.
         loadings: In the valuation date's money: for all products, or for each.
         margins: Your own, or the name of a bundled set.
@@ -993,11 +1017,16 @@ def value_register(
     settings: RegisterSettings | Mapping[str, Any] | None = None,
     *,
     columns: Mapping[str, Any] = ...,
+    add: Mapping[str, Any] = ...,
     units: Mapping[str, Any] = ...,
     strict: bool = ...,
     values: Mapping[str, Any] = ...,
     where: Mapping[str, Any] = ...,
     ignore: Iterable[Any] = ...,
+    defaults: Iterable[Any] = ...,
+    given_for: Mapping[str, Any] = ...,
+    passed_over: Mapping[str, Any] = ...,
+    sheets_seen: Iterable[Any] = ...,
     sheet: str | None = ...,
     sheets: Iterable[Any] = ...,
     encoding: str | None = ...,
@@ -1061,13 +1090,18 @@ def value_register(
         settings: A dict or a model. Keywords replace its fields.
         columns: Your heading, or letter, for a column, as {"member_id": "PF No"}; or a list,
             where several hold it.
+        add: Columns to add together, as {"loan_balance": ["Normal", "Emergency"]}.
         units: What a column is in, whatever its heading or a title says, as {"sum_assured":
             "thousands"} or {"annual_premium": ["monthly", "ones"]}.
         strict: Guess nothing: read only what these settings name, or what has its documented
             name.
         values: What your words mean, by column, as {"sex": {"1": "male"}}.
         where: Keeps only the rows with these values, by heading, as {"Year": 2015}.
-        ignore: Headings or letters to pass over without a warning.
+        ignore: Headings, letters or sheets to pass over without a warning.
+        defaults: Columns whose gaps are meant to take the default.
+        given_for: In a saved reading: the headings for which units and values were given.
+        passed_over: In a saved reading: the values that each filter in where is known to leave.
+        sheets_seen: In a saved reading: the sheets that it chose among.
         sheet: The worksheet to read, if several would do.
         sheets: Several worksheets, read as one table.
         encoding: Needed only for text that is not UTF-8, UTF-16 or Windows-1252.
@@ -1098,11 +1132,16 @@ def calibrate_basis(
     settings: BasisSettings | Mapping[str, Any] | None = None,
     *,
     columns: Mapping[str, Any] = ...,
+    add: Mapping[str, Any] = ...,
     units: Mapping[str, Any] = ...,
     strict: bool = ...,
     values: Mapping[str, Any] = ...,
     where: Mapping[str, Any] = ...,
     ignore: Iterable[Any] = ...,
+    defaults: Iterable[Any] = ...,
+    given_for: Mapping[str, Any] = ...,
+    passed_over: Mapping[str, Any] = ...,
+    sheets_seen: Iterable[Any] = ...,
     sheet: str | None = ...,
     sheets: Iterable[Any] = ...,
     encoding: str | None = ...,
@@ -1136,13 +1175,18 @@ def calibrate_basis(
         settings: A dict or a model. Keywords replace its fields.
         columns: Your heading, or letter, for a column, as {"member_id": "PF No"}; or a list,
             where several hold it.
+        add: Columns to add together, as {"loan_balance": ["Normal", "Emergency"]}.
         units: What a column is in, whatever its heading or a title says, as {"sum_assured":
             "thousands"} or {"annual_premium": ["monthly", "ones"]}.
         strict: Guess nothing: read only what these settings name, or what has its documented
             name.
         values: What your words mean, by column, as {"sex": {"1": "male"}}.
         where: Keeps only the rows with these values, by heading, as {"Year": 2015}.
-        ignore: Headings or letters to pass over without a warning.
+        ignore: Headings, letters or sheets to pass over without a warning.
+        defaults: Columns whose gaps are meant to take the default.
+        given_for: In a saved reading: the headings for which units and values were given.
+        passed_over: In a saved reading: the values that each filter in where is known to leave.
+        sheets_seen: In a saved reading: the sheets that it chose among.
         sheet: The worksheet to read, if several would do.
         sheets: Several worksheets, read as one table.
         encoding: Needed only for text that is not UTF-8, UTF-16 or Windows-1252.
@@ -1167,11 +1211,16 @@ def life_table(
     settings: LifeTableSettings | Mapping[str, Any] | None = None,
     *,
     columns: Mapping[str, Any] = ...,
+    add: Mapping[str, Any] = ...,
     units: Mapping[str, Any] = ...,
     strict: bool = ...,
     values: Mapping[str, Any] = ...,
     where: Mapping[str, Any] = ...,
     ignore: Iterable[Any] = ...,
+    defaults: Iterable[Any] = ...,
+    given_for: Mapping[str, Any] = ...,
+    passed_over: Mapping[str, Any] = ...,
+    sheets_seen: Iterable[Any] = ...,
     sheet: str | None = ...,
     sheets: Iterable[Any] = ...,
     encoding: str | None = ...,
@@ -1206,13 +1255,18 @@ def life_table(
         settings: A dict or a model. Keywords replace its fields.
         columns: Your heading, or letter, for a column, as {"member_id": "PF No"}; or a list,
             where several hold it.
+        add: Columns to add together, as {"loan_balance": ["Normal", "Emergency"]}.
         units: What a column is in, whatever its heading or a title says, as {"sum_assured":
             "thousands"} or {"annual_premium": ["monthly", "ones"]}.
         strict: Guess nothing: read only what these settings name, or what has its documented
             name.
         values: What your words mean, by column, as {"sex": {"1": "male"}}.
         where: Keeps only the rows with these values, by heading, as {"Year": 2015}.
-        ignore: Headings or letters to pass over without a warning.
+        ignore: Headings, letters or sheets to pass over without a warning.
+        defaults: Columns whose gaps are meant to take the default.
+        given_for: In a saved reading: the headings for which units and values were given.
+        passed_over: In a saved reading: the values that each filter in where is known to leave.
+        sheets_seen: In a saved reading: the sheets that it chose among.
         sheet: The worksheet to read, if several would do.
         sheets: Several worksheets, read as one table.
         encoding: Needed only for text that is not UTF-8, UTF-16 or Windows-1252.
@@ -1242,17 +1296,24 @@ def yield_curve(
     settings: CurveSettings | Mapping[str, Any] | None = None,
     *,
     columns: Mapping[str, Any] = ...,
+    add: Mapping[str, Any] = ...,
     units: Mapping[str, Any] = ...,
     strict: bool = ...,
     values: Mapping[str, Any] = ...,
     where: Mapping[str, Any] = ...,
     ignore: Iterable[Any] = ...,
+    defaults: Iterable[Any] = ...,
+    given_for: Mapping[str, Any] = ...,
+    passed_over: Mapping[str, Any] = ...,
+    sheets_seen: Iterable[Any] = ...,
     sheet: str | None = ...,
     sheets: Iterable[Any] = ...,
     encoding: str | None = ...,
     decimal: Literal['point', 'comma'] | str | None = ...,
     date_order: Literal['day_first', 'month_first'] | str | None = ...,
     two_digit_years_from: SupportsIndex | None = ...,
+    rates: Literal['spot', 'par', 'forward', 'discount'] | str = ...,
+    compounding: Literal['annual', 'half_yearly', 'continuous'] | str = ...,
     catalogue: _Bases | None = None,
 ) -> YieldCurve:
     """From yields to interest, as POST /v1/calibration/yield-curve does.
@@ -1268,19 +1329,27 @@ def yield_curve(
         settings: A dict or a model. Keywords replace its fields.
         columns: Your heading, or letter, for a column, as {"member_id": "PF No"}; or a list,
             where several hold it.
+        add: Columns to add together, as {"loan_balance": ["Normal", "Emergency"]}.
         units: What a column is in, whatever its heading or a title says, as {"sum_assured":
             "thousands"} or {"annual_premium": ["monthly", "ones"]}.
         strict: Guess nothing: read only what these settings name, or what has its documented
             name.
         values: What your words mean, by column, as {"sex": {"1": "male"}}.
         where: Keeps only the rows with these values, by heading, as {"Year": 2015}.
-        ignore: Headings or letters to pass over without a warning.
+        ignore: Headings, letters or sheets to pass over without a warning.
+        defaults: Columns whose gaps are meant to take the default.
+        given_for: In a saved reading: the headings for which units and values were given.
+        passed_over: In a saved reading: the values that each filter in where is known to leave.
+        sheets_seen: In a saved reading: the sheets that it chose among.
         sheet: The worksheet to read, if several would do.
         sheets: Several worksheets, read as one table.
         encoding: Needed only for text that is not UTF-8, UTF-16 or Windows-1252.
         decimal: The decimal mark, if the numbers do not show it.
         date_order: How 03/04/1980 reads, if the dates do not show it.
         two_digit_years_from: With 1930, the year 30 is 1930 and 29 is 2029.
+        rates: What the figures are. Par yields are of bonds at par, a forward rate runs from
+            the term before, and discount means discount factors.
+        compounding: For par yields, this is how often coupons are paid too.
         catalogue: By default, the bundled bases, SOJOURN_BASES_DIR and SOJOURN_TARIFFS_DIR.
     """
 
@@ -1312,11 +1381,16 @@ def exposure(
     settings: HistorySettings | Mapping[str, Any] | None = None,
     *,
     columns: Mapping[str, Any] = ...,
+    add: Mapping[str, Any] = ...,
     units: Mapping[str, Any] = ...,
     strict: bool = ...,
     values: Mapping[str, Any] = ...,
     where: Mapping[str, Any] = ...,
     ignore: Iterable[Any] = ...,
+    defaults: Iterable[Any] = ...,
+    given_for: Mapping[str, Any] = ...,
+    passed_over: Mapping[str, Any] = ...,
+    sheets_seen: Iterable[Any] = ...,
     sheet: str | None = ...,
     sheets: Iterable[Any] = ...,
     encoding: str | None = ...,
@@ -1351,13 +1425,18 @@ def exposure(
         settings: A dict or a model. Keywords replace its fields.
         columns: Your heading, or letter, for a column, as {"member_id": "PF No"}; or a list,
             where several hold it.
+        add: Columns to add together, as {"loan_balance": ["Normal", "Emergency"]}.
         units: What a column is in, whatever its heading or a title says, as {"sum_assured":
             "thousands"} or {"annual_premium": ["monthly", "ones"]}.
         strict: Guess nothing: read only what these settings name, or what has its documented
             name.
         values: What your words mean, by column, as {"sex": {"1": "male"}}.
         where: Keeps only the rows with these values, by heading, as {"Year": 2015}.
-        ignore: Headings or letters to pass over without a warning.
+        ignore: Headings, letters or sheets to pass over without a warning.
+        defaults: Columns whose gaps are meant to take the default.
+        given_for: In a saved reading: the headings for which units and values were given.
+        passed_over: In a saved reading: the values that each filter in where is known to leave.
+        sheets_seen: In a saved reading: the sheets that it chose among.
         sheet: The worksheet to read, if several would do.
         sheets: Several worksheets, read as one table.
         encoding: Needed only for text that is not UTF-8, UTF-16 or Windows-1252.
@@ -1479,11 +1558,16 @@ def fit_panel(
     settings: PanelSettings | Mapping[str, Any] | None = None,
     *,
     columns: Mapping[str, Any] = ...,
+    add: Mapping[str, Any] = ...,
     units: Mapping[str, Any] = ...,
     strict: bool = ...,
     values: Mapping[str, Any] = ...,
     where: Mapping[str, Any] = ...,
     ignore: Iterable[Any] = ...,
+    defaults: Iterable[Any] = ...,
+    given_for: Mapping[str, Any] = ...,
+    passed_over: Mapping[str, Any] = ...,
+    sheets_seen: Iterable[Any] = ...,
     sheet: str | None = ...,
     sheets: Iterable[Any] = ...,
     encoding: str | None = ...,
@@ -1521,13 +1605,18 @@ def fit_panel(
         settings: A dict or a model. Keywords replace its fields.
         columns: Your heading, or letter, for a column, as {"member_id": "PF No"}; or a list,
             where several hold it.
+        add: Columns to add together, as {"loan_balance": ["Normal", "Emergency"]}.
         units: What a column is in, whatever its heading or a title says, as {"sum_assured":
             "thousands"} or {"annual_premium": ["monthly", "ones"]}.
         strict: Guess nothing: read only what these settings name, or what has its documented
             name.
         values: What your words mean, by column, as {"sex": {"1": "male"}}.
         where: Keeps only the rows with these values, by heading, as {"Year": 2015}.
-        ignore: Headings or letters to pass over without a warning.
+        ignore: Headings, letters or sheets to pass over without a warning.
+        defaults: Columns whose gaps are meant to take the default.
+        given_for: In a saved reading: the headings for which units and values were given.
+        passed_over: In a saved reading: the values that each filter in where is known to leave.
+        sheets_seen: In a saved reading: the sheets that it chose among.
         sheet: The worksheet to read, if several would do.
         sheets: Several worksheets, read as one table.
         encoding: Needed only for text that is not UTF-8, UTF-16 or Windows-1252.
@@ -1699,11 +1788,16 @@ def fit_select(
     settings: SelectSettings | Mapping[str, Any] | None = None,
     *,
     columns: Mapping[str, Any] = ...,
+    add: Mapping[str, Any] = ...,
     units: Mapping[str, Any] = ...,
     strict: bool = ...,
     values: Mapping[str, Any] = ...,
     where: Mapping[str, Any] = ...,
     ignore: Iterable[Any] = ...,
+    defaults: Iterable[Any] = ...,
+    given_for: Mapping[str, Any] = ...,
+    passed_over: Mapping[str, Any] = ...,
+    sheets_seen: Iterable[Any] = ...,
     sheet: str | None = ...,
     sheets: Iterable[Any] = ...,
     encoding: str | None = ...,
@@ -1733,13 +1827,18 @@ def fit_select(
         settings: A dict or a model. Keywords replace its fields.
         columns: Your heading, or letter, for a column, as {"member_id": "PF No"}; or a list,
             where several hold it.
+        add: Columns to add together, as {"loan_balance": ["Normal", "Emergency"]}.
         units: What a column is in, whatever its heading or a title says, as {"sum_assured":
             "thousands"} or {"annual_premium": ["monthly", "ones"]}.
         strict: Guess nothing: read only what these settings name, or what has its documented
             name.
         values: What your words mean, by column, as {"sex": {"1": "male"}}.
         where: Keeps only the rows with these values, by heading, as {"Year": 2015}.
-        ignore: Headings or letters to pass over without a warning.
+        ignore: Headings, letters or sheets to pass over without a warning.
+        defaults: Columns whose gaps are meant to take the default.
+        given_for: In a saved reading: the headings for which units and values were given.
+        passed_over: In a saved reading: the values that each filter in where is known to leave.
+        sheets_seen: In a saved reading: the sheets that it chose among.
         sheet: The worksheet to read, if several would do.
         sheets: Several worksheets, read as one table.
         encoding: Needed only for text that is not UTF-8, UTF-16 or Windows-1252.

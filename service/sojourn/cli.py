@@ -78,9 +78,17 @@ def _with_reading(settings: "Options", file: Path) -> "Options":
     kept = parse(FileOptions, file.read_bytes())
     given = settings.model_fields_set  # what this run's settings say comes first
     changes = {name: getattr(kept, name) for name in kept.model_fields_set - given}
-    for name in ("columns", "units", "values", "where"):
+    if not kept.given_for:  # as release 1.2.0 saved it
+        kept.given_for = {
+            x: [y]
+            for x, y in kept.columns.items()
+            if settings.columns.get(x, y) != y and isinstance(y, str)
+        }
+    kept.given_for = {x: y for x, y in kept.given_for.items() if x not in settings.units}
+    for name in ("columns", "add", "units", "values", "where", "given_for", "passed_over"):
         changes[name] = getattr(kept, name) | getattr(settings, name)
-    changes["ignore"] = [*kept.ignore, *settings.ignore]
+    for name in ("ignore", "defaults"):
+        changes[name] = [*getattr(kept, name), *getattr(settings, name)]
     return settings.model_copy(update=changes)
 
 
@@ -258,14 +266,17 @@ def liabilities(
     curve: Annotated[
         Path | None, typer.Option(help="A file of terms and per cent yields, in place of interest.")
     ] = None,
+    curve_settings: Annotated[
+        str, typer.Option(help='How to read the curve, as {"rates": "par"}: JSON, or its file.')
+    ] = "{}",
     output: Output = None,
     reading: Reading = None,
     save_reading: SavedReading = None,
 ) -> None:
     """Give a file of policies its gross premium valuation, with margins and cash flows."""
-    from sojourn.calibration.yield_curve import CurveSettings, read_curve
+    from sojourn.calibration.yield_curve import CurveAsRead, CurveSettings, read_curve
     from sojourn.common.errors import inside
-    from sojourn.common.parsing import load_json, validate
+    from sojourn.common.parsing import load_json, parse, validate
     from sojourn.portfolios.liabilities.settings import LiabilitySettings
     from sojourn.portfolios.liabilities.valuation import provide_for
 
@@ -273,10 +284,8 @@ def liabilities(
         given = load_json(_text_of(settings))
         if curve and isinstance(given, dict):
             with inside("--curve", replacing="/file"):
-                read = read_curve(CurveSettings(), curve)
-            given["interest"] = read.interest
-            for each in read.warnings:
-                print(f"{curve}: {each.detail}", file=sys.stderr)
+                read = read_curve(parse(CurveSettings, _text_of(curve_settings)), curve)
+            given["interest"] = CurveAsRead.of(read)
         _work_through(
             provide_for, validate(LiabilitySettings, given), file, output, reading, save_reading
         )

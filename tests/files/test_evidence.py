@@ -6,15 +6,18 @@ from functools import reduce
 import pytest
 from pytest import approx
 
+from sojourn.calibration import vocabulary as studies
 from sojourn.calibration.exposure import histories
 from sojourn.calibration.life_table import sheet
+from sojourn.calibration.life_table import vocabulary as life_tables
 from sojourn.calibration.pipeline import experience_file
 from sojourn.files.columns.evidence import Rank
 from sojourn.files.columns.headings import plain
-from sojourn.files.columns.vocabulary import life_tables, policies, registers, studies
+from sojourn.portfolios import vocabulary as policies
 from sojourn.portfolios.book import PortfolioSettings
 from sojourn.portfolios.columns import columns_for
 from sojourn.schemes.register import columns as register_columns
+from sojourn.schemes.register import vocabulary as registers
 from tests.support.readings import CASES, CLEAN, ENDOWMENT, GUESSES, SETTINGS, alarms, figures, read
 
 BOOK = "portfolios/valuations"
@@ -185,9 +188,8 @@ def test_a_column_that_could_decide_the_reserve_is_named(heading):
     assert heading in reserve(heading, 7)[1]
 
 
-@pytest.mark.parametrize("heading", ["Marital status", "Weight (kg)", "Branch"])
-def test_one_that_could_not_is_only_noted(heading):
-    assert reserve(heading, 7)[1] == ""
+def test_one_that_only_says_who_or_where_is_only_noted():
+    assert reserve("Branch", 7)[1] == ""
 
 
 def test_a_setting_beats_a_name_which_beats_a_synonym():

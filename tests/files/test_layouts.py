@@ -85,7 +85,7 @@ def test_a_bad_cell_is_cited_under_its_own_heading_and_sheet():
 def test_where_chooses_by_a_facet_or_by_a_column_that_is_not_read():
     data = ",,2019,2019,2015,2015\nKind,Age,Male,Female,Male,Female\nm,0,1,2,3,4\nq,0,5,6,7,8"
     table = read(data, where={"Year": 2015, "kind": "Q"})
-    assert (long(table, "sex", "q"), codes(table)) == (["m 7", "f 8"], [])
+    assert (long(table, "sex", "q"), codes(table)) == (["m 7", "f 8"], ["rows_passed_over"] * 2)
     with pytest.raises(InputError, match="No row has '2020'") as refusal:
         read(data, where={"Year": 2020})
     assert refusal.value.errors[0].suggestion.options == ["2019", "2015"]
@@ -153,7 +153,7 @@ def test_a_long_register_is_not_stacked_for_one_remark_or_for_a_list_of_its_memb
     rows = [["Member No", "Name", "Relationship", "Spouse Name"], [1, "A", "Member", "B"]]
     table = read(to_xlsx(rows, Members=[["Member No", "Name"], [1, "A"]]), PEOPLE)
     assert long(table, "name") == ["A"]
-    assert codes(table) == ["sheets_ignored", "unused_columns", "column_not_used"]
+    assert codes(table) == ["sheet_not_used", "sheets_ignored", "column_not_used", "unused_columns"]
 
 
 def test_a_first_row_of_words_is_not_taken_for_more_headings():

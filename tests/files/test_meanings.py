@@ -94,7 +94,7 @@ def test_a_scale_in_a_title_applies_to_money(title, value, codes):
 def test_the_plain_heading_is_preferred_and_the_other_is_named():
     table = read("id,Premium,Monthly premium\n1,12,1")
     assert table.numbers("premium", "money")[0] == 12
-    assert "'Monthly premium' was not used" in table.warnings[1].detail
+    assert "'Monthly premium' was not used" in table.warnings[0].detail
 
 
 def test_columns_in_two_currencies_are_refused():

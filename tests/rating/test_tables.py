@@ -119,7 +119,7 @@ def test_a_grid_of_two_words_is_told_from_long_form(tmp_path, rows):
         (text([*GRID, ["70+", 1, 2]]), {}, "66+ and 70+ overlap"),
         (text([*GRID, GRID[1]]), {}, "Cell B5 of 'rates': There is already a value for age 18-35"),
         (text([*GRID[:2], [*GRID[2], 5], GRID[3]]), {}, "Cell D3 of 'rates' has no heading"),
-        (text([["Term", "Age", "Rate"], [10, 18, 1]]), {}, "age is not where the keys put it"),
+        (text([["Term", "Age", "Rate"], [10, 18, 1]]), {}, "is where the keys put age"),
         (text([["Age", 10, 15], [18, "1,234", "2,345"]], ";"), {}, "decimal comma"),
         (to_xlsx([*GRID[:2], ["36-50", "#REF!", 1]]), {}, "Cell B3 of 'rates', sheet 'Sheet'"),
         (to_xlsx(GRID, Old=GRID), {}, "/sheet: Say which sheet"),
@@ -172,3 +172,30 @@ def test_the_review_finds_jumps_gaps_and_ages_with_no_rate(tmp_path):
     assert "199, 205, 2,110" in review
     assert review.count("jumps from") == 3
     assert "no rate for some who are eligible at ages 29, 36, 38, 42 to 43." in review
+
+
+@pytest.mark.parametrize(
+    ("lines", "words"),
+    [
+        ("Term,20,30|10,1,2|15,4,5", "'Term' is where the keys put age"),
+        ("Policy term,Entry age,Rate|10,18,1|10,30,2", "'Policy term' is where the keys put age"),
+        ("Age up to,10,15|35,1,2|50,3,4", "upper ends"),
+        ("Age,10,15|18,1,2|Over 65,,", "'Over 65' is not a number or a band"),
+        ("Age;10;15|100,000 - 499,999;1,25;2|500,000+;1,10;2", "decimal comma"),
+    ],
+)
+def test_a_layout_that_would_be_misread_is_refused(tmp_path, lines, words):
+    (tmp_path / "rates").write_text(lines.replace("|", "\n"))
+    assert words in refused(tmp_path, **book({"file": "rates"}))
+
+
+def test_a_column_of_upper_ends_is_no_part_of_a_grid(tmp_path):
+    (tmp_path / "rates").write_text("Age from,Age to,Male,Female\n18,29,1,2\n30,39,3,4")
+    table = {"file": "rates", "keys": keys(age="band", sex="exact")}
+    assert "'Age to' is where" in refused(tmp_path, **book(table, "rate(age, sex)"))
+
+
+def test_money_and_open_bands_as_people_write_them(tmp_path):
+    content = b'Age,Rate\n18 to 29,"KES 1,500"\n30-64,-\n\n65 and above,"KES 2,500"\n'
+    ask = from_file(tmp_path, content, {"keys": keys(age="band")}, "rate(age)")
+    assert [found(ask, each) for each in (20, 40, 90)] == [1500, "no_rate", 2500]

@@ -9,6 +9,7 @@ import pytest
 from pytest import approx
 
 import sojourn
+from sojourn.tariffs.callers import PUBLIC
 from sojourn.tariffs.catalogue import TariffCatalogue
 from tests.support.api import Api, basis
 from tests.support.books import ON, Served, example_book, lines_of, priced_at, reasons_of, refused
@@ -287,3 +288,11 @@ def test_check_tariff_prints_the_working_and_how_a_new_version_moves(tmp_path):
     assert "Example 1: quoted at 6,869" in printed
     assert "rate(age 35, term 15) = 77.6" in printed
     assert "+10.2%" in printed  # (123.64 − 2) ÷ (112.4 − 2), after the rebate
+
+
+def test_a_commission_that_is_charged_is_not_left_showing_as_an_adjustment(tmp_path):
+    net, fee = ONE | {"name": "net", "kind": "premium"}, ONE | {"name": "fee", "kind": "fee"}
+    paid = {"name": "paid", "kind": "commission", "value": "0.25 * net"}
+    served = Served(tmp_path, lines=priced_at("net + paid + fee", net, paid, fee))
+    quote = sojourn.quote_tariff("book", on=ON, catalogue=served.catalogue.seen_by(PUBLIC))
+    assert lines_of(quote) == {"premium": 1.25, "fee": 1}

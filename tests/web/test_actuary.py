@@ -199,7 +199,7 @@ def test_a_reading_is_saved_and_used_for_the_next_extract(page, api):
     )
     press(page, "Value the policies")
     page.get_by_label("Which column is the policy id?").select_option("Ref")
-    page.locator("#policies-results").get_by_text("How the file was read").click()
+    expect(headline(page, "policies")).to_be_visible()
     saved = downloaded(page, "Save this reading")
     page.reload()
     page.locator("#policies-form [name=file]").set_input_files(

@@ -30,10 +30,7 @@ def test_a_book_is_valued_on_a_file_of_yields(page, api, tmp_path):
     go(page, "policies")
     page.locator("#policies-form [name=file]").set_input_files(as_file("book.csv", BOOK))
     fill(page, "#policies-form", method="gross")
-    with page.expect_file_chooser() as chooser:
-        press(page, "Open a file of yields")
-    chooser.value.set_files(SAMPLES / "yields.csv")
-    expect(page.locator("[name=curve]")).not_to_have_value("")
+    page.locator("[name=curve_file]").set_input_files(SAMPLES / "yields.csv")
     press(page, "Value the policies")
     totals = api("portfolios/liabilities", SETTINGS, BOOK)["totals"]
     expect(headline(page, "policies")).to_have_text(money(totals["technical_provision"]))

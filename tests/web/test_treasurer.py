@@ -145,7 +145,7 @@ def test_a_register_is_settled_weighed_and_reported(screen, api):
     page.get_by_label("Which column is the member number?").select_option("Kadi")
     page.get_by_label("Which column is the date of birth?").select_option("Siku kuu")
     expect(page.locator("#verdict .verdict")).to_contain_text("leaves out 1 row")
-    assert ["Kadi", "Member number"] in cells(page.locator("#reading"))
+    expect(page.get_by_label("Meaning of Kadi")).to_have_value("member_id")
     page.get_by_label(f"Who is “{MARKUP}”?").select_option("child")
     settings = AT_200 | {
         "on": "2026-12-31",

@@ -5,13 +5,14 @@ from typing import Any, NamedTuple
 from pydantic import BaseModel
 
 from sojourn.api.multipart import refuse_form, split_upload
-from sojourn.api.replies import Reply, as_json, fault, refusal
+from sojourn.api.replies import Reply, as_json, fault, refusal_of
 from sojourn.bases.catalogue import Catalogue
 from sojourn.common import limits
 from sojourn.common.errors import InputError, TooLargeError, choices, pointer_to, quoted
 from sojourn.common.parsing import load_json, validate
 from sojourn.common.schema import Report
 from sojourn.common.tabled import Tabled
+from sojourn.files.accounts.columns import outlining_refusals
 from sojourn.files.source import Upload
 from sojourn.files.writing.downloads import write
 from sojourn.operations import OPERATIONS, Handler
@@ -135,9 +136,10 @@ def execute(
         del body  # an upload's file is a copy
         if most_work is not None and job.work(catalogue) > most_work:
             raise TooMuchWorkError
-        return job.run(catalogue)
+        with outlining_refusals():
+            return job.run(catalogue)
     except InputError as error:
-        return refusal(error.status, error.errors)
+        return refusal_of(error)
     except (TooMuchWorkError, MemoryError):
         raise
     except Exception as error:

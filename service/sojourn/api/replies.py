@@ -7,7 +7,7 @@ from typing import NamedTuple
 from pydantic import BaseModel
 from starlette.types import Send
 
-from sojourn.common.errors import Mend
+from sojourn.common.errors import InputError, Mend
 from sojourn.common.problems import problem
 
 PROBLEM = "application/problem+json"
@@ -40,6 +40,11 @@ def as_json(result: BaseModel) -> Reply:
 
 def refusal(status: int, faults: Iterable[Mend], *headers: tuple[str, str]) -> Reply:
     return Reply(status, PROBLEM, [problem(status, faults).model_dump_json().encode()], headers)
+
+
+def refusal_of(error: InputError) -> Reply:
+    body = problem(error.status, error.errors, error.outline)
+    return Reply(error.status, PROBLEM, [body.model_dump_json().encode()])
 
 
 def busy(detail: str) -> Reply:

@@ -14,7 +14,7 @@ from sojourn import work
 from sojourn.api.dispatch import Call, read
 from sojourn.api.memory import WORKER_BYTES, budgets, expected_peak
 from sojourn.api.pool import Pool
-from sojourn.api.replies import Reply, busy, refusal
+from sojourn.api.replies import Reply, busy, refusal_of
 from sojourn.api.settings import Settings
 from sojourn.api.worker import Terms
 from sojourn.common.errors import InputError
@@ -67,7 +67,7 @@ class Service:
                 if units <= SERVER_WORK:
                     return job.run(catalogue)
             except InputError as error:
-                return refusal(error.status, error.errors)
+                return refusal_of(error)
         running = self._in_pools(call, chunks, units)
         return await _watch(running, receive, self.settings.deadline_seconds)
 

@@ -7,11 +7,11 @@ from pydantic import Field
 
 from sojourn.bases.basis import Basis, BasisId
 from sojourn.bases.catalogue import Entry
+from sojourn.calibration.vocabulary import DYING
 from sojourn.common.errors import InputError
 from sojourn.common.models import Model
 from sojourn.common.parsing import validate
 from sojourn.common.schema import Text
-from sojourn.files.columns.vocabulary.studies import DYING
 
 DEATH = re.compile(rf"(?i)(^|[^a-z])({DYING})($|[^a-z])")
 

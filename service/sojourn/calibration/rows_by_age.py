@@ -5,12 +5,12 @@ import re
 import numpy as np
 
 from sojourn.calibration.state_words import meant
+from sojourn.calibration.vocabulary import BOTH_SEXES, SEXES_ABROAD
 from sojourn.common.errors import InputError, pointer_to, quoted
 from sojourn.common.models import Suggestion
 from sojourn.common.schema import SEXES
 from sojourn.files.columns.evidence import Column
 from sojourn.files.columns.headings import plain
-from sojourn.files.columns.vocabulary.studies import BOTH_SEXES, SEXES_ABROAD
 from sojourn.files.table import SEX, SEX_WORDS, Table
 from sojourn.markov.arrays import Floats, Indices, Mask
 

@@ -6,10 +6,10 @@ from collections.abc import Sequence
 import polars as pl
 
 from sojourn.calibration.building import DEATH
+from sojourn.calibration.vocabulary import GOOD_HEALTH, LEAVING, NEGATED, STAYING
 from sojourn.common import limits
 from sojourn.common.errors import InputError
 from sojourn.files.columns.headings import plain
-from sojourn.files.columns.vocabulary.studies import GOOD_HEALTH, LEAVING, NEGATED, STAYING
 from sojourn.files.table import NOTHING, Table
 
 

@@ -1,19 +1,23 @@
 """A yield curve from a table of terms and per cent yields."""
 
 import re
+from collections.abc import Iterator
+from typing import Annotated, Any, get_args
 
 import numpy as np
 import polars as pl
 from pydantic import Field
 
 from sojourn.bases.catalogue import Catalogue
+from sojourn.calibration.spot_rates import Compounding, Rates, spot_rates
 from sojourn.common import limits
 from sojourn.common.errors import InputError, quoted
 from sojourn.common.frames import Row
 from sojourn.common.models import Suggestion
 from sojourn.common.parsing import validate
-from sojourn.common.schema import Report
-from sojourn.files.columns.evidence import Column
+from sojourn.common.schema import AnyCase, Notice, Report
+from sojourn.files.columns.evidence import Column, Rank
+from sojourn.files.columns.headings import Matcher
 from sojourn.files.options import FileOptions, ReadAs
 from sojourn.files.source import Source, contents, settled
 from sojourn.files.table import Table
@@ -26,37 +30,96 @@ _COLUMNS = [
         "tenor|maturity|time to maturity|term to maturity|years to maturity"
         "||year|years|period|duration",
         required=True,
+        measure="years",
     ),
     Column(
         "yield",
         "spot|spot rate|spot yield|zero rate|zero coupon yield"
         "||rate|ytm|interest|interest rate|yields",
         required=True,
+        qualifiers=frozenset({"period"}),
+        measure="rate",
     ),
 ]
 _TERM = re.compile(
     r"(?i)([\d.,]+)[\s-]*(d(?:ays?)?|w(?:ks?|eeks?)?|m(?:os?|ths?|onths?)?|y(?:rs?|ears?)?)\.?"
     r"(?:\s+(?:t-?)?(?:bills?|bonds?))?"
 )
+# For a curve whose terms are its headings, as 3 Mo and 1 Yr.
+_ACROSS = [
+    _COLUMNS[0]._replace(facet=lambda text: text if _TERM.fullmatch(text) else None),
+    _COLUMNS[1]._replace(bare=True),
+]
 _SPACED = re.compile(r"((?:[^\t;|,]|,\d){1,40}?) +((?:[a-zA-Z]+|-?\d[\d.,]*) ?(?:%|\(%\))?)")
+_UNIT = r"(?i)year|yr|month|mth|week|day"
 _A_YEAR = {"d": 365.25, "w": 365.25 / 7, "m": 12, "y": 1}
+_LOWEST_LIKELY, _HIGHEST_LIKELY = 0.003, 0.4
 _SMALL = 100_000  # bytes
 
 
 class CurveSettings(FileOptions):
     """How to read a yield curve."""
 
-    rows_are_lives = False
+    rates: Annotated[Rates, AnyCase] = Field(
+        default="spot",
+        description="What the figures are. Par yields are of bonds at par, a forward rate runs "
+        "from the term before, and discount means discount factors.",
+    )
+    compounding: Annotated[Compounding, AnyCase] = Field(
+        default="annual", description="For par yields, this is how often coupons are paid too."
+    )
 
 
 class YieldCurve(Report):
-    """The yields, taken as effective yearly spot rates."""
+    """The yields, as effective yearly spot rates."""
 
     interest: Interest = Field(description="Valid as any request's interest.")
     read_as: ReadAs = Field(description="How the file was understood.")
 
     def _rows(self) -> list[Row]:
         return [dict(each) for each in self.interest.spot or []]
+
+
+class CurveAsRead(Interest):
+    """A curve that keeps the warnings from its reading, for the valuation that uses it."""
+
+    _warnings: list[Notice]
+
+    @classmethod
+    def of(cls, curve: YieldCurve) -> "CurveAsRead":
+        read = cls.model_construct(spot=curve.interest.spot)
+        read._warnings = [
+            Notice(code=x.code, severity=x.severity, detail=f"In the yield curve: {x.detail}")
+            for x in curve.warnings
+        ]
+        return read
+
+
+def curve_doubts(interest: Interest) -> list[Notice]:
+    """Why a spot curve may not be the one that was meant."""
+    if isinstance(interest, CurveAsRead):
+        return list(interest._warnings)
+    spot = interest.spot or []
+    return list(_implausible([x.term for x in spot], np.array([x.effective for x in spot])))
+
+
+def _implausible(
+    terms: list[float], rates: Floats, *, is_unit_sure: bool = False
+) -> Iterator[Notice]:
+    most = np.abs(rates).max()
+    if most >= _HIGHEST_LIKELY or (0 < most <= _LOWEST_LIKELY and not is_unit_sure):
+        detail = f"The yields reach {100 * most:.3g}% a year. Check their unit, and what they are."
+        advice = Suggestion(setting="units", key="yield", options=["ones", "per cent"])
+        yield Notice(code="implausible_curve", detail=detail, suggestion=advice)
+    for at, rate in enumerate(rates if len(rates) > 1 else ()):
+        beside = [rates[each] for each in (at - 1, at + 1) if 0 <= each < len(rates)]
+        if all(abs(rate - x) > 0.02 and not 1 / 5 < rate / (x or 1e-9) < 5 for x in beside):
+            detail = (
+                f"The yield at {terms[at]:.3g} years is {100 * rate:.3g}%, beside "
+                f"{' and '.join(f'{100 * x:.3g}%' for x in beside)}. Check its decimal point."
+            )
+            yield Notice(code="yield_stands_out", detail=detail)
+            return
 
 
 def _as_table(file: Source) -> Source:
@@ -85,7 +148,14 @@ def _terms(table: Table) -> Floats:
     )
     a_year = np.array([_A_YEAR[each[2][0].lower()] if each else np.nan for each in found])
     own = table.numbers("term", "years", as_written=True) / a_year
-    return np.where(np.isnan(a_year), table.numbers("term", "years"), own)
+    terms = np.where(np.isnan(a_year), table.numbers("term", "years"), own)
+    has_unit = any(found) or table.has_units("term") or re.search(_UNIT, table.heading("term"))
+    later = terms[terms > 9]
+    if not has_unit and len(later) > 1 and not (later % 6).any() and not (terms % 1).any():
+        detail = f"{quoted(table.heading('term'))} was read as years, but looks like months."
+        advice = Suggestion(setting="units", key="term", options=["months", "ones"])
+        table.warn("terms_like_months", f"{detail} Say which (the units setting).", advice)
+    return terms
 
 
 def _yields(table: Table) -> Floats:
@@ -110,27 +180,103 @@ def yield_curve(settings: CurveSettings, file: Source, catalogue: Catalogue) -> 
     return read_curve(settings, file)
 
 
-def read_curve(settings: CurveSettings, file: Source) -> YieldCurve:
-    table = Table(_as_table(settled(file)), _COLUMNS, settings)
-    if len(table) > limits.SPOT_TERMS:
-        raise InputError("/file", f"Give at most {limits.SPOT_TERMS} terms.", "too_large")
-    terms, yields = _terms(table), _yields(table)
-    for name, values in (("term", terms), ("yield", yields)):
-        table.reject_blank(np.isnan(values), name)
+def _opened(settings: CurveSettings, file: Source) -> Table:
+    try:
+        return Table(file, _COLUMNS, settings)
+    except InputError as error:
+        if error.errors[0].code not in ("missing_column", "unknown_value"):
+            raise
+        try:
+            return Table(file, _ACROSS, settings)
+        except InputError as across:
+            if across.errors[0].pointer.startswith("/where"):
+                raise
+        return Table(file, _COLUMNS, settings)  # whose refusal shows the file as it is
+
+
+def _compounding(settings: CurveSettings, table: Table) -> Any:
+    """The setting; or else what the heading says."""
+    period = table.qualifiers("yield").get("period", "annual")
+    compounding = settings.compounding if "compounding" in settings.model_fields_set else period
+    if compounding not in get_args(Compounding):
+        detail = f"{quoted(table.heading('yield'))} says {period}, which is no known compounding."
+        raise InputError("/compounding", f"{detail} Convert the yields.", "unsupported")
+    if (settings.rates, compounding) == ("par", "continuous"):
+        detail = "Par yields are compounded as their coupons are paid: annual or half_yearly."
+        raise InputError("/compounding", detail, "conflict")
+    if settings.rates == "discount" and compounding != "annual":
+        raise InputError("/compounding", "Discount factors have none; remove it.", "conflict")
+    return compounding
+
+
+def _doubt_their_kind(table: Table) -> None:
+    """Only a plain yield or spot rate is taken for one in silence."""
+    heading = table.heading("yield")
+    meaning = Matcher(_ACROSS, FileOptions()).meaning(heading)
+    is_titled = re.search(r"(?i)\b(par|forward|discount)\b", " ".join(table.titles))
+    if is_titled or meaning is None or meaning.rank >= Rank.WEAK or meaning.unknown:
+        detail = (
+            f"{quoted(heading)} was read as spot rates, but could be par yields, forward rates or "
+            "discount factors. Say which (the rates setting)."
+        )
+        table.warn("rates_assumed", detail, Suggestion(setting="rates", options=[*get_args(Rates)]))
+
+
+def _check_terms(table: Table, terms: Floats) -> None:
     fault = "is not from a day to 60 years. Give its unit, as in 91 days."
-    table.reject_cells((terms < 1 / 366) | (terms > _longest(terms)), "term", fault, "out_of_range")
-    table.reject_cells(
-        (yields < -0.05) | (yields >= 1), "yield", "is not from −5% to below 100%.", "out_of_range"
-    )
-    is_repeated = (np.abs(np.subtract.outer(terms, terms)) < 1e-6).sum(axis=1) > 1
+    is_outside = ((terms < 1 / 366) & (terms != 0)) | (terms > _longest(terms))
+    table.reject_cells(is_outside, "term", fault, "out_of_range")
+    is_repeated = pl.Series(terms.round(6)).is_duplicated().to_numpy() & ~np.isnan(terms)
+    if is_repeated.any() and (advice := table.telling_apart()):
+        detail = f"The file has more than one curve. Choose one by {quoted(advice.key)}"
+        raise InputError("/where", f"{detail} (the where setting).", "ambiguous", advice)
     table.reject_cells(is_repeated, "term", "is listed twice; keep one.", "repeated")
+    if len(table) > limits.SPOT_TERMS:
+        raise InputError("/file", f"Give at most {limits.SPOT_TERMS:,} terms.", "too_large")
+
+
+def read_curve(settings: CurveSettings, file: Source) -> YieldCurve:
+    table = _opened(settings, _as_table(settled(file)))
+    terms, is_factors = _terms(table), settings.rates == "discount"
+    figures = table.numbers("yield", "rate") if is_factors else _yields(table)
+    rows = terms != 0  # today's rate discounts nothing
+    table.warn_of(~rows, "rows_skipped", "A term of 0 needs no rate, and was skipped")
+    for name, values in (("term", terms), ("yield", figures)):
+        table.reject_blank(rows & np.isnan(values), name)
+    _check_terms(table, terms)
+    if is_factors:
+        is_wrong, fault = (figures <= 0) | (figures > 3), "is not a discount factor, such as 0.92."
+    else:
+        is_wrong, fault = (figures < -0.05) | (figures >= 1), "is not from −5% to below 100%."
+    table.reject_cells(rows & is_wrong, "yield", fault, "out_of_range")
+    table.reject_cells(~rows & ~rows.any(), "term", "needs no rate; give later terms.", "missing")
     table.insist(on_all=True)
-    points = sorted(zip(terms.tolist(), yields.round(12).tolist(), strict=True))
+    if "rates" not in settings.model_fields_set:
+        _doubt_their_kind(table)
+    else:
+        table.account.decided["rates"].add(settings.rates)
+    if (compounding := _compounding(settings, table)) != "annual":
+        table.account.decided["compounding"].add(compounding)
+    order = np.flatnonzero(rows)[terms[rows].argsort()]
+    times, rates = spot_rates(terms[order], figures[order], settings.rates, compounding)
+    points = zip(times.tolist(), rates.round(12).tolist(), strict=True)
     try:
         interest = validate(Interest, {"spot": [{"term": x, "effective": y} for x, y in points]})
     except InputError as error:
-        raise InputError("/file", error.errors[0].detail, error.errors[0].code) from None
-    return YieldCurve(interest=interest, read_as=table.read_as, warnings=table.notices())
+        detail = error.errors[0].detail
+        if error.errors[0].pointer.endswith("effective"):
+            detail = (
+                f"As {settings.rates} rates, these imply no spot rate from −5% to 100%. Check them."
+            )
+        raise InputError("/file", detail, error.errors[0].code) from None
+    quoted_as = (times, rates) if is_factors else (terms[order], figures[order])
+    is_sure = table.has_units("yield")
+    doubts = _implausible(
+        quoted_as[0].tolist(), quoted_as[1], is_unit_sure=is_sure and not settings.strict
+    )
+    return YieldCurve(
+        interest=interest, read_as=table.read_as, warnings=[*table.notices(), *doubts]
+    )
 
 
 def _longest(terms: Floats) -> float:

@@ -6,6 +6,7 @@ from difflib import SequenceMatcher, get_close_matches
 from typing import Literal, NamedTuple, Self
 
 from sojourn.common.models import Suggestion
+from sojourn.common.outline import Outline
 
 # Programs branch on these, so a fault keeps its code in later releases. docs/errors.md lists them.
 Code = Literal[
@@ -55,6 +56,7 @@ class InputError(Exception):
     """A request that cannot be answered as it stands. `errors` lists every fault found."""
 
     status = 422
+    outline: Outline | None = None  # of the file that was being read
 
     def __init__(
         self,

@@ -6,7 +6,8 @@ from http import HTTPStatus
 from pydantic import Field
 
 from sojourn.common.errors import Mend
-from sojourn.common.models import Result
+from sojourn.common.models import Result, absent
+from sojourn.common.outline import Outline
 from sojourn.common.schema import Suggested
 
 
@@ -29,13 +30,16 @@ class Problem(Result):
     status: int = Field(description="The HTTP status.")
     detail: str = Field(description="The first fault, with its field.")
     errors: list[Fault] = Field(description="Every fault found, up to fifty.")
+    outline: Outline | None = Field(
+        default=None, exclude_if=absent, description="If a file was being read, its columns."
+    )
 
 
 # Python renamed these between releases.
 _TITLES = {413: "Content Too Large", 414: "URI Too Long", 422: "Unprocessable Content"}
 
 
-def problem(status: int, faults: Iterable[Mend]) -> Problem:
+def problem(status: int, faults: Iterable[Mend], outline: Outline | None = None) -> Problem:
     errors = [Fault(**each._asdict()) for each in faults]
     first = errors[0]
     return Problem(
@@ -43,4 +47,5 @@ def problem(status: int, faults: Iterable[Mend]) -> Problem:
         status=status,
         detail=f"{first.pointer}: {first.detail}" if first.pointer else first.detail,
         errors=errors,
+        outline=outline,
     )

@@ -13,7 +13,7 @@ _NOTES_BY_SUBJECT = {
     " limit_inexact illness_in_waiting few_simulations surrender_unused surrender_before_claims"
     " state_profits_of_new_claims reserves_adjustments no_irr link_unused profit_share_unused",
     "files": "unused_columns empty_columns unheaded_columns sheets_ignored sheets_combined"
-    " rows_skipped notes_skipped encoding_assumed rough_dates dash_as_zero",
+    " rows_passed_over rows_skipped notes_skipped encoding_assumed rough_dates dash_as_zero",
     "books": "model_points count_assumed net_premium_used paid_up state_assumed status_assumed"
     " amount_assumed amount_not_used term_assumed premium_term_assumed loan_rate_assumed"
     " frequency_from_file frequency_assumed frequency_numbers lent_from_balance exited_policies"

@@ -1,5 +1,6 @@
 """Working through a file a batch of rows at a time, with the results of reading it whole."""
 
+from collections import Counter
 from collections.abc import Callable, Sequence
 from typing import Generic, NamedTuple, TypeVar
 
@@ -46,6 +47,7 @@ def in_batches(
     while True:
         verdicts = RunningVerdicts(verdicts)
         parts, notes, faults, rows, usable = [], [], [], 0, False
+        counts: Counter[str] = Counter()
         for batch in reader.batches(verdicts, least_rows):
             table = Table(batch, columns, options)
             parsed = parse(table)
@@ -58,6 +60,7 @@ def in_batches(
             faults.append(table.faults(None if usable else findings.FAULTS_IN_A_REFUSAL))
             notes.append(table.notes)
             rows += len(table)
+            counts.update(table.counts())
             table.release()
         if verdicts.stand():
             break
@@ -65,4 +68,4 @@ def in_batches(
     if not usable:
         raise findings.refusal(rejected)
     warnings = table.about_its_form() + findings.worded(notes) + findings.left_out(rejected, rows)
-    return Worked(parts, warnings, rejected, table.read_as)
+    return Worked(parts, warnings, rejected, table.account.read_as(**counts))

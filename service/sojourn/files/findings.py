@@ -9,6 +9,7 @@ import polars as pl
 from sojourn.common.errors import InputError, Mend, quoted
 from sojourn.common.models import Suggestion
 from sojourn.common.schema import Notice
+from sojourn.common.severity import Severity
 from sojourn.files.options import Rejection
 
 FAULTS = {
@@ -31,6 +32,7 @@ class Note(NamedTuple):
     found: int = 0
     sample: Any = ()
     suggest: Callable[[Any], Suggestion | None] = lambda sample: None
+    severity: Severity | None = None  # if not that of its code
 
 
 def worded(batches: Iterable[Sequence[Note]]) -> list[Notice]:
@@ -39,9 +41,10 @@ def worded(batches: Iterable[Sequence[Note]]) -> list[Notice]:
     for parts in zip(*batches, strict=True):
         sample = np.concatenate([part.sample for part in parts])
         if detail := parts[0].word(sum(part.found for part in parts), sample):
-            notices.append(
-                Notice(code=parts[0].code, detail=detail, suggestion=parts[0].suggest(sample))
-            )
+            code, _, _, _, suggest, severity = parts[0]
+            notice = Notice(code=code, detail=detail, suggestion=suggest(sample))
+            notice.severity = severity or notice.severity
+            notices.append(notice)
     return [each for at, each in enumerate(notices) if each not in notices[:at]]
 
 

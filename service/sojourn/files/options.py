@@ -8,6 +8,7 @@ from pydantic import BeforeValidator, Discriminator, Field, Tag
 from sojourn.common import limits
 from sojourn.common.errors import InputError, pointer_to
 from sojourn.common.models import Model, Result, Suggestion, absent
+from sojourn.common.outline import Outline
 from sojourn.common.schema import AnyCase, Flag, Name, Suggested, Text, Whole
 
 
@@ -44,13 +45,16 @@ Headings = Annotated[
 class FileOptions(Model):
     # Whether sheets with the same columns are read together without being listed.
     joins_like_sheets: ClassVar[bool] = False
-    # Whether an unread column such as Status or Deaths could say that a row should not count.
-    rows_are_lives: ClassVar[bool] = True
     columns: dict[Name, Headings] = Field(
         default_factory=dict,
         max_length=50,
         description='Your heading, or letter, for a column, as {"member_id": "PF No"}; or a '
         "list, where several hold it.",
+    )
+    add: dict[Name, Annotated[Texts, Field(min_length=2)]] = Field(
+        default_factory=dict,
+        max_length=50,
+        description='Columns to add together, as {"loan_balance": ["Normal", "Emergency"]}.',
     )
     units: dict[Text, Texts] = Field(
         default_factory=dict,
@@ -74,7 +78,24 @@ class FileOptions(Model):
         description='Keeps only the rows with these values, by heading, as {"Year": 2015}.',
     )
     ignore: Texts = Field(
-        default_factory=list, description="Headings or letters to pass over without a warning."
+        default_factory=list,
+        description="Headings, letters or sheets to pass over without a warning.",
+    )
+    defaults: Texts = Field(
+        default_factory=list, description="Columns whose gaps are meant to take the default."
+    )
+    given_for: dict[Name, Texts] = Field(
+        default_factory=dict,
+        max_length=50,
+        description="In a saved reading: the headings for which units and values were given.",
+    )
+    passed_over: dict[Text, Texts] = Field(
+        default_factory=dict,
+        max_length=20,
+        description="In a saved reading: the values that each filter in where is known to leave.",
+    )
+    sheets_seen: Texts = Field(
+        default_factory=list, description="In a saved reading: the sheets that it chose among."
     )
     sheet: Text | None = Field(
         default=None, description="The worksheet to read, if several would do."
@@ -94,6 +115,10 @@ class FileOptions(Model):
     two_digit_years_from: Annotated[Whole, Field(ge=1850, le=2100), OrAsText] | None = Field(
         default=None, description="With 1930, the year 30 is 1930 and 29 is 2029."
     )
+
+    def is_spare(self, heading: str, cells: list[str]) -> bool:
+        """Whether this route knows that an unread column could change nothing."""
+        return False
 
     def insist_on_setting(self, detail: str, suggestion: Suggestion) -> None:
         """For something about to be guessed, which `strict` refuses instead."""
@@ -124,6 +149,16 @@ class ReadColumn(Result):
     unit: str | None = Field(default=None, description="Its unit or qualifier, if it has one.")
 
 
+class RowCounts(Result):
+    """What became of the rows of data. A row that holds several people or sexes counts for each."""
+
+    in_file: int = Field(description="The sum of the others.")
+    used: int = Field(description="Those in the results.")
+    rejected: int = Field(description="Those with a fault.")
+    left: int = Field(description="Those no longer in force. They are listed with the rejected.")
+    passed_over: int = Field(description="Those that where did not keep.")
+
+
 class ReadAs(Result):
     """How a file was understood."""
 
@@ -131,6 +166,8 @@ class ReadAs(Result):
     sheets: list[str] = Field(default_factory=list, description="Every worksheet, if several.")
     heading_row: int = Field(description="The row of headings, or the lower of two.")
     columns: list[ReadColumn] = Field(description="The columns that were used.")
+    rows: RowCounts | None = Field(default=None, description="Null for an SOA table.")
+    outline: Outline | None = Field(default=None, description="Every column, used or not.")
     settings: dict[str, Any] = Field(
         default_factory=dict,
         description="File settings that reproduce this reading. Keep them, and send them with "

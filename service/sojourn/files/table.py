@@ -4,7 +4,7 @@ from typing import Literal
 
 import numpy as np
 
-from sojourn.common.errors import InputError, quoted
+from sojourn.common.errors import InputError, pointer_to, quoted
 from sojourn.common.models import Suggestion
 from sojourn.files.columns.evidence import Column
 from sojourn.files.columns.qualifiers import AS_WRITTEN
@@ -25,7 +25,7 @@ from sojourn.files.verdicts import Evidence
 from sojourn.markov.arrays import Floats, Indices
 
 SEX = Column("sex", "gender|m/f|sex m/f")
-DATE_OF_BIRTH = Column("date_of_birth", "dob|birth date|born|birthday|birth")
+DATE_OF_BIRTH = Column("date_of_birth", "dob|birth date|born|birthday|birth", measure="date")
 SEX_WORDS = {"male": 0, "female": 1, "m": 0, "f": 1, "man": 0, "woman": 1, "men": 0, "women": 1}
 
 __all__ = ["DATE_OF_BIRTH", "NOTHING", "SEX", "SEX_WORDS", "Table", "numbered"]
@@ -56,6 +56,15 @@ class Table(DateColumns):
 
         A scale in the heading or title, such as thousands, is applied unless `as_written`.
         """
+        if name not in self._options.add:
+            return self._numbers(name, kind, as_written)
+        if len({self.qualifiers(each).get("period") for each in self.each(name)}) > 1:
+            detail = "These columns are for different periods. Convert one, or set its units."
+            raise InputError(pointer_to("add", name), detail, "conflict")
+        parts = np.array([self._numbers(each, kind, as_written) for each in self.each(name)])
+        return np.where(np.isnan(parts).all(axis=0), np.nan, np.nansum(parts, axis=0))
+
+    def _numbers(self, name: str, kind: Kind, as_written: bool) -> Floats:
         self._apply_meanings(name)
         values = self._figures(name, kind)
         if (heading := self._headings.get(name)) is None:
@@ -108,7 +117,7 @@ class Table(DateColumns):
                 )
             return True
 
-        codes = dict.fromkeys(currencies(self.text(name)), 1)
+        codes = dict.fromkeys(set(currencies(self.text(name))) - {"NIL"}, 1)
         self.verdicts.decide(f"currency of {name}", codes, rule, True)
 
     def _decimal_mark(self, name: str, readings: Readings, *, whole: bool) -> Mark:

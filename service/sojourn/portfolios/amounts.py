@@ -10,14 +10,15 @@ from sojourn.common.errors import InputError, quoted
 from sojourn.common.models import Suggestion
 from sojourn.files.columns.evidence import Rank
 from sojourn.files.columns.qualifiers import INSTALMENT
-from sojourn.files.columns.vocabulary.policies import PAYMENTS_A_YEAR, SAME_CURRENCY
 from sojourn.files.table import Table
+from sojourn.files.values.numbers import DASHES
 from sojourn.files.verdicts import Evidence
 from sojourn.markov.arrays import Floats
 from sojourn.policies.products.schedules import PER_YEAR
 from sojourn.portfolios.columns import bounded, period_of, tally
 from sojourn.portfolios.designs import Mix
 from sojourn.portfolios.settings import AMOUNTS, left_to_file
+from sojourn.portfolios.vocabulary import PAYMENTS_A_YEAR, SAME_CURRENCY
 
 _YEARLY = re.compile(r"(?i)annu(?!it)|year|\bp\.?a\b")
 _MONEY = (*AMOUNTS, "outstanding_balance", "annual_premium", "premium_instalment")
@@ -57,7 +58,8 @@ def check_currency(table: Table) -> None:
 
     def rule(seen: Evidence) -> bool:
         spellings = (normalize("NFKC", given.get(word, word)).upper().rstrip(".") for word in seen)
-        if len(codes := {SAME_CURRENCY.get(each, each) for each in spellings}) > 1:
+        codes = {SAME_CURRENCY.get(each, each) for each in spellings}
+        if len(codes := codes - {"$"} if "USD" in {*codes, *headed} else codes) > 1:
             raise InputError(
                 "/where",
                 f"{quoted(heading)} mixes {' and '.join(map(quoted, sorted(codes)[:5]))}, which "
@@ -76,7 +78,7 @@ def read_counts(table: Table) -> Floats | None:
     if not table.has("count"):
         return None
     counts, heading = bounded(table, "count", _MOST_POLICIES_A_ROW, "count"), table.heading("count")
-    table.warn_of(np.isnan(counts), "count_assumed", "A row with no count is one policy")
+    table.assume(np.isnan(counts), "count", "count_assumed", "A row with no count is one policy")
     counts[np.isnan(counts)] = 1.0
     detail = (
         f"Amounts and premiums are taken as those of one policy, and each row's reserve is "
@@ -113,9 +115,9 @@ def _is_used(table: Table, mix: Mix, name: str, *, given: bool) -> bool:
             raise InputError(f"{pointer}/{name}", detail, "conflict")
     is_used = any(hasattr(product, name) for product in mix.products)
     if given and not is_used:
-        detail = f"This product has no {name}, so {quoted(table.heading(name))} was not used."
-        table.pass_over(name)
-        table.warn("unused_columns", detail)
+        table.pass_over(name, f"This product has no {name}.")
+    if is_used and not given:
+        table.account.defaults[name] = "every policy has the product's"
     return given and is_used
 
 
@@ -143,7 +145,9 @@ def _filled(table: Table, mix: Mix, name: str, values: Floats) -> Floats:
     defaults, blank = mix.each(lambda product: getattr(product, name, 0)), np.isnan(values)
     table.reject_blank(blank & np.isnan(defaults), name)
     detail = f"Policies with no {name} use the product's"
-    table.warn_of(blank & (defaults > 0), "amount_assumed", detail)
+    table.assume(blank & (defaults > 0), name, "amount_assumed", detail)
+    is_dash = table.text(name).is_in(DASHES).to_numpy() & (values == 0) & ~(defaults == 0)
+    table.assume(is_dash, name, "amount_assumed", f"Policies with a dash for {name} have none")
     if not all(hasattr(product, name) for product in mix.products):
         lacking = mix.each(lambda product: not hasattr(product, name), bool)
         detail = f"{quoted(table.heading(name))} was not used where the product has no {name}"

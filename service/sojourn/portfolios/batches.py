@@ -17,6 +17,7 @@ from sojourn.common.errors import TooLargeError, inside, quoted
 from sojourn.common.schema import Notice
 from sojourn.files.batches import Worked, in_batches
 from sojourn.files.findings import problems
+from sojourn.files.options import ReadAs
 from sojourn.files.source import Source
 from sojourn.files.table import Table
 from sojourn.files.writing.downloads import itemised
@@ -76,7 +77,13 @@ class BookRun:
             for design in sorted(self._cautions)
             for notice in self._cautions[design]
         }
-        return [*self.entry.caveats, *doubts_about(self._settings.adjustments), *cautions.values()]
+        own = (Notice(code="own_caution", detail=each) for each in self._settings.cautions)
+        return [
+            *own,
+            *self.entry.caveats,
+            *doubts_about(self._settings.adjustments),
+            *cautions.values(),
+        ]
 
     def through(self, file: Source, work: Callable[[Book], R]) -> Worked[R]:
         """`work` is done on each batch, and calls `value`."""
@@ -157,6 +164,17 @@ def joined(parts: list[pl.DataFrame], faults: pl.DataFrame, **words: list[str]) 
         )
 
     return pl.concat(map(finished, parts, accumulate(map(len, parts), initial=0)), rechunk=False)
+
+
+def unvalued(read_as: ReadAs) -> dict[str, Any]:
+    """The counts in a book's totals of the rows that are not in its figures."""
+    rows = read_as.rows
+    assert rows is not None
+    return {
+        "rejected": rows.rejected + rows.left,
+        "left": rows.left,
+        "passed_over": rows.passed_over,
+    }
 
 
 def product_names(settings: PortfolioSettings) -> list[str]:

@@ -20,7 +20,7 @@ from sojourn.policies.defaults import EXTRA_PREMIUM
 from sojourn.policies.products.named import NamedProduct, Product
 from sojourn.portfolios.amounts import check_currency, read_amounts, read_counts
 from sojourn.portfolios.claims import read_claim_durations
-from sojourn.portfolios.columns import bounded, warn_of_second_headings
+from sojourn.portfolios.columns import bounded, pass_over_second_headings
 from sojourn.portfolios.designs import Design, Mix
 from sojourn.portfolios.loans import read_amounts_lent, read_loan_rates, without_rates
 from sojourn.portfolios.premiums import Premiums
@@ -51,7 +51,7 @@ class Book:
         self.table, self.settings = table, settings
         self.ids = table.labels("policy_id")
         table.reject_blank((self.ids == "").to_numpy(), "policy_id")
-        warn_of_second_headings(table)
+        pass_over_second_headings(table, settings)
         statuses = Statuses(table, structure)
         check_currency(table)
         self.mix = mix = Mix(table, settings)
@@ -115,7 +115,10 @@ class Book:
             )
         if not settings.is_gross:
             detail = "Policies with no annual_premium use the net one"
-            table.warn_of(np.isnan(self.premium), "net_premium_used", detail)
+            if table.has("annual_premium") or table.has("premium_instalment"):
+                table.assume(np.isnan(self.premium), "annual_premium", "net_premium_used", detail)
+            else:
+                table.warn_of(np.isnan(self.premium), "net_premium_used", detail)
         if settings.interest.spot and not settings.is_gross:
             table.warn_of(
                 time > 0,

@@ -32,7 +32,7 @@ def read_claim_durations(
         return spell
     matters = any(laws.durations for laws in entry.laws.values())
     if not (matters or any(map(_follows_claims, settings.offered().values()))):
-        table.pass_over(_DATE)
+        table.pass_over(_DATE, None)
         return spell
     lacking = np.isnan(spell) & in_claim
     if settings.on is None:

@@ -7,28 +7,34 @@ from typing import Any
 import numpy as np
 
 from sojourn.common.errors import quoted
-from sojourn.common.models import Suggestion
 from sojourn.files.columns.evidence import Column
-from sojourn.files.columns.vocabulary.policies import (
+from sojourn.files.findings import Note
+from sojourn.files.table import DATE_OF_BIRTH, NOTHING, SEX, Table
+from sojourn.files.values.numbers import Kind
+from sojourn.markov.arrays import Floats, Mask
+from sojourn.policies.products.named import Product
+from sojourn.policies.products.terms import AnnuityTerms
+from sojourn.portfolios.glance import glance_at_numbers
+from sojourn.portfolios.settings import PortfolioSettings, left_to_file
+from sojourn.portfolios.vocabulary import (
     DOUBTFUL,
     HEADINGS,
     OF_A_LOAN,
     OF_ANY_PAYMENT,
     ON_DEATH,
 )
-from sojourn.files.findings import Note
-from sojourn.files.table import DATE_OF_BIRTH, NOTHING, SEX, Table
-from sojourn.files.values.glance import glance_at_numbers
-from sojourn.files.values.numbers import Kind
-from sojourn.markov.arrays import Floats, Mask
-from sojourn.policies.products.named import Product
-from sojourn.policies.products.terms import AnnuityTerms
-from sojourn.portfolios.settings import PortfolioSettings, left_to_file
 
 _PERIOD, _AGE = frozenset({"period"}), frozenset({"age"})
 # As in "Product code" beside "Product name". The first is used.
 _OFTEN_TWICE = ("product", "currency", "maturity_date", "outstanding_balance", "premium_frequency")
 _SAYS_YEARLY = re.compile(r"(?i)\W*(annual|yearly)")
+_MEASURES = {
+    "money": "annual_benefit sum_assured outstanding_balance annual_premium premium_instalment",
+    "count": "count",
+    "years": "issue_age attained_age duration term premium_term claim_duration years_paid",
+    "rate": "loan_rate",
+    "date": "issue_date maturity_date claim_start_date",
+}
 _DETAILS: dict[str, dict[str, Any]] = {
     "policy_id": {"required": True},
     "issue_age": {
@@ -73,7 +79,8 @@ def columns_for(settings: PortfolioSettings) -> list[Column]:
             matures = any(each.type == "endowment" for each in products)
             words["doubtful" if matures else "aliases"] += "|" + ON_DEATH
         details = {"several": name in ("status", *_OFTEN_TWICE), **words, **_DETAILS.get(name, {})}
-        columns.append(Column(name, **details))
+        measure = next((x for x, names in _MEASURES.items() if name in names.split()), "")
+        columns.append(Column(name, measure=measure, **details))
     return [*columns, SEX, DATE_OF_BIRTH]
 
 
@@ -106,17 +113,11 @@ def period_of(table: Table, name: str) -> str | None:
     return "annual"
 
 
-def warn_of_second_headings(table: Table) -> None:
-    for name in _OFTEN_TWICE:
+def pass_over_second_headings(table: Table, settings: PortfolioSettings) -> None:
+    for name in set(_OFTEN_TWICE) - set(settings.add):
         for other in table.each(name)[1:]:
-            heading = table.heading(other)
-            table.pass_over(other)
-            table.warn(
-                "column_not_used",
-                f"{quoted(table.heading(name))} was read as {name}, and {quoted(heading)} was not "
-                "used. To use it instead, name it (the columns setting).",
-                Suggestion(setting="columns", key=name, options=[heading]),
-            )
+            first = quoted(table.heading(name))
+            table.pass_over(other, f"{first} was read as {name}; to change that, use columns.")
 
 
 def coded(vocabulary: Mapping[str, str], codes: Mapping[str, int]) -> dict[str, int]:

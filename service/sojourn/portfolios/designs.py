@@ -9,7 +9,6 @@ import numpy as np
 from sojourn.common import limits
 from sojourn.common.errors import InputError, quoted
 from sojourn.common.models import Suggestion
-from sojourn.files.columns.vocabulary.policies import PLAIN_IN_A_NAME, PRODUCT_KINDS
 from sojourn.files.table import Table
 from sojourn.files.verdicts import Evidence
 from sojourn.markov.arrays import INSTANT, Floats, Indices, Mask
@@ -18,6 +17,7 @@ from sojourn.policies.products.premiums import Premium, premiums_outlast
 from sojourn.policies.products.schedules import PER_YEAR
 from sojourn.portfolios.columns import bounded, tally, warn_by_words
 from sojourn.portfolios.settings import PortfolioSettings
+from sojourn.portfolios.vocabulary import PLAIN_IN_A_NAME, PRODUCT_KINDS
 
 TIMINGS = tuple(PER_YEAR)
 
@@ -123,7 +123,7 @@ class Mix:
         if table.has("premium_term"):
             own = bounded(table, "premium_term", limits.OLDEST_AGE, "years")
             detail = "Policies with no premium_term use the product's"
-            table.warn_of(~(own > INSTANT), "premium_term_assumed", detail)
+            table.assume(~(own > INSTANT), "premium_term", "premium_term_assumed", detail)
             terms = np.where(own > INSTANT, np.where(abs(own - ends) < INSTANT, 0, own), terms)
         table.reject(
             ends + INSTANT < terms,

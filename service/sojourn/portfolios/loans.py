@@ -7,7 +7,6 @@ import numpy as np
 from sojourn.common import limits
 from sojourn.common.errors import InputError, quoted
 from sojourn.files.columns.qualifiers import INSTALMENT
-from sojourn.files.columns.vocabulary.policies import OUTSTANDING, PAYMENTS_A_YEAR
 from sojourn.files.table import Table
 from sojourn.markov.arrays import Floats
 from sojourn.markov.payments.weights import Balance, Moment
@@ -18,7 +17,9 @@ from sojourn.policies.products.named import NamedProduct, Product
 from sojourn.policies.products.schedules import PER_YEAR, Loan
 from sojourn.portfolios.columns import bounded, period_of, stand_in
 from sojourn.portfolios.designs import Mix
+from sojourn.portfolios.vocabulary import OUTSTANDING, PAYMENTS_A_YEAR
 
+_NO_LOAN = "The product follows no loan."
 _BALANCE = "outstanding_balance"
 
 
@@ -57,7 +58,8 @@ def read_loan_rates(table: Table, mix: Mix, term: Floats) -> Floats:
     """Each row's yearly rate, where the file has a column of them."""
     if any(map(_loans, mix.products)):
         detail = "Give the years over which the loan is repaid."
-        table.reject(np.isnan(term) & mix.each(_runs_to_the_term, bool), "term", detail, "missing")
+        lacking = np.isnan(term) & mix.each(_runs_to_the_term, bool)
+        table.reject(lacking, "term", detail, "missing", table.offer("maturity_date", "term"))
         if table.has("term"):
             long = (term > LONGEST_USUAL_LOAN) & mix.each(lambda each: bool(_loans(each)), bool)
             table.warn_of(
@@ -70,9 +72,7 @@ def read_loan_rates(table: Table, mix: Mix, term: Floats) -> Floats:
                 raise InputError(f"{pointer}{at}/schedule/loan/rate", detail, "missing")
         return np.zeros(len(table))
     if not any(map(_level_rates, mix.products)):
-        detail = f"No loan has level repayments, so {quoted(table.heading('loan_rate'))}"
-        table.pass_over("loan_rate")
-        table.warn("unused_columns", f"{detail} was not used.")
+        table.pass_over("loan_rate", None if any(map(_loans, mix.products)) else _NO_LOAN)
         return np.zeros(len(table))
     needed, defaults = mix.each(lambda each: bool(_level_rates(each)), bool), mix.each(_shared_rate)
     rates, period = table.numbers("loan_rate", "rate"), period_of(table, "loan_rate")
@@ -89,7 +89,9 @@ def read_loan_rates(table: Table, mix: Mix, term: Floats) -> Floats:
     table.reject_cells((rates < 0) | (rates >= 1), "loan_rate", detail, "out_of_range")
     blank = np.isnan(rates)
     table.reject_blank(blank & np.isnan(defaults), "loan_rate")
-    table.warn_of(blank, "loan_rate_assumed", "Loans with no loan_rate use the product's")
+    table.assume(
+        blank, "loan_rate", "loan_rate_assumed", "Loans with no loan_rate use the product's"
+    )
     if period is None:
         detail = "A loan_rate is yearly, and these look monthly"
         table.warn_of((rates > 0) & (rates <= LIKE_A_MONTHLY_RATE), "low_loan_rate", detail)
@@ -126,7 +128,7 @@ def read_amounts_lent(table: Table, mix: Mix, policies: Policies) -> Floats | No
             detail = f"The product follows no loan, so {heading} is taken as its sum assured."
         else:
             detail = f"The product follows no loan, so {heading} was not used."
-            table.pass_over(name)
+            table.pass_over(name, None)
         table.warn("no_loan_schedule", detail)
         return None
     lent = bounded(table, "sum_assured", limits.AMOUNT, "money")

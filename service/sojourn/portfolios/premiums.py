@@ -7,7 +7,6 @@ from sojourn.common.errors import InputError, quoted
 from sojourn.common.models import Suggestion
 from sojourn.files.columns.evidence import Rank
 from sojourn.files.columns.qualifiers import INSTALMENT
-from sojourn.files.columns.vocabulary.policies import FREQUENCIES, PAYMENTS_A_YEAR
 from sojourn.files.table import NOTHING, Table
 from sojourn.files.verdicts import Evidence
 from sojourn.markov.arrays import Floats, Indices, Mask
@@ -15,6 +14,7 @@ from sojourn.policies.products.schedules import PER_YEAR
 from sojourn.portfolios.amounts import could_be_either, stated_period
 from sojourn.portfolios.columns import bounded, coded, period_of, stand_in, tally
 from sojourn.portfolios.designs import TIMINGS, Mix
+from sojourn.portfolios.vocabulary import FREQUENCIES, PAYMENTS_A_YEAR
 
 _COLUMN = "premium_frequency"
 _WORDS = coded(FREQUENCIES, {name: place for place, name in enumerate(FREQUENCIES)})
@@ -55,7 +55,7 @@ class Premiums:
         is_sure = self._table.rank(_COLUMN) != Rank.DOUBTFUL
         if is_sure or all(product.type != "life_annuity" for product in self._mix.products):
             return True
-        self._table.pass_over(_COLUMN)
+        self._table.pass_over(_COLUMN, None)
         self._table.warn(
             "frequency_not_used",
             f"{quoted(heading)} could be the annuity's frequency or the premium's, and was not "
@@ -82,7 +82,9 @@ class Premiums:
         detail = f"Premiums fall as {heading} says, which is not as the product does"
         table.warn_of(timings != self.timings, "frequency_from_file", detail)
         detail = f"With nothing under {heading}, premiums fall as the product says"
-        table.warn_of(table.text(_COLUMN).is_in(NOTHING).to_numpy(), "frequency_assumed", detail)
+        table.assume(
+            table.text(_COLUMN).is_in(NOTHING).to_numpy(), _COLUMN, "frequency_assumed", detail
+        )
         self.timings = timings
         return own
 
@@ -111,8 +113,9 @@ class Premiums:
         numbers = {word: 1 for word in words if word.isdecimal() and word not in given}
         if table.verdicts.decide("frequencies are numbers", numbers, rule, False):
             table.note_unit(_COLUMN, "payments a year")
-            detail = f"Numbers under {heading} are taken as payments a year, so 12 is monthly."
-            table.warn("frequency_numbers", detail)
+            detail = f"Numbers under {heading} are taken as payments a year, so 12 is monthly"
+            rows = table.text(_COLUMN).is_in(list(numbers)).to_numpy()
+            table.assume(rows, _COLUMN, "frequency_numbers", detail)
 
     def _yearly(self, name: str, amounts: Floats) -> Floats:
         table = self._table

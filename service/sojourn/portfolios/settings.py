@@ -7,7 +7,7 @@ from pydantic import Field, WrapValidator, model_validator
 
 from sojourn.bases.basis import Adjustments, BasisChoice, Lapses
 from sojourn.common.errors import InputError, pointer_to
-from sojourn.common.schema import Date, Name
+from sojourn.common.schema import Date, Name, Text
 from sojourn.files.options import FileOptions
 from sojourn.policies.interest import Interest
 from sojourn.policies.products.named import NAMED_PRODUCTS, Product
@@ -58,6 +58,9 @@ class PortfolioSettings(FileOptions):
     )
     adjustments: Adjustments = Field(default=[], description="Changes to the basis's intensities.")
     lapses: Lapses | None = Field(default=None, description="Policies given up before their term.")
+    cautions: list[Text] = Field(
+        default=[], max_length=50, description="Your own warnings, for the result and its workbook."
+    )
     on: Date | None = Field(
         default=None, description="The valuation date; needed if the file has issue dates."
     )

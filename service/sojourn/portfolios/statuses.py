@@ -8,10 +8,10 @@ from sojourn.bases.structure import Structure
 from sojourn.common.errors import quoted
 from sojourn.common.models import Suggestion
 from sojourn.files.columns.headings import plain
-from sojourn.files.columns.vocabulary.policies import STATUSES
 from sojourn.files.table import NOTHING, Table
 from sojourn.markov.arrays import Indices, Mask
 from sojourn.portfolios.columns import coded
+from sojourn.portfolios.vocabulary import STATUSES
 
 _REMARK = re.compile(r"(?i)\s*(?:\(.*|\b(?:on |in )?\d.*)")  # as in "Lapsed 2023"
 
@@ -71,6 +71,7 @@ class Statuses:
         gone[[self._codes["exited"], *structure.dead, *(() if of_health else structure.exited)]] = (
             True
         )
+        table.left |= gone[codes] & table.ok
         table.reject_cells(
             gone[codes], name, "means that the policy is not in force, so it has no reserve."
         )
@@ -80,7 +81,12 @@ class Statuses:
             detail = (
                 f"Policies with nothing under {quoted(table.heading(name))} are taken as in force"
             )
-            table.warn_of(table.text(name).is_in(NOTHING).to_numpy(), "status_assumed", detail)
+            table.assume(
+                table.text(name).is_in(NOTHING).to_numpy(),
+                name.partition("#")[0],
+                "status_assumed",
+                detail,
+            )
         return codes
 
     def _take(self, name: str, codes: Indices) -> None:

@@ -11,16 +11,17 @@ from sojourn.common.dates import duration_between, years_between
 from sojourn.common.errors import InputError, quoted
 from sojourn.common.models import Suggestion
 from sojourn.files.table import Table
-from sojourn.files.values.glance import glance_at_dates
 from sojourn.markov.arrays import INSTANT, Floats, Indices, Mask
 from sojourn.policies.contract import starts_too_late
 from sojourn.policies.placement import NEEDS_A_DATE, outside, too_long
 from sojourn.policies.products.named import Product
 from sojourn.portfolios.columns import bounded, stand_in
 from sojourn.portfolios.designs import Mix
+from sojourn.portfolios.glance import glance_at_dates
 from sojourn.portfolios.settings import PortfolioSettings
 
 _OLDEST_LIKELY = 110
+_ABOUT_LIFE = 99  # cover to this age or beyond is how offices write "for life"
 _ROUNDING = 1.01  # years by which a figure in whole years may differ from its dates
 _TO_EXACT_AGE = {"last": 0.5, "nearest": 0.0, "next": -0.5, "exact": 0.0}
 
@@ -104,6 +105,14 @@ class Timeline:
         if name == "duration" and not table.has("term"):
             mend = ". If it is the term, name it so with the columns setting"
             advice = Suggestion(setting="columns", key="term", options=[table.heading(name)])
+        if name == "duration":  # whole years would count a premium that has been paid as due
+            detail = f"{quoted(table.heading(name))} was used, but is in whole years"
+            table.warn_of(
+                (values % 1 == 0) & (np.fmin(*gaps) > 0.05) & (np.fmin(*gaps) <= _ROUNDING),
+                "whole_durations",
+                f"{detail}. For the exact time from {sources}, pass over it with ignore",
+                Suggestion(setting="ignore", options=[table.heading(name)]),
+            )
         table.warn_of(
             np.fmin(*gaps) > _ROUNDING,
             "columns_disagree",
@@ -204,13 +213,30 @@ class Timeline:
         table.reject_cells(lacking & (dated < 1e-6), "maturity_date", detail, "out_of_range")
         return np.where(lacking, dated, term)
 
+    def _drop_terms(self, term: Floats, is_whole_life: Mask, name: str) -> None:
+        """Whole-life cover has no term, though a file with other products gives it the column."""
+        is_placeholder = (self.age + term >= _ABOUT_LIFE) | np.isnan(term)
+        detail = (
+            f"Whole-life policies were valued for life, whatever their {name}. If that is when "
+            "premiums stop, give it as premium_term"
+        )
+        self._table.assume(is_whole_life & ~is_placeholder, name, "term_not_used", detail)
+        term[is_whole_life] = np.nan
+
     def _terms(self, mix: Mix) -> tuple[Floats, Floats]:
         table, age, term = self._table, self.age, self._own_terms()
         name = "maturity_date" if table.has("maturity_date") and not table.has("term") else "term"
+        is_whole_life = mix.each(lambda x: x.type == "whole_life" and x.is_for_life, bool)
+        has_end = mix.each(lambda product: product.type in ("term_life", "endowment"), bool)
         if table.has(name):
-            for_life = all(product.is_for_life for product in mix.products)
-            default = "are for life" if for_life else "use the product's"
-            table.warn_of(np.isnan(term), "term_assumed", f"Policies with no {name} {default}")
+            self._drop_terms(term, is_whole_life, name)
+            has_own = mix.each(lambda product: not product.is_for_life, bool)
+            detail = f"Policies with no {name} use the product's"
+            table.assume(np.isnan(term) & has_own, name, "term_assumed", detail)
+            detail = f"Policies with no {name} are for life"
+            table.warn_of(np.isnan(term) & ~has_own, "term_assumed", detail)
+        elif not all(product.is_for_life for product in mix.products):
+            table.account.defaults["term"] = "every policy has the product's"
         if not all(product.is_for_life for product in mix.products):
             to_age = mix.each(lambda product: product.to_age)
             default_terms = np.fmin(mix.each(lambda product: product.term), to_age - age)
@@ -222,7 +248,6 @@ class Timeline:
                 "conflict",
             )
         if table.has(name):
-            has_end = mix.each(lambda product: product.type in ("term_life", "endowment"), bool)
             detail = f"Term or endowment policies with no {name} were valued as if for life"
             table.warn_of(np.isnan(term) & has_end, "term_missing", detail)
         longest = self._entry.basis.ages.max - age
@@ -233,8 +258,10 @@ class Timeline:
             "outside_basis",
         )
         ends = np.fmin(term, longest)
+        has_ended = self.time > np.where(self.may_run_off, longest, ends) + INSTANT
+        table.left |= has_ended & table.ok
         table.reject(
-            self.time > np.where(self.may_run_off, longest, ends) + INSTANT,
+            has_ended,
             "duration" if table.has("duration") else "issue_date",
             lambda row: f"The policy ended after {ends[row]:.6g} years.",
             "out_of_range",

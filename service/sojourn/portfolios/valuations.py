@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 import polars as pl
@@ -17,7 +18,7 @@ from sojourn.files.options import ReadAs, Rejection
 from sojourn.files.source import Source
 from sojourn.files.writing.downloads import provenance
 from sojourn.markov.arrays import Floats
-from sojourn.portfolios.batches import BookRun, about_book, joined, listed, product_names
+from sojourn.portfolios.batches import BookRun, about_book, joined, listed, product_names, unvalued
 from sojourn.portfolios.book import Book
 from sojourn.portfolios.designs import Design
 from sojourn.portfolios.rates import BookRates
@@ -36,6 +37,8 @@ class Totals(Subtotal):
     """The whole book, without the rejected rows."""
 
     rejected: int = Field(description="How many rows are left out of these figures.")
+    left: int = Field(description="Those of them that are no longer in force.")
+    passed_over: int = Field(description="The rows that where did not keep.")
     by_state: dict[str, Subtotal] = Field(description="For each living state.")
     by_product: dict[str, Subtotal] | None = Field(
         default=None, exclude_if=absent, description="For each of products, if given."
@@ -91,7 +94,7 @@ def _added_up(parts: list[pl.DataFrame], by: str, size: int) -> tuple[Floats, Fl
 
 
 def _totals(
-    parts: list[pl.DataFrame], structure: Structure, products: list[str], rejected: int
+    parts: list[pl.DataFrame], structure: Structure, products: list[str], others: dict[str, Any]
 ) -> Totals:
     def subtotals(names: list[str], counts: Floats, sums: Floats) -> dict[str, Subtotal]:
         return {
@@ -106,7 +109,7 @@ def _totals(
     return Totals(
         policies=round(counts.sum()),
         reserve=sums.sum(),
-        rejected=rejected,
+        **others,
         by_state={structure.names[i]: states[structure.names[i]] for i in structure.living},
         by_product=by_product,
     )
@@ -125,7 +128,7 @@ def value_book(
         file, lambda x: _listed(x, run.value(x, columns))
     )
     summary = Valuation(basis=run.entry.stamp, warnings=warnings)
-    totals = _totals(parts, run.structure, products, len(faults))
+    totals = _totals(parts, run.structure, products, unvalued(read_as))
     if surrenders:
         totals.surrender_value = math.fsum(float(each["surrender_value"].sum()) for each in parts)
 

@@ -2,11 +2,12 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from fractions import Fraction
 from typing import Any, NamedTuple
 
 from sojourn.common import limits
 from sojourn.common.errors import InputError, inside, pointer_to, quoted
-from sojourn.rating.exact import ONE, ROUNDERS, ZERO, FormulaError, Fraction, simplest
+from sojourn.rating.exact import ONE, ROUNDERS, ZERO, FormulaError, simplest
 from sojourn.rating.formulas import Compiled, Scope, cause_of, compile_formula
 from sojourn.rating.functions import for_each
 from sojourn.rating.inputs import Input
@@ -148,7 +149,8 @@ class Book:
             detail = "Years run from 1 to the input term. Add that input, as a number."
             raise InputError(f"{pointer}/per", detail, "missing")
         with _in_line(f"{pointer}/value", line):
-            term = self._compile(line.value, line.per, lines[at:]).term
+            value = self._compile(line.value, line.per, lines[at:])
+            term = value.term
             if line.when or line.round or line.kind != "working":
                 expect(term, "number", of="A line with when, round or a kind")
         holds = None
@@ -157,6 +159,9 @@ class Book:
                 condition = self._compile(line.when, line.per, lines[at:]).term
                 expect(condition, "yes_no", of="when")
                 holds = condition.run
+        if line.name == self.result:
+            kinds = {each.name: each.kind for each in lines}
+            self.charges_commission = "commission" in map(kinds.get, value.names)
         declared = named_value(line.name, term.kind, line.per, term.words)
         self._declare(declared, line.name, "lines", at, "name")
         return Line(line, _as_a_line(term.run, holds, line, is_result=line.name == self.result))

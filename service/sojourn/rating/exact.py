@@ -2,17 +2,11 @@
 
 import math
 from collections.abc import Callable
+from fractions import Fraction
 from functools import lru_cache
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from sojourn.common import limits
-
-if TYPE_CHECKING:
-    from fractions import Fraction
-else:
-    from quicktions import Fraction  # the standard library's class, compiled: five times quicker
-
-__all__ = ["ONE", "ROUNDERS", "ZERO", "FormulaError", "Fraction", "bounded", "exact", "whole"]
 
 ZERO, ONE, _HALF = Fraction(0), Fraction(1), Fraction(1, 2)
 _LARGEST = 10**limits.FORMULA_DIGITS

@@ -18,12 +18,15 @@ from sojourn.files.formats.worksheets import ERRORS, UNCALCULATED
 from sojourn.files.layout.parts import sheet_named
 from sojourn.files.options import FileOptions
 from sojourn.files.table import NOTHING
-from sojourn.files.values.bands import read_band
-from sojourn.files.values.numbers import read_numbers
+from sojourn.files.values.numbers import Readings, read_numbers
 from sojourn.rating.parts import TableSource
 
 _FIGURE = re.compile(r"[-+(<>]?\s*\.?\d[\d\s.,'’+%)–—-]*(?:(?:e[-+]?|to )[\d.,]+%?)?")
-_BAND = re.compile(r"([\d][\d\s.,]*?)\s*(?:(?:[-–—]|to)\s*(\d[\d\s.,]*)|\+)")
+_BAND = re.compile(
+    r"([\d][\d\s.,]*?)\s*(?:(?:[-–—]|to)\s*(\d[\d\s.,]*)|\+|(?i:and (?:over|above)))"
+)
+_UPPER_ENDS = re.compile(r"(?i)\b(up ?to|to|max(imum)?|upper|under|below)\b")
+_SENTENCE = re.compile(r"^[*†]|:|(\S+\s+){5}")
 _NO_RATE = frozenset(NOTHING)
 _SEARCHED = 60
 
@@ -109,7 +112,7 @@ def _lines(page: Page, file: str) -> list[_Line]:
 
 def _is_figure(text: str) -> bool:
     """A number or a band."""
-    return bool(_FIGURE.fullmatch(text[:60])) or read_band(text)[0] >= 0
+    return bool(_FIGURE.fullmatch(text[:60]) or _BAND.fullmatch(text))
 
 
 class _Layout:
@@ -160,7 +163,8 @@ class _Layout:
     def _is_note(self, above: _Line, line: _Line) -> bool:
         opening, is_alone = line.cells[self._left], len(line.filled) == 1
         if self._has_numeric_stub:
-            return not _is_figure(opening) and (is_alone or line.number > above.number + 1)
+            is_worded = _SENTENCE.search(opening) or not re.search(r"\d", opening)
+            return bool(is_worded) and (is_alone or line.number > above.number + 1)
         return is_alone and " " in opening
 
     def _is_grid(self, headings: list[str]) -> bool:
@@ -188,7 +192,7 @@ class _Layout:
                     f'{{"value": "{listed[-1][:60]}"}}. {choices("", listed)}',
                     "ambiguous",
                 )
-            self._check_order(names, [plain(headings[each]) for each in places])
+            self._check_headings([headings[each] for each in places[:-1]])
             return places
         for name in sorted(columns.keys() - names):
             detail = f"Unknown key {quoted(name)}. {choices(name, names)}"
@@ -204,12 +208,28 @@ class _Layout:
             places += found
         return places
 
-    def _check_order(self, names: list[str], headings: list[str]) -> None:
-        for at, name in enumerate(names):
-            if plain(name) in headings and headings.index(plain(name)) != at:
-                detail = f"In {self._file}, {name} is not where the keys put it."
-                mend = "List the keys in the file's order, or give each one's heading here."
-                raise InputError("/columns", f"{detail} {mend}", "conflict")
+    def _check_headings(self, headings: list[str], across: Sequence[str] = ()) -> None:
+        """Keys are taken by their order, so no heading may plainly be another's."""
+
+        def keys_in(heading: str) -> list[str]:
+            words = f" {' '.join(re.findall(r'[a-z0-9]+', heading.lower()))} "
+            return [x.name for x in self._keys if f" {x.name.lower().replace('_', ' ')} " in words]
+
+        pairs = [*zip(self._keys, headings, strict=False), *((self._keys[-1], x) for x in across)]
+        for key, heading in pairs if self._has_headings else ():
+            if (named := keys_in(heading)) and key.name not in named:
+                raise InputError(
+                    "/keys",
+                    f"In {self._file}, {quoted(heading)} is where the keys put {key.name}. List "
+                    "them in the file's order, with one column for each, or give columns.",
+                    "conflict",
+                )
+            column = [x.cells[self._header.cells.index(heading)] for x in self._body[:_SEARCHED]]
+            is_upper = key.match == "band" and heading not in across and _UPPER_ENDS.search(heading)
+            if is_upper and not any(map(_BAND.fullmatch, column)):
+                detail = f"In {self._file}, {quoted(heading)} seems to hold the bands' upper ends."
+                mend = "Write each band as 18-35, or by its lower end under another heading."
+                raise InputError("/file", f"{detail} {mend}", "ambiguous")
 
     def cells(self) -> Iterator[list[_Cell]]:
         header, right = self._header, self._header.filled[-1]
@@ -225,6 +245,9 @@ class _Layout:
             for line in self._body:
                 yield [_Cell(line.number, each, line.cells[each]) for each in places]
             return
+        self._check_headings(
+            list(header.cells[self._left : across.start]), header.cells[across.start :]
+        )
         for line in self._body:
             stub = [_Cell(line.number, x, line.cells[x]) for x in range(self._left, across.start)]
             for place in across:
@@ -250,14 +273,10 @@ def _meanings(
         if text in _NO_RATE and (match != "exact" or not text):
             return None
         if match != "exact" and match != "value" and numbers[text] is None:
-            if text in bands:
-                low, high = (numbers.get(end) for end in bands[text].groups())
-            else:
-                low, high = read_band(text)
-            is_read = text not in bands or high is not None or text.endswith("+")
-            if is_read and low is not None and low >= 0:
-                ending = "+" if high is None or high > limits.AMOUNT else f"-{high:.15g}"
-                return low if low == high else f"{low:.15g}{ending}"
+            low, high = bands[text].groups() if text in bands else (text, None)
+            if numbers[low] is not None and (high is None or numbers[high] is not None):
+                ending = "+" if high is None else f"-{numbers[high]:.15g}"
+                return f"{numbers[low]:.15g}{ending}"
         return text if numbers[text] is None else numbers[text]
 
     matches = [*(each.match for each in source.keys), "value"]
@@ -271,13 +290,18 @@ def _numbers(
     texts: dict[str, _Cell], source: TableSource, page: Page, file: str
 ) -> dict[str, float | None]:
     """The decimal mark is decided from the whole table."""
-    readings = read_numbers(pl.Series(list(texts), dtype=pl.String), "rate")
+    cells = pl.Series(list(texts), dtype=pl.String)
+    both = zip(read_numbers(cells, "rate"), read_numbers(cells, "money"), strict=True)
+    is_empty = cells.str.to_lowercase().is_in([*_NO_RATE, "nil"])
+    readings = Readings(*(x.fill_null(y).set(is_empty, None) for x, y in both))
     mark = source.decimal
     if mark is None and page.delimiter in (",", None):
         mark = "point"
     elif mark is None:
         differs = readings.point.ne_missing(readings.comma)
-        if differs.any() and not readings.votes():
+        if readings.votes():  # even then, 100,000 is no hundred
+            differs &= cells.str.contains(r",000$" if readings.votes() < 0 else r"\d0\.000$")
+        if differs.any():
             cell = list(texts.values())[differs.arg_true()[0]]
             detail = f"{_address(cell, file)} could have a decimal point or a decimal comma."
             raise InputError("/decimal", f'{detail} Set this to "point" or "comma".', "ambiguous")

@@ -4,13 +4,14 @@ import math
 import re
 from bisect import bisect_right
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from fractions import Fraction
 from functools import lru_cache
 from itertools import pairwise
 from typing import Any, NamedTuple
 
 from sojourn.common import limits
 from sojourn.common.errors import Code, InputError, choices, quoted
-from sojourn.rating.exact import Fraction
+from sojourn.files.table import NOTHING
 from sojourn.rating.inputs import folded
 from sojourn.rating.parts import TableKey
 from sojourn.rating.terms import Case, Kind, Term, by_position, expect, fault, varying
@@ -113,7 +114,12 @@ class RateTable:
                 meanings[written] = self._key(place, column, cells[column])
             keys.append(meanings[written])
         if isinstance(value, str | bool):
-            return Row(place, cells, keys, in_words(value).strip() or None)
+            return Row(
+                place,
+                cells,
+                keys,
+                None if str(value).strip() in NOTHING else in_words(value).strip(),
+            )
         return Row(place, cells, keys, None if value is None else _number(value))
 
     def _key(self, place: int, column: int, cell: Any) -> Any:
@@ -154,8 +160,9 @@ class RateTable:
     def _level(self, rows: list[Row], column: int) -> Any:
         if column == len(self.keys):
             if len(rows) > 1:
-                detail = f"There is already a value for {self.named(rows[0].cells)}; keep one."
-                raise self._fault(rows[1].place, column, detail, "repeated")
+                detail = f"There is already a value for {self.named(rows[0].cells)}."
+                mend = "Keep one, under a single row of headings."
+                raise self._fault(rows[1].place, column, f"{detail} {mend}", "repeated")
             return rows[0]
         groups: dict[Any, list[Row]] = {}
         for row in rows:

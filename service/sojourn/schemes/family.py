@@ -10,11 +10,11 @@ from sojourn.common import limits
 from sojourn.common.errors import InputError, choices, quoted
 from sojourn.common.models import Model
 from sojourn.common.schema import SEXES, Amount, Name, Notice, Report, Sex, Years
-from sojourn.files.columns.vocabulary.registers import SEXED
 from sojourn.markov.arrays import Indices
 from sojourn.schemes.doubts import doubt_balances, doubts
 from sojourn.schemes.mortality import Mortality
 from sojourn.schemes.people import Finding, People, Rules, without
+from sojourn.schemes.register.vocabulary import SEXED
 from sojourn.schemes.scheme import Scheme
 
 _SEX_OF_ROLE = {word: sex for sex, words in enumerate(SEXED) for word in words.split("|")}

@@ -1,11 +1,12 @@
 """What a caller is shown of a rate book's working."""
 
 import math
+from fractions import Fraction
 from typing import Any
 
 from sojourn.common.schema import Notice
 from sojourn.rating.book import Book, Working
-from sojourn.rating.exact import ZERO, Fraction
+from sojourn.rating.exact import ZERO
 from sojourn.rating.parts import CHARGED, PRIVATE, BookLine
 from sojourn.tariffs.callers import Caller
 from sojourn.tariffs.disclosure import adjustment
@@ -88,6 +89,10 @@ def as_lines(book: Book, working: Working, people: int, caller: Caller) -> list[
             if line.per and not line.round:
                 value = Fraction(repr(lines[-1].value))
             rest -= sum(value, ZERO) if isinstance(value, list) else value
+    if book.charges_commission and not caller.is_full:  # the adjustment would give it away
+        premium = float(rest) + sum(float(x.value or 0) for x in lines if x.kind == "premium")
+        whole = QuoteLine(name="premium", label="Premium", kind="premium", value=round(premium, 9))
+        return [whole, *(each for each in lines if each.kind != "premium")]
     if abs(rest) > 1e-9:
         last = adjustment(float(rest))
         lines.append(last if charged else last.model_copy(update={"label": book.result.title()}))

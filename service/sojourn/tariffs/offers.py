@@ -3,6 +3,7 @@
 import datetime as dt
 import math
 from collections.abc import Iterator, Mapping, Sequence
+from decimal import Decimal
 from itertools import product as every
 from typing import Any, ClassVar, NamedTuple
 
@@ -63,7 +64,8 @@ class Outcome(NamedTuple):
 
     @property
     def annual_premium(self) -> float | None:
-        return self.instalment and self.instalment * PAYMENTS_A_YEAR[self.frequency]
+        payments = PAYMENTS_A_YEAR[self.frequency]
+        return self.instalment and float(payments * Decimal(repr(self.instalment)))
 
 
 class CardEntry(NamedTuple):

@@ -97,6 +97,10 @@ def columns_for(forms: Sequence[TariffForm], more: Mapping[str, Field] = {}) -> 
         else each.column
         for name, each in fields.items()
     ]
+    measures = [
+        x.type if x.type == "date" else x.unit * (x.type == "number") for x in fields.values()
+    ]
+    columns = [x._replace(measure=y) for x, y in zip(columns, measures, strict=True)]
     return columns + [Column(name) for name in ("id", "application") if name not in fields]
 
 

@@ -6,6 +6,7 @@ import numpy as np
 from pydantic import AfterValidator, Field
 
 from sojourn.bases.structure import StateList
+from sojourn.calibration import vocabulary as studies
 from sojourn.calibration.state_words import names_good_health
 from sojourn.common import limits
 from sojourn.common.dates import years_between
@@ -13,7 +14,6 @@ from sojourn.common.errors import InputError, quoted
 from sojourn.common.models import Model, Suggestion
 from sojourn.common.schema import AnyCase, Name, Years, rising
 from sojourn.files.columns.evidence import Column
-from sojourn.files.columns.vocabulary import studies
 from sojourn.files.options import OrOne
 from sojourn.files.table import Table
 from sojourn.markov.arrays import Floats, Indices, Mask

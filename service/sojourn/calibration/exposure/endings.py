@@ -8,10 +8,10 @@ import polars as pl
 
 from sojourn.calibration.building import DEATH
 from sojourn.calibration.state_words import meant, names_an_exit
+from sojourn.calibration.vocabulary import NO, STAYING, YES
 from sojourn.common.errors import quoted
 from sojourn.common.models import Suggestion
 from sojourn.files.columns.headings import plain
-from sojourn.files.columns.vocabulary.studies import NO, STAYING, YES
 from sojourn.files.table import NOTHING, Table
 from sojourn.markov.arrays import Mask
 
@@ -73,7 +73,7 @@ def settle_states(table: Table, first: str, exits: Sequence[str], absorbing: Seq
     if table.has("state"):
         if not _status_is_final(table, exits, absorbing):
             return False
-        table.derive("next_state", table.text("state"))
+        table.copy("state", "next_state")
         table.note_unit("state", "at the end of observation")
         table.warn(
             "status_at_end",

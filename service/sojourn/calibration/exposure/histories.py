@@ -3,10 +3,12 @@
 from typing import Annotated, Any
 
 import numpy as np
+import polars as pl
 from pydantic import Field
 
 from sojourn.bases.basis import StateNames
 from sojourn.bases.structure import StateList
+from sojourn.calibration import vocabulary as studies
 from sojourn.calibration.building import DEATH
 from sojourn.calibration.exposure import durations, endings
 from sojourn.calibration.exposure.durations import Durations, DurationSettings, Stays
@@ -17,7 +19,6 @@ from sojourn.common.errors import InputError, quoted
 from sojourn.common.models import Suggestion
 from sojourn.common.schema import Date, Name
 from sojourn.files.columns.evidence import Column
-from sojourn.files.columns.vocabulary import studies
 from sojourn.files.options import FileOptions, OrOne
 from sojourn.files.source import Source
 from sojourn.files.table import DATE_OF_BIRTH, SEX, Table, numbered
@@ -28,11 +29,11 @@ _COLUMNS = (
     LIFE_ID,
     SEX,
     DATE_OF_BIRTH._replace(required=True),
-    Column("date", studies.ENTRY_DATE, required=True),
+    Column("date", studies.ENTRY_DATE, required=True, measure="date"),
     Column("state", studies.STATE),
-    Column("end_date", studies.END_DATE),
+    Column("end_date", studies.END_DATE, measure="date"),
     Column("next_state", studies.NEXT_STATE),
-    Column("date_of_death", studies.DEATH_DATE),
+    Column("date_of_death", studies.DEATH_DATE, measure="date"),
 )
 _DAY = np.timedelta64(1, "D")
 
@@ -93,6 +94,8 @@ class Histories:
         self._final = self._never_left()
         self._exit = len(self.states)
         words = dict.fromkeys(exits, self._exit) | codes(self.states)
+        if len(deaths := [x for x in self.states if DEATH.search(x)]) == 1:  # in any of its words
+            words = dict.fromkeys(("dead", "death", "died", "deceased"), words[deaths[0]]) | words
         if implied:
             words = dict.fromkeys(studies.STAYING, words.get(first, -1)) | words
         self._state = table.words("state", words)
@@ -103,6 +106,7 @@ class Histories:
         _, self._life = numbered(ids)
         self._date, self._end = table.dates("date"), table.dates("end_date", placeholders=True)
         table.reject_blank(np.isnat(self._date), "date")
+        self._end_only_the_last_row()
         born, sex = table.dates("date_of_birth"), table.sexes()
         self._born = self._per_life(born, ~np.isnat(born), "date_of_birth")
         self._sex = self._per_life(sex, sex >= 0, "sex")
@@ -121,6 +125,13 @@ class Histories:
             endings.warn_of_undated(table, unclear, self._status, [first, "dead", "exit"])
             self._next[unclear], undated = -1, undated & ~unclear
         table.reject_blank(undated, "end_date")
+
+    def _end_only_the_last_row(self) -> None:
+        """An end date that all of a life's rows repeat is the life's, and not each stay's."""
+        rows = pl.DataFrame({"life": self._life, "date": self._date, "end": self._end})
+        is_shared = (pl.col("end").n_unique() == 1) & (pl.col("date") < pl.col("date").max())
+        is_early = rows.select(is_shared.over("life").fill_null(False)).to_series().to_numpy()
+        self._end = np.where(is_early, np.datetime64("NaT", "D"), self._end)
 
     def _never_left(self) -> list[int]:
         known = StateList(self.states)
@@ -284,6 +295,10 @@ class Histories:
         self._warn_of_odd_states(
             set(state[rows].tolist()) - set(state[rows & (target >= 0)].tolist())
         )
+        is_instant = np.zeros(len(order), dtype=bool)
+        is_instant[order] = rows & (target >= 0) & (until == date)
+        detail = "A move on the day of entry has no exposure, and is counted in the age just ended"
+        self.table.warn_of(is_instant, "move_on_entry", detail + " if that day is a birthday")
         unsplit = np.full(rows.sum(), -1)
         stays = Stays(state[rows], self._sex[order][rows], *ages, target[rows], unsplit)
         return clock.cut(stays, np.flatnonzero(rows), first[rows], last[rows]) if clock else stays

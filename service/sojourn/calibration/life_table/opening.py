@@ -6,10 +6,10 @@ from sojourn.calibration.life_table.select_layout import Layout
 from sojourn.calibration.life_table.select_sheet import is_select, read_select_sheet
 from sojourn.calibration.life_table.settings import TableOptions
 from sojourn.calibration.life_table.sheet import open_sheet
+from sojourn.calibration.life_table.soa_export import is_export, read_export
+from sojourn.calibration.life_table.xtbml import Document, looks_like_xml, read_xtbml
 from sojourn.calibration.life_table.xtbml_parts import Mortality, mortality_in
 from sojourn.common.models import Suggestion
-from sojourn.files.formats.soa_export import is_export, read_export
-from sojourn.files.formats.xtbml import Document, looks_like_xml, read_xtbml
 from sojourn.files.options import ReadAs, ReadColumn
 from sojourn.files.source import Source, contents, settled
 from sojourn.files.table import Table

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 import polars as pl
 
+from sojourn.calibration.life_table import vocabulary as words
 from sojourn.calibration.life_table.select_layout import ByAge, Cells, Layout, in_order, rows_of
 from sojourn.calibration.life_table.settings import TableOptions
 from sojourn.calibration.life_table.units import remaining_scale
@@ -18,7 +19,6 @@ from sojourn.common.models import Suggestion
 from sojourn.common.schema import Notice
 from sojourn.files.columns.evidence import Column
 from sojourn.files.columns.headings import plain
-from sojourn.files.columns.vocabulary import life_tables as words
 from sojourn.files.options import ReadAs
 from sojourn.files.source import Source
 from sojourn.files.table import Table
@@ -205,7 +205,7 @@ def read_select_sheet(
     warnings = [*table.warnings, Notice(code="select_layout", detail=detail)]
     read_as = table.read_as
     # The other columns were made to suit these headings, so no setting can name them.
-    for setting in ("columns", "units"):
+    for setting in ("columns", "units", "given_for"):
         stated = read_as.settings.pop(setting, {}).items()
         if kept := {name: value for name, value in stated if name in ("age", "sex", "q")}:
             read_as.settings[setting] = kept

@@ -1,11 +1,13 @@
 """How to read a life table."""
 
-from typing import Annotated, ClassVar, Literal
+import re
+from typing import Annotated, Literal
 
 from pydantic import Field
 
 from sojourn.calibration.building import Naming
 from sojourn.calibration.life_table.select_layout import LayoutSetting, UltimateSetting
+from sojourn.calibration.life_table.units import NOT_RATES, kind_in
 from sojourn.common import limits
 from sojourn.common.schema import AnyCase, Flag, Number, Sex, Whole
 from sojourn.files.options import FileOptions, OrAsText
@@ -14,12 +16,18 @@ from sojourn.files.options import FileOptions, OrAsText
 class TableOptions(FileOptions):
     """What a file of mortality rates may leave open."""
 
-    rows_are_lives: ClassVar[bool] = False
     per: Annotated[Number, Field(ge=1, le=1e9), OrAsText] | None = Field(
         default=None, description="1000 if q is per thousand."
     )
     select_layout: LayoutSetting = None
     ultimate_layout: UltimateSetting = None
+
+    def is_spare(self, heading: str, cells: list[str]) -> bool:
+        """A table's other functions follow from its rates. A letter beside a figure is a mark."""
+        is_function = (
+            re.fullmatch(r"n?[aTLdpel] ?(x|\(x\))?", heading) or kind_in(heading) in NOT_RATES
+        )
+        return bool(is_function) or not (heading or any(map(str.isdigit, "".join(cells))))
 
 
 class LifeTableSettings(Naming, TableOptions):

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import polars as pl
 
+from sojourn.calibration.life_table import vocabulary as words
 from sojourn.calibration.life_table.probabilities import Figures
 from sojourn.calibration.life_table.settings import LifeTableSettings, TableOptions
 from sojourn.calibration.life_table.units import NOT_RATES, kind_in, remaining_scale, titles_of
@@ -21,7 +22,6 @@ from sojourn.common.models import Suggestion
 from sojourn.common.schema import SEXES, SexName
 from sojourn.files.columns.evidence import Column, Rank
 from sojourn.files.columns.headings import plain
-from sojourn.files.columns.vocabulary import life_tables as words
 from sojourn.files.source import Source
 from sojourn.files.table import SEX, Table, numbered
 from sojourn.markov.arrays import Floats, Mask
@@ -39,16 +39,24 @@ _UNITS = {
     "nm": "central rate in the band",
 }
 _MANY = 10
+_ITS_SOURCE = r"(?i)\b(from|on|using|to|than|not)( \w+){0,2} (central|mx)"  # not what it holds
 _HINT = "q is the chance of dying in the year; numbers living (lx) or central rates (mx) will do."
 
 
 def _figures(name: str, aliases: str, **more: Any) -> Column:
     rivals = tuple(each for each in _FIGURES if each != name)
-    return Column(name, aliases, rivals=rivals, **{"qualifiers": _RATE, **more})
+    return Column(name, aliases, rivals=rivals, measure="rate", **{"qualifiers": _RATE, **more})
 
 
 _COLUMNS = (
-    Column("age", words.AGE, required=True, qualifiers=frozenset({"age"}), may_lead=True),
+    Column(
+        "age",
+        words.AGE,
+        required=True,
+        qualifiers=frozenset({"age"}),
+        may_lead=True,
+        measure="years",
+    ),
     _figures("q", words.PROBABILITY, also="qx|nqx", hint=_HINT),
     _figures("l", words.LIVING, also="lx"),
     _figures("mx", words.CENTRAL_RATE, also="nmx", qualifiers=_RATE | {"exposure"}),
@@ -151,6 +159,14 @@ def _kind_of(table: Table, name: str, rows: Mask, values: Floats, said: str | No
     if kind is None:
         source = next((title for title in titles_of(table) if kind_in(title)), "")
         kind = kind_in(source)
+        if kind == "m" and re.search(_ITS_SOURCE, source):
+            detail = (
+                f"The title {quoted(source)} was not taken to say what {quoted(heading)} holds."
+            )
+            table.guess("kind", "q", detail, "m")
+            advice = Suggestion(setting="kind", options=["q", "m"])
+            table.warn("kind_assumed", f"{detail} It was read as q; set kind.", advice)
+            return "q"
         # A title may speak of the whole publication, and not of these figures.
         if kind in ("e", "l", "L", "d") and not (values[rows] > 1).any():
             kind = None
@@ -164,7 +180,7 @@ def _kind_of(table: Table, name: str, rows: Mask, values: Floats, said: str | No
     if kind and source != heading and (kind, name) != ("q", "q"):
         detail = f"The title {quoted(source)} was taken to say what {quoted(heading)} holds."
         table.guess("kind", kind.replace("nm", "m"), detail, "q")
-        if name == "q":
+        if name == "q" or (kind.endswith("m") and not re.search(words.HMD_TITLE, source)):
             advice = Suggestion(setting="kind", options=[kind.replace("nm", "m"), "q"])
             table.warn("kind_assumed", f"{detail} If it does not, set kind.", advice)
     return kind or ("q" if name == "q" else None)
@@ -204,7 +220,9 @@ def _check_ages(table: Table, rows: Mask, low: Floats, high: Floats) -> float | 
             "This age is given twice. Keep one or, if the file holds several tables, choose one "
             "by a column that tells them apart (the where setting)."
         )
-        table.reject_at(repeats, "age", detail, "repeated")
+        if advice := table.telling_apart():
+            detail += f" {quoted(advice.key)} may be that column."
+        table.reject_at(repeats, "age", detail, "repeated", advice)
     if (first == last)[:-1].all():
         return None
     detail = "This band does not begin where the one before it ends. Add or correct a row."
@@ -326,7 +344,7 @@ def from_sheet(table: Table, settings: LifeTableSettings) -> Tables:
         tables[sex] = Figures(by_age, kind, end, per)
     table.insist(on_all=True)
     for name in set(filter(table.has, _FIGURES)) - {name for name, _ in sources.values()}:
-        table.pass_over(name)
+        table.pass_over(name, None)
         if name == "q" and table.text(name).ne("").any() and not settings.kind:
             used = ", ".join(
                 quoted(table.heading(x, int(at.argmax()))) for x, at in sources.values()

@@ -2,10 +2,10 @@
 
 import re
 
+from sojourn.calibration.life_table.vocabulary import HMD_TITLE
 from sojourn.common.errors import InputError, quoted
 from sojourn.common.models import Suggestion
 from sojourn.files.columns.qualifiers import AS_WRITTEN, scale_named, take
-from sojourn.files.columns.vocabulary.life_tables import HMD_TITLE
 from sojourn.files.table import Table
 
 NOT_RATES = {

@@ -12,9 +12,9 @@ from sojourn.calibration.life_table.select_layout import (
     by_attained_age,
     by_issue_age,
 )
+from sojourn.calibration.life_table.xtbml import Document, Part
 from sojourn.common.errors import InputError, quoted
 from sojourn.common.schema import Notice
-from sojourn.files.formats.xtbml import Document, Part
 
 _MORTALITY = re.compile(r"(?i)mortality|life|cso|adb|^$")
 _NOT_RATES = re.compile(

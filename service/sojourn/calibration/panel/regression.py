@@ -14,6 +14,7 @@ from sojourn.markov.arrays import Floats, Indices, Mask
 from sojourn.markov.tables.rates import Move
 
 _TINY, _MOST_EXITS = 1e-250, 2000  # in one gap
+_FAST, _RISES = 6, 10  # exits in a gap, and steps in a row that raise them
 
 
 class Seen(NamedTuple):
@@ -154,6 +155,10 @@ def _inverse(matrix: Floats, least: float) -> Floats:
     return np.asarray(directions / np.maximum(curvatures, least) @ directions.T)
 
 
+def _is_running_away(paces: list[float]) -> bool:
+    return len(paces) > _RISES and bool((np.diff(np.log(paces[-_RISES - 1 :])) > 0.005).all())
+
+
 def maximise(likelihood: Regression, start: Floats, free: Mask) -> Maximum:
     """By BFGS, which begins from the scores' information. Steps are short, as rates are logs."""
     best = start * free
@@ -169,6 +174,7 @@ def maximise(likelihood: Regression, start: Floats, free: Mask) -> Maximum:
         likelihood.gradient(scores)[free],
         _inverse(likelihood.information(scores, free), 0.1),
     )
+    paces = [likelihood.series.pace(likelihood.gaps(best)).max()]
     for _ in range(300):
         step = -inverse @ gradient
         if -step @ gradient < 1e-7:
@@ -181,6 +187,10 @@ def maximise(likelihood: Regression, start: Floats, free: Mask) -> Maximum:
         if not found[1] < value:
             break
         change, (best, value, gradient) = found[2] - gradient, found
+        # Sparse visits can let a pair of rates grow without end, at ever more cost and no gain.
+        paces.append(likelihood.series.pace(likelihood.gaps(best)).max())
+        if paces[-1] > max(_FAST, 4 * paces[0]) and _is_running_away(paces):
+            break
         if (bend := step @ change) > 0:
             turn = np.eye(len(step)) - np.outer(step, change) / bend
             inverse = turn @ inverse @ turn.T + np.outer(step, step) / bend

@@ -5,13 +5,13 @@ import re
 
 import numpy as np
 
+from sojourn.calibration import vocabulary as studies
 from sojourn.calibration.exposure.durations import warn_if_not_years
 from sojourn.calibration.state_words import meant
 from sojourn.common import limits
 from sojourn.common.errors import InputError, TooLargeError, quoted
 from sojourn.files.columns.evidence import Column
 from sojourn.files.columns.qualifiers import scale_named
-from sojourn.files.columns.vocabulary import studies
 from sojourn.files.table import NOTHING, Table, numbered
 from sojourn.markov.arrays import Floats, Indices, Mask
 

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from sojourn.calibration import vocabulary as studies
 from sojourn.calibration.building import DEATH
 from sojourn.calibration.graduation.solver import Crude
 from sojourn.calibration.intensities import LEAST_EXPOSURE
@@ -17,7 +18,6 @@ from sojourn.common.errors import InputError, TooLargeError, quoted
 from sojourn.common.models import Suggestion
 from sojourn.common.schema import SEXES, SexName
 from sojourn.files.columns.evidence import Column, Rank
-from sojourn.files.columns.vocabulary import studies
 from sojourn.files.options import FileOptions
 from sojourn.files.source import Source
 from sojourn.files.table import Table
@@ -27,14 +27,28 @@ from sojourn.markov.tables.rates import Move
 _COLUMNS = (
     Column("from", "from state|source|state"),
     Column("to", "to state|target|next state"),
-    Column("age", studies.AGE, required=True, may_lead=True, qualifiers=frozenset({"age"})),
+    Column(
+        "age",
+        studies.AGE,
+        required=True,
+        may_lead=True,
+        qualifiers=frozenset({"age"}),
+        measure="years",
+        hint="Rates are fitted by age; those by policy year alone are not supported.",
+    ),
     Column("to_age", "age to|last age", qualifiers=frozenset({"age"})),
     SEX_OR_BOTH,
     YEAR,
     *duration_columns.COLUMNS,
-    Column("events", studies.EVENTS, required=True, qualifiers=frozenset({"amount"})),
     Column(
-        "exposure", studies.EXPOSURE, required=True, qualifiers=frozenset({"exposure", "amount"})
+        "events", studies.EVENTS, required=True, qualifiers=frozenset({"amount"}), measure="count"
+    ),
+    Column(
+        "exposure",
+        studies.EXPOSURE,
+        required=True,
+        qualifiers=frozenset({"exposure", "amount"}),
+        measure="count",
     ),
 )
 _NO_DEATH_RATE, _HEAVY_DEATH_RATE = 100, 1  # a year, over all of a transition's ages
@@ -76,6 +90,7 @@ class ExperienceFile:
         by_duration: bool | None = None,
     ) -> None:
         self.table = table = Table(file, _COLUMNS, options)
+        self.is_in_order = states is not None  # and not only as the rows happen to come
         source, target = self._moves(states)
         if by_sex:
             sex, together = sexes_or_both(table)

@@ -4,7 +4,7 @@ from sojourn.bases.basis import Roles
 from sojourn.bases.structure import StateList
 from sojourn.calibration.building import DEATH
 from sojourn.calibration.pipeline.experience_file import ExperienceFile
-from sojourn.calibration.state_words import names_an_exit
+from sojourn.calibration.state_words import names_an_exit, names_good_health
 from sojourn.common.errors import InputError, quoted
 from sojourn.common.schema import Notice
 
@@ -41,7 +41,11 @@ def _completed(given: Roles, states: list[str], left: set[str], warnings: list[N
 
 
 def _assumed(
-    states: list[str], left: set[str], warnings: list[Notice], is_one_end_death: bool
+    states: list[str],
+    left: set[str],
+    warnings: list[Notice],
+    is_one_end_death: bool,
+    is_in_order: bool,
 ) -> Roles:
     exited = list(filter(names_an_exit, states))
     dead = [name for name in states if name not in left and name not in exited]
@@ -62,18 +66,23 @@ def _assumed(
     if not living:
         detail = "Every state is named for death or for leaving. Give roles, with a healthy state."
         raise InputError("/roles", detail, "missing")
-    first, *others = living
+    well = [name for name in living if names_good_health(name) and name != "recovered"]
+    first = living[0] if is_in_order or len(well) != 1 else well[0]
+    others = [name for name in living if name != first]
     if others or exited:
         claims = f", and claims in {', '.join(others)}" if others else ""
         exits = f" {_exits_sentence(exited)}" if exited else ""
         detail = f"Premiums will be paid in {first}{claims}.{exits} The basis's roles decide this."
-        warnings.append(Notice(code="roles_assumed", detail=detail))
+        warnings.append(notice := Notice(code="roles_assumed", detail=detail))
+        if others and not is_in_order and len(well) != 1:
+            notice.severity = "serious"
+            notice.detail += " The names do not tell which state is healthy, so give roles."
     return Roles(healthy=[first], claim=others, dead=dead, exited=exited)
 
 
 def roles_for(given: Roles | None, data: ExperienceFile, warnings: list[Notice]) -> Roles:
     left = {data.states[series.move[0]] for series in data.series}
-    return roles_of(given, data.states, left, warnings)
+    return roles_of(given, data.states, left, warnings, is_in_order=data.is_in_order)
 
 
 def roles_of(
@@ -83,8 +92,9 @@ def roles_of(
     warnings: list[Notice],
     *,
     is_one_end_death: bool = False,
+    is_in_order: bool = True,
 ) -> Roles:
-    """`left` are the states that have moves out."""
+    """`left` are the states that have moves out. In the user's own order, the first is healthy."""
     if given:
         return _completed(given, states, left, warnings)
-    return _assumed(states, left, warnings, is_one_end_death)
+    return _assumed(states, left, warnings, is_one_end_death, is_in_order)

@@ -54,6 +54,11 @@ class Column(NamedTuple):
     unwanted: str = ""
     rivals: tuple[str, ...] = ()
     may_lead: bool = False
+    measure: str = ""  # money, count, years, rate or date
+
+    @property
+    def adds(self) -> bool:
+        return self.measure in ("money", "count")
 
     def ranked(self) -> list[tuple[str, Rank]]:
         """Every heading that it knows, the least sure first."""
@@ -80,6 +85,7 @@ class Meaning(NamedTuple):
     vouched: bool = False  # whether the route or the user gave the whole heading this meaning
     stem: str = ""  # what `columns` would call it, if that is not the whole heading
     has_units: bool = False  # whether `said` is from the units setting
+    is_own: bool = False  # whether `columns` gave it only the name that it has anyway
 
 
 def admitted(
@@ -93,12 +99,13 @@ def admitted(
         return min((each.rank for each in alike), default=Rank.UNWANTED)
 
     settled = {each.name for each in found if each.rank == Rank.SETTING}
+    preferred = {each.name for each in found if each.rank == Rank.SETTING and not each.is_own}
 
     def counts(meaning: Meaning) -> bool:
         column = columns[meaning.name]
         if meaning.rank == Rank.SETTING:
             return True
-        if meaning.rank > lowest or settled & {column.name, *column.rivals}:
+        if meaning.rank > lowest or column.name in settled or preferred & {*column.rivals}:
             return False
         # A column for each sex says more than one for both, but a lone "M" or "Persons" does not.
         is_alone = all(x.facets == meaning.facets for x in found if x.name == column.name)

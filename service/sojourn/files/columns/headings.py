@@ -56,6 +56,11 @@ def _given(columns: Mapping[str, Column], options: FileOptions) -> dict[str, lis
             detail = f"Unknown column {quoted(key)}. {choices(key, columns)}"
             raise InputError(pointer_to("columns", key), detail, "unknown_value")
         given[key] = [value] if isinstance(value, str) else value
+    for key, headings in options.add.items():
+        if key in given or key not in (adding := [x for x in columns if columns[x].adds]):
+            detail = f"{quoted(key)} is in columns too, or cannot be added. {choices(key, adding)}"
+            raise InputError(pointer_to("add", key), detail, "conflict")
+        given[key] = headings
     return given
 
 
@@ -122,7 +127,8 @@ class Matcher:
         column, text = self.columns[name], heading[:_LONGEST]
         bare = self.facets_of(without_brackets(text)[0].strip()) if column.bare else None
         said = as_period(take(text)[0], text, column.qualifiers)
-        return Meaning(name, Rank.SETTING, said, *(bare or ({}, "")), vouched=True)
+        is_own = text.strip() in column.also.split("|")
+        return Meaning(name, Rank.SETTING, said, *(bare or ({}, "")), vouched=True, is_own=is_own)
 
     def _exact(self, text: str) -> Meaning | None:
         if (found := self._names.get(plain(text))) is None:
@@ -221,10 +227,11 @@ class Matcher:
     def _only(self, text: str) -> Meaning | None:
         """A facet with no name, and perhaps a unit."""
         outside, note = without_brackets(text)
+        around, outside = take(outside, UNITS) if self._bare and "%" in outside else ({}, outside)
         if self._bare is None or (facets := self.facets_of(outside.strip())) is None:
             return None
         said, unknown = read_note(note)
-        return Meaning(self._bare, Rank.QUALIFIED, said, *facets, unknown)
+        return Meaning(self._bare, Rank.QUALIFIED, around | said, *facets, unknown)
 
 
 def _halves(text: str) -> Iterator[tuple[str, str]]:

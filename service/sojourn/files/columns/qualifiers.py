@@ -6,8 +6,8 @@ from functools import cache
 from typing import NamedTuple
 
 from sojourn.common.errors import InputError, choices, quoted
+from sojourn.files.columns import vocabulary as units
 from sojourn.files.columns.evidence import Column
-from sojourn.files.columns.vocabulary import units
 
 # Any column may be in these units, since the reader deals with them itself.
 UNITS = ("scale", "currency", "date_order")

@@ -3,6 +3,7 @@
 import datetime as dt
 import io
 from collections.abc import Callable, Iterator
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +12,7 @@ import polars as pl
 
 from sojourn.common.errors import InputError
 from sojourn.files.formats.pages import Page, batch_rows
+from sojourn.files.layout.header import SEARCHED_ROWS
 from sojourn.files.source import File, Frame, Upload
 
 
@@ -89,8 +91,8 @@ def _page(frame: Frame) -> Page:
     except pl.exceptions.PolarsError as error:
         raise _unreadable(error) from None
 
-    def below(_row: int, _width: int) -> Iterator[pl.DataFrame]:
-        size = batch_rows(len(headings))
+    def below(_row: int, _width: int, size: int = 0) -> Iterator[pl.DataFrame]:
+        size = size or batch_rows(len(headings))
         for start in range(0, rows, size):
             try:
                 cells = {str(at): _text(each) for at, each in enumerate(columns(start, size))}
@@ -99,7 +101,10 @@ def _page(frame: Frame) -> Page:
             yield pl.DataFrame(cells).with_columns(pl.lit("").alias(str(len(cells))))
 
     numeric = frozenset(at for at, each in enumerate(first) if each.dtype.is_numeric())
-    return Page([headings], below, lambda: rows + 1, ",", numeric=numeric)
+    opening = [
+        row for x in islice(below(0, 0, SEARCHED_ROWS - 1), 1) for row in x.fill_null("").rows()
+    ]
+    return Page([headings], below, lambda: rows + 1, ",", numeric=numeric, opening=opening)
 
 
 def read_frame(frame: Frame) -> Page:

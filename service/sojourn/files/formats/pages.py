@@ -29,6 +29,7 @@ class Page(NamedTuple):
     merged: Mapping[int, int] = {}  # by column, the last row filled from a merged cell above
     from_1904: bool = False  # whether days are counted from 1904
     has_spaces: bool = True  # False spares a large file the trimming of every cell
+    opening: Sequence[Sequence[str]] = ()  # a frame's first rows, in which no heading is sought
 
     @property
     def rows(self) -> int:

@@ -18,12 +18,13 @@ Merge = Sequence[int]  # first row, last row and first column, from 0
 ERRORS = ["#N/A", "#REF!", "#VALUE!", "#DIV/0!", "#NAME?", "#NUM!", "#NULL!", "#SPILL!", "#CALC!"]
 UNCALCULATED = "#UNCALCULATED!"  # stands for a formula with no saved value
 _PADDED = re.compile(r"0{2,}")
-_PERCENT = re.compile(r"[0#?] ?%")
+_ESCAPE = re.compile(r"_x(00[0-9A-F]{2})_")  # as a workbook holds a carriage return
+_PERCENT = re.compile(r"[0#?](?:[ \u00a0\u202f]|[\\_].|\"\s*\")*%")
 
 
 def shown(value: Any, number_format: str = "") -> str:
     if value is None or isinstance(value, str):
-        return value or ""
+        return _ESCAPE.sub(lambda found: chr(int(found[1], 16)), value or "")
     if isinstance(value, dt.datetime):
         return value.date().isoformat()
     if isinstance(value, bool) or not isinstance(value, int | float):

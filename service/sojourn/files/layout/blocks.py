@@ -31,9 +31,9 @@ def _panels(named: list[Heading]) -> list[list[Heading]]:
 def _in_same_case(headings: list[Heading], spellings: list[str]) -> list[Heading]:
     """Those spelt as one of `spellings`, so that lx is told from Lx."""
     wanted = {re.sub(r"\W", "", each) for each in spellings}
-    if len({plain(each.text) for each in headings}) > 1:
-        return headings
     symbols = {each for each in wanted if 0 < len(each) < 4}
+    if len({plain(each.text) for each in headings}) > 1:  # the fuller symbol, as lx beside L
+        return [each for each in headings if len(each.text) > 1 and each.text in symbols]
     return [x for x in headings if symbols & {re.sub(r"\W", "", word) for word in x.text.split()}]
 
 
@@ -41,7 +41,7 @@ def _choose(headings: Sequence[Heading], matcher: Matcher) -> dict[str, Heading]
     chosen: dict[str, Heading] = {}
     for name in dict.fromkeys(each.meaning.name for each in headings):
         column, rivals = matcher.columns[name], [x for x in headings if x.meaning.name == name]
-        if column.several:
+        if column.several or name in matcher.options.add:
             rivals.sort(key=lambda each: each.meaning.rank)
             chosen |= {f"{name}#{at}" if at > 1 else name: x for at, x in enumerate(rivals, 1)}
             continue
@@ -52,12 +52,12 @@ def _choose(headings: Sequence[Heading], matcher: Matcher) -> dict[str, Heading]
             spellings = given or [word for word, _ in column.ranked()]
             best = [x for x in best if x.stem in given] or _in_same_case(best, spellings)
         if len(best) != 1:
-            raise _either(name, rivals)
+            raise _either(name, rivals, adds=column.adds)
         chosen[name] = best[0]
     return chosen
 
 
-def _either(name: str, rivals: list[Heading]) -> InputError:
+def _either(name: str, rivals: list[Heading], *, adds: bool) -> InputError:
     texts = [each.text for each in rivals]
     alike = len(set(map(plain, texts))) < len(texts)
     options = [letter(each.place) for each in rivals] if alike else texts
@@ -67,7 +67,7 @@ def _either(name: str, rivals: list[Heading]) -> InputError:
     return InputError(
         pointer_to("columns", name),
         f"{both} could each be {name}. Say which with this setting{', by its letter' * alike}, "
-        "or rename one.",
+        f"{'add them (the add setting), ' * adds}or rename one.",
         "ambiguous",
         Suggestion(setting="columns", key=name, options=options),
     )

@@ -1,20 +1,18 @@
-"""What is in a file's headings that could change the answer, and was not used."""
+"""Headings and titles that were read, but could mean something else."""
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 
 from sojourn.common.errors import InputError, quoted
 from sojourn.common.models import Suggestion
 from sojourn.common.schema import Notice
 from sojourn.files.columns.evidence import Rank
-from sojourn.files.columns.headings import Matcher, letter
+from sojourn.files.columns.headings import Matcher
 from sojourn.files.columns.qualifiers import AS_WRITTEN, scale_named, take
-from sojourn.files.columns.vocabulary.units import SHORT_SCALES, TELLING, TELLING_OF
+from sojourn.files.columns.vocabulary import SHORT_SCALES
 from sojourn.files.layout.header import Heading
 from sojourn.files.layout.parts import Part
-from sojourn.files.layout.selection import Condition
 
-_TELLING = re.compile(rf"(?<![a-z])(?:{TELLING})(?![a-z])", re.I)
 _USUAL = {"period": "annual", "age": "last", "exposure": "central", "rate": "q"}
 
 
@@ -35,29 +33,6 @@ def check_alike(headings: Mapping[str, list[Heading]]) -> None:
                     "different units. Convert one, and head them alike.",
                     "conflict",
                 )
-
-
-def unused_in(part: Part, at: int, conditions: Sequence[Condition]) -> dict[int, str]:
-    """By place, the headings that neither a column nor `where` reads."""
-    used = {each.places[at] for each in conditions}
-    used |= {x.place for block in part.blocks for x in block.headings.values()}
-    return {place: x for place, x in enumerate(part.header.cells) if x and place not in used}
-
-
-def _could_matter(heading: str, matcher: Matcher, names: set[str]) -> bool:
-    """Whether it has a telling word, or is a column's name with a qualifier, as "Last premium"."""
-    meaning = matcher.meaning(heading)
-    if meaning and meaning.rank >= Rank.DOUBTFUL:
-        return meaning.name not in names
-    words = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", heading[:200])
-    if matcher.options.rows_are_lives and _TELLING.search(words):
-        return True
-    lacking = (each for name, each in TELLING_OF.items() if name in set(matcher.columns) - names)
-    if any(re.search(rf"(?i)(?<![a-z])(?:{each})(?![a-z])", words) for each in lacking):
-        return True
-    said, rest = take(heading[:200], ("period", "age", "exposure"))
-    is_named = meaning is not None and not take(heading[:200], ("rate",))[0]
-    return is_named or (bool(said) and matcher.knows(rest))
 
 
 def about_heading(heading: Heading) -> Iterator[Notice]:
@@ -103,29 +78,3 @@ def about_titles(part: Part, matcher: Matcher) -> Iterator[Notice]:
                             setting="units", key=name, options=[word, AS_WRITTEN]
                         ),
                     )
-
-
-def about_headings(
-    parts: Sequence[Part], conditions: Sequence[Condition], matcher: Matcher
-) -> list[Notice]:
-    warnings = [notice for part in parts for notice in about_titles(part, matcher)][:10]
-    unused: dict[str, None] = {}
-    for at, part in enumerate(parts):
-        cells = unused_in(part, at, conditions).items()
-        unused |= dict.fromkeys(
-            cell for place, cell in cells if not matcher.ignores(cell, letter(place))
-        )
-    names = {name for part in parts for name in part.header.names}
-    if unused:
-        listed = ", ".join(map(quoted, list(unused)[:30]))
-        detail = f"These columns play no part in the results: {listed}."
-        advice = Suggestion(setting="ignore", options=[each[:200] for each in list(unused)[:30]])
-        warnings.append(Notice(code="unused_columns", detail=detail, suggestion=advice))
-    for heading in [each for each in unused if _could_matter(each, matcher, names)][:10]:
-        detail = (
-            f"{quoted(heading)} was not used, and could change the answer. Say what it holds (the "
-            "columns setting), keep only some of its rows (where), or pass over it (ignore)."
-        )
-        advice = Suggestion(setting="ignore", options=[heading[:200]])
-        warnings.append(Notice(code="column_not_used", detail=detail, suggestion=advice))
-    return warnings

@@ -10,11 +10,13 @@ from sojourn.common.models import Suggestion
 from sojourn.files.columns.evidence import Column, Meaning, Rank, admitted
 from sojourn.files.columns.headings import Matcher, letter, place_of, plain
 from sojourn.files.columns.qualifiers import read_note, said_by
-from sojourn.files.columns.vocabulary.units import PLAIN_UNITS
+from sojourn.files.columns.vocabulary import PLAIN_UNITS
+from sojourn.files.values.dates import read_date
 
 SEARCHED_ROWS = 60
 
 _FIGURE = re.compile(r"[-+(<]?\d[\d\s.,/:+)%-]*(e-?\d+%?)?")
+_FIGURE_ALONE = re.compile(r"\d+([.,]\d+)?$")
 _FACET_ROWS = 3  # how far above the headings a row of facets may be
 
 Row = Sequence[str]
@@ -39,6 +41,7 @@ class Header(NamedTuple):
     lines: list[list[str]]  # the rows of headings as they stand, the lowest last
     titles: list[str]
     unheaded: tuple[int, ...] = ()  # the places of columns with cells, but no heading
+    opening: Sequence[Row] = ()  # the first rows of data
 
     @property
     def names(self) -> set[str]:
@@ -60,21 +63,44 @@ class Header(NamedTuple):
         used = {each.place for each in self.named}
         return [cell for place, cell in enumerate(self.cells) if cell and place not in used]
 
-    def offer(self, name: str) -> Suggestion | None:
-        """The headings that a missing column could be."""
-        free = [*self.unnamed(), *map(letter, self.unheaded)][:60]
-        return Suggestion(setting="columns", key=name, options=free) if free else None
+    def key(self, place: int) -> str:
+        """What settings call a column: its heading, if that tells it from the others."""
+        cell = "".join(self.cells[place : place + 1])
+        is_alone = plain(cell) and sum(plain(each) == plain(cell) for each in self.cells) == 1
+        return cell if is_alone and len(cell) <= 200 else letter(place)
+
+    def below(self, place: int) -> list[str]:
+        return [row[place] for row in self.opening if any(row[place : place + 1])]
+
+    def is_ignored(self, place: int, matcher: Matcher) -> bool:
+        return matcher.ignores("".join(self.cells[place : place + 1]), self.lettered(place))
+
+    def offer(self, column: Column) -> Suggestion | None:
+        """The unread columns whose values would suit one that is missing."""
+        places = {*self.unheaded, *(at for at, cell in enumerate(self.cells) if cell)}
+        free = sorted(places - {each.place for each in self.named})
+        keys = [self.key(at) for at in free if _could_hold(column.measure, self.below(at)[:5])]
+        return Suggestion(setting="columns", key=column.name, options=keys[:60]) if keys else None
+
+
+def _could_hold(measure: str, cells: list[str]) -> bool:
+    dates = [cell for cell in cells if any(read_date(cell, 1930)[:2])]
+    if not measure or measure == "date":
+        return not measure or bool(dates)
+    figure = r"\D*(\d{1,3}([.,]\d+(e-?\d+)?)?(\D|$))" if measure == "years" else r".*\d"
+    return any(re.match(figure, x) and (x not in dates or _FIGURE_ALONE.match(x)) for x in cells)
 
 
 def missing_column(wanted: Sequence[Column], header: Header) -> InputError:
     names, first = " or ".join(column.name for column in wanted), wanted[0]
+    advice = next(filter(None, map(header.offer, wanted)), None)
     return InputError(
         "/file",
         f"No column holds {names}. {first.hint}{' ' * bool(first.hint)}Add one, or say which of "
-        f"your headings is {first.name} (the columns setting). "
+        f"your headings is {advice.key if advice else first.name} (the columns setting). "
         f"The headings found are: {header.listed}.",
         "missing_column",
-        header.offer(first.name),
+        advice,
     )
 
 
@@ -247,10 +273,19 @@ class _Finder:
             best = self._with_facets_above(best)
         best = self._with_letters(self._without_echo(best))
         best = self._weighed(self._with_unheaded(best))
-        if best.row + 1 in self._unit_rows:
+        if best.row + 1 in self._unit_rows or self._is_echoed(best):
             best = best._replace(row=best.row + 1)
         above = [row for row in self._rows[: max(best.row, 0)] if any(row)]
-        return best._replace(titles=[" ".join(filter(None, row))[:500] for row in above])
+        return best._replace(
+            titles=[" ".join(filter(None, row))[:500] for row in above],
+            opening=[row for row in self._rows[best.row + 1 :] if sum(map(bool, row)) > 1],
+        )
+
+    def _is_echoed(self, header: Header) -> bool:
+        """Whether the next row only gives the headings again, perhaps spelt a little otherwise."""
+        row = next(iter(self._rows[header.row + 1 :]), [])
+        same = sum(bool(a) and a == b for a, b in zip(row, header.cells, strict=False))
+        return same > 1 and not self._has_figures(row) and row != header.cells
 
     def _without_echo(self, header: Header) -> Header:
         """A wide table may repeat its first column at its right edge."""
@@ -309,8 +344,7 @@ class _Finder:
         named = [
             each
             for each in header.named
-            if each.meaning.rank == Rank.SETTING
-            or not matcher.ignores(each.text, header.lettered(each.place))
+            if each.meaning.rank == Rank.SETTING or not header.is_ignored(each.place, matcher)
         ]
         meanings = [each.meaning for each in named]
         kept = []

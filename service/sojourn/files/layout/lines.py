@@ -1,6 +1,7 @@
 """Telling a page's rows of data from its blank rows, totals, repeated headings and notes."""
 
 import re
+from collections.abc import Iterable
 
 import numpy as np
 import polars as pl
@@ -8,7 +9,7 @@ import polars as pl
 from sojourn.common.errors import InputError, quoted
 from sojourn.common.schema import Notice
 from sojourn.files.columns.headings import Matcher, letter
-from sojourn.files.columns.vocabulary.units import FOOTNOTE, TOTAL
+from sojourn.files.columns.vocabulary import FOOTNOTE, TOTAL
 from sojourn.files.layout.parts import Part
 from sojourn.markov.arrays import Indices, Mask
 
@@ -38,7 +39,6 @@ class Sifter:
         self._used = sorted({x.place for block in part.blocks for x in block.headings.values()})
         self._skipped: list[int] = []
         self._notes: list[str] = []
-        self._unheaded: set[int] = set()
 
     def data(self, cells: pl.DataFrame, rows: Indices) -> Mask:
         """Which rows hold data."""
@@ -48,9 +48,7 @@ class Sifter:
         for row in np.flatnonzero(noted)[: max(5 - len(self._notes), 0)].tolist():
             self._notes.append(f"row {rows[row]}, {quoted(' '.join(filter(None, cells.row(row))))}")
         self._skipped = [*self._skipped, *rows[skipped][: _LISTED + 1].tolist()][: _LISTED + 1]
-        keep = ~(skipped | blank | noted)
-        self._look_for_unheaded(cells, keep)
-        return np.asarray(keep)
+        return np.asarray(~(skipped | blank | noted))
 
     def _totals_and_notes(self, cells: pl.DataFrame, blank: Mask) -> tuple[Mask, Mask]:
         used, first, opening = [pl.col(str(at)) for at in self._used], _first(cells), pl.col("0")
@@ -99,16 +97,7 @@ class Sifter:
                 )
         return again
 
-    def _look_for_unheaded(self, cells: pl.DataFrame, keep: Mask) -> None:
-        headings = [*self._part.header.cells, ""]
-        # In text, a row that runs past the last heading is rejected instead.
-        spills = self._part.page.delimiter and not _has_flags(self._part)
-        end = last_heading(self._part) if spills else len(headings)
-        for place in range(end):
-            if not headings[place] and ((cells[:, place] != "").to_numpy() & keep).any():
-                self._unheaded.add(place)
-
-    def warnings(self, matcher: Matcher) -> list[Notice]:
+    def warnings(self) -> list[Notice]:
         details = {}
         if self._skipped:
             listed = ", ".join(map(str, self._skipped[:_LISTED])) + ", …" * (
@@ -119,15 +108,6 @@ class Sifter:
             )
         if self._notes:
             details["notes_skipped"] = f"Read as notes, not as data: {'; '.join(self._notes)}"
-        width = len(self._part.header.cells)
-        if letters := [
-            letter(place) + " or beyond" * (place == width)
-            for place in sorted(self._unheaded)
-            if letter(place) not in matcher.options.ignore
-        ]:
-            details["unheaded_columns"] = (
-                f"Cells with no heading above them were not read: column {', '.join(letters[:30])}"
-            )
         return [Notice(code=code, detail=f"{text}{self._where}.") for code, text in details.items()]
 
 
@@ -145,6 +125,14 @@ def _has_flags(part: Part) -> bool:
         and all(re.fullmatch(_FLAG, cell) for cell in extra)
         and all(len(row) > last and re.fullmatch(r" *\d[\d.,]* *", row[last]) for row in rows)
     )
+
+
+def unread_places(part: Part, filters: Iterable[int | None]) -> list[int]:
+    """In text, a row that runs past the last heading is rejected instead."""
+    spills = part.page.delimiter and not _has_flags(part)
+    read = {x.place for block in part.blocks for x in block.headings.values()} | set(filters)
+    end = last_heading(part) if spills else len(part.header.cells)
+    return [place for place in range(end + 1) if place not in read]
 
 
 def spilt(part: Part, matcher: Matcher) -> pl.Expr:

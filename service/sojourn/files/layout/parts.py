@@ -7,7 +7,8 @@ from typing import NamedTuple
 from sojourn.common.errors import InputError, choices, pointer_to, quoted
 from sojourn.common.models import Suggestion
 from sojourn.common.schema import Notice
-from sojourn.files.columns.headings import Matcher
+from sojourn.files.accounts.columns import in_hand
+from sojourn.files.columns.headings import Matcher, letter, plain
 from sojourn.files.formats.pages import Page
 from sojourn.files.layout.blocks import Block, blocks_of
 from sojourn.files.layout.header import Header, find_header, missing_column
@@ -20,7 +21,8 @@ class Part(NamedTuple):
     header: Header
     blocks: list[Block]
     facets: dict[str, str]
-    is_chosen: bool = False  # from among other sheets
+    all_sheets: list[str]
+    settled_sheets: list[str]  # those read, or left with no doubt
 
 
 class _Found(NamedTuple):
@@ -35,6 +37,7 @@ class _Found(NamedTuple):
 
 def _look(page: Page, matcher: Matcher) -> _Found:
     header = find_header(page.top, matcher)
+    header = header._replace(opening=page.opening or header.opening)
     facets: dict[str, str] = {}
     if matcher.facets:
         for line in (*header.titles, page.name or ""):
@@ -121,13 +124,19 @@ def _within(found: _Found, name: str, matcher: Matcher) -> bool:
 
 def _check(chosen: list[_Found], matcher: Matcher, others: list[_Found]) -> None:
     for name, (heading, *_) in matcher.given.items():
-        if not any(name in each.header.names or _within(each, name, matcher) for each in chosen):
-            header = chosen[0].header
+        header, added = chosen[0].header, matcher.options.add.get(name, ())
+        stems = {
+            plain(x) for each in header.named for x in (each.stem, each.text, letter(each.place))
+        }
+        lost = [each for each in added if plain(each) not in stems]
+        if lost or not any(name in x.header.names or _within(x, name, matcher) for x in chosen):
+            heading = lost[0] if lost else heading
             detail = (
                 f"The file has no heading {quoted(heading)}. Its headings are: {header.listed}."
             )
-            pointer = pointer_to("columns", name)
-            raise InputError(pointer, detail, "unknown_value", header.offer(name))
+            advice = None if added else header.offer(matcher.columns[name])
+            pointer = pointer_to("add" if added else "columns", name)
+            raise InputError(pointer, detail, "unknown_value", advice)
     for each in chosen:
         for column in matcher.columns.values():
             excused = column.name in each.facets or (column.default and len(chosen) > 1)
@@ -141,6 +150,34 @@ def _check(chosen: list[_Found], matcher: Matcher, others: list[_Found]) -> None
                     where = f" That is on the sheet {quoted(each.name)}; there is also {rest}."
                     error.errors = [fault._replace(detail=fault.detail + where)]
                 raise error
+
+
+def _holds_a_table(found: _Found) -> bool:
+    """And not only notes, or labels each with one figure."""
+    rows = [[cell for cell in row if cell] for row in found.header.opening]
+    figures = [sum(any(map(str.isdigit, cell)) for cell in row) for row in rows]
+    count = sum(x > 1 or (x and len(row) > 2) for x, row in zip(figures, rows, strict=True))
+    return count > 1 or bool(rows and found.header.score > 1)
+
+
+def _doubted(pages: Sequence[Page], chosen: list[_Found], matcher: Matcher) -> list[str]:
+    """Unread sheets with a table, unless the user has just chosen, or chose knowing of them."""
+    options, read = matcher.options, [each.name for each in chosen]
+    if (options.sheet is not None or options.sheets) and not options.strict:
+        return []
+    known = {*read, *options.sheets_seen, *options.ignore}
+    new = [_look(page, matcher) for page in pages if (page.name or "") not in known]
+    rivals = [each.name for each in new if _suffices(each, matcher)]
+    if rivals and set(read) <= set(options.sheets_seen):
+        raise InputError(
+            "/sheet",
+            f"The saved reading is of {quoted(read[0])}, but the file now also has "
+            f"{', '.join(map(quoted, rivals[:10]))}. Name the sheet to read, or pass over the new "
+            "one (the ignore setting).",
+            "ambiguous",
+            Suggestion(setting="sheets" if options.sheets else "sheet", options=rivals),
+        )
+    return [each.name for each in new if _holds_a_table(each)]
 
 
 def parts_of(pages: Sequence[Page], matcher: Matcher, notices: list[Notice]) -> list[Part]:
@@ -160,13 +197,25 @@ def parts_of(pages: Sequence[Page], matcher: Matcher, notices: list[Notice]) -> 
         found = found or [_look(page, matcher) for page in pages]
         chosen = _unprompted(found, matcher)
         others = [x for x in found if x.header.cells and all(x is not each for each in chosen)]
+    names = [page.name for page in pages if page.name is not None]
+    in_hand.set((chosen[0].header, matcher, names))
+    doubted = _doubted(pages, chosen, matcher)
     _check(chosen, matcher, others)
+    for name in doubted[:10]:
+        detail = (
+            f"The sheet {quoted(name)} holds a table, but was not read. Read it (the sheets "
+            "setting), or pass over it (ignore)."
+        )
+        advice = Suggestion(setting="ignore", options=[name])
+        notices.append(Notice(code="sheet_not_used", detail=detail, suggestion=advice))
     if others:
         read, passed = (", ".join(quoted(x.name) for x in each[:10]) for each in (chosen, others))
         were = f"sheets {read} were" if len(chosen) > 1 else f"sheet {read} was"
         notices.append(Notice(code="sheets_ignored", detail=f"Only the {were} read, not {passed}."))
+    settled = [each for each in names if each not in doubted]
     parts = [
-        Part(x.page, x.header, blocks_of(x.header, matcher), x.facets, bool(others)) for x in chosen
+        Part(x.page, x.header, blocks_of(x.header, matcher), x.facets, names, settled)
+        for x in chosen
     ]
     for part in parts:
         kept = {name for block in part.blocks for name in (*block.headings, *block.facets)}

@@ -9,6 +9,7 @@ import polars as pl
 
 from sojourn.common.errors import InputError, choices, pointer_to, quoted
 from sojourn.common.schema import Notice
+from sojourn.files.accounts.columns import Survey
 from sojourn.files.columns.evidence import Column
 from sojourn.files.columns.headings import Matcher, plain
 from sojourn.files.formats.opening import pages_of
@@ -18,7 +19,7 @@ from sojourn.files.layout import doubts
 from sojourn.files.layout.blocks import Block
 from sojourn.files.layout.flow import LARGE, gathered, read_ahead
 from sojourn.files.layout.header import Heading
-from sojourn.files.layout.lines import Sifter, sections, spilt, trimmed
+from sojourn.files.layout.lines import Sifter, sections, spilt, trimmed, unread_places
 from sojourn.files.layout.parts import Part, parts_of
 from sojourn.files.layout.selection import Condition
 from sojourn.files.options import FileOptions
@@ -63,6 +64,8 @@ class Reader:
                     self.headings[name].append(heading)
         doubts.check_alike(self.headings)
         self._sifters: list[Sifter] = []
+        self.surveys = [Survey([]) for _ in self.parts]
+        self.read = self.passed_over = 0  # rows of data so far, and those that a filter left
         self._empty: list[str] = []
         self._held: dict[int, pl.DataFrame] = {}
         self._labelled = self._facets_of_sections()
@@ -104,6 +107,9 @@ class Reader:
         strange = [("values", key) for key in options.values if plain(key) not in known]
         strange += [
             ("units", key) for key in options.units if key not in (*texts, *self.matcher.columns)
+        ]
+        strange += [
+            ("defaults", key) for key in options.defaults if key not in self.matcher.columns
         ]
         for setting, key in strange:
             detail = f"Unknown column {quoted(key)}. {choices(key, self.matcher.columns)}"
@@ -153,15 +159,19 @@ class Reader:
 
     def _long(self, *, in_one: bool) -> Iterator[pl.DataFrame]:
         self._sifters, self._empty, found = [], [], False
+        self.read = self.passed_over = 0
         for at, part in enumerate(self.parts):
             sifter = Sifter(part, f" on the sheet {quoted(part.page.name)}" * (len(self.parts) > 1))
             self._sifters.append(sifter)
+            self.surveys[at] = Survey(unread_places(part, (x.places[at] for x in self.conditions)))
             first_row = part.header.row + 2
             for cells in self._pieces(at, in_one=in_one):
                 long = self._stacked(at, cells, first_row, sifter)
                 first_row += len(cells)
                 if self.conditions:
+                    self.passed_over += len(long)
                     long = long.filter(*(each.holds(long) for each in self.conditions))
+                    self.passed_over -= len(long)
                 if len(long):
                     if part.page.delimiter is None:
                         self._check_calculated(long)
@@ -192,6 +202,8 @@ class Reader:
         spills = spilt(part, self.matcher).alias(SPILT)
         cells = cells.with_columns(pl.Series(ROW, rows), spills, **facets)
         cells = cells if keep.all() else cells.filter(keep)
+        self.surveys[at].look_at(cells)
+        self.read += len(cells)
         first = sum(len(each.blocks) for each in self.parts[:at])
         if len(part.blocks) == 1:
             return self._block(at, cells, part.blocks[0], first)
@@ -226,9 +238,12 @@ class Reader:
         """About the file's form, once it has been read to the end."""
         warnings = [
             *self.opening,
-            *(x for each in self._sifters for x in each.warnings(self.matcher)),
+            *(x for each in self._sifters for x in each.warnings()),
         ]
         if self._empty:
             detail = f"These columns are empty: {', '.join(map(quoted, self._empty[:30]))}."
             warnings.append(Notice(code="empty_columns", detail=detail))
-        return warnings + doubts.about_headings(self.parts, self.conditions, self.matcher)
+        return (
+            warnings
+            + [x for part in self.parts for x in doubts.about_titles(part, self.matcher)][:10]
+        )

@@ -9,6 +9,8 @@ from sojourn.common.models import Suggestion
 from sojourn.files.columns.headings import Matcher, place_of, plain
 from sojourn.files.layout.parts import Part
 
+_MOST_NAMED = 200
+
 
 def _folded(text: pl.Series) -> pl.Series:
     """So that 2015 is 2015.0, and Male is MALE."""
@@ -26,6 +28,7 @@ class Condition:
         self.key, self.wanted = key, matcher.options.where[key]
         self._seen: list[str] = []
         self._matched = False
+        self.passed_over: list[str] = []
         meaning = matcher.meaning(key)
         name = key if key in names else meaning.name if meaning and not meaning.facets else None
         self.places = [self._place(part, key, matcher) for part in parts]
@@ -61,6 +64,8 @@ class Condition:
         if facet := self._facet:
             words = set(map(facet, self.wanted)) - {None}
             good |= pl.Series([facet(value) in words for value in values], dtype=pl.Boolean)
+        others = (each[:200] for each in values.filter(~good).head(_MOST_NAMED))
+        self.passed_over = list(dict.fromkeys([*self.passed_over, *others]))[:_MOST_NAMED]
         self._matched |= good.any()
         return cells[self.column].is_in(values.filter(good).to_list())
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import polars as pl
 
-from sojourn.files.columns.vocabulary.units import SWAHILI_MONTHS
+from sojourn.files.columns.vocabulary import SWAHILI_MONTHS
 
 _NAMES = "january february march april may june july august september october november december"
 _MONTHS = {

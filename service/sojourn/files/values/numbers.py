@@ -70,7 +70,7 @@ def read_numbers(text: pl.Series, kind: Kind) -> Readings:
     tidy = cell.str.replace_all(r"[\u00a0\u202f\u2009]", " ").str.replace(r"^[−–]", "-")
     tidy = tidy.str.strip_prefix("'")
     if kind == "money":
-        tidy = tidy.str.replace_all(_MONEY, "${1}${2}")
+        tidy = tidy.str.replace("(?i)^nil$", "0").str.replace_all(_MONEY, "${1}${2}")
     if kind in ("money", "count"):
         tidy = tidy.str.replace(r"^[-—]$", "0")
     if kind == "years":

@@ -11,6 +11,7 @@ from sojourn.common.errors import Code, quoted
 from sojourn.common.models import Suggestion
 from sojourn.common.schema import Notice
 from sojourn.files import findings
+from sojourn.files.accounts.account import Account
 from sojourn.files.columns.evidence import Column, Rank
 from sojourn.files.columns.headings import letter
 from sojourn.files.columns.qualifiers import AS_WRITTEN, telling
@@ -21,7 +22,6 @@ from sojourn.files.layout.lines import last_heading
 from sojourn.files.layout.reader import AS_FLOATS, BLOCK, ROW, SPILT, Batch, Reader
 from sojourn.files.options import FileOptions, ReadAs, Rejection
 from sojourn.files.source import Source
-from sojourn.files.values.account import Account
 from sojourn.markov.arrays import Indices, Mask
 
 Reason = str | Callable[[int], str]  # a callable gets the row's position
@@ -72,6 +72,7 @@ class Rows:
             n for n, each in self._headings.items() if each.place in first.page.numeric
         }
         self.ok: Mask = np.ones(len(self.rows), dtype=bool)
+        self.left: Mask = np.zeros(len(self.rows), dtype=bool)  # rejected as no longer in force
         self.notes: list[Note] = []
         self._faults: list[_Rejected] = []
         self._worded: dict[tuple[int | None, int], pl.DataFrame] = {}
@@ -133,9 +134,31 @@ class Rows:
         """Say in `read_as` what was made of a column."""
         self.account.remarks[name] = text
 
-    def pass_over(self, name: str) -> None:
-        """Say in `read_as` that a column was recognised, but not used."""
-        self.account.unused.add(name)
+    def pass_over(self, name: str, why: str | None) -> None:
+        """A column that was recognised, but not used. With no reason, it could change nothing."""
+        if name in self._headings:
+            self.account.unused[name] = why
+
+    def assume(self, rows: Mask, name: str, code: str, detail: str) -> None:
+        """Some rows take a default for `name`. That is serious until the user says it is meant."""
+        is_meant = name in self._options.defaults
+        advice = None if is_meant else Suggestion(setting="defaults", options=[name])
+        self.warn_of(
+            rows, code, detail + ". If so, confirm it with defaults" * (not is_meant), advice
+        )
+        self.notes[-1] = self.notes[-1]._replace(severity="note" if is_meant else "serious")
+
+    def offer(self, *names: str) -> Suggestion | None:
+        """The unread columns that could be the first of these that any could be."""
+        columns = (self.reader.matcher.columns[name] for name in names if not self.has(name))
+        return next(filter(None, map(self._header.offer, columns)), None)
+
+    def telling_apart(self) -> Suggestion | None:
+        """For a file that holds several tables: a choice by the unread column that varies least."""
+        unread = [x for x in self.account.columns() if x.use != "read" and len(x.values) > 1]
+        if column := min(unread, key=lambda each: len(each.values), default=None):
+            return Suggestion(setting="where", key=column.key, options=column.values)
+        return None
 
     def rank(self, name: str) -> Rank:
         return self._headings[name].meaning.rank if name in self._headings else Rank.UNWANTED
@@ -171,7 +194,11 @@ class Rows:
 
     @property
     def read_as(self) -> ReadAs:
-        return self.account.read_as()
+        return self.account.read_as(**self.counts())
+
+    def counts(self) -> dict[str, int]:
+        used, left = int(self.ok.sum()), int(self.left.sum())
+        return {"used": used, "rejected": len(self) - used - left, "left": left}
 
     def require_any(self, *names: str) -> None:
         if not any(map(self.has, names)):
@@ -290,7 +317,7 @@ class Rows:
         headings = self.reader.headings.items()
         used = (x for name, each in headings if name not in self.account.unused for x in each)
         doubts = {notice.detail: notice for each in used for notice in about_heading(each)}
-        return self.reader.warnings() + list(doubts.values())[:20]
+        return [*self.reader.warnings(), *self.account.warnings(), *list(doubts.values())[:20]]
 
     def notices(self) -> list[Notice]:
         return self.warnings + findings.left_out(self.faults(), len(self))

@@ -47,6 +47,10 @@ class WordColumns(Rows):
         self._cells[name] = cells
         self._floats.pop(name, None)
 
+    def copy(self, name: str, to: str) -> None:
+        """A fault in the copy is then blamed on the heading that the file has."""
+        self._cells[to], self._headings[to] = self._cells[name], self._headings[name]
+
     def matches(self, name: str, words: Sequence[str]) -> Mask:
         values, index = numbered(self.text(name))
         wanted = set(map(plain, words))
@@ -113,7 +117,12 @@ class WordColumns(Rows):
         """What the `values` setting says of a column, which it may call by its heading."""
         names = {plain(name.partition("#")[0]), plain(self.heading(name))}
         given = self._options.values
-        return {word: to for key in given if plain(key) in names for word, to in given[key].items()}
+        keys = (
+            [self.heading(name)]
+            if self.heading(name) in given and self._options.given_for
+            else given
+        )
+        return {word: to for key in keys if plain(key) in names for word, to in given[key].items()}
 
     def _warn_of_words(
         self, name: str, rows: Mask, noun: str, mend: str, advice: Callable[[list[str]], Suggestion]

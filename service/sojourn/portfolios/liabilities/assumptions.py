@@ -30,7 +30,7 @@ class Assumptions(NamedTuple):
         if name == "expense_inflation":
             return self._replace(inflation=max(self.inflation * factor, -0.99))
         if name == "interest":
-            return self._replace(interest=_scaled(self.interest, factor))
+            return self._replace(interest=_scaled(self.interest, change))
         if name == "lapses" and lapsing:
             most = 1.0 if lapsing.at_year_end else _NEARLY_ALL
             lapsing = lapsing._replace(q=tuple(min(q * factor, most) for q in lapsing.q))
@@ -55,8 +55,13 @@ class Assumptions(NamedTuple):
         return found
 
 
-def _scaled(interest: Interest, factor: float) -> Interest:
+def _scaled(interest: Interest, change: float) -> Interest:
+    """A change of −10% lowers a negative rate too."""
+
+    def moved(rate: float) -> float:
+        return rate + change * abs(rate)
+
     if interest.spot:
-        points = [x.model_copy(update={"effective": x.effective * factor}) for x in interest.spot]
+        points = [x.model_copy(update={"effective": moved(x.effective)}) for x in interest.spot]
         return Interest.model_construct(spot=points)
-    return Interest.model_construct(effective=math.expm1(interest.discount().forces[0]) * factor)
+    return Interest.model_construct(effective=moved(math.expm1(interest.discount().forces[0])))

@@ -38,6 +38,8 @@ class BookProvision(Provision):
     """The whole book, without the rejected rows."""
 
     rejected: int = Field(description="How many rows are left out of these figures.")
+    left: int = Field(description="Those of them that are no longer in force.")
+    passed_over: int = Field(description="The rows that where did not keep.")
     by_product: dict[str, ProductProvision] = Field(description="By name, or else by type.")
 
 
@@ -75,11 +77,12 @@ class Count(Result):
 
 
 class Reconciliation(Result):
-    """Every row read is either valued or left out."""
+    """Every row is valued, left out or passed over."""
 
-    in_file: Count = Field(description="All the rows, after any where setting.")
+    in_file: Count = Field(description="All the rows.")
     valued: Count = Field(description="Those in the figures.")
     left_out: Count = Field(description="Those in rejected.")
+    passed_over: Count = Field(description="Those that where did not keep. Only rows are counted.")
 
 
 class Liabilities(Valuation, Sheeted):

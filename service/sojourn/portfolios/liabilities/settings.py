@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Discriminator, Field, Tag
 
-from sojourn.calibration.yield_curve import CurveSettings, read_curve
+from sojourn.calibration.yield_curve import CurveAsRead, CurveSettings, read_curve
 from sojourn.common.errors import FieldError, InputError, choices, pointer_to, quoted
 from sojourn.common.models import Model
 from sojourn.common.schema import AnyCase, Flag, Name, Notice, Number, fraction
@@ -55,7 +55,7 @@ def _pasted(interest: Any) -> Any:
     if not isinstance(interest, str):
         return interest
     try:
-        return read_curve(CurveSettings(), interest.encode(errors="replace")).interest
+        return CurveAsRead.of(read_curve(CurveSettings(), interest.encode(errors="replace")))
     except InputError as error:
         raise FieldError(
             f"In the yield curve: {error.errors[0].detail}", error.errors[0].code

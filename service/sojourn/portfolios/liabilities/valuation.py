@@ -10,6 +10,7 @@ import polars as pl
 from sojourn.bases.catalogue import Catalogue
 from sojourn.bases.ratings import doubts_about
 from sojourn.bases.structure import Structure
+from sojourn.calibration.yield_curve import curve_doubts
 from sojourn.common.errors import inside
 from sojourn.common.schema import Notice
 from sojourn.common.tabled import Tabled
@@ -19,7 +20,7 @@ from sojourn.markov.arrays import Floats
 from sojourn.policies.placement import with_lapses
 from sojourn.policies.products.loadings import Loadings
 from sojourn.policies.products.schedules import PER_YEAR
-from sojourn.portfolios.batches import BookRun, Progress, joined, listed
+from sojourn.portfolios.batches import BookRun, Progress, joined, listed, unvalued
 from sojourn.portfolios.book import Book
 from sojourn.portfolios.liabilities import results
 from sojourn.portfolios.liabilities.ledger import COLUMNS
@@ -28,6 +29,7 @@ from sojourn.portfolios.liabilities.settings import LiabilitySettings
 from sojourn.portfolios.liabilities.workbook import download
 from sojourn.portfolios.settings import AMOUNTS
 
+_MOST_BEYOND_THE_CURVE = 0.1  # of the benefits' value, long after its last term
 _MARGINS = (*MARGINS, "surrenders")
 
 
@@ -116,14 +118,14 @@ class _Sums:
             "by_margin": {x: self._of(x, products) for x in _MARGINS if getattr(margins, x)},
         }
 
-    def totals(self, rejected: int) -> results.BookProvision:
+    def totals(self, unvalued: dict[str, Any]) -> results.BookProvision:
         ways = {x: way for tally in self._tallies for x, way in tally.directions.items()}
         by_product = {
             name: results.ProductProvision(**self._provision([x]), mortality_direction=ways.get(x))
             for x, name in enumerate(self._names)
         }
         return results.BookProvision(
-            **self._provision(self._all), rejected=rejected, by_product=by_product
+            **self._provision(self._all), **unvalued, by_product=by_product
         )
 
     def cashflows(self) -> list[results.BookFlows]:
@@ -150,16 +152,37 @@ class _Sums:
             for place, scenario in enumerate(self._settings.scenarios)
         ]
 
-    def reconciliation(self) -> results.Reconciliation:
+    def reconciliation(self, passed_over: int) -> results.Reconciliation:
         def count(*parts: str) -> results.Count:
             names = "rows", "policies", *AMOUNTS
             return results.Count.model_validate(
                 {x: sum(self._of(f"{part} {x}", [-1]) for part in parts) for x in names}
             )
 
+        in_file = count("valued", "left_out")
+        in_file.rows += passed_over
         return results.Reconciliation(
-            in_file=count("valued", "left_out"), valued=count("valued"), left_out=count("left_out")
+            in_file=in_file,
+            valued=count("valued"),
+            left_out=count("left_out"),
+            passed_over=count().model_copy(update={"rows": passed_over}),
         )
+
+
+def _about_the_curve(settings: LiabilitySettings, flows: list[results.BookFlows]) -> list[Notice]:
+    if not (spot := settings.interest.spot):
+        return []
+    last, times = spot[-1].term, np.array([each.end for each in flows])
+    values = np.array([each.benefits for each in flows]) * settings.interest.discount()(times)
+    doubts = curve_doubts(settings.interest)
+    if values[times > last + max(5, last / 2)].sum() > _MOST_BEYOND_THE_CURVE * values.sum():
+        share = values[times > last].sum() / values.sum()
+        detail = (
+            f"The yield curve ends at {last:.3g} years, but {share:.0%} of the benefits' value "
+            "falls later, where its last rate was taken to hold. Add a rate for a longer term."
+        )
+        doubts.append(Notice(code="curve_too_short", detail=detail))
+    return doubts
 
 
 def provide_for(
@@ -176,15 +199,16 @@ def provide_for(
 
     parts, warnings, faults, read_as = run.through(file, work)
     sums = _Sums([each for _, each in parts], settings)
+    totals, cashflows = sums.totals(unvalued(read_as)), sums.cashflows()
     summary = results.Liabilities(
         basis=run.entry.stamp,
-        warnings=notices + warnings,
+        warnings=[*notices, *warnings, *_about_the_curve(settings, cashflows)],
         on=settings.on,
-        totals=sums.totals(len(faults)),
+        totals=totals,
         margins=settings.applied_margins(),
-        cashflows=sums.cashflows(),
+        cashflows=cashflows,
         scenarios=sums.scenarios(),
-        reconciliation=sums.reconciliation(),
+        reconciliation=sums.reconciliation(totals.passed_over),
         rejected=[],
         read_as=read_as,
     )

@@ -79,10 +79,9 @@ def doubt_amounts(table: Table, rules: Rules, everyone: People, valued: Mask) ->
             table.warn_of(blank, "balance_missing", detail)
             doubt_copies(name, needed)
         else:
-            unread = [each[:200] for each in table.reader.parts[0].header.unnamed()][:100]
             table.warn(
                 "balance_missing",
                 f"The benefit depends on {name}, but no column gives it, so it was taken as 0. "
                 "Add that column, or say which it is (the columns setting).",
-                Suggestion(setting="columns", key=name, options=unread),
+                table.offer(name),
             )

@@ -9,10 +9,10 @@ from pydantic import Field
 from sojourn.common.errors import InputError
 from sojourn.common.schema import Date, Flag, Name
 from sojourn.files.columns.evidence import Column
-from sojourn.files.columns.vocabulary.registers import DOUBTFUL, HEADINGS
 from sojourn.files.options import FileOptions
 from sojourn.files.table import DATE_OF_BIRTH, SEX
 from sojourn.schemes.people import BALANCES
+from sojourn.schemes.register.vocabulary import DOUBTFUL, HEADINGS
 
 
 class RosterOptions(FileOptions):
@@ -39,11 +39,18 @@ class RosterOptions(FileOptions):
 
 def _column(name: str, everyday: str = "", *, shared: bool = False, **more: Any) -> Column:
     aliases = everyday + "|" * bool(everyday) + HEADINGS[name]
-    return Column(name, aliases, shared=shared, doubtful=DOUBTFUL.get(name, ""), **more)
+    measure = "date" if name.startswith("date_") else "years" if name.startswith("age") else ""
+    measure = "money" if name in ("benefit", *BALANCES) else measure
+    return Column(
+        name, aliases, shared=shared, measure=measure, doubtful=DOUBTFUL.get(name, ""), **more
+    )
 
 
 def columns_for(
-    relationship: Callable[[str], str | None], balances: Collection[str]
+    relationship: Callable[[str], str | None],
+    balances: Collection[str],
+    *,
+    has_dependants: bool = True,
 ) -> list[Column]:
     """`relationship` knows the words that say whose a column is, as in "Spouse DOB".
 
@@ -57,7 +64,7 @@ def columns_for(
     )  # fmt: skip
     return [
         _column("member_id", required=True, shared=True),
-        _column("role", required=True, hint=hint, facet=relationship, default="member"),
+        _column("role", required=has_dependants, hint=hint, facet=relationship, default="member"),
         _column("name", bare=True),
         _column("member_name", several=True, shared=True),
         _column("dependant_name", several=True),

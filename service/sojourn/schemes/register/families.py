@@ -7,10 +7,10 @@ import numpy as np
 import polars as pl
 
 from sojourn.common.errors import InputError
-from sojourn.files.columns.vocabulary.registers import AS_ABOVE, ROLES
 from sojourn.files.table import NOTHING, Table, numbered
 from sojourn.markov.arrays import Indices, Mask
 from sojourn.schemes.register.cells import joined, sheets
+from sojourn.schemes.register.vocabulary import AS_ABOVE, ROLES
 
 _SUFFIXED = r"^(?:(.*\d.*?) ?[-/._ ] ?(\d{1,3}|[A-Z]\d{0,2})|(.*\d)([A-Z]))$"
 _FIRST_SUFFIX = ["0", "00", "000", "1", "01", "A"]

@@ -8,7 +8,6 @@ import polars as pl
 from sojourn.common.errors import InputError, quoted
 from sojourn.common.models import Suggestion
 from sojourn.files.columns.headings import plain
-from sojourn.files.columns.vocabulary.registers import COUNT, DEPENDANT, ROLES
 from sojourn.files.layout.header import missing_column
 from sojourn.files.layout.reader import Reader
 from sojourn.files.source import Source
@@ -19,6 +18,7 @@ from sojourn.schemes.register.columns import RosterOptions, columns_for
 from sojourn.schemes.register.leavers import plainly_gone
 from sojourn.schemes.register.relationships import role_words
 from sojourn.schemes.register.side_by_side import UNSTATED, Relatives
+from sojourn.schemes.register.vocabulary import COUNT, DEPENDANT, ROLES
 
 
 def open_register(file: Source, options: RosterOptions, rules: Rules) -> Table:
@@ -27,11 +27,15 @@ def open_register(file: Source, options: RosterOptions, rules: Rules) -> Table:
     # A relative for whom the scheme has no role still gets a row, to be rejected by name.
     words = {plain(word): word for word in (*everyday, *roles) if plain(word)}
     words |= dict.fromkeys(map(plain, DEPENDANT.split("|")), UNSTATED)
-    columns = columns_for(lambda text: words.get(plain(text)), rules.balances)
+    columns = columns_for(
+        lambda text: words.get(plain(text)), rules.balances, has_dependants=len(rules.names) > 1
+    )
     batch = Reader(file, columns, options, limited=True).whole()
     reader, relatives = batch.reader, Relatives(batch.cells, batch.reader, roles, rules.member)
     table = Table(batch._replace(cells=relatives.cells), columns, options)
     relatives.doubt(table)
+    if not table.has("role"):  # the scheme has only members
+        table.derive("role", pl.repeat(rules.names[rules.member], len(table), eager=True))
     if len(reader.parts) > 1 and not options.sheets:
         _check_sheets_differ(table)
     if "role" not in reader.headings:

@@ -7,11 +7,11 @@ import numpy as np
 
 from sojourn.common.errors import quoted
 from sojourn.files.columns.headings import plain
-from sojourn.files.columns.vocabulary.registers import BESIDE_GONE, GONE, NO, PRESENT, YES
 from sojourn.files.table import Table, numbered
 from sojourn.markov.arrays import Floats, Mask
 from sojourn.schemes.register.cells import joined, sheets
 from sojourn.schemes.register.columns import RosterOptions
+from sojourn.schemes.register.vocabulary import BESIDE_GONE, GONE, NO, PRESENT, YES
 
 _GONE = re.compile(rf"\b(?:{GONE})\b")
 _BESIDE = set(BESIDE_GONE.split("|"))
@@ -57,6 +57,7 @@ def leave_out_the_gone(table: Table, options: RosterOptions, ages: Floats, serve
     for name in (*table.each("date_of_death"), *table.each("date_left")):
         gone |= _left_by(table, name, options, ages, served, active)
     _doubt_notes(table)
+    table.left |= gone & ~table.ok
     return gone
 
 

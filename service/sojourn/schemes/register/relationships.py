@@ -6,11 +6,11 @@ import numpy as np
 
 from sojourn.common.errors import InputError, choices, pointer_to, quoted
 from sojourn.files.columns.headings import plain
-from sojourn.files.columns.vocabulary.registers import ROLES, SEXED, SEXES
 from sojourn.files.table import SEX_WORDS, Table, numbered
 from sojourn.markov.arrays import Indices
 from sojourn.schemes.people import Rules
 from sojourn.schemes.register.columns import RosterOptions
+from sojourn.schemes.register.vocabulary import ROLES, SEXED, SEXES
 
 _COUNT = re.compile(r"(?i)\d+(st|nd|rd|th)?|\b(first|second|third|fourth|wa (kwanza|pili|tatu))\b")
 

@@ -1,6 +1,5 @@
 """Reading a member register into families."""
 
-import re
 from collections.abc import Iterable
 
 import numpy as np
@@ -78,17 +77,8 @@ class Roster:
         return reasons
 
     def _unread_ages(self) -> Suggestion | None:
-        """With no column of ages or births, the headings whose first cell could be either."""
-        table, (page, header, *_) = self.table, self.table.reader.parts[0]
-        if table.has(age_column(table)):
-            return None
-        first = dict(zip(header.cells, next(iter(page.top[header.row + 1 :]), ()), strict=False))
-        for key, form in (("date_of_birth", r".*\d{4}.*|\d+\W\w+\W\d+"), ("age", r"\d.*")):
-            if unread := [
-                x[:200] for x in header.unnamed() if re.fullmatch(form, first.get(x, ""))
-            ]:
-                return Suggestion(setting="columns", key=key, options=unread[:30])
-        return None
+        table = self.table
+        return None if table.has(age_column(table)) else table.offer("date_of_birth", "age")
 
     def _reject(
         self,

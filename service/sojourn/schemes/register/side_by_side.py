@@ -11,11 +11,11 @@ import polars as pl
 
 from sojourn.common.errors import quoted
 from sojourn.files.columns.headings import plain
-from sojourn.files.columns.vocabulary.registers import AS_ABOVE, NEXT_OF_KIN, NOBODY
 from sojourn.files.layout.reader import BLOCK, ROW, Reader
 from sojourn.files.table import NOTHING, Table, numbered
 from sojourn.schemes.register.cells import joined
 from sojourn.schemes.register.relationships import unnumbered
+from sojourn.schemes.register.vocabulary import AS_ABOVE, NEXT_OF_KIN, NOBODY
 
 _EMPTY = [word.lower() for word in (*NOTHING, *AS_ABOVE, *NOBODY.split("|"))]
 _OF_LEAVING = ("status", "deceased", "date_left", "date_of_death")

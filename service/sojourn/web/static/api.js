@@ -22,9 +22,10 @@ export const key = {
 
 /** A problem response, or a fault found before sending. Each error is {pointer, detail}, and the service's have a code. */
 export class Refusal extends Error {
-  constructor(errors) {
+  constructor(errors, outline) {
     super(errors[0].detail);
     this.errors = errors;
+    this.outline = outline; // of the file that was refused
   }
 }
 
@@ -49,7 +50,7 @@ export async function send(route, { body, file, signal } = {}) {
   if (response.ok) return response;
   if (response.status === 401) dispatchEvent(new Event("key-needed"));
   const problem = await response.json().catch(() => ({}));
-  throw problem.errors ? new Refusal(problem.errors) : refuse("", `The service answered ${response.status}. Try again.`);
+  throw problem.errors ? new Refusal(problem.errors, problem.outline) : refuse("", `The service answered ${response.status}. Try again.`);
 }
 
 export const call = async (route, options) => (await send(route, options)).json();

@@ -141,15 +141,6 @@ export function pairs(field) {
   return Object.fromEntries(entries);
 }
 
-/** The chosen file, and the settings that say how to read it. */
-export function upload(form) {
-  const fields = form.elements;
-  const [file] = fields.file.files;
-  if (!file) throw refuse("/file", "Choose a file, or try the sample.");
-  const reading = { columns: pairs(fields.columns), decimal: fields.decimal.value || undefined, sheet: fields.sheet.value || undefined };
-  return { file, reading };
-}
-
 export function offerSample(form) {
   form.querySelector("[data-sample]").addEventListener("click", async () => {
     const { href } = form.querySelector("a[download]");

@@ -8,18 +8,18 @@ import { asRegister, readFamily } from "./fund/family.js";
 import { button } from "./fund/fields.js";
 import { form, paying, readMembers, readNaming, readSettings } from "./fund/form.js";
 import { offerFiles, restore } from "./fund/keeping.js";
-import { answers, offer, plainly, showReading, unanswered } from "./fund/reading.js";
-import { inUse } from "./fund/register.js";
+import { plainly } from "./fund/reading.js";
+import { inUse, screen } from "./fund/register.js";
 import { report } from "./fund/report.js";
 import { byPlace } from "./fund/roles.js";
-import { withSavedReading } from "./reading.js";
+
 const results = html("div", { id: "fund-results", "data-empty": "There is no answer yet. See the marked field." });
 const brief = html("span", { role: "status" });
 const strip = html("div", { id: "fund-strip" }, brief, button("Show", showAnswerOrFault));
 
 function showAnswerOrFault() {
   if (results.firstChild) return results.firstChild.scrollIntoView();
-  goTo(form.querySelector("[aria-invalid]") ?? unanswered() ?? form.querySelector(":scope > .error"));
+  goTo(form.querySelector("[aria-invalid]") ?? screen.unanswered() ?? form.querySelector(":scope > .error"));
 }
 
 function say(text, kind) {
@@ -36,18 +36,15 @@ const beside = (error) => (!(error instanceof Refusal) ? error : new Refusal(err
 
 const ask = (route, options) => call(route, options).catch((error) => { throw beside(error); });
 
-/** Value a file, and again for as long as its questions turn out to have been answered before. */
 async function valueFile(file, settings, signal) {
-  for (;;) {
-    const body = await withSavedReading(form, { ...settings, ...answers(), on: form.elements.on.value || undefined });
-    const outcome = await call("schemes/valuations", { body, file, signal }).catch((error) => error);
-    signal.throwIfAborted();
-    const failed = outcome instanceof Error;
-    if (offer(failed ? outcome.errors ?? [] : [...outcome.rejected, ...outcome.warnings])) continue;
-    if (failed) throw beside(outcome);
-    showReading(outcome.read_as);
-    return { result: outcome, settings: body };
-  }
+  let body;
+  const result = await screen.read(file, ({ values = {}, ...answers }) => {
+    // A word that meant a role since removed is asked about again.
+    const words = Object.entries(values.role ?? {}).filter(([, role]) => Object.hasOwn(settings.scheme.roles, role));
+    body = { ...settings, ...answers, values: { ...values, role: Object.fromEntries(words) }, on: form.elements.on.value || undefined };
+    return call("schemes/valuations", { body, file, signal });
+  }).catch((error) => { throw beside(error); });
+  return { result, settings: body };
 }
 
 async function value(signal) {

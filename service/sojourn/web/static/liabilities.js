@@ -1,18 +1,30 @@
 // A gross premium valuation on the Policy file page.
 
-import { call } from "./api.js";
+import { call, refuse } from "./api.js";
 import { chart, colour } from "./charts.js";
-import { action, card, hint, html, money, percent, pickFile, sentence, table, whole, wide } from "./dom.js";
+import { card, hint, html, money, percent, sentence, table, whole, wide } from "./dom.js";
+import { readingScreen } from "./reading/screen.js";
 
-/** A button that puts a file of yields into the box for pasting them, where they can be checked. */
-export const curveOpener = (box) => action("Open a file of yields", async () => {
-  const file = await pickFile(".csv,.tsv,.txt,.xlsx,.xls,.ods");
-  if (!file) return "";
-  const { interest, warnings } = await call("calibration/yield-curve", { body: {}, file });
-  box.value = interest.spot.map(({ term, effective }) => `${Number(term.toFixed(10))} years\t${Number((100 * effective).toFixed(8))}%`).join("\n");
-  box.dispatchEvent(new Event("input", { bubbles: true }));
-  return warnings.map(({ detail }) => detail).join(" ");
-});
+const FLAT = { severity: "serious", detail: "No yield curve is given, so the Quote page's interest is used at every term." };
+const CHECKED_AGAIN = ["implausible_curve", "yield_stands_out"]; // by the valuation itself
+
+/** Gives a function that reads the curve, from its file or the pasted text, into spot rates and warnings. */
+export function curveReader(form) {
+  const { curve: box, curve_file: chooser, rates, compounding } = form.elements;
+  const screen = readingScreen(form, form.querySelector("[data-curve-reading]"), { name: "saved_curve_reading" });
+  let pasted; // the same file for the same text, so that its answers are kept
+  box.addEventListener("input", () => { chooser.value = ""; pasted = undefined; });
+  chooser.addEventListener("input", () => { box.value = ""; });
+  return async (signal) => {
+    const file = chooser.files[0] ?? (box.value.trim() && (pasted ??= new File([box.value], "yields.txt")));
+    if (!file) return { warnings: [FLAT] };
+    const stated = Object.fromEntries([rates, compounding].filter(({ value }) => value).map(({ name, value }) => [name, value]));
+    const { interest, warnings } = await screen.read(file, (answers) => call("calibration/yield-curve", { body: { ...answers, ...stated }, file, signal }))
+      .catch((error) => { throw error.errors ? refuse("/interest", `In the yield curve: ${error.message}`) : error; });
+    const own = warnings.filter(({ code }) => !CHECKED_AGAIN.includes(code));
+    return { interest, warnings: own.map((each) => ({ ...each, detail: `In the yield curve: ${each.detail}` })) };
+  };
+}
 
 /** The design's assumptions as this valuation takes them. Its surrender values keep the design's interest. */
 export function grossSettings({ product, interest, ...settings }, loadings, fields) {
@@ -20,7 +32,7 @@ export function grossSettings({ product, interest, ...settings }, loadings, fiel
   return {
     ...settings,
     product: { ...product, surrender: product.surrender && { interest, ...product.surrender } },
-    interest: fields.curve.value.trim() || interest,
+    interest,
     loadings: loadings && expenses,
     margins: fields.margins.value || undefined,
     every: fields.every.value,

@@ -4,17 +4,18 @@ import { call, refuse, send } from "./api.js";
 import { bar } from "./charts.js";
 import { today } from "./controls.js";
 import { action, card, facts, headline, hint, html, money, notices, rowsLeftOut, save, sentence, table, whole, wide } from "./dom.js";
-import { clearErrors, connect, numbers, offerSample, upload } from "./forms.js";
-import { curveOpener, grossSettings, liabilityCards, provisionFigures } from "./liabilities.js";
+import { clearErrors, connect, date, offerSample } from "./forms.js";
+import { curveReader, grossSettings, liabilityCards, provisionFigures } from "./liabilities.js";
 import { EXPENSES, PROFIT } from "./quote/fields.js";
 import { currentDesign } from "./quote/work.js";
-import { asking, readingCard } from "./reading.js";
+import { chosenFile, readingScreen } from "./reading/screen.js";
 import { keepUploadForm } from "./session.js";
 
 const form = document.getElementById("policies-form");
 const fields = form.elements;
 const results = document.getElementById("policies-results");
-const ask = asking(form);
+const screen = readingScreen(form, form.querySelector("[data-reading]"));
+const readCurve = curveReader(form);
 const grossOptions = document.getElementById("policies-gross");
 const isGross = () => fields.method.value === "gross";
 // Each row is its own life, with its own premium.
@@ -32,9 +33,7 @@ async function assumptions(signal) {
   place.replaceChildren(facts(used.map(([, fact]) => fact)));
   if (body.second_life) throw onQuotePage(new Error("Take the second life off. Each row of a file is one life."));
   const { life, loadings, ...settings } = body;
-  if (!isGross()) return { settings, doubts: warnings };
-  const flat = { severity: "serious", detail: "No yield curve is given, so the Quote page's interest is used at every term." };
-  return { settings: grossSettings(settings, loadings, fields), doubts: [...warnings, ...(fields.curve.value.trim() ? [] : [flat])] };
+  return { settings: isGross() ? grossSettings(settings, loadings, fields) : settings, doubts: warnings };
 }
 
 function stateCard({ by_state: byState, reserve, policies }) {
@@ -49,25 +48,25 @@ function stateCard({ by_state: byState, reserve, policies }) {
 async function value(signal, display) {
   shown = undefined;
   const { settings, doubts } = await assumptions(signal);
-  const { file, reading } = upload(form);
-  const body = {
-    ...settings, ...reading, ...numbers(fields, "two_digit_years_from"),
-    on: fields.on.value || undefined, date_order: fields.date_order.value || undefined,
-  };
+  const file = chosenFile(form);
+  const { interest, warnings: ofCurve = [] } = isGross() ? await readCurve(signal) : {};
+  // The page's own serious doubts go with the request, so that the workbook has them too.
+  const { serious = [], notes = [] } = Object.groupBy([...doubts, ...ofCurve], ({ severity }) => (severity === "serious" ? "serious" : "notes"));
+  const given = { ...settings, interest: interest ?? settings.interest, on: date(fields.on), cautions: serious.map(({ detail }) => detail) };
   const [route, name] = isGross() ? ["portfolios/liabilities", "liabilities"] : ["portfolios/valuations", "reserves"];
-  const result = await ask(file, body, () => call(route, { body, file, signal }));
-  const { totals, warnings, rejected, read_as: read } = result;
+  let body;
+  const result = await screen.read(file, (answers) => call(route, { body: body = { ...answers, ...given }, file, signal }));
+  const { totals, warnings, rejected } = result;
   const figures = isGross() ? provisionFigures(totals) : [["Total net reserve", money(totals.reserve)]];
   const download = (label, format) => action(label, async () =>
     save(await (await send(`${route}?format=${format}`, { body, file })).blob(), `${name}.${format}`));
   display(
     wide(card("",
       headline(...figures, ["Policies valued", whole(totals.policies)], ["Rows left out", whole(totals.rejected)]),
-      notices([...doubts, ...warnings], form),
+      notices([...warnings, ...notes], form),
       html("div", { class: "actions" }, download("Download as Excel", "xlsx"), download("Download as CSV", "csv")))),
     rowsLeftOut("Rows left out of these figures", rejected, form),
-    isGross() ? liabilityCards(result) : stateCard(totals),
-    readingCard(read));
+    isGross() ? liabilityCards(result) : stateCard(totals));
   shown = JSON.stringify(settings);
 }
 
@@ -75,7 +74,6 @@ const run = connect(form, results, value);
 offerSample(form);
 fields.on.value = today();
 keepUploadForm(form);
-grossOptions.append(html("div", { class: "actions" }, curveOpener(fields.curve)));
 const showOptions = () => { grossOptions.hidden = !isGross(); };
 form.addEventListener("input", showOptions);
 showOptions();

@@ -3,16 +3,17 @@
 import { call, refuse } from "../api.js";
 import { checkBasis, forget, idFrom, keep, keptBases, nameOf, rivalOf } from "../bases.js";
 import { action, card, headline, html, notices, rowsLeftOut, saveJson, wide } from "../dom.js";
-import { connect, numbers, offerSample, show, upload } from "../forms.js";
+import { connect, numbers, offerSample, show } from "../forms.js";
 import { quoteOn } from "../quote/page.js";
-import { asking, readingCard } from "../reading.js";
+import { chosenFile, readingScreen } from "../reading/screen.js";
 import { keepUploadForm } from "../session.js";
 import { fitCards, tableCard } from "./fit.js";
+import { ROLES, lawsIn, rolesIn } from "./model.js";
 import { panelCards, panelModel } from "./panel.js";
 
 const form = document.getElementById("data-form");
 const fields = form.elements;
-const ask = asking(form);
+const screen = readingScreen(form, form.querySelector("[data-reading]"));
 const HELP = {
   experience: "CSV or Excel, with the columns from, to, age, sex, events and exposure. Exposure is the years lived in the state left. To get these from dated records, use the API's /v1/calibration/exposure.",
   panel: "CSV or Excel, with a row for each visit: id, state, the age then, and any sex or other covariate.",
@@ -27,7 +28,8 @@ function suitKind() {
   if (kind !== "saved") form.querySelector("a[download]").href = `samples/${kind}.csv`;
   for (const name of ["close", "per", "table"]) show(fields[name], kind === "life-table");
   for (const name of ["moves", "covariates", "censored", "exact_deaths"]) show(fields[name], kind === "panel");
-  show(fields.pool, kind === "experience");
+  for (const name of ["pool", "laws"]) show(fields[name], kind === "experience");
+  for (const name of ROLES) show(fields[name], kind !== "life-table");
   form.querySelector(":scope > button").textContent = kind === "saved" ? "Load the basis" : "Make the basis";
 }
 
@@ -74,29 +76,31 @@ async function reload(signal, display) {
 }
 
 async function calibrate(signal, display) {
-  const { file, reading } = upload(form);
+  const file = chosenFile(form);
   const [route, options, cards] = {
-    experience: ["basis", () => ({ by_sex: !fields.pool.checked }), ({ report }) => fitCards(report)],
-    panel: ["panel", () => panelModel(fields), panelCards],
+    experience: ["basis", () => ({ by_sex: !fields.pool.checked, roles: rolesIn(fields), laws: lawsIn(fields.laws) }), ({ report }) => fitCards(report)],
+    panel: ["panel", () => ({ ...panelModel(fields), roles: rolesIn(fields) }), panelCards],
     "life-table": ["life-table", () => ({ close: fields.close.checked, ...numbers(fields, "per", "table") }), ({ basis }) => tableCard(basis, signal)],
   }[fields.kind.value];
   const title = fields.basis_name.value.trim();
   if (!title) throw refuse("/title", "Type a name.");
-  const body = { id: idFrom(title), title, ...reading, ...options() };
-  const result = await ask(file, body, () => call(`calibration/${route}`, { body, file, signal }));
-  const { basis, warnings, rejected = [], read_as: read } = result;
+  const stated = Object.entries({ id: idFrom(title), title, ...options() }).filter(([, value]) => value !== undefined);
+  const result = await screen.read(file, (answers) => call(`calibration/${route}`, { body: { ...answers, ...Object.fromEntries(stated) }, file, signal }));
+  const { basis, warnings, rejected = [] } = result;
   display(
     basisCard(basis, warnings),
     rowsLeftOut("Rows left out of the fit", rejected, form),
-    await cards(result),
-    readingCard(read));
+    await cards(result));
 }
 
 const work = (signal, display) => (fields.kind.value === "saved" ? reload : calibrate)(signal, display);
 connect(form, document.getElementById("data-results"), work);
 offerSample(form);
 keepUploadForm(form);
-fields.kind.addEventListener("input", suitKind);
+fields.kind.addEventListener("input", () => {
+  suitKind();
+  screen.resume(); // a reading is of one kind of file
+});
 addEventListener("bases-changed", listKept);
 suitKind();
 listKept();

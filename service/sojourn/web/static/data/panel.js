@@ -4,13 +4,13 @@ import { refuse } from "../api.js";
 import { chart, colour } from "../charts.js";
 import { card, hint, sentence, table, whole, wide } from "../dom.js";
 import { pairs } from "../forms.js";
+import { listed, statesOfMove } from "./model.js";
 
-const listed = (text) => text.split(",").map((each) => each.trim()).filter(Boolean);
 const figure = (value) => value.toLocaleString("en", { maximumSignificantDigits: 4 });
 const moveOf = (each) => `${sentence(each.from)} to ${each.to}`;
 
 export function panelModel(fields) {
-  const transitions = fields.moves.value.split(";").filter((each) => each.trim()).map((each) => each.split(/-?>|→/).map((state) => state.trim()));
+  const transitions = fields.moves.value.split(";").filter((each) => each.trim()).map(statesOfMove);
   if (!transitions.length || transitions.some((each) => each.length !== 2 || !each.every(Boolean))) {
     throw refuse("/transitions", "Write each move as well > ill, with ; between moves.");
   }
@@ -41,7 +41,7 @@ function rateCards({ basis, state_counts: counts }) {
 
 export function panelCards(fit) {
   const effects = fit.estimates.flatMap((move) => Object.entries(move.effects).map(([name, { ratio, lower, upper, level, against }]) => [
-    moveOf(move), level ? `${sentence(level)}, against ${against}` : `Each 1 more of ${name}`, ...[ratio, lower, upper].map(figure),
+    moveOf(move), level ? `${sentence(name)}: ${level}, against ${against}` : `Each 1 more of ${name}`, ...[ratio, lower, upper].map(figure),
   ]));
   return [
     wide(card("What multiplies each rate", table(["Move", "Effect", "#Ratio", "#Lower 95%", "#Upper 95%"], effects, { stacked: true }))),

@@ -4,7 +4,8 @@ import { bar, chart, colour } from "../charts.js";
 import { card, counted, explained, hint, html, money, notices, percent, sentence, table, whole } from "../dom.js";
 import { button } from "./fields.js";
 import { form } from "./form.js";
-import { plainly, unanswered } from "./reading.js";
+import { plainly } from "./reading.js";
+import { screen } from "./register.js";
 
 export const amount = (value) => (Number.isInteger(value) ? whole(value) : money(value));
 export const period = (scheme) => (scheme.contribution_frequency === "annual" ? "a year" : "a month");
@@ -51,8 +52,8 @@ export function verdictCard(answer, actions) {
   return html("section", { class: "card", id: "verdict" }, html("h2", {}, "Is the fund safe?"), verdict(answer),
     html("p", { class: "hint" }, whom(answer), " ",
       source === "typical" && [link("Change the family", () => form.querySelector("#family [name=age]")), " or ", link("choose your register", () => form.elements.file), "."],
-      source !== "typical" && unanswered() && link("Answer the questions about the file", () => unanswered() ?? form.elements.file),
-      result.rejected.length > 0 && !unanswered() && "The rows left out are listed below."),
+      source !== "typical" && screen.unanswered() && link("Answer the questions about the file", () => screen.unanswered() ?? form.elements.file),
+      result.rejected.length > 0 && !screen.unanswered() && "The rows left out are listed below."),
     html("div", { class: "actions" }, actions));
 }
 

@@ -4,7 +4,6 @@ import { refuse } from "../api.js";
 import { hint, html } from "../dom.js";
 import { addPerson, familyAsTyped, followRoles, rows, setFamily } from "./family.js";
 import { announce, button, control, field, fields, grid, labelled, PERCENT, read, TEXT, typed, write } from "./fields.js";
-import { reading } from "./reading.js";
 import { addRole, claimBoxes, fromScheme, panels, readClaims, readRoles, roles, rolesAsTyped, setRoles } from "./roles.js";
 
 const FREQUENCY = ["How often", "", { choices: [["monthly", "Monthly"], ["annual", "Yearly"]] }];
@@ -80,7 +79,7 @@ export const form = html("form", { id: "fund-form", class: "card", novalidate: "
   html("p", { id: "no-register", class: "hint" }, "It needs each person's member number, relationship, and age or date of birth. ",
     html("button", { type: "button", class: "link", "data-sample": "" }, "Try the sample"), " or ",
     html("a", { href: "samples/register.csv", download: "" }, "download it"), "."),
-  html("div", { id: "with-register", hidden: "" }, reading,
+  html("div", { id: "with-register", hidden: "" }, html("div", { id: "reading" }),
     grid(field("on", ["Register as at", "", { type: "date", inputmode: "none", value: today() }], "/on"),
       html("button", { type: "button", class: "quiet", id: "drop-register" }, "Remove the file"))),
   grid(html("label", { class: "wide tick" }, html("input", { type: "checkbox", name: "existing_members", "data-mends": "treated_as_new" }),

@@ -3,19 +3,21 @@
 
 import { refuse } from "../api.js";
 import { show } from "../forms.js";
+import { Answers } from "../reading/answers.js";
+import { readingScreen } from "../reading/screen.js";
 import { announce } from "./fields.js";
 import { form, today } from "./form.js";
-import { answersGiven, forgetFile, recall } from "./reading.js";
+import { answerAgain, meaningOf } from "./reading.js";
 import { roles } from "./roles.js";
 
-const { file: input, saved_reading: readingInput, on } = form.elements;
+const { file: input, on } = form.elements;
+export const screen = readingScreen(form, form.querySelector("#reading"), { live: true, meaningOf });
 const drop = form.querySelector("#drop-register");
 const SAMPLE = "sample-register.csv";
 
 let sample; // the file, if it was fetched here
 /** What was kept of a register that has not been chosen again. One with no name may never have been. */
 let awaited = null;
-let savedReading; // {name, text}
 /** Past claims that were weighed against a register say nothing of made-up families. */
 let claimsAreRegisters = false;
 
@@ -48,10 +50,10 @@ function layOut() {
 
 function fileChanged() {
   const [file] = input.files;
-  const before = awaited?.answers ?? answersGiven();
-  forgetFile();
+  const { saved, settings } = awaited?.reading ?? screen.work;
   // A fund's words mean the same in next year's file; its sheets, columns and dates may not.
-  recall(before.filter(({ aboutWords }) => file && (aboutWords || file.name === awaited?.name)));
+  const values = { ...saved?.settings.values, ...settings.values };
+  screen.resume(file, file && { saved, settings: file.name === awaited?.name ? settings : { ...saved?.settings, values } });
   if (awaited && file?.name !== awaited.name) on.value = today();
   awaited = null;
   layOut();
@@ -72,38 +74,37 @@ export async function inUse() {
 export function registerToKeep() {
   const [file] = input.files;
   const register = !file ? awaited : {
-    name: file.name, isSample: file === sample, answers: answersGiven(), savedReading, on: on.value === today() ? undefined : on.value,
+    name: file.name, isSample: file === sample, reading: screen.work, on: on.value === today() ? undefined : on.value,
   };
   return { register, claimsAreRegisters };
 }
 
 /** Rules kept by release 1.1.0 do not say whether their claims were a register's, so that is asked. */
 export function restoreRegister({ register = hasClaims() ? {} : null, claimsAreRegisters: tied = false }) {
-  [awaited, claimsAreRegisters, savedReading] = [register, tied, register?.savedReading];
+  [awaited, claimsAreRegisters] = [register && { reading: readingOfRelease12(register), ...register }, tied];
   if (register?.on) on.value = register.on;
-  if (savedReading) choose(readingInput, new File([savedReading.text], savedReading.name));
   layOut();
 }
 
+function readingOfRelease12({ savedReading, answers: given = [] }) {
+  const saved = savedReading && { name: savedReading.name, settings: JSON.parse(savedReading.text) };
+  const answers = new Answers(saved?.settings);
+  for (const each of given) answerAgain(answers, each);
+  return { saved, settings: answers.settings };
+}
+
 input.addEventListener("input", fileChanged);
-readingInput.addEventListener("change", async () => {
-  const [file] = readingInput.files;
-  const text = await file?.text();
-  // Only a reading is kept, lest the register itself was chosen here by mistake.
-  savedReading = /^\s*\{[^]*"strict": *true/.test(text) ? { name: file.name, text } : undefined;
-  announce(form);
-});
+form.addEventListener("reading-loaded", () => announce(form));
 form.addEventListener("input", () => {
   claimsAreRegisters = hasClaims() && (claimsAreRegisters || sourceNow() === "register" || Boolean(awaited?.name && !awaited.isSample));
 });
 form.querySelector("[data-sample]").addEventListener("click", () => {
-  awaited = { name: SAMPLE, isSample: true, answers: [] };
+  awaited = { name: SAMPLE, isSample: true, reading: { settings: {} } };
   announce(form);
   input.focus();
 });
 drop.addEventListener("click", () => {
-  input.value = readingInput.value = "";
-  savedReading = undefined;
+  input.value = "";
   announce(input);
   input.focus();
 });

@@ -33,13 +33,14 @@ HEADINGS = {
     "|modal premium|premium per instalment|premium per installment",
     "premium_frequency": "premium freq|premium payment frequency|premium mode|modal frequency"
     "|billing frequency",
-    "premium_term": "premium paying term|premium payment term|premium period|ppt",
+    "premium_term": "premium paying term|premium payment term|ppt",
 }
 # These could be about something else: a client's other policies, or the end of a claim.
 DOUBTFUL = {
     "count": "policies|idadi",
     "status": "record status",
     "maturity_date": "end date|expiry date|date of expiry",
+    "premium_term": "premium period",
 }
 # These are the policy's only if it covers the loan.
 OF_A_LOAN = {

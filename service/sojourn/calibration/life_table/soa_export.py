@@ -3,10 +3,10 @@
 from collections.abc import Iterator, Sequence
 from itertools import dropwhile
 
+from sojourn.calibration.life_table.xtbml import Document, Part, number
 from sojourn.common.errors import InputError, TooLargeError, quoted
 from sojourn.files.columns.headings import plain
 from sojourn.files.formats.pages import Page
-from sojourn.files.formats.xtbml import Document, Part, number
 from sojourn.files.options import ReadAs, ReadColumn
 
 _MARK = "rowcolumn"

@@ -1,5 +1,7 @@
 """The headings and words of a fund's register, in English and Swahili. Choices are split by |."""
 
+from sojourn.files.columns.vocabulary import IDENTITIES
+
 HEADINGS = {
     "member_id": "member no|member number|membership no|membership number|mno|m/no|mem no"
     "|family id|family no|member code|payroll no|pf no|staff no|account no||memb no|mbr no"
@@ -8,15 +10,7 @@ HEADINGS = {
     "role": "relationship|relation|relationship to member|member type|category"
     "||relationship to principal|relationship with member|relation to member|kinship"
     "|uhusiano|uhusiano na mwanachama|undugu",
-    "name": "full name|names|full names||jina|majina|jina kamili|majina kamili",
-    "member_name": "principal name|name of member|jina la mwanachama",
-    "dependant_name": "dependent name|name of dependant|jina la mtegemezi",
-    "given_names": "first name|first names|given name|other name|other names|middle name|forename"
-    "|forenames|jina la kwanza|jina la kati|majina mengine",
-    "surname": "last name|family name|jina la ukoo|jina la mwisho",
-    "national_id": "id no|id number|national id no|national id number|id card no|id/passport no"
-    "|kitambulisho|namba ya kitambulisho|nambari ya kitambulisho|nida",
-    "branch": "branch name|branch code|tawi",
+    **IDENTITIES,
     "sex": "||jinsia|jinsi",
     "date_of_birth": "year of birth|yob||birth year|tarehe ya kuzaliwa|mwaka wa kuzaliwa",
     "age": "age years|current age||umri",

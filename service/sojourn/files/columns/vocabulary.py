@@ -92,18 +92,16 @@ TOTAL = (
     r"(?i)^(?:(?:grand|sub)[ -]?)?(?:totals?|sum|jumla)(?:\s*:.*|\s+(?:for |of )?[\w .]{0,30}:?)?$"
 )
 
-# Words in the heading of a column that could change an answer.
-TELLING = (
-    r"(?<!marital.)status|frequency|freq|mode|count|weight(?!.{0,2}kg)"
-    r"|currency|ccy|product|plan|deaths?|died|dead|deceased"
-    r"|exit(?:ed)?|left|laps\w+|surrender\w*|cancel\w*|terminat\w+|withdra\w+|maturity|expiry"
-    r"|smok\w+|loading|rating|escalation|indexation|bonus|deferred|waiting|reinsur\w+|share|units?"
-    r"|scale|active|hali|kifo|alive|living|paid.?up|in.?force"
-)
-# The same, where the file has no such column already.
-TELLING_OF = {
-    "sum_assured": r"assured|insured|face|sa|cover amount",
-    "annual_benefit": r"benefit",
-    "annual_premium": r"premiums?",
-    "term": r"term|period",
+# Headings of columns that only say who someone is, or how to reach them.
+IDENTITIES = {
+    "name": "full name|names|full names||jina|majina|jina kamili|majina kamili",
+    "member_name": "principal name|name of member|jina la mwanachama",
+    "dependant_name": "dependent name|name of dependant|jina la mtegemezi",
+    "given_names": "first name|first names|given name|other name|other names|middle name|forename"
+    "|forenames|jina la kwanza|jina la kati|majina mengine",
+    "surname": "last name|family name|jina la ukoo|jina la mwisho",
+    "national_id": "id no|id number|national id no|national id number|id card no|id/passport no"
+    "|kitambulisho|namba ya kitambulisho|nambari ya kitambulisho|nida",
+    "branch": "branch name|branch code|tawi",
 }
+CONTACT = "phone|phone no|phone number|telephone|mobile|email|address"

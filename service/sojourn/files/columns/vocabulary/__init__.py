@@ -1,1 +1,0 @@
-"""Headings, units and words as people write them: data only, one module for each subject."""
