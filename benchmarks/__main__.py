@@ -13,6 +13,7 @@ NAMES = (
     "book",
     "durations",
     "rate_books",
+    "schedules",
     "family",
     "register",
     "panel",

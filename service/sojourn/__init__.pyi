@@ -53,10 +53,13 @@ from sojourn.schemes.quotes import FamilyQuote
 from sojourn.schemes.register.credibility import ClaimsHistory
 from sojourn.schemes.scheme import Scheme
 from sojourn.schemes.valuations import RegisterSettings, RegisterValuation
+from sojourn.tariffs.changes import ChangeQuote, ChangeRequest
 from sojourn.tariffs.forms import TariffForm
 from sojourn.tariffs.listing import TariffList, TariffQuery, TariffsQuery
-from sojourn.tariffs.questions import Applicant, TariffQuote, TariffQuoteRequest
+from sojourn.tariffs.questions import Applicant, TariffQuestion, TariffQuote, TariffQuoteRequest
 from sojourn.tariffs.rate_cards import RateCard
+from sojourn.tariffs.schedules.models import Against, Schedule, ScheduleSettings
+from sojourn.tariffs.verifications import Verification, VerificationRequest
 
 __version__: str
 
@@ -483,14 +486,12 @@ def get_tariff(
 def quote_tariff(
     request: str | TariffQuoteRequest | Mapping[str, Any] | None = None,
     *,
-    id: str = ...,
     on: dt.date | str | None = ...,
     reference: str | None = ...,
     life: Applicant | Mapping[str, Any] | None = ...,
     family: Iterable[Any] | None = ...,
     people: Iterable[Any] | None = ...,
     inputs: Mapping[str, Any] = ...,
-    explain: bool = ...,
     limits: Mapping[str, Any] = ...,
     classes: Mapping[str, Any] = ...,
     budget: SupportsFloat | None = ...,
@@ -504,6 +505,9 @@ def quote_tariff(
     loan_rate: SupportsFloat | None = ...,
     premium_term: SupportsFloat | None = ...,
     frequency: Literal['monthly', 'quarterly', 'half_yearly', 'annual', 'single'] | str | None = ...,
+    id: str = ...,
+    explain: bool = ...,
+    quotation: bool = ...,
     catalogue: _Bases | None = None,
 ) -> TariffQuote:
     """A price from a tariff, as POST /v1/tariffs/{id}/quotes does.
@@ -519,7 +523,6 @@ def quote_tariff(
 
     Args:
         request: A dict or a model. Keywords replace its fields.
-        id: The tariff's id.
         on: The date of the quote, which picks the version; by default, today.
         reference: Your own id, which comes back in the answer and its token.
         life: The applicant.
@@ -527,7 +530,6 @@ def quote_tariff(
         people: In place of life: for medical cover, the applicant and then any others; for a
             rate book with roles, everyone.
         inputs: What a rate book asks, by name.
-        explain: With a full key, show the table rows that each line used.
         limits: For medical cover: the annual limit chosen for each section.
         classes: An answer for each class, as {"smoker": "no"}.
         budget: In place of the amount: the most to pay in each instalment.
@@ -541,6 +543,147 @@ def quote_tariff(
         loan_rate: The loan's yearly interest.
         premium_term: Years of premiums.
         frequency: How often premiums are paid.
+        id: The tariff's id.
+        explain: With a full key, show the table rows that each line used.
+        quotation: Also give the quotation, a page to hand to the customer.
+        catalogue: By default, the bundled bases, SOJOURN_BASES_DIR and SOJOURN_TARIFFS_DIR.
+    """
+
+def quote_schedule(
+    file: Source,
+    settings: ScheduleSettings | Mapping[str, Any] | None = None,
+    *,
+    columns: Mapping[str, Any] = ...,
+    add: Mapping[str, Any] = ...,
+    units: Mapping[str, Any] = ...,
+    strict: bool = ...,
+    values: Mapping[str, Any] = ...,
+    where: Mapping[str, Any] = ...,
+    ignore: Iterable[Any] = ...,
+    defaults: Iterable[Any] = ...,
+    given_for: Mapping[str, Any] = ...,
+    passed_over: Mapping[str, Any] = ...,
+    sheets_seen: Iterable[Any] = ...,
+    sheet: str | None = ...,
+    sheets: Iterable[Any] = ...,
+    encoding: str | None = ...,
+    decimal: Literal['point', 'comma'] | str | None = ...,
+    date_order: Literal['day_first', 'month_first'] | str | None = ...,
+    two_digit_years_from: SupportsIndex | None = ...,
+    id: str = ...,
+    on: dt.date | str | None = ...,
+    inputs: Mapping[str, Any] = ...,
+    together: bool = ...,
+    change: str | None = ...,
+    change_on: dt.date | str | None = ...,
+    against: Against | Mapping[str, Any] | None = ...,
+    by: str | None = ...,
+    catalogue: _Bases | None = None,
+) -> Schedule:
+    """Price a file of questions, as POST /v1/tariffs/{id}/schedules does.
+
+    Example:
+        sojourn.quote_schedule(
+            'loans.csv',
+            id='credit-life',
+        )
+
+    Args:
+        file: A path, bytes, or a polars or pandas frame. A row for each person: id,
+            application, on, role, age or date_of_birth, sex, and the tariff's inputs, choices
+            and classes by name or label. For a change, also change_on and cover_from.
+        settings: A dict or a model. Keywords replace its fields.
+        columns: Your heading, or letter, for a column, as {"member_id": "PF No"}; or a list,
+            where several hold it.
+        add: Columns to add together, as {"loan_balance": ["Normal", "Emergency"]}.
+        units: What a column is in, whatever its heading or a title says, as {"sum_assured":
+            "thousands"} or {"annual_premium": ["monthly", "ones"]}.
+        strict: Guess nothing: read only what these settings name, or what has its documented
+            name.
+        values: What your words mean, by column, as {"sex": {"1": "male"}}.
+        where: Keeps only the rows with these values, by heading, as {"Year": 2015}.
+        ignore: Headings, letters or sheets to pass over without a warning.
+        defaults: Columns whose gaps are meant to take the default.
+        given_for: In a saved reading: the headings for which units and values were given.
+        passed_over: In a saved reading: the values that each filter in where is known to leave.
+        sheets_seen: In a saved reading: the sheets that it chose among.
+        sheet: The worksheet to read, if several would do.
+        sheets: Several worksheets, read as one table.
+        encoding: Needed only for text that is not UTF-8, UTF-16 or Windows-1252.
+        decimal: The decimal mark, if the numbers do not show it.
+        date_order: How 03/04/1980 reads, if the dates do not show it.
+        two_digit_years_from: With 1930, the year 30 is 1930 and 29 is 2029.
+        id: The tariff's id.
+        on: The date of each sale that has none; by default, today.
+        inputs: By name: any input, choice or class that the file does not give.
+        together: The whole file is one question.
+        change: Each row is this change to a sale, such as refund.
+        change_on: The date of each that has none.
+        against: With a full key, the prices to compare with.
+        by: The column by which to break a comparison down; by default, age.
+        catalogue: By default, the bundled bases, SOJOURN_BASES_DIR and SOJOURN_TARIFFS_DIR.
+    """
+
+def quote_change(
+    request: str | ChangeRequest | Mapping[str, Any] | None = None,
+    *,
+    id: str = ...,
+    name: str = ...,
+    question: TariffQuestion | Mapping[str, Any] = ...,
+    cover_from: dt.date | str | None = ...,
+    on: dt.date | str | None = ...,
+    inputs: Mapping[str, Any] = ...,
+    explain: bool = ...,
+    catalogue: _Bases | None = None,
+) -> ChangeQuote:
+    """A refund, or other change to a sale, as POST /v1/tariffs/{id}/changes/{name} does.
+
+    Example:
+        sojourn.quote_change(
+            id='credit-life',
+            name='refund',
+            question={'on': '2026-02-10',
+                      'life': {'age': 41},
+                      'inputs': {'loan': 600000, 'months': 36}},
+            on='2026-11-20',
+        )
+
+    Args:
+        request: A dict or a model. Keywords replace its fields.
+        id: The tariff's id.
+        name: One of its changes, such as refund.
+        question: As it was sold, with the sale's own on.
+        cover_from: When cover began; by default, the date of the sale.
+        on: The date of the change; by default, today.
+        inputs: What the change asks, by name.
+        explain: With a full key, show the table rows that each line used.
+        catalogue: By default, the bundled bases, SOJOURN_BASES_DIR and SOJOURN_TARIFFS_DIR.
+    """
+
+def verify_quote(
+    request: str | VerificationRequest | Mapping[str, Any] | None = None,
+    *,
+    id: str = ...,
+    token: str = ...,
+    question: TariffQuestion | Mapping[str, Any] = ...,
+    catalogue: _Bases | None = None,
+) -> Verification:
+    """Check a quote's token, as POST /v1/tariffs/{id}/verifications does.
+
+    Example:
+        sojourn.verify_quote(
+            id='loan-cover',
+            token='the token of a quote',
+            question={'life': {'date_of_birth': '1988-04-12', 'sex': 'female'},
+                      'sum_assured': 500000,
+                      'term': 4},
+        )
+
+    Args:
+        request: A dict or a model. Keywords replace its fields.
+        id: The tariff's id.
+        token: That of the quote.
+        question: From the seller's own records. It is asked on the token's date.
         catalogue: By default, the bundled bases, SOJOURN_BASES_DIR and SOJOURN_TARIFFS_DIR.
     """
 

@@ -1,11 +1,14 @@
 """The `sojourn` command. Each command imports only what it uses, so that all start quickly."""
 
+import hashlib
 import io
 import json
 import os
+import secrets
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, NoReturn, TypeVar
 
@@ -17,6 +20,7 @@ if TYPE_CHECKING:
     from pydantic import BaseModel
 
     from sojourn.api.settings import Settings
+    from sojourn.bases.catalogue import Catalogue
     from sojourn.common.tabled import Tabled
     from sojourn.files.options import FileOptions
 
@@ -160,13 +164,18 @@ def check_tariff(
     ] = None,
 ) -> None:
     """Check a tariff file as start-up would."""
-    from sojourn.tariffs.catalogue import TariffCatalogue
+    from sojourn.tariffs.catalogue import TariffCatalogue, in_file
     from sojourn.tariffs.rate_cards import comparison
+    from sojourn.tariffs.seals import LOCK, check_beside
 
     with _refusals():
-        catalogue = TariffCatalogue.load(_settings().bases_dir)
+        settings = _settings()
+        catalogue = TariffCatalogue.load(settings.bases_dir)
         before = earlier and catalogue.read(earlier)
         offer = catalogue.read(file)
+        for folder in filter(None, dict.fromkeys([file.parent, settings.tariffs_dir])):
+            with in_file(folder / LOCK):
+                check_beside(offer, folder, settings.desk.today())
         tariff = offer.tariff
         print(
             f"{tariff.id} is valid from {tariff.valid_from}: fingerprint {offer.stamp.fingerprint}."
@@ -175,6 +184,33 @@ def check_tariff(
             print(line)
         if before:
             print("\n".join(comparison(before, offer)))
+
+
+@app.command()
+def seal(folder: Annotated[Path, typer.Argument(help="A folder of tariffs.")]) -> None:
+    """Record each version in the folder's tariffs.lock. Once begun, it may not be edited."""
+    from sojourn.tariffs.catalogue import TariffCatalogue
+    from sojourn.tariffs.seals import LOCK, fingerprints, sealed_in, write_seals
+
+    with _refusals():
+        settings = _settings()
+        found = fingerprints(
+            TariffCatalogue.load(settings.bases_dir, folder, desk=settings.desk).offers()
+        )
+        before = sealed_in(folder)
+        write_seals(folder, found)
+    for (name, start), fingerprint in sorted(found.items() - before.items()):
+        print(f"Sealed {name} from {start}: fingerprint {fingerprint}.")
+    print(f"{folder / LOCK} holds {len(found)} version{'s' * (len(found) != 1)}.")
+
+
+@app.command()
+def partner_key() -> None:
+    """Make a key to give to a partner, and its hash for the partners' file."""
+    key = secrets.token_urlsafe(32)
+    print(
+        json.dumps({"key": key, "key_sha256": hashlib.sha256(key.encode()).hexdigest()}, indent=2)
+    )
 
 
 @app.command()
@@ -190,7 +226,8 @@ BookSettings = Annotated[
     str, typer.Option("--settings", "-s", help="The route's settings: a JSON file, or JSON.")
 ]
 Output = Annotated[
-    Path | None, typer.Option("--output", "-o", help="A .csv or .xlsx file of each policy's value.")
+    Path | None,
+    typer.Option("--output", "-o", help="A .csv or .xlsx file, with each row's result."),
 ]
 Reading = Annotated[
     Path | None, typer.Option(help="A saved reading; nothing else about the file is guessed.")
@@ -211,6 +248,7 @@ def _work_through(
     output: Path | None,
     reading: Path | None,
     save_reading: Path | None,
+    catalogue: "Catalogue | None" = None,
 ) -> None:
     from rich.console import Console
     from rich.progress import Progress
@@ -222,13 +260,13 @@ def _work_through(
         _fail(f"{output}: name the output .csv or .xlsx.")
     for path in filter(None, (output, save_reading)):
         if path.resolve() == file.resolve():
-            _fail(f"{path}: that is the file of policies; name another output.")
+            _fail(f"{path}: that is the file to be read; name another output.")
     with Progress(console=Console(stderr=True)) as bar:
-        task = bar.add_task("Valuing", total=None)
+        task = bar.add_task("Pricing" if catalogue else "Valuing", total=None)
         valued = work(
             _with_reading(request, reading) if reading else request,
             _read(file) if str(file) == "-" else file,
-            Catalogue.load(_settings().bases_dir),
+            catalogue or Catalogue.load(_settings().bases_dir),
             lambda done, total: bar.update(task, completed=done, total=total),
         )
         if output:
@@ -289,3 +327,41 @@ def liabilities(
         _work_through(
             provide_for, validate(LiabilitySettings, given), file, output, reading, save_reading
         )
+
+
+@app.command()
+def schedule(
+    file: Annotated[Path, typer.Argument(help="Questions, as CSV, a workbook or Parquet.")],
+    tariff: Annotated[
+        str | None,
+        typer.Option("--tariff", "-t", help="An id in SOJOURN_TARIFFS_DIR, or a tariff's file."),
+    ] = None,
+    settings: BookSettings = "{}",
+    against: Annotated[
+        Path | None, typer.Option(help="A tariff's file to compare with, whatever its dates.")
+    ] = None,
+    output: Output = None,
+    reading: Reading = None,
+    save_reading: SavedReading = None,
+) -> None:
+    """Price a file of questions from a tariff, and print the totals and any reasons."""
+    from sojourn.common.parsing import load_json, validate
+    from sojourn.tariffs.catalogue import TariffCatalogue
+    from sojourn.tariffs.schedules.models import ScheduleSettings
+    from sojourn.tariffs.schedules.quoting import price_schedule
+
+    with _refusals():
+        own, given = _settings(), load_json(_text_of(settings))
+        path = Path(tariff) if tariff and tariff.lower().endswith(".json") else None
+        catalogue = TariffCatalogue.load(
+            own.bases_dir, None if path else own.tariffs_dir, desk=own.desk
+        )
+        name = catalogue.read(path).tariff.id if path else tariff
+        if isinstance(given, dict):
+            if given.setdefault("id", name) is None:
+                _fail("Name the tariff, with --tariff.")
+            if given["id"] != (name or given["id"]) or (against and given.get("against")):
+                _fail("The settings name a tariff that an option names too. Remove one.")
+        work = partial(price_schedule, draft=catalogue.checked(against) if against else None)
+        request = validate(ScheduleSettings, given)
+        _work_through(work, request, file, output, reading, save_reading, catalogue)

@@ -39,9 +39,13 @@ from sojourn.schemes.experience import rates_from_counts
 from sojourn.schemes.projections import project
 from sojourn.schemes.quotes import quote_family
 from sojourn.schemes.valuations import value_register
+from sojourn.tariffs.callers import Right
+from sojourn.tariffs.changes import change_work, quote_change
 from sojourn.tariffs.listing import get_tariff, list_tariffs
 from sojourn.tariffs.quotes import quote_tariff, quote_work
 from sojourn.tariffs.rate_cards import card_work, rate_card
+from sojourn.tariffs.schedules.quoting import quote_schedule
+from sojourn.tariffs.verifications import verification_work, verify_quote
 
 Request = TypeVar("Request", bound=BaseModel)
 EXAMPLES = Path(__file__).with_name("examples.json")
@@ -79,7 +83,11 @@ def on_file(function: Callable[[Request, Source, Catalogue], Outcome]) -> Handle
 
 @dataclass(frozen=True)
 class Operation:
-    """A `{name}` in the route fills the request's field of that name, as do `query_fields`."""
+    """A `{name}` in the route fills the request's field of that name, as do `query_fields`.
+
+    A partner's key needs the `right`, if there is one. With ?format=html, the request's flag
+    `page` is set, and the result's field of that name is the reply.
+    """
 
     id: str
     route: str
@@ -87,7 +95,9 @@ class Operation:
     json: Handler | None = None
     upload: Handler | None = None
     takes_quote_keys: bool = False
+    right: Right | None = None
     query_fields: tuple[str, ...] = ()
+    page: str | None = None
 
     @property
     def method(self) -> str:
@@ -133,7 +143,14 @@ BY_TAG = {
                   on_request(get_tariff, work.tariffs), takes_quote_keys=True),
         Operation("quote_tariff", "POST /v1/tariffs/{id}/quotes", "A price from a tariff",
                   on_request(quote_tariff, quote_work), takes_quote_keys=True,
-                  query_fields=("explain",)),
+                  right="quotes", query_fields=("explain",), page="quotation"),
+        Operation("quote_schedule", "POST /v1/tariffs/{id}/schedules", "Price a file of questions",
+                  upload=on_file(quote_schedule), right="schedules"),
+        Operation("quote_change", "POST /v1/tariffs/{id}/changes/{name}",
+                  "A refund, or other change to a sale", on_request(quote_change, change_work),
+                  right="changes", query_fields=("explain",)),
+        Operation("verify_quote", "POST /v1/tariffs/{id}/verifications", "Check a quote's token",
+                  on_request(verify_quote, verification_work), right="verifications"),
         Operation("rate_card", "GET /v1/tariffs/{id}/rate-card", "A tariff's prices by age",
                   on_request(rate_card, card_work)),
     ],

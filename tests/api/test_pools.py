@@ -215,3 +215,21 @@ def test_a_busy_worker_dies_with_its_server():
         server.process.kill()
         assert isinstance(running.exception(), httpx.TransportError)
         wait_until(has_ended, seconds=20)
+
+
+def test_one_key_cannot_take_anothers_share_of_the_queue(catalogue):
+    async def act(answer):
+        finished = []
+
+        async def ask(key):
+            call, chunks = asking("quote", example("quote-own-basis"))
+            reply = await answer(call._replace(key=key), chunks)
+            finished.append((key, reply.status))
+
+        await asyncio.gather(*map(ask, ["greedy"] * 20 + ["modest"] * 3))
+        return finished
+
+    finished = on_service(catalogue, act, pool_queue=7)
+    assert ("modest", 503) not in finished
+    served = [key for key, status in finished if status == 200]
+    assert served == ["greedy", "modest"] * 3 + ["greedy"] * 2

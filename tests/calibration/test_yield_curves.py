@@ -67,3 +67,28 @@ def test_a_slipped_decimal_is_named_in_a_curve_and_in_a_valuation_on_it():
     for interest in ("Term,Yield (%)\n1,0.09\n10,0.13", {"spot": spot}):
         result = sojourn.value_liabilities(book, settings, interest=interest, cautions=["Draft."])
         assert serious(result) == ["own_caution", "implausible_curve"]
+
+
+@pytest.mark.parametrize(
+    ("title", "code", "settled"),
+    [
+        (
+            "Zero curve continuously compounded",
+            "compounding_assumed",
+            {"compounding": "continuous"},
+        ),
+        ("Semi-annual yields", "compounding_assumed", {"compounding": "half_yearly"}),
+        ("Yields to maturity on bonds", "rates_assumed", {"rates": "par"}),
+        ("Forwards", "rates_assumed", {"rates": "forward"}),
+    ],
+)
+def test_a_title_that_says_what_the_yields_are_is_heeded(title, code, settled):
+    rows, heading = [(1, 9.5), (5, 11)], f"{title}\nTerm,Yield (%)"
+    assert serious(curve(rows, heading)) == [code]
+    assert serious(curve(rows, heading, **settled)) == []
+
+
+def test_a_saved_kind_is_not_forced_on_another():
+    saved = curve([(1, 9.5), (5, 11)], rates="par").read_as.settings
+    heading = "Zero coupon rates\nTerm,Yield (%)"
+    assert serious(curve([(1, 9.5), (5, 11)], heading, **saved, strict=True)) == ["rates_assumed"]

@@ -265,3 +265,45 @@ def test_a_sparse_panel_is_refused_in_few_steps(monkeypatch):
     with pytest.raises(InputError, match="too sparse"):
         sojourn.fit_panel(FOLDER / "panel-sparse.csv", model)
     assert sum(steps) < 2000
+
+
+def _valued(text, **settings):
+    given = ENDOWMENT | settings
+    return sojourn.value_portfolio(text.encode(), given)
+
+
+def _serious(result):
+    return {each.code for each in result.warnings if each.severity == "serious"}
+
+
+POLICIES = "policy_id,issue_age,duration,sum_assured\nP1,30,5,100\nP2,40,8,200"
+
+
+@pytest.mark.parametrize("title", ["", "Amounts in KES\n", "Amounts in KES millions\n"])
+def test_a_titles_scale_is_not_forced_on_another_file(title):
+    saved = _valued(f"Amounts in KES '000\n{POLICIES}").read_as.settings | {"strict": True}
+    assert _valued(f"Amounts in KES '000\n{POLICIES}", **saved).totals.reserve > 10_000
+    with pytest.raises(InputError, match="was given for") as caught:
+        _valued(title + POLICIES, **saved)
+    saved["units"]["sum_assured"] = caught.value.errors[0].suggestion.options[0]
+    assert (_valued(title + POLICIES, **saved).totals.reserve > 10_000) == ("millions" in title)
+
+
+def test_a_scale_below_the_table_is_not_passed_over():
+    assert "title_not_applied" in _serious(_valued(f"{POLICIES}\nNote: all amounts in KES '000"))
+
+
+@pytest.mark.parametrize(
+    ("heading", "cells", "is_harmless"),
+    [
+        ("Surrendered", ["01-03-2025", "", ""], False),
+        ("Jumlah", ["RM500000", "RM750000", "RM1200000"], False),
+        ("Jumlah", ["000500000", "000750000", "001200000"], False),
+        ("Mobile No", ["722123401", "722123402", "722123403"], True),
+        ("Life assured", ["Mr. John Kamau", "J. Otieno", "Mary Wanjiru"], True),
+    ],
+)
+def test_a_date_or_an_amount_is_not_taken_for_a_label(heading, cells, is_harmless):
+    rows = [f"P{at},30,5,100,{cell}" for at, cell in enumerate(cells)]
+    found = _valued("\n".join([f"policy_id,issue_age,duration,sum_assured,{heading}", *rows]))
+    assert ("column_not_used" not in _serious(found)) == is_harmless

@@ -3,13 +3,13 @@
 import asyncio
 import gc
 import json
-from collections.abc import AsyncIterator
+from collections.abc import AsyncIterator, Callable
 from contextlib import asynccontextmanager
 from functools import cache
 
 from fastapi import FastAPI, Request, Response
 from fastapi_offline import FastAPIOffline
-from prometheus_client import CONTENT_TYPE_LATEST
+from prometheus_client import CONTENT_TYPE_LATEST, generate_latest
 from starlette.exceptions import HTTPException
 from starlette.middleware.cors import CORSMiddleware
 from starlette.routing import Route
@@ -22,10 +22,10 @@ from sojourn.api.observation import Metrics, NamedRoute, Observe
 from sojourn.api.openapi import HEADERS, describe
 from sojourn.api.pages import page_routes
 from sojourn.api.prefix import UnderPrefix, check_prefix
+from sojourn.api.reloading import Reading, Reloader, load, log_cautions
 from sojourn.api.replies import refusal
 from sojourn.api.scheduling import Service
 from sojourn.api.settings import Settings
-from sojourn.bases.catalogue import Catalogue
 from sojourn.common.errors import Mend
 from sojourn.operations import OPERATIONS
 from sojourn.tariffs.catalogue import TariffCatalogue
@@ -49,13 +49,14 @@ def _description(prefix: str) -> str:
     return json.dumps(describe() | ({"servers": [{"url": prefix}]} if prefix else {}))
 
 
-def _service_routes(catalogue: Catalogue, metrics: Metrics) -> list[Route]:
+def _service_routes(service: Service, metrics: Metrics, reloader: Reloader) -> list[Route]:
     async def health(request: Request) -> Response:
-        status = {"status": "ok", "engine_version": __version__, "bases": len(catalogue.entries)}
+        bases = len(service.catalogue.entries)
+        status = {"status": "ok", "engine_version": __version__, "bases": bases}
         return Response(json.dumps(status), media_type="application/json")
 
     async def scrape(request: Request) -> Response:
-        return Response(metrics.text(), media_type=CONTENT_TYPE_LATEST)
+        return Response(metrics.text() + generate_latest(reloader), media_type=CONTENT_TYPE_LATEST)
 
     async def openapi(request: Request) -> Response:
         text = await asyncio.to_thread(_description, request.scope.get("root_path", ""))
@@ -67,19 +68,27 @@ def _service_routes(catalogue: Catalogue, metrics: Metrics) -> list[Route]:
 
 
 def create_app(
-    settings: Settings | None = None, *, catalogue: TariffCatalogue | None = None
+    settings: Settings | None = None,
+    *,
+    catalogue: TariffCatalogue | None = None,
+    source: Callable[[], Reading] | None = None,
+    fault: str = "",
 ) -> FastAPI:
+    """With a `source` of later catalogues, it answers SIGHUP. `fault` is the last reload's."""
     settings = settings or Settings()
     configure_logging(settings.log_level)
     threadpool_limits(1, user_api="blas")
-    catalogue = catalogue or TariffCatalogue.load(settings.bases_dir, settings.tariffs_dir)
+    catalogue = catalogue or load(settings)
     catalogue.desk = settings.desk
+    log_cautions(catalogue)
     service, metrics = Service(settings, catalogue), Metrics()
+    reloader = Reloader(service, fault)
 
     @asynccontextmanager
     async def lifespan(app: FastAPI) -> AsyncIterator[None]:
         gc.freeze()  # or each full collection would pause quotes to walk the libraries' objects
-        yield
+        async with reloader.on_hangup(source):
+            yield
         for pool in (service.short, service.long):
             await pool.close()
 
@@ -97,11 +106,16 @@ def create_app(
             NamedRoute(each.path, Endpoint(each, service), methods=[each.method])
             for each in OPERATIONS.values()
         ),
-        *_service_routes(service.catalogue, metrics),
+        *_service_routes(service, metrics, reloader),
         *page_routes(),
     ]
     if settings.needs_keys:
-        app.add_middleware(RequireKey, keys=settings.api_keys, quote_keys=settings.quote_keys)
+        app.add_middleware(
+            RequireKey,
+            keys=settings.api_keys,
+            quote_keys=settings.quote_keys,
+            partners=lambda: service.catalogue.partners,
+        )
     if settings.cors_origins:
         app.add_middleware(
             CORSMiddleware,

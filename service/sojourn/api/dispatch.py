@@ -8,17 +8,26 @@ from sojourn.api.multipart import refuse_form, split_upload
 from sojourn.api.replies import Reply, as_json, fault, refusal_of
 from sojourn.bases.catalogue import Catalogue
 from sojourn.common import limits
-from sojourn.common.errors import InputError, TooLargeError, choices, pointer_to, quoted
+from sojourn.common.errors import (
+    ForbiddenError,
+    InputError,
+    TooLargeError,
+    choices,
+    pointer_to,
+    quoted,
+)
 from sojourn.common.parsing import load_json, validate
 from sojourn.common.schema import Report
 from sojourn.common.tabled import Tabled
 from sojourn.files.accounts.columns import outlining_refusals
 from sojourn.files.source import Upload
 from sojourn.files.writing.downloads import write
-from sojourn.operations import OPERATIONS, Handler
-from sojourn.tariffs.callers import PUBLIC
+from sojourn.operations import OPERATIONS, Handler, Operation
+from sojourn.tariffs.callers import PUBLIC, Caller
 from sojourn.tariffs.catalogue import TariffCatalogue
+from sojourn.tariffs.quotation.page import POLICY
 
+HTML = "text/html; charset=utf-8"
 MEDIA_TYPES = {
     "csv": "text/csv; charset=utf-8",
     "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
@@ -26,7 +35,10 @@ MEDIA_TYPES = {
 
 
 class Call(NamedTuple):
-    """An HTTP request without its body. `path` holds the route's parameters."""
+    """An HTTP request without its body. `path` holds the route's parameters.
+
+    `key` tells one key's requests from another's, and is no secret.
+    """
 
     operation: str
     request_id: str
@@ -34,9 +46,15 @@ class Call(NamedTuple):
     query: dict[str, str]
     path: dict[str, str]
     has_quote_key: bool = False
+    key: str = ""
+    partner: str | None = None
 
     def view_of(self, catalogue: TariffCatalogue) -> TariffCatalogue:
-        return catalogue.seen_by(PUBLIC) if self.has_quote_key else catalogue
+        if self.partner is None:
+            return catalogue.seen_by(PUBLIC) if self.has_quote_key else catalogue
+        if (partner := catalogue.partners.get(self.partner)) is None:  # since the request came
+            raise ForbiddenError("", "This key has been withdrawn. Ask the seller.")
+        return catalogue.seen_by(Caller(is_full=False, partner=partner))
 
     @property
     def is_upload(self) -> bool:
@@ -51,6 +69,7 @@ class Job(NamedTuple):
     request: BaseModel
     file: Upload | None = None
     form: str = "json"
+    page: str | None = None  # the result's field that is the whole reply
 
     def work(self, catalogue: Catalogue) -> float:
         return self.handler.work(self.request, catalogue)
@@ -59,9 +78,11 @@ class Job(NamedTuple):
         files = [self.file] if self.file else []
         outcome = self.handler.function(self.request, *files, catalogue)
         if not isinstance(outcome, Tabled):
-            return as_json(outcome)._replace(
-                headers=outcome.headers() if isinstance(outcome, Report) else ()
-            )
+            own = outcome.headers() if isinstance(outcome, Report) else []
+            if self.page is None:
+                return as_json(outcome)._replace(headers=own)
+            page = getattr(outcome, self.page).encode(errors="replace")
+            return Reply(200, HTML, [page], [*own, ("content-security-policy", POLICY)])
         if self.form == "json":
             return as_json(outcome.result())
         download = outcome.download()
@@ -83,11 +104,15 @@ def read(call: Call, body: bytes) -> Job:
     if operation.method == "GET":
         query = dict(call.query)
         form = (
-            _form({"format": query.pop("format", "json")}, handler) if handler.is_tabled else "json"
+            _form({"format": query.pop("format", "json")}, operation, handler)
+            if handler.is_tabled
+            else "json"
         )
         return Job(handler, validate(handler.takes, query | call.path), form=form)
-    in_url = call.path | {x: call.query[x] for x in operation.query_fields if x in call.query}
-    form, file = _form(call.query, handler, operation.query_fields), None
+    form, file = _form(call.query, operation, handler), None
+    page = operation.page if form == "html" else None
+    in_url: dict[str, Any] = {x: call.query[x] for x in operation.query_fields if x in call.query}
+    in_url |= call.path | ({page: True} if page else {})
     if call.is_upload:
         content, body = split_upload(call.content_type, body)
         file = Upload(content)
@@ -97,24 +122,26 @@ def read(call: Call, body: bytes) -> Job:
             )
     else:
         refuse_form(body)
-    return Job(handler, validate(handler.takes, _with_url(load_json(body), in_url)), file, form)
+    request = validate(handler.takes, _with_url(load_json(body), in_url))
+    return Job(handler, request, file, form, page)
 
 
-def _form(query: dict[str, str], handler: Handler, fields: tuple[str, ...] = ()) -> str:
+def _form(query: dict[str, str], operation: Operation, handler: Handler) -> str:
     form = query.get("format", "json").lower()
     forms = ["json", *MEDIA_TYPES] if handler.is_tabled else ["json"]
+    forms += ["html"] * bool(operation.page)
     if form not in forms:
         raise InputError(
             "/format", f"Unknown format {quoted(form)}. {choices(form, forms)}", "unknown_value"
         )
     for key in query:
-        if key != "format" and key not in fields:
+        if key != "format" and key not in operation.query_fields:
             detail = f"{quoted(key)} does not belong in the URL; remove it."
             raise InputError(pointer_to(key), detail, "unknown_field")
     return form
 
 
-def _with_url(data: Any, path: dict[str, str]) -> Any:
+def _with_url(data: Any, path: dict[str, Any]) -> Any:
     if not isinstance(data, dict):
         return data
     for name, value in path.items():
@@ -130,8 +157,8 @@ class TooMuchWorkError(Exception):
 def execute(
     call: Call, body: bytes, catalogue: TariffCatalogue, most_work: float | None = None
 ) -> Reply:
-    catalogue = call.view_of(catalogue)
     try:
+        catalogue = call.view_of(catalogue)
         job = read(call, body)
         del body  # an upload's file is a copy
         if most_work is not None and job.work(catalogue) > most_work:

@@ -49,6 +49,8 @@ class Endpoint:
             query=dict(parse_qsl(query, keep_blank_values=True)) if query else {},
             path=scope["path_params"],
             has_quote_key=scope.get("has_quote_key", False),
+            key=scope.get("key", ""),
+            partner=scope.get("partner"),
         )
         declared, holding = int(headers.get(b"content-length", 0)), _Holding(self._service.budget)
         try:
@@ -71,10 +73,8 @@ class Endpoint:
         most = self._most_bytes(is_upload)
         if declared > most:
             return _too_large(most)
-        if (
-            declared > _SMALL
-            and service.pool_for(work.of_bytes(declared, is_data=is_upload)).is_full
-        ):
+        pool = service.pool_for(work.of_bytes(declared, is_data=is_upload))
+        if declared > _SMALL and pool.is_full_for(call.key):
             return busy(FULL)
         chunks: list[bytes] = []
         size, pace = 0, Pace(settings)

@@ -100,6 +100,8 @@ class Observe:
         method = scope["method"] if scope["method"] in _METHODS else "OTHER"
         route = getattr(scope.get("route"), "path", "other")
         self._metrics.record(method, route, status, seconds)
+        if "partner" in scope:
+            logged["partner"] = scope["partner"]
         log_request(
             request_id=request_id,
             method=method,

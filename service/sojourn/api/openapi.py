@@ -8,7 +8,7 @@ from typing import Any
 from pydantic import BaseModel
 from pydantic.json_schema import GenerateJsonSchema, JsonSchemaMode, models_json_schema
 
-from sojourn.api.dispatch import MEDIA_TYPES
+from sojourn.api.dispatch import HTML, MEDIA_TYPES
 from sojourn.api.replies import PROBLEM
 from sojourn.common.problems import Problem
 from sojourn.operations import BY_TAG, EXAMPLES, OPERATIONS, Operation
@@ -25,7 +25,7 @@ _ABOUT = (
 _PROBLEMS = {
     400: "The request is not valid HTTP.",
     401: "The service has API keys, and no valid one was sent.",
-    403: "This needs a full key, and another was sent.",
+    403: "The key that was sent may not do this.",
     404: "There is no such basis or tariff.",
     408: "The body arrived too slowly.",
     413: "The request is too large.",
@@ -191,14 +191,15 @@ def _operation(operation: Operation, tag: str, references: References, examples:
     if operation.query_fields or not operation.takes_quote_keys:
         statuses.append(403)
     headers = _RESULT_HEADERS.get(operation.id, [])
-    if handler.is_tabled:
-        headers = [*headers, "Content-Disposition", "X-Rejected-Rows"]
-        forms = {"type": "string", "enum": ["json", *MEDIA_TYPES], "default": "json"}
+    headers = headers + ["Content-Disposition", "X-Rejected-Rows"] * handler.is_tabled
+    if others := MEDIA_TYPES if handler.is_tabled else {"html": HTML} if operation.page else {}:
+        forms = {"type": "string", "enum": ["json", *others], "default": "json"}
         about = "The form of the result."
         result.setdefault("parameters", []).append(
             {"name": "format", "in": "query", "description": about, "schema": forms}
         )
-        content |= {media.partition(";")[0]: {"schema": _BINARY} for media in MEDIA_TYPES.values()}
+        if handler.is_tabled:  # a page is left out, or generated clients would get a new type
+            content |= {media.partition(";")[0]: {"schema": _BINARY} for media in others.values()}
     success = _response(operation.summary, content, headers)
     result["responses"] = {"200": success, **_problems(*statuses)}
     return result | {"security": _KEY_IS_OPTIONAL}

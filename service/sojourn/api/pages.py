@@ -9,12 +9,14 @@ from starlette.routing import BaseRoute, Mount
 from starlette.staticfiles import StaticFiles
 
 from sojourn.api.observation import NamedRoute
+from sojourn.tariffs.quotation.page import STYLE_SOURCE
 
 WEB = Path(__file__).parents[1] / "web"
 _HEADERS = {
-    "content-security-policy": "default-src 'none'; script-src 'self'; style-src 'self'; "
-    "img-src 'self'; connect-src 'self'; base-uri 'none'; form-action 'none'; "
-    "frame-ancestors 'none'; require-trusted-types-for 'script'",
+    # A quotation that the page opens inherits this, so its style and logo are let in.
+    "content-security-policy": f"default-src 'none'; script-src 'self'; style-src 'self' "
+    f"{STYLE_SOURCE}; img-src 'self' data:; connect-src 'self'; base-uri 'none'; "
+    "form-action 'none'; frame-ancestors 'none'; require-trusted-types-for 'script'",
     "referrer-policy": "no-referrer",
     "cache-control": "no-cache",
 }

@@ -6,7 +6,6 @@ can be stopped when it overruns its time or memory, or its client leaves.
 
 import asyncio
 import contextlib
-import heapq
 import json
 import os
 import signal
@@ -14,12 +13,13 @@ import sys
 import time
 from asyncio.subprocess import PIPE, Process
 from collections.abc import Awaitable, Sequence
-from dataclasses import dataclass, field
 from typing import Any
+from weakref import WeakKeyDictionary
 
 from sojourn.api.dispatch import Call
 from sojourn.api.memory import WORKER_BYTES, Budget, Grant
 from sojourn.api.replies import Reply, busy, logger, refusal
+from sojourn.api.turns import Turn, Turns
 from sojourn.api.worker import OUT_OF_MEMORY, Terms
 from sojourn.common.errors import Mend
 
@@ -95,29 +95,21 @@ async def _stop(worker: Process) -> None:
         await _exit(worker)
 
 
-@dataclass(order=True)
-class _Turn:
-    due: float
-    wanted: float = field(compare=False)
-    grant: asyncio.Future[Grant] = field(compare=False)
-
-
 class Pool:
     """Workers start when first needed. A job waits for a free worker, and for its memory."""
 
     def __init__(
         self, *, workers: int, queue: int, budget: Budget, terms: Terms, catalogue: bytes
     ) -> None:
-        self._workers, self._capacity = workers, workers + queue
-        self._budget, self._terms, self._catalogue = budget, terms, catalogue
+        self._workers, self._turns = workers, Turns(workers + queue)
+        self._budget, self._terms = budget, terms
+        self.catalogue = catalogue  # when this is replaced, so are the workers that hold another
+        self._holds: WeakKeyDictionary[Process, bytes] = WeakKeyDictionary()
         self._idle: list[Process] = []
-        self._waiting: list[_Turn] = []
-        self._jobs = self._running = 0
         budget.on_release = self._admit
 
-    @property
-    def is_full(self) -> bool:
-        return self._jobs >= self._capacity
+    def is_full_for(self, key: str) -> bool:
+        return self._turns.is_full_for(key)
 
     async def run(
         self, call: Call, chunks: Sequence[bytes], *, memory: float = 0, yields: float = 0
@@ -126,33 +118,32 @@ class Pool:
 
         The job lets others pass that come within `yields` seconds. Cancelling this stops the work.
         """
-        if self.is_full:
+        if self.is_full_for(call.key):
             return busy(FULL)
-        turn = _Turn(time.monotonic() + yields, memory, asyncio.Future())
-        heapq.heappush(self._waiting, turn)
-        self._jobs += 1
+        turn = Turn(call.key, time.monotonic() + yields, memory)
+        self._turns.join(turn)
         try:
             self._admit()
-            return await self._run(call, chunks, await turn.grant)
+            grant = await turn.grant
+            return await self._run(call, chunks, grant) if grant else busy(FULL)
         finally:
-            self._jobs -= 1
-            if not turn.grant.cancelled():
-                self._running -= 1
-                self._budget.take_back(turn.grant.result())
+            if used := self._turns.leave(turn):
+                self._budget.take_back(used)
             self._admit()
 
     def _admit(self) -> None:
-        while self._waiting and self._running < self._workers:
-            turn = self._waiting[0]
-            if not turn.grant.cancelled():
-                if (grant := self._budget.grant(turn.wanted)) is None:
-                    return
-                self._running += 1
-                turn.grant.set_result(grant)
-            heapq.heappop(self._waiting)
+        while self._turns.running < self._workers and (turn := self._turns.next()):
+            if (grant := self._budget.grant(turn.wanted)) is None:
+                return
+            self._turns.start(turn, grant)
+
+    def _is_current(self, worker: Process) -> bool:
+        return worker.returncode is None and self._holds[worker] is self.catalogue
 
     async def _run(self, call: Call, chunks: Sequence[bytes], grant: Grant) -> Reply | None:
-        self._idle = [worker for worker in self._idle if worker.returncode is None]
+        while stale := next((each for each in self._idle if not self._is_current(each)), None):
+            self._idle.remove(stale)
+            await _stop(stale)
         worker, is_kept = self._idle.pop() if self._idle else None, False
         try:
             while grant.is_alone and self._idle:
@@ -196,7 +187,8 @@ class Pool:
             stdout=PIPE,
             env=_environment(),
         )
-        _send(worker, self._terms, len(self._catalogue)).write(self._catalogue)
+        self._holds[worker] = self.catalogue
+        _send(worker, self._terms, len(self.catalogue)).write(self.catalogue)
         return worker
 
     async def close(self) -> None:

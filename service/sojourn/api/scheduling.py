@@ -52,6 +52,11 @@ class Service:
             )
         )
 
+    def serve(self, catalogue: TariffCatalogue, content: bytes) -> None:
+        """From the next request on. Each is answered from one catalogue alone."""
+        self.catalogue = catalogue
+        self.short.catalogue = self.long.catalogue = content
+
     def pool_for(self, units: float) -> Pool:
         return self.short if units <= SHORT_WORK else self.long
 

@@ -9,6 +9,7 @@ import sys
 import threading
 from contextlib import ExitStack, suppress
 from functools import partial
+from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any, cast
 
@@ -19,9 +20,9 @@ from uvicorn.supervisors import Multiprocess
 from sojourn.api.app import create_app
 from sojourn.api.memory import machine_bytes
 from sojourn.api.protocol import Protocol
+from sojourn.api.reloading import Folders, Noticeboard, load, prepared
 from sojourn.api.replies import logger
 from sojourn.api.settings import LEAST_MEMORY_BYTES, Settings
-from sojourn.tariffs.catalogue import TariffCatalogue
 
 _LEAST_KEY_BYTES = 32  # for HS256, by RFC 7518
 
@@ -44,14 +45,19 @@ def warn_if_open(host: str, settings: Settings) -> None:
     if settings.quote_keys and settings.quote_days is None:
         detail = "A quote key can ask for any date's prices. Set SOJOURN_QUOTE_DAYS, such as 0."
         _warn("any_quote_date", detail)
+    if settings.partners_file and settings.quote_days is None:
+        detail = "A partner with no days can ask for any date's prices. Set SOJOURN_QUOTE_DAYS."
+        _warn("any_quote_date", detail)
     if settings.signing_key and len(settings.signing_key.encode()) < _LEAST_KEY_BYTES:
         detail = f"Give SOJOURN_SIGNING_KEY {_LEAST_KEY_BYTES} or more random characters."
         _warn("weak_signing_key", detail)
 
 
 def serve(settings: Settings, *, host: str, port: int, workers: int) -> None:
-    catalogue = TariffCatalogue.load(settings.bases_dir, settings.tariffs_dir)
-    app = create_app(settings, catalogue=catalogue)  # for several workers too: a fault shows once
+    catalogue = load(settings)
+    folders = Folders(settings, catalogue)
+    # For several workers too, so that a fault shows once.
+    app = create_app(settings, catalogue=catalogue, source=folders.read)
     warn_if_open(host, settings)
     if workers > 1 and sys.platform == "win32":
         # There, an event loop can share a port or start the pools' processes, but not both.
@@ -73,25 +79,38 @@ def serve(settings: Settings, *, host: str, port: int, workers: int) -> None:
     if workers == 1:
         return uvicorn.run(app, **options)
     part = max((settings.memory_bytes or machine_bytes()) // workers, LEAST_MEMORY_BYTES)
-    child = partial(
-        _child_app, settings.model_copy(update={"memory_bytes": part}), catalogue.to_bytes()
-    )
     with ExitStack() as stack, suppress(KeyboardInterrupt):
+        board = Noticeboard(Path(stack.enter_context(TemporaryDirectory(prefix="sojourn-")), "set"))
+        board.post(folders.last)
+        child = partial(_child_app, settings.model_copy(update={"memory_bytes": part}), board)
         if "PROMETHEUS_MULTIPROC_DIR" not in os.environ:
             folder = stack.enter_context(TemporaryDirectory(prefix="sojourn-metrics-"))
             os.environ["PROMETHEUS_MULTIPROC_DIR"] = folder
         config = uvicorn.Config(child, factory=True, **options)
-        Multiprocess(config, sockets=[config.bind_socket()]).run()
+        _Parent(config, folders, board).run()
     return None
 
 
-def _child_app(settings: Settings, content: bytes) -> FastAPI:
+class _Parent(Multiprocess):
+    """On SIGHUP, it reads for its server processes, where uvicorn's own would restart them."""
+
+    def __init__(self, config: uvicorn.Config, folders: Folders, board: Noticeboard) -> None:
+        super().__init__(config, sockets=[config.bind_socket()])
+        self._folders, self._board = folders, board
+
+    def handle_hup(self) -> None:
+        self._board.post(self._folders.read())
+        for each in self.processes:  # one that is still starting dies of this, and is replaced
+            if each.pid:
+                with suppress(ProcessLookupError):
+                    os.kill(each.pid, signal.SIGHUP)
+
+
+def _child_app(settings: Settings, board: Noticeboard) -> FastAPI:
     """Every server process, however late it starts, serves what the parent read."""
     threading.Thread(target=_stop_with_parent, daemon=True).start()
-    catalogue = TariffCatalogue.from_bytes(content)
-    for entry in catalogue.entries.values():
-        entry.prepare()
-    return create_app(settings, catalogue=catalogue)
+    content, fault = board.read()
+    return create_app(settings, catalogue=prepared(content), source=board.read, fault=fault)
 
 
 def _stop_with_parent() -> None:

@@ -30,6 +30,7 @@ class Settings(BaseSettings):
 
     bases_dir: Path | None = None
     tariffs_dir: Path | None = None
+    partners_file: Path | None = None
     api_keys: Words = Field(default=[], repr=False)
     quote_keys: Words = Field(default=[], repr=False)
     quote_days: int | None = Field(default=None, ge=0, le=36_600)
@@ -71,7 +72,7 @@ class Settings(BaseSettings):
 
     @property
     def needs_keys(self) -> bool:
-        return bool(self.api_keys or self.quote_keys)
+        return bool(self.api_keys or self.quote_keys or self.partners_file)
 
     @property
     def desk(self) -> Desk:

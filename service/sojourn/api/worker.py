@@ -42,6 +42,7 @@ def _answer_only_to_server() -> None:
     signal.signal(signal.SIGTERM, signal.SIG_IGN)
     if sys.platform == "win32":
         return
+    signal.signal(signal.SIGHUP, signal.SIG_IGN)
     # A group, not a session: Linux may weigh sessions equally, whatever their niceness.
     os.setpgid(0, 0)
     signal.signal(signal.SIGTTOU, signal.SIG_IGN)  # it may still log to the server's terminal

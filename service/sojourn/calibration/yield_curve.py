@@ -35,7 +35,7 @@ _COLUMNS = [
     Column(
         "yield",
         "spot|spot rate|spot yield|zero rate|zero coupon yield"
-        "||rate|ytm|interest|interest rate|yields",
+        "||rate|ytm|interest|interest rate|yields|par yield|forward rate|discount factor",
         required=True,
         qualifiers=frozenset({"period"}),
         measure="rate",
@@ -51,6 +51,13 @@ _ACROSS = [
     _COLUMNS[1]._replace(bare=True),
 ]
 _SPACED = re.compile(r"((?:[^\t;|,]|,\d){1,40}?) +((?:[a-zA-Z]+|-?\d[\d.,]*) ?(?:%|\(%\))?)")
+_KINDS = {
+    "spot": r"spots?|zero",
+    "par": r"par|ytm|yields? to maturity",
+    "forward": r"forwards?",
+    "discount": r"discount",
+}
+_NOT_YEARLY = r"(?i)continuous|semi.?annual|half.?year|bond.equivalent"
 _UNIT = r"(?i)year|yr|month|mth|week|day"
 _A_YEAR = {"d": 365.25, "w": 365.25 / 7, "m": 12, "y": 1}
 _LOWEST_LIKELY, _HIGHEST_LIKELY = 0.003, 0.4
@@ -107,13 +114,14 @@ def _implausible(
     terms: list[float], rates: Floats, *, is_unit_sure: bool = False
 ) -> Iterator[Notice]:
     most = np.abs(rates).max()
-    if most >= _HIGHEST_LIKELY or (0 < most <= _LOWEST_LIKELY and not is_unit_sure):
+    if not is_unit_sure and (most >= _HIGHEST_LIKELY or 0 < most <= _LOWEST_LIKELY):
         detail = f"The yields reach {100 * most:.3g}% a year. Check their unit, and what they are."
         advice = Suggestion(setting="units", key="yield", options=["ones", "per cent"])
         yield Notice(code="implausible_curve", detail=detail, suggestion=advice)
     for at, rate in enumerate(rates if len(rates) > 1 else ()):
         beside = [rates[each] for each in (at - 1, at + 1) if 0 <= each < len(rates)]
-        if all(abs(rate - x) > 0.02 and not 1 / 5 < rate / (x or 1e-9) < 5 for x in beside):
+        gap = 0.04 / len(beside)  # a curve may well be steep at its end
+        if all(abs(rate - x) > gap and not 1 / 5 < rate / (x or 1e-9) < 5 for x in beside):
             detail = (
                 f"The yield at {terms[at]:.3g} years is {100 * rate:.3g}%, beside "
                 f"{' and '.join(f'{100 * x:.3g}%' for x in beside)}. Check its decimal point."
@@ -209,17 +217,28 @@ def _compounding(settings: CurveSettings, table: Table) -> Any:
     return compounding
 
 
-def _doubt_their_kind(table: Table) -> None:
+def _doubt_their_kind(settings: CurveSettings, table: Table, compounding: str) -> None:
     """Only a plain yield or spot rate is taken for one in silence."""
-    heading = table.heading("yield")
-    meaning = Matcher(_ACROSS, FileOptions()).meaning(heading)
-    is_titled = re.search(r"(?i)\b(par|forward|discount)\b", " ".join(table.titles))
-    if is_titled or meaning is None or meaning.rank >= Rank.WEAK or meaning.unknown:
+    heading, given = table.heading("yield"), settings.model_fields_set
+    words = " ".join([heading, *table.titles, *table.reader.asides])
+    named = {kind for kind, each in _KINDS.items() if re.search(rf"(?i)\b({each})\b", words)}
+    if "rates" in given:  # a saved reading may have been for another kind
+        is_doubtful = settings.strict and bool(named) and settings.rates not in named
+    else:
+        meaning = Matcher(_ACROSS, FileOptions()).meaning(heading)
+        is_plain = meaning is not None and meaning.rank < Rank.WEAK and not meaning.unknown
+        is_doubtful = bool(named - {"spot"}) or not is_plain
+    if is_doubtful:
         detail = (
-            f"{quoted(heading)} was read as spot rates, but could be par yields, forward rates or "
-            "discount factors. Say which (the rates setting)."
+            f"{quoted(heading)} was read as {settings.rates} rates. Say whether they are spot "
+            "rates, par yields, forward rates or discount factors (the rates setting)."
         )
         table.warn("rates_assumed", detail, Suggestion(setting="rates", options=[*get_args(Rates)]))
+    is_open = "compounding" not in given and settings.rates != "discount"
+    if is_open and compounding == "annual" and (said := re.search(_NOT_YEARLY, words)):
+        detail = f"The yields were compounded yearly, but the file says {quoted(said[0])}."
+        advice = Suggestion(setting="compounding", options=[*get_args(Compounding)])
+        table.warn("compounding_assumed", f"{detail} Say how (the compounding setting).", advice)
 
 
 def _check_terms(table: Table, terms: Floats) -> None:
@@ -251,11 +270,11 @@ def read_curve(settings: CurveSettings, file: Source) -> YieldCurve:
     table.reject_cells(rows & is_wrong, "yield", fault, "out_of_range")
     table.reject_cells(~rows & ~rows.any(), "term", "needs no rate; give later terms.", "missing")
     table.insist(on_all=True)
-    if "rates" not in settings.model_fields_set:
-        _doubt_their_kind(table)
-    else:
+    compounding = _compounding(settings, table)
+    _doubt_their_kind(settings, table, compounding)
+    if "rates" in settings.model_fields_set:
         table.account.decided["rates"].add(settings.rates)
-    if (compounding := _compounding(settings, table)) != "annual":
+    if compounding != "annual" or "compounding" in settings.model_fields_set:
         table.account.decided["compounding"].add(compounding)
     order = np.flatnonzero(rows)[terms[rows].argsort()]
     times, rates = spot_rates(terms[order], figures[order], settings.rates, compounding)
@@ -274,9 +293,10 @@ def read_curve(settings: CurveSettings, file: Source) -> YieldCurve:
     doubts = _implausible(
         quoted_as[0].tolist(), quoted_as[1], is_unit_sure=is_sure and not settings.strict
     )
-    return YieldCurve(
-        interest=interest, read_as=table.read_as, warnings=[*table.notices(), *doubts]
-    )
+    # A period in a title is a matter for compounding, not for the units setting.
+    of_period = Suggestion(setting="units", key="yield", options=["half_yearly", "ones"])
+    warnings = [each for each in table.notices() if each.suggestion != of_period]
+    return YieldCurve(interest=interest, read_as=table.read_as, warnings=[*warnings, *doubts])
 
 
 def _longest(terms: Floats) -> float:

@@ -8,6 +8,7 @@ Severity = Literal["serious", "note"]
 # seen until someone decides that it need not be.
 _NOTES_BY_SUBJECT = {
     "bases": "basis_caveat last_rates_held rates_by_age_only tariff_note largest_amount",
+    "tariffs": "other_date",
     "policies": "duration_unused duration_held gross_premium_assumed years_paid_unused"
     " inflation_unused waiver_unused loan_term_rounded simulated_moments"
     " limit_inexact illness_in_waiting few_simulations surrender_unused surrender_before_claims"

@@ -25,9 +25,8 @@ _LOCK = threading.RLock()  # a catalogue's tables are made on demand, by one thr
 @lru_cache(maxsize=1)
 def _load(*settings: str | None) -> Catalogue:
     bases, tariffs, time_zone, signing_key = settings
-    catalogue = TariffCatalogue.load(bases, tariffs)
-    catalogue.desk = validate(Desk, {"time_zone": time_zone, "signing_key": signing_key})
-    return catalogue
+    desk = validate(Desk, {"time_zone": time_zone, "signing_key": signing_key})
+    return TariffCatalogue.load(bases, tariffs, desk=desk)
 
 
 def default_catalogue() -> Catalogue:

@@ -48,7 +48,7 @@ def example_call(operation: Operation, handler: Handler) -> str:
     """That of the OpenAPI description. Its files are the workbench's samples."""
     example, fields = _EXAMPLES.get(operation.id, {}), keywords(handler)
     if handler is operation.upload:
-        arguments, given = [repr(example["file"])], example["settings"]
+        arguments, given = [repr(example["file"])], example.get("path", {}) | example["settings"]
     else:
         arguments, given = [], example.get("path", {}) | example.get("json", {})
         for name in operation.path_fields:

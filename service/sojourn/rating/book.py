@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 from sojourn.common import limits
 from sojourn.common.errors import InputError, inside, pointer_to, quoted
@@ -24,6 +24,8 @@ from sojourn.rating.terms import (
     expect,
     named_value,
 )
+
+Decision = Literal["quoted", "referred", "declined"]
 
 _YEAR = Term("number", lambda case: Fraction(case.at["year"] + 1), {"year": "year"})
 _LARGEST = Fraction(int(limits.AMOUNT))
@@ -81,9 +83,11 @@ class Working(NamedTuple):
     rows_used: dict[str, list[tuple[RateTable, Row]]]
 
     @property
-    def decision(self) -> str:
+    def decision(self) -> Decision:
         found = {each.decision for each in self.findings}
-        return next((each for each in ("declined", "referred") if each in found), "quoted")
+        return (
+            "declined" if "declined" in found else "referred" if "referred" in found else "quoted"
+        )
 
 
 # Why those kept, of whom one is the first person, may not be covered as they stand.
@@ -164,7 +168,10 @@ class Book:
             self.charges_commission = "commission" in map(kinds.get, value.names)
         declared = named_value(line.name, term.kind, line.per, term.words)
         self._declare(declared, line.name, "lines", at, "name")
-        return Line(line, _as_a_line(term.run, holds, line, is_result=line.name == self.result))
+        return Line(
+            line,
+            _as_a_line(term.run, holds, line, is_price=line.name == self.result == "instalment"),
+        )
 
     def _check_result(self, lines: Sequence[BookLine]) -> None:
         at = next((at for at, each in enumerate(lines) if each.name == self.result), None)
@@ -289,7 +296,7 @@ def _in_line(pointer: str, line: BookLine) -> Iterator[None]:
         raise InputError(pointer, f"Line '{line.name}'. {error}", error.errors[0].code) from None
 
 
-def _as_a_line(work: Run, holds: Run | None, line: BookLine, *, is_result: bool) -> Run:
+def _as_a_line(work: Run, holds: Run | None, line: BookLine, *, is_price: bool) -> Run:
     """With its condition, its rounding and the checks of its value."""
     unit = simplest(line.round.to) if line.round else None
     mode = line.round.mode if line.round else "nearest"
@@ -307,7 +314,7 @@ def _as_a_line(work: Run, holds: Run | None, line: BookLine, *, is_result: bool)
                 raise FormulaError(f"its value is over {limits.AMOUNT:g}")
             if is_discount and value > ZERO:
                 raise FormulaError("a discount must be negative, so write it with a minus sign")
-            if is_result and value < ZERO:
+            if is_price and value < ZERO:
                 raise FormulaError("its value is below 0")
         return value
 

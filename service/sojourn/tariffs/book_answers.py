@@ -20,7 +20,7 @@ def as_reasons(working: Working, caller: Caller) -> list[Reason]:
     return [
         Reason(
             code=each.code,
-            detail=f"{each.detail} {each.cause}" if each.cause and caller.is_full else each.detail,
+            detail=f"{each.detail} {each.cause}" if each.cause and caller.sees_all else each.detail,
             decision=each.decision,
             person=each.person,
         )
@@ -82,18 +82,20 @@ def as_lines(book: Book, working: Working, people: int, caller: Caller) -> list[
     """Those that are charged add up to the book's result, with a last adjustment if need be."""
     lines, rest, charged = [], working.values[book.result], False
     for line, _ in book.lines:
-        if caller.is_full or line.kind not in PRIVATE:
+        if caller.sees_all or line.kind not in PRIVATE:
             lines.append(_as_line(line, working, people))
         if line.kind in CHARGED:
             value, charged = working.values[line.name], True
             if line.per and not line.round:
                 value = Fraction(repr(lines[-1].value))
             rest -= sum(value, ZERO) if isinstance(value, list) else value
-    if book.charges_commission and not caller.is_full:  # the adjustment would give it away
+    if book.charges_commission and not caller.sees_all:  # the adjustment would give it away
+        if book.result != "instalment":
+            return [each for each in lines if each.kind not in CHARGED]
         premium = float(rest) + sum(float(x.value or 0) for x in lines if x.kind == "premium")
         whole = QuoteLine(name="premium", label="Premium", kind="premium", value=round(premium, 9))
         return [whole, *(each for each in lines if each.kind != "premium")]
-    if abs(rest) > 1e-9:
+    if abs(rest) > 1e-9 and (charged or book.result == "instalment"):
         last = adjustment(float(rest))
         lines.append(last if charged else last.model_copy(update={"label": book.result.title()}))
     return lines

@@ -15,7 +15,8 @@ from sojourn.rating.tables import in_words
 from sojourn.tariffs.callers import SELLER
 from sojourn.tariffs.offers import Offer, Outcome, Question
 from sojourn.tariffs.questions import QuoteLine, TariffQuoteRequest
-from sojourn.tariffs.schedule_rows import ScheduleRows, columns_for
+from sojourn.tariffs.schedules.fields import columns_for
+from sojourn.tariffs.schedules.rows import ScheduleRows
 from sojourn.tariffs.tariff import Example
 
 _INSTALMENT = Column("instalment", "installment", required=True)
@@ -83,7 +84,7 @@ def _check_schedule(offer: Offer, example: Example, folder: Path) -> Iterator[tu
     columns = [*columns_for(forms), _INSTALMENT]
     table = Table(file_inside(folder, name), columns, FileOptions(sheet=example.sheet))
     rows, expected = ScheduleRows(table, forms), table.numbers("instalment", "money")
-    questions = list(rows.questions(lambda on: forms[0]))
+    questions = list(rows.answered(lambda rows, each: rows.question(forms[0], each)))
     table.insist(on_all=True)
     offer.cautions += [each for each in table.warnings if each.severity == "serious"]
     for places, question in questions:

@@ -30,16 +30,17 @@ def offered_inputs(inputs: Asked, caller: Caller) -> dict[str, OfferedInput]:
     return {
         name: OfferedInput.model_validate(dict(each) | {"label": label_of(name, each.label)})
         for name, each in inputs.items()
-        if caller.is_full or not each.full_key
+        if caller.sees_all or not each.full_key
     }
 
 
 def read_inputs(
-    given: Answers, asked: Asked, caller: Caller, pointer: str, elsewhere: Asked
+    given: Answers, asked: Asked, caller: Caller, pointer: str, elsewhere: Asked, agreed: Answers
 ) -> dict[str, Any]:
     """With defaults filled in. To other keys, an input that needs a full key does not exist.
 
     `pointer` leads to the question or person, and `elsewhere` is what the other is asked.
+    `agreed` are a partner's terms.
     """
     for name, answer in given.items():
         is_known = name in asked and (caller.is_full or not asked[name].full_key)
@@ -53,8 +54,11 @@ def read_inputs(
             raise InputError(pointer + pointer_to("inputs", name), detail, "unknown_field")
     answers = {}
     for name, each in asked.items():
+        answer = given.get(name)
+        if answer is None and each.full_key:
+            answer = agreed.get(name)
         try:
-            answers[name] = each.implied if given.get(name) is None else each.read(given[name])
+            answers[name] = each.implied if answer is None else each.read(answer)
         except FieldError as error:
             raise InputError(f"{pointer}/inputs/{name}", str(error), error.code) from None
         if answers[name] is None:

@@ -24,6 +24,7 @@ from sojourn.tariffs.tariff import PricingTerms
 Life = tuple[float, SexName | None, dt.date]  # age, sex and the date of issue
 
 _EXTRA = "extra_mortality"
+_ANY_DAY = dt.date(2000, 1, 1)
 _AGE, _SEX = named_value("age", "number", "person"), named_value("sex", "word", "person")
 # For checking a call before any customer has made a choice.
 _STAND_INS = {"money": 1000.0, "years": 1.0, "rate": 0.1, "word": "annual"}
@@ -55,7 +56,8 @@ class BookModel:
 
         def run(case: Case) -> Any:
             sex = _SEX.run(case) if self.needs_sex else case.values["sex"][case.at["person"]]
-            life = float(_AGE.run(case)), sex, case.values["on"]
+            on = case.values["on"] if self._pricer.is_dated else _ANY_DAY
+            life = float(_AGE.run(case)), sex, on
             return self._premium(life, names, [each(case) for each in runs])
 
         return Term("number", run, varying(*named.values()) | {"person": f"{self.name}()"})

@@ -37,8 +37,8 @@ from sojourn.tariffs.questions import (
     Applicant,
     CoveredPerson,
     Reason,
+    TariffQuestion,
     TariffQuote,
-    TariffQuoteRequest,
 )
 from sojourn.tariffs.rules import label_of
 from sojourn.tariffs.tariff import BOOK_FIELDS, Tariff
@@ -61,6 +61,7 @@ class Sale(NamedTuple):
 class BookOffer(Offer):
     noun = "A rate book"
     fields = (*BOOK_FIELDS, "examples")
+    is_dated = True
 
     def __init__(self, tariff: Tariff, catalogue: Catalogue, folder: Path | None) -> None:
         """`folder` holds the files of its tables and examples."""
@@ -113,9 +114,12 @@ class BookOffer(Offer):
             "takes_budget": tariff.budget_buys is not None,
             "budget_buys": tariff.budget_buys,
             "roles": roles,
+            "changes": {
+                name: offered_inputs(each.inputs, caller) for name, each in tariff.changes.items()
+            },
         }
 
-    def _applicants(self, request: TariffQuoteRequest) -> dict[str, Applicant]:
+    def _applicants(self, request: TariffQuestion) -> dict[str, Applicant]:
         """By their pointers."""
         if request.people is None:
             if request.life is None and self.roles:
@@ -136,13 +140,14 @@ class BookOffer(Offer):
             role = role_named(applicant.role, self.roles, pointer)
         inputs = {}
         if self._of_each or applicant.inputs:
-            inputs = read_inputs(applicant.inputs, self._of_each, caller, pointer, self._asked)
+            given, agreed = applicant.inputs, caller.agreed(self.tariff.id)
+            inputs = read_inputs(given, self._of_each, caller, pointer, self._asked, agreed)
         # An age or sex is asked for only when a formula or a limit comes to need it.
         return self._covered(
             applicant, on, pointer, sexes=(), needs_age=False, role=role, inputs=inputs
         )
 
-    def sell(self, request: TariffQuoteRequest, on: dt.date, caller: Caller) -> Sale:
+    def sell(self, request: TariffQuestion, on: dt.date, caller: Caller) -> Sale:
         bought = self.tariff.budget_buys
         self._refuse_others(request, "life", "people", "inputs", *["budget"] * bool(bought))
         asked = self._asked
@@ -151,7 +156,8 @@ class BookOffer(Offer):
                 detail = f"A budget takes the place of the input {bought}. Leave one out."
                 raise InputError("/budget", detail, "conflict")
             asked = {name: each for name, each in asked.items() if name != bought}
-        inputs = read_inputs(request.inputs, asked, caller, "", self._of_each)
+        agreed = caller.agreed(self.tariff.id)
+        inputs = read_inputs(request.inputs, asked, caller, "", self._of_each, agreed)
         applicants = self._applicants(request)
         people = [self._person(each, on, pointer, caller) for pointer, each in applicants.items()]
         by_person: dict[str, list[Any]] = {
@@ -166,7 +172,7 @@ class BookOffer(Offer):
         sale = Sale(inputs, people, list(applicants), question, Working({}, [], None, [], {}))
         if bought and request.budget is not None:
             return self._spend(request, bought, sale, caller)
-        return sale._replace(working=self._work(sale, question, caller, request.explain))
+        return sale._replace(working=self._work(sale, question, caller, request.wants_rows()))
 
     def _work(self, sale: Sale, question: Question, caller: Caller, explain: bool) -> Working:
         def limited(kept: list[int], first: int | None) -> list[Finding]:
@@ -200,7 +206,7 @@ class BookOffer(Offer):
             reasons += rules.against_counts(tariff.roles, [sale.people[x].role for x in kept])
         yield from (Finding("declined", each.code, each.detail) for each in reasons)
 
-    def _spend(self, request: TariffQuoteRequest, name: str, sale: Sale, caller: Caller) -> Sale:
+    def _spend(self, request: TariffQuestion, name: str, sale: Sale, caller: Caller) -> Sale:
         """With the largest amount that has a price within the budget."""
         offered, budget = self._asked[name], exact(request.budget or 0.0)
 
@@ -223,7 +229,7 @@ class BookOffer(Offer):
             count = math.floor((top - least) / step) + 1
             most, best = least + (count - 1) * step, largest(least, step, count, is_within)
         if best is not None:
-            working = work(best, request.explain)
+            working = work(best, request.wants_rows())
             working.values["buys the most"] = best == most
             return sale._replace(inputs=sale.inputs | {name: float(best)}, working=working)
         working = work(least)
@@ -232,7 +238,7 @@ class BookOffer(Offer):
             working.findings.append(Finding("declined", reason.code, reason.detail))
         return sale._replace(working=working)
 
-    def consider(self, request: TariffQuoteRequest, on: dt.date, caller: Caller) -> Outcome:
+    def consider(self, request: TariffQuestion, on: dt.date, caller: Caller) -> Outcome:
         inputs, people, _, _, working = self.sell(request, on, caller)
         tariff, values = self.tariff, working.values
         described = [request.life or _NOBODY] if request.people is None else request.people
@@ -250,7 +256,7 @@ class BookOffer(Offer):
                 for given, each in zip(described, people, strict=True)
             ],
         }
-        if not caller.is_full:
+        if not caller.sees_all:
             inputs = public(inputs, tariff.inputs)
             people = [
                 x.model_copy(update={"inputs": public(x.inputs, tariff.inputs)}) for x in people
@@ -266,6 +272,7 @@ class BookOffer(Offer):
             as_reasons(working, caller),
             {},
             inputs=inputs,
+            first=working.first if "first" in self.rate_book.used else None,
         )
         if working.decision == "declined":
             return outcome
@@ -284,7 +291,7 @@ class BookOffer(Offer):
     def for_token(self, quote: TariffQuote) -> dict[str, Any]:
         return {"inputs": public(quote.inputs, self.tariff.inputs)}
 
-    def work(self, request: TariffQuoteRequest) -> float:
+    def work(self, request: TariffQuestion) -> float:
         solving = sum(each.work for each in self.rate_book.models.values())
         working = self.book.size / _NODES_IN_A_QUOTE
         if request.budget is not None:  # a model is solved at each halving of the amount

@@ -77,3 +77,6 @@ class TariffForm(Report):
     roles: dict[str, OfferedRole] = Field(
         default={}, description="Whom it covers, if they have roles. The applicant's is first."
     )
+    changes: dict[str, dict[str, OfferedInput]] = Field(
+        default={}, description="By name, each later quote such as a refund, and what it asks."
+    )

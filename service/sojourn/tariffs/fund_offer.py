@@ -21,7 +21,7 @@ from sojourn.tariffs.callers import Caller
 from sojourn.tariffs.disclosure import as_charged
 from sojourn.tariffs.forms import OfferedRole
 from sojourn.tariffs.offers import OLDEST_SHOWN, TYPICAL_AGE, CardEntry, Offer, Outcome, role_named
-from sojourn.tariffs.questions import CoveredPerson, FamilyApplicant, Reason, TariffQuoteRequest
+from sojourn.tariffs.questions import CoveredPerson, FamilyApplicant, Reason, TariffQuestion
 from sojourn.tariffs.tariff import Tariff
 
 _TYPICAL_BALANCE = 100_000.0
@@ -130,7 +130,7 @@ class FundOffer(Offer):
         for row, reason in sorted(reasons.items()):
             yield rules.not_eligible(row, family[row].name, reason)
 
-    def consider(self, request: TariffQuoteRequest, on: dt.date, caller: Caller) -> Outcome:
+    def consider(self, request: TariffQuestion, on: dt.date, caller: Caller) -> Outcome:
         self._refuse_others(request, "family")
         if request.family is None:
             raise InputError("/family", "List the member, and any dependants.", "missing")
@@ -171,7 +171,7 @@ class FundOffer(Offer):
         )
         return outcome._replace(instalment=instalment, lines=lines)
 
-    def work(self, request: TariffQuoteRequest) -> float:
+    def work(self, request: TariffQuestion) -> float:
         return family_work(
             self.scheme, len(request.family or ()), self.scheme.years, self._catalogue
         )

@@ -32,7 +32,7 @@ from sojourn.tariffs.offers import (
     combinations,
     sample,
 )
-from sojourn.tariffs.questions import CoveredPerson, Reason, TariffQuoteRequest
+from sojourn.tariffs.questions import CoveredPerson, Reason, TariffQuestion
 from sojourn.tariffs.tariff import Tariff
 
 _USUAL_OLDEST = 100
@@ -117,7 +117,7 @@ class MedicalOffer(Offer):
                 label = f"The {name} limit"
                 yield rules.not_allowed("limit", label, choice, "money", tariff.currency)
 
-    def consider(self, request: TariffQuoteRequest, on: dt.date, caller: Caller) -> Outcome:
+    def consider(self, request: TariffQuestion, on: dt.date, caller: Caller) -> Outcome:
         self._refuse_others(request, "people", "limits")
         if request.people is None:
             raise InputError("/people", "List the applicant, and then any others.", "missing")
@@ -148,7 +148,7 @@ class MedicalOffer(Offer):
             benefits=shared_out(instalment, names, costs),
         )
 
-    def work(self, request: TariffQuoteRequest) -> float:
+    def work(self, request: TariffQuestion) -> float:
         return medical_work(self.cover, len(request.people or ()))
 
     def check(self) -> None:

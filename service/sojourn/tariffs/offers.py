@@ -4,17 +4,18 @@ import datetime as dt
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from decimal import Decimal
+from functools import cached_property
 from itertools import product as every
 from typing import Any, ClassVar, NamedTuple
 
 from sojourn.bases.catalogue import Catalogue
 from sojourn.common import limits
-from sojourn.common.errors import ForbiddenError, InputError, choices, quoted
+from sojourn.common.errors import InputError, choices, quoted
 from sojourn.common.parsing import validate
 from sojourn.common.schema import Notice, SexName
 from sojourn.rating.allowed import Allowed
 from sojourn.rating.inputs import folded
-from sojourn.tariffs.callers import SELLER, Caller
+from sojourn.tariffs.callers import PUBLIC, SELLER, Caller
 from sojourn.tariffs.choices import SLOTS, Chosen
 from sojourn.tariffs.forms import TariffForm
 from sojourn.tariffs.questions import (
@@ -24,8 +25,8 @@ from sojourn.tariffs.questions import (
     QuoteLine,
     Reason,
     SurrenderValue,
+    TariffQuestion,
     TariffQuote,
-    TariffQuoteRequest,
     TariffStamp,
 )
 from sojourn.tariffs.tariff import PAYMENTS_A_YEAR, Tariff, digest
@@ -34,7 +35,7 @@ Question = dict[str, Any]  # the fields of a request
 
 TYPICAL_AGE, OLDEST_SHOWN = 40, 100
 _SHOWN = ("id", "title", "notes", "currency", "valid_from", "valid_to", "age_rule", "eligibility")
-_OF_EVERY_KIND = (*_SHOWN, "format_version", "quote_valid_days")
+_OF_EVERY_KIND = (*_SHOWN, "format_version", "quote_valid_days", "seller")
 _ASKED = ("life", "family", "people", "limits", "classes", "inputs", "budget", *SLOTS)
 
 
@@ -55,6 +56,7 @@ class Outcome(NamedTuple):
     warnings: tuple[Notice, ...] = ()
     benefits: Sequence[BenefitShare] = ()
     surrender_values: Sequence[SurrenderValue] = ()
+    first: int | None = None  # the first person's place, where a price depends on who that is
 
     @property
     def decision(self) -> Any:
@@ -83,6 +85,7 @@ class Offer:
 
     noun: ClassVar[str]
     fields: ClassVar[Sequence[str]]  # of the tariff, beside those that every kind has
+    is_dated = False  # whether like people may be priced differently on different days
 
     def __init__(self, tariff: Tariff, catalogue: Catalogue) -> None:
         self.tariff, self._catalogue = tariff, catalogue
@@ -109,11 +112,11 @@ class Offer:
         """What `check-tariff` prints. It may take longer than start-up could."""
         return (f"Warning: {each.detail}" for each in self.cautions)
 
-    def work(self, request: TariffQuoteRequest) -> float:
+    def work(self, request: TariffQuestion) -> float:
         """That of an answer, in plain quotes."""
         raise NotImplementedError
 
-    def consider(self, request: TariffQuoteRequest, on: dt.date, caller: Caller) -> Outcome:
+    def consider(self, request: TariffQuestion, on: dt.date, caller: Caller) -> Outcome:
         raise NotImplementedError
 
     def card(self) -> Iterator[CardEntry]:
@@ -132,8 +135,7 @@ class Offer:
         )
 
     def ask(self, question: Question, on: dt.date, caller: Caller = SELLER) -> Outcome:
-        request = validate(TariffQuoteRequest, question | {"id": self.tariff.id})
-        return self.consider(request, on, caller)
+        return self.consider(validate(TariffQuestion, question), on, caller)
 
     def card_answer(self, entry: CardEntry, on: dt.date) -> Outcome | None:
         """None if a formula fails for that sample, which `check-tariff` reports."""
@@ -144,10 +146,11 @@ class Offer:
                 raise
             return None
 
-    def answer(self, request: TariffQuoteRequest, on: dt.date, caller: Caller) -> TariffQuote:
-        if request.explain and not caller.is_full:
-            raise ForbiddenError("/explain", "Only a full key may ask for this; remove it.")
-        outcome, notes = self.consider(request, on, caller), self.tariff.notes
+    def quote_id(self, outcome: Outcome, on: dt.date) -> str:
+        return digest([outcome.question, on.isoformat(), self.stamp.fingerprint])
+
+    def answer(self, request: TariffQuestion, outcome: Outcome, on: dt.date) -> TariffQuote:
+        notes = self.tariff.notes
         return TariffQuote(
             warnings=[
                 *(Notice(code="tariff_note", detail=each) for each in notes),
@@ -172,14 +175,46 @@ class Offer:
             on=on,
             reference=request.reference,
             tariff=self.stamp,
-            quote_id=digest([outcome.question, on.isoformat(), self.stamp.fingerprint]),
+            quote_id=self.quote_id(outcome, on),
         )
+
+    @cached_property
+    def public_form(self) -> TariffForm:
+        return self.form(PUBLIC)
+
+    def as_rated(self, outcome: Outcome) -> list[Any]:
+        """The people, classes and cover of an answer, however its question was spelt."""
+        form, asked = self.public_form, self.tariff.inputs
+
+        def spelt(answers: Mapping[str, Any]) -> dict[str, Any]:
+            return {
+                name: f"{value:.10g}" if isinstance(value, float) else value
+                for name, value in answers.items()
+                if not (name in asked and asked[name].full_key)
+            }
+
+        def rated(person: CoveredPerson) -> str:
+            needs = form.roles.get(person.role or "", form)
+            facts = {
+                "role": person.role,
+                "age": person.age if needs.needs_age else None,
+                "sex": person.sex if len(needs.sexes) > 1 else None,
+            }
+            return digest([spelt(facts), spelt(person.inputs)])
+
+        people = list(map(rated, outcome.people))
+        first = None if outcome.first is None else people[outcome.first]
+        return [
+            sorted(people),
+            first,
+            *map(spelt, (outcome.classes, outcome.chosen, outcome.inputs)),
+        ]
 
     def for_token(self, quote: TariffQuote) -> dict[str, Any]:
         """Claims beside those that every token has. Nothing personal or private may be here."""
         return {}
 
-    def _refuse_others(self, request: TariffQuoteRequest, *taken: str) -> None:
+    def _refuse_others(self, request: TariffQuestion, *taken: str) -> None:
         given = request.model_fields_set
         for name in _ASKED:
             if name in given and name not in taken and getattr(request, name) not in (None, {}):

@@ -15,6 +15,7 @@ from sojourn.common.schema import Notice, SexName
 from sojourn.policies.claim_clock import within_clock_limit
 from sojourn.policies.contract import QuoteRequest
 from sojourn.policies.placement import with_lapses
+from sojourn.policies.products.named import BaseProduct
 from sojourn.policies.products.schedules import PER_YEAR
 from sojourn.tariffs import rules
 from sojourn.tariffs.callers import Caller
@@ -31,7 +32,7 @@ from sojourn.tariffs.offers import (
     sample,
 )
 from sojourn.tariffs.pricing import Cost, Pricer
-from sojourn.tariffs.questions import Applicant, QuoteLine, Reason, TariffQuoteRequest
+from sojourn.tariffs.questions import Applicant, QuoteLine, Reason, TariffQuestion
 from sojourn.tariffs.tariff import PricingTerms, Tariff
 
 Classes = dict[str, str]
@@ -63,6 +64,7 @@ class PolicyOffer(Offer):
             self._reach[0] if given.min_age is None else given.min_age,
             self._reach[1] if given.max_age is None else given.max_age,
         )
+        self.is_dated = self._pricer.is_dated
         self.amounts = [name for name in AMOUNTS if name in tariff.choices]
 
     def _questions(self, caller: Caller) -> dict[str, Any]:
@@ -93,6 +95,11 @@ class PolicyOffer(Offer):
         known = self.tariff.classes
         ratings = factors_first({name: known[name][answer] for name, answer in classes.items()})
         return self._pricer.request(age, sex, ratings, chosen, on)
+
+    def product(self, outcome: Outcome) -> BaseProduct:
+        """As it was priced."""
+        on, sex = self.tariff.valid_from, outcome.people[0].sex
+        return self._request(outcome.age or 0.0, sex, {}, outcome.chosen, on).product
 
     def _charged(self, premium: float, frequency: str) -> tuple[float, list[QuoteLine]]:
         premium, tariff = self._pricer.at_frequency(premium, frequency), self.tariff
@@ -132,7 +139,7 @@ class PolicyOffer(Offer):
             classes[name] = spelt[0]
         return classes
 
-    def _chosen(self, request: TariffQuoteRequest) -> tuple[Chosen, str | None]:
+    def _chosen(self, request: TariffQuestion) -> tuple[Chosen, str | None]:
         """The choices with their defaults, and the amount that is left to the budget."""
         chosen, bought = {}, None
         if request.budget is not None:
@@ -149,7 +156,7 @@ class PolicyOffer(Offer):
                 chosen[name] = chosen_or_implied(getattr(request, name), choice, f"/{name}", asking)
         return chosen, bought
 
-    def consider(self, request: TariffQuoteRequest, on: dt.date, caller: Caller) -> Outcome:
+    def consider(self, request: TariffQuestion, on: dt.date, caller: Caller) -> Outcome:
         extras = ["classes"] * bool(self.tariff.classes) + ["budget"] * bool(self.amounts)
         self._refuse_others(request, "life", *extras, *self.tariff.choices)
         life = request.life or Applicant()
@@ -241,7 +248,7 @@ class PolicyOffer(Offer):
         )
         return max(map(self._pricer.work, requests))
 
-    def work(self, request: TariffQuoteRequest) -> float:
+    def work(self, request: TariffQuestion) -> float:
         return self._work * (1 if request.budget is None else 30 if self.tariff.is_bent else 4)
 
     def check(self) -> None:

@@ -35,6 +35,8 @@ class Pricer:
         self._terms, self._catalogue, self.product = terms, catalogue, terms.product or {}
         self._profit = terms.profit_fields(terms.loadings)
         self.entry = catalogue.resolve(terms.basis or "")
+        # Only a trend, in its basis or in that of its reserves, makes the date matter.
+        self.is_dated = bool(self._profit) or "improvement" in self.entry.kinds_of_law
 
     def frequency(self, chosen: Chosen) -> str:
         return str(with_choices(self.product, chosen)["premium"]["frequency"]).strip().lower()

@@ -10,7 +10,18 @@ from sojourn.common.dates import age_on
 from sojourn.common.errors import FieldError, InputError
 from sojourn.common.limits import FAMILY, INPUTS, OLDEST_AGE, PEOPLE
 from sojourn.common.models import Model, Result, absent
-from sojourn.common.schema import Amount, Date, Name, PartShare, Report, Sex, SexName, Unit, Years
+from sojourn.common.schema import (
+    Amount,
+    Date,
+    Flag,
+    Name,
+    PartShare,
+    Report,
+    Sex,
+    SexName,
+    Unit,
+    Years,
+)
 from sojourn.rating.inputs import Answer
 from sojourn.tariffs.choices import Frequency
 
@@ -63,10 +74,9 @@ class FamilyApplicant(Applicant):
     )
 
 
-class TariffQuoteRequest(Model):
+class TariffQuestion(Model):
     """An applicant, and what they choose. Send only the choices that the tariff offers."""
 
-    id: SkipJsonSchema[str] = Field(description="The tariff's id.")
     on: Date | None = Field(default=None, description=ON)
     reference: Reference | None = Field(
         default=None, description="Your own id, which comes back in the answer and its token."
@@ -86,9 +96,6 @@ class TariffQuoteRequest(Model):
         "a rate book with roles, everyone.",
     )
     inputs: Inputs = Field(default={}, description="What a rate book asks, by name.")
-    explain: SkipJsonSchema[bool] = Field(
-        default=False, description="With a full key, show the table rows that each line used."
-    )
     limits: dict[Name, Unit] = Field(
         default={}, description="For medical cover: the annual limit chosen for each section."
     )
@@ -108,6 +115,25 @@ class TariffQuoteRequest(Model):
     loan_rate: PartShare | None = Field(default=None, description="The loan's yearly interest.")
     premium_term: Years | None = Field(default=None, description="Years of premiums.")
     frequency: Frequency | None = Field(default=None, description="How often premiums are paid.")
+
+    def wants_rows(self) -> bool:
+        """Whether each line is to show the table rows that it used."""
+        return False
+
+
+class TariffQuoteRequest(TariffQuestion):
+    """An applicant, and what they choose. Send only the choices that the tariff offers."""
+
+    id: SkipJsonSchema[str] = Field(description="The tariff's id.")
+    explain: SkipJsonSchema[bool] = Field(
+        default=False, description="With a full key, show the table rows that each line used."
+    )
+    quotation: Flag = Field(
+        default=False, description="Also give the quotation, a page to hand to the customer."
+    )
+
+    def wants_rows(self) -> bool:
+        return self.explain
 
 
 class Reason(Result):
@@ -223,6 +249,9 @@ class TariffQuote(Report):
     token: str | None = Field(
         default=None,
         description="With SOJOURN_SIGNING_KEY, the price as a JWT (HS256). Null unless quoted.",
+    )
+    quotation: str | None = Field(
+        default=None, exclude_if=absent, description="If it was asked for: a page of HTML."
     )
 
     def headers(self) -> list[tuple[str, str]]:

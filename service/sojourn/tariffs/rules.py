@@ -32,6 +32,9 @@ def in_words(value: Any, unit: str, currency: str | None) -> str:
     months = round(12 * value)
     if value < 2 and value % 1 and abs(12 * value - months) < 1e-6:
         return f"{months} month{'s' * (months != 1)}"
+    for unit, per_year in (("week", 52), ("day", 365), ("day", 365.25)) if value % 1 else ():
+        if value < 2 and abs(per_year * value - (count := round(per_year * value))) < 1e-4:
+            return f"{count} {unit}{'s' * (count != 1)}"
     return f"{value:.4g} year{'s' * (value != 1)}"
 
 
@@ -45,6 +48,18 @@ def against_age(tariff: Tariff, age: float, ages: tuple[float, float]) -> Iterat
         yield Reason(code="too_old", detail=f"Applicants must be {ages[1]:g} or younger{counted}.")
 
 
+def _longest_term(tariff: Tariff, most: float) -> float | None:
+    """That a customer may choose: in whole years, or in months if it is short."""
+    offered = tariff.choices.get("term") or tariff.inputs.get("term")
+    if offered is None:
+        return None
+    months = range(math.floor(12 * most), 0, -1)
+    terms = [each / 12 for each in months if each < 24 or not each % 12]
+    if offered.one_of:
+        terms = sorted((float(each) for each in offered.one_of), reverse=True)
+    return next((each for each in terms if each <= most and offered.allows(each)), None)
+
+
 def against_term(tariff: Tariff, age: float, term: float | None, paying: float) -> Iterator[Reason]:
     last = tariff.eligibility.max_age_at_expiry
     if term is None:
@@ -53,8 +68,7 @@ def against_term(tariff: Tariff, age: float, term: float | None, paying: float) 
         yield Reason(code="cover_has_ended", detail=f"This cover ends at age {age + term:g}.")
     elif last is not None and age + term > last + INSTANT:
         detail = f"Cover must end by age {last:g}."
-        if (months := math.floor(12 * (last - age + INSTANT))) > 0:
-            longest = months / 12 if months < 24 else months // 12
+        if longest := _longest_term(tariff, last - age + INSTANT):
             detail += f" A term of {in_words(longest, 'years', None)} would do so."
         yield Reason(code="ends_too_late", detail=detail)
     if paying > term + INSTANT > 1e-6:

@@ -1,5 +1,6 @@
 """The tariff file, as a seller writes it."""
 
+import datetime as dt
 import hashlib
 import json
 import math
@@ -20,6 +21,7 @@ from sojourn.rating.inputs import Answer
 from sojourn.rating.parts import BookChange, BookRole, Identifier, Inputs, Lines, Rules, TableSource
 from sojourn.schemes.scheme import Scheme
 from sojourn.tariffs.choices import Choice, Frequency
+from sojourn.tariffs.seller import Seller
 
 FORMAT_VERSION = 1
 
@@ -108,6 +110,7 @@ class Tariff(PricingTerms):
     id: BasisId
     title: Text | None = None
     notes: list[Text] = Field(default=[], max_length=20)
+    seller: Seller | None = None
     currency: Annotated[str, Field(pattern=r"^[A-Z]{3}$")] | None = None
     valid_from: Date
     valid_to: Date | None = None
@@ -148,7 +151,7 @@ class Tariff(PricingTerms):
         That is the fields that every kind has, and what it `depends_on`: the fingerprints of its
         bases, or a rate book's own content.
         """
-        unpriced = {"title", "notes", "valid_to", "examples", *BOOK_FIELDS}
+        unpriced = {"title", "notes", "seller", "valid_to", "examples", *BOOK_FIELDS}
         fields = self.model_dump(mode="json", exclude=unpriced, exclude_defaults=True)
         return digest([fields, depends_on])
 
@@ -156,6 +159,10 @@ class Tariff(PricingTerms):
     def is_bent(self) -> bool:
         """Whether a floor on reserves may keep the premium from being linear in the cover."""
         return bool(self.target or (self.product or {}).get("surrender"))
+
+    def holds_until(self, on: dt.date) -> dt.date:
+        """The last day of a quote given on that day."""
+        return on + dt.timedelta(min(self.quote_valid_days, (dt.date.max - on).days))
 
     def rated_age(self, exact: float) -> float:
         if self.age_rule == "exact":

@@ -11,7 +11,7 @@ from typing import Any
 from sojourn.common.errors import InputError, pointer_to, quoted
 from sojourn.common.models import Suggestion
 from sojourn.common.schema import Notice
-from sojourn.files.columns.qualifiers import AS_WRITTEN, scales_in, telling
+from sojourn.files.columns.qualifiers import AS_WRITTEN, take, telling
 from sojourn.files.layout.header import Heading
 from sojourn.files.layout.reader import Reader
 from sojourn.files.options import FileOptions
@@ -26,10 +26,16 @@ def _by_meaning(headings: Mapping[str, list[Heading]]) -> dict[str, list[Heading
     return found
 
 
+def _titled(reader: Reader) -> Said:
+    """Any scale or period in a title."""
+    titles = [each[:300] for part in reader.parts for each in part.header.titles[-10:]]
+    return {x: y for each in titles for x, y in take(each, ("period", "scale"))[0].items()}
+
+
 def _context(reader: Reader, headings: list[Heading]) -> list[str]:
-    """What a column's unit hangs on: its headings, and any scale in a title."""
-    scales = (x for part in reader.parts for _, x, _ in scales_in(part.header.titles))
-    return [*dict.fromkeys([*(x.text[:2000] for x in headings), *(f"in {x}" for x in scales)])]
+    """What a column's unit hangs on: its headings, and its titles."""
+    titled = (f"in {each}" for each in _titled(reader).values())
+    return [*dict.fromkeys([*(each.text[:2000] for each in headings), *titled])]
 
 
 def _own(reader: Reader, heading: Heading) -> Said:
@@ -44,11 +50,16 @@ def _overruled(reader: Reader) -> Iterator[tuple[Heading, list[Heading], Suggest
     for name, headings in _by_meaning(reader.headings).items():
         for each in headings if name in units else ():
             own, given = _own(reader, each), each.meaning.said
+            if each.text == name:  # there is no other heading under which to give it again
+                own = {kind: word for kind, word in _titled(reader).items() if kind in given} | {
+                    **own
+                }
             differs = any(
                 own.get(kind, usual) != given.get(kind, usual)
                 for kind, usual in (("scale", AS_WRITTEN), ("period", "annual"))
             )
-            if each.text not in units and (differs or ("scale" in given and "scale" not in own)):
+            is_unshown = "scale" in given and "scale" not in own and each.text not in units
+            if is_unshown or (differs and (each.text == name or each.text not in units)):
                 options = [" ".join(own.values()) or AS_WRITTEN, *units[name][-1:]]
                 yield each, headings, Suggestion(setting="units", key=each.text, options=options)
 
@@ -84,7 +95,8 @@ def doubts(reader: Reader) -> Iterator[Notice]:
     options = reader.matcher.options
     for heading, _, advice in _overruled(reader) if options.strict else ():
         name = heading.meaning.name
-        if reader.matcher.given_as(name, heading.text).said and name not in options.given_for:
+        shown = reader.matcher.given_as(name, heading.text).said or "scale" in _titled(reader)
+        if shown and name not in options.given_for:
             detail = (
                 f"{quoted(heading.text)} was read in the unit that the saved reading gives, which "
                 "is not the one that it shows. Say which is right (the units setting)."

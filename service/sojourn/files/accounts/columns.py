@@ -18,9 +18,9 @@ from sojourn.files.layout.header import Header
 _SAMPLE, _SHOWN, _NAMED = 1000, 40, 20
 _LABELS = "|".join([*IDENTITIES, *IDENTITIES.values(), CONTACT])
 _HARMLESS_HEADINGS = set(map(plain, _LABELS.split("|"))) - {""}
-_CONTACT = r"^(\+|0|254)\d[\d -]{7,13}$|^\S+@\S+\.\w+$"
-_NAME = r"^\p{Lu}[\p{L}'’-]{2,},?( \p{Lu}([\p{L}'’-]{2,}|\.?)){1,4}$"
-_CODE = r"^(\p{Lu}{1,2}\d{3,}\w?|\p{Lu}+[-/]\d{3,}[\w/-]*|0\d{3,})$"  # as C-0012, but no amount
+_CONTACT = r"^(\+\d|0[1-9]|254)([ -]?\d){8,12}$|^\S+@\S+\.\w+$"
+_NAME = r"^(\p{Lu}\w{0,3}\.|\p{Lu}[\p{L}'’-]{2,},?)( \p{Lu}([\p{L}'’-]{2,}|\.?)){1,4}$"
+_CODE = r"^(\p{Lu}{1,2}\d{3,}\w?|\p{Lu}+[-/]\d{3,}[\w/-]*|0\d{3,})$"  # as C-0012
 _TYPED = re.compile(r"^(-?\d+)(?:\.0|(\.\d+)e0)$")  # as a frame or workbook gives a number
 _UNITS = {
     "money": ["ones", "thousands", "millions", "lakhs", "cents"],
@@ -53,10 +53,12 @@ def is_harmless(heading: str, sample: list[str], rows: int) -> bool:
     Names and codes differ from row to row, where a status or a class repeats.
     """
     cells = pl.Series(sample)
-    if plain(heading) in _HARMLESS_HEADINGS or cells.str.contains(_CONTACT).sum() > 0.9 * len(
-        cells
-    ):
+    label = plain(re.sub(r"(?i) (no\.?|number)$", "", heading))
+    is_labelled = not _HARMLESS_HEADINGS.isdisjoint([label, plain(heading)])
+    if is_labelled or cells.str.contains(_CONTACT).sum() > 0.9 * len(cells):
         return True
+    if cells.str.ends_with("00").sum() > len(cells) / 4:  # amounts, such as RM500000
+        return False
     is_varied = cells.n_unique() >= min(max(3, 0.8 * len(cells)), max(20, len(cells) / 4))
     is_full = 2 * len(cells) > min(rows, _SAMPLE)
     fitting = max(cells.str.contains(each).sum() for each in (_NAME, _CODE))

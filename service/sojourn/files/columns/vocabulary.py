@@ -104,4 +104,4 @@ IDENTITIES = {
     "|kitambulisho|namba ya kitambulisho|nambari ya kitambulisho|nida",
     "branch": "branch name|branch code|tawi",
 }
-CONTACT = "phone|phone no|phone number|telephone|mobile|email|address"
+CONTACT = "phone|telephone|mobile|cell|email|address|client name|customer name|patient name"

@@ -8,7 +8,7 @@ from sojourn.common.models import Suggestion
 from sojourn.common.schema import Notice
 from sojourn.files.columns.evidence import Rank
 from sojourn.files.columns.headings import Matcher
-from sojourn.files.columns.qualifiers import AS_WRITTEN, scale_named, take
+from sojourn.files.columns.qualifiers import AS_WRITTEN, scale_named, scales_in, take
 from sojourn.files.columns.vocabulary import SHORT_SCALES
 from sojourn.files.layout.header import Heading
 from sojourn.files.layout.parts import Part
@@ -57,10 +57,26 @@ def about_heading(heading: Heading) -> Iterator[Notice]:
         yield Notice(code="unknown_note", detail=f"{detail} its meaning.", suggestion=confirm)
 
 
-def about_titles(part: Part, matcher: Matcher) -> Iterator[Notice]:
-    """A title may give a column's period or unit of time, which only a heading or a setting can."""
+def _not_applied(line: str, heading: Heading, word: str) -> Notice:
+    return Notice(
+        code="title_not_applied",
+        detail=f"The words {quoted(line)} were not applied to {quoted(heading.text)}. If they "
+        "should be, use the units setting.",
+        suggestion=Suggestion(
+            setting="units", key=heading.meaning.name, options=[word, AS_WRITTEN]
+        ),
+    )
+
+
+def about_titles(part: Part, asides: list[str], matcher: Matcher) -> Iterator[Notice]:
+    """A title may give a period or unit of time, and an aside a scale too. Neither is applied."""
     used = {x.meaning.name: x for block in part.blocks for x in block.headings.values()}
-    for title in part.header.titles[-10:]:
+    for line, scale, _ in scales_in(asides):
+        for name, heading in used.items():
+            is_settled = heading.meaning.has_units or "scale" in heading.meaning.said
+            if matcher.columns[name].adds and not is_settled:
+                yield _not_applied(line, heading, scale)
+    for title in [*part.header.titles[-10:], *asides]:
         said, _ = take(title[:300], ("period", "age", "exposure", "scale"))
         singular = re.sub(r"(?<=[a-z]{3})s\b", "", title[:300])
         for name in sorted((matcher.mentioned(title) | matcher.mentioned(singular)) & set(used)):
@@ -70,11 +86,4 @@ def about_titles(part: Part, matcher: Matcher) -> Iterator[Notice]:
                 applies = (kind in handled or is_time) and not name.endswith("id")
                 is_settled = heading.meaning.has_units or kind in heading.meaning.said
                 if applies and not is_settled and word not in ("exact", _USUAL.get(kind)):
-                    yield Notice(
-                        code="title_not_applied",
-                        detail=f"The title {quoted(title)} was not applied to "
-                        f"{quoted(heading.text)}. If it should be, use the units setting.",
-                        suggestion=Suggestion(
-                            setting="units", key=name, options=[word, AS_WRITTEN]
-                        ),
-                    )
+                    yield _not_applied(title, heading, word)

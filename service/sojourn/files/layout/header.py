@@ -87,7 +87,7 @@ def _could_hold(measure: str, cells: list[str]) -> bool:
     dates = [cell for cell in cells if any(read_date(cell, 1930)[:2])]
     if not measure or measure == "date":
         return not measure or bool(dates)
-    figure = r"\D*(\d{1,3}([.,]\d+(e-?\d+)?)?(\D|$))" if measure == "years" else r".*\d"
+    figure = r"\D*([1-4]?\d{1,2}([.,]\d+(e-?\d+)?)?(\D|$))" if measure == "years" else r".*\d"
     return any(re.match(figure, x) and (x not in dates or _FIGURE_ALONE.match(x)) for x in cells)
 
 

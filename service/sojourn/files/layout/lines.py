@@ -38,15 +38,15 @@ class Sifter:
         self._part, self._where = part, where
         self._used = sorted({x.place for block in part.blocks for x in block.headings.values()})
         self._skipped: list[int] = []
-        self._notes: list[str] = []
+        self.notes: dict[int, str] = {}  # the first few, by row
 
     def data(self, cells: pl.DataFrame, rows: Indices) -> Mask:
         """Which rows hold data."""
         blank = cells.select(pl.all_horizontal(pl.all() == "")).to_series().to_numpy()
         totals, noted = self._totals_and_notes(cells, blank)
         skipped = totals | self._headings_again(cells, rows)
-        for row in np.flatnonzero(noted)[: max(5 - len(self._notes), 0)].tolist():
-            self._notes.append(f"row {rows[row]}, {quoted(' '.join(filter(None, cells.row(row))))}")
+        for row in np.flatnonzero(noted)[: max(5 - len(self.notes), 0)].tolist():
+            self.notes[rows[row]] = " ".join(filter(None, cells.row(row)))
         self._skipped = [*self._skipped, *rows[skipped][: _LISTED + 1].tolist()][: _LISTED + 1]
         return np.asarray(~(skipped | blank | noted))
 
@@ -106,8 +106,8 @@ class Sifter:
             details["rows_skipped"] = (
                 f"Read as totals or repeated headings, not as data: row {listed}"
             )
-        if self._notes:
-            details["notes_skipped"] = f"Read as notes, not as data: {'; '.join(self._notes)}"
+        if notes := "; ".join(f"row {row}, {quoted(text)}" for row, text in self.notes.items()):
+            details["notes_skipped"] = f"Read as notes, not as data: {notes}"
         return [Notice(code=code, detail=f"{text}{self._where}.") for code, text in details.items()]
 
 

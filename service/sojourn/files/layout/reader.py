@@ -84,7 +84,7 @@ class Reader:
         names: set[str] = set()
         for at, part in enumerate(self.parts):
             if {each.name for each in self.matcher.facets} - part.header.names:
-                self._held[at] = self._all_of(part)
+                self._held[at] = self.all_of(part)
                 names |= set(sections(self._held[at], part, self.matcher)[0])
         return names
 
@@ -116,7 +116,7 @@ class Reader:
             raise InputError(pointer_to(setting, key), detail, "unknown_value")
 
     @staticmethod
-    def _all_of(part: Part) -> pl.DataFrame:
+    def all_of(part: Part) -> pl.DataFrame:
         width = len(part.header.cells)
         return trimmed(pl.concat([to_frame([], width), *part.page.below(part.header.row, width)]))
 
@@ -151,7 +151,7 @@ class Reader:
         if at in self._held:
             return [self._held[at]]
         if in_one or len(part.blocks) > 1:
-            return [self._all_of(part)]
+            return [self.all_of(part)]
         width = len(part.header.cells)
         blocks = part.page.below(part.header.row, width)
         tidy = trimmed if part.page.has_spaces else lambda cells: cells.fill_null("")
@@ -243,7 +243,13 @@ class Reader:
         if self._empty:
             detail = f"These columns are empty: {', '.join(map(quoted, self._empty[:30]))}."
             warnings.append(Notice(code="empty_columns", detail=detail))
-        return (
-            warnings
-            + [x for part in self.parts for x in doubts.about_titles(part, self.matcher)][:10]
+        titled = (
+            x for each in self.parts for x in doubts.about_titles(each, self.asides, self.matcher)
         )
+        return warnings + list(titled)[:10]
+
+    @property
+    def asides(self) -> list[str]:
+        """Words beside the table: its sheets' names, and notes among its rows."""
+        names = [part.page.name for part in self.parts if part.page.name]
+        return names + [note for each in self._sifters for note in each.notes.values()]

@@ -23,3 +23,6 @@ export const controls = (...list) => html("div", { class: "fields" }, list.flat(
 export const SEXES = [["female", "Female"], ["male", "Male"]];
 export const FREQUENCIES = { monthly: "Monthly", quarterly: "Quarterly", half_yearly: "Half-yearly", annual: "Yearly", single: "Once, at issue", continuous: "Continuous" };
 export const PERIODS = { weekly: "a week", fortnightly: "every two weeks", monthly: "a month", quarterly: "a quarter", half_yearly: "every six months", annual: "a year", single: "paid once", continuous: "a year" };
+
+/** The day after the latest of these, all as year-month-day. */
+export const dayAfter = (...days) => new Date(Date.parse(days.toSorted().at(-1)) + 86_400_000).toISOString().slice(0, 10);

@@ -1,6 +1,6 @@
 // Moving between the pages, and asking for an API key.
 
-import { key } from "./api.js";
+import { call, key } from "./api.js";
 import "./data/page.js";
 import { run as runFamily } from "./fund.js";
 import { open as openPolicies } from "./policies.js";
@@ -32,7 +32,7 @@ function askForKey(reason) {
 
 addEventListener("hashchange", openPage);
 addEventListener("key-needed", () => askForKey(key.get() ? "That key was not accepted." : "This service needs an API key."));
-keyForm.addEventListener("submit", (event) => {
+keyForm.addEventListener("submit", async (event) => {
   event.preventDefault();
   const value = keyForm.elements.key.value.trim();
   if (/[^ -~]/.test(value)) return askForKey("A key has only plain letters, digits and punctuation.");
@@ -40,6 +40,9 @@ keyForm.addEventListener("submit", (event) => {
   keyPanel.open = false;
   keyError.hidden = true;
   opened.clear();
-  openPage();
+  // Any key but a full one opens only the tariffs.
+  const isForTariffs = await call("bases").then(() => false, ({ errors }) => errors?.[0].code === "forbidden");
+  if (isForTariffs && location.hash !== "#tariffs") location.hash = "#tariffs";
+  else openPage();
 });
 openPage();

@@ -1,6 +1,7 @@
 // Keeping the rules: in this browser, and as a tariff file.
 
 import { call } from "../api.js";
+import { dayAfter } from "../controls.js";
 import { action, html, save } from "../dom.js";
 import { announce, button, labelled } from "./fields.js";
 import { asTyped, EXAMPLE, form, readNaming, setAll, setRules, today } from "./form.js";
@@ -55,7 +56,8 @@ async function saveTariff({ scheme, adjusted }) {
   for (const [name, role] of Object.entries(scheme.roles)) await checkAges(scheme, name, role);
   const id = carried.id ?? (title?.toLowerCase().match(/[a-z0-9]+/g)?.join("-").slice(0, 60).replace(/-$/, "") ?? "benevolent-fund");
   // Changed rules never reach back to quotes already given.
-  const dates = { valid_from: carried.valid_from > today() ? carried.valid_from : today(), valid_to: carried.valid_to >= today() ? carried.valid_to : undefined };
+  const from = carried.valid_from ? dayAfter(today(), carried.valid_from) : today();
+  const dates = { valid_from: from, valid_to: carried.valid_to >= from ? carried.valid_to : undefined };
   const tariff = { format_version: 1, id, ...carried, ...dates, title, currency: currency?.toUpperCase(), scheme };
   save(new Blob([JSON.stringify(tariff, null, 2), "\n"], { type: "application/json" }), `${id}.json`);
   return `Saved as ${id}.json. A portal that sells on it charges each family its own cost, not the one contribution suggested here.${adjusted ? " Its rates of death allow for your past claims." : ""}`;

@@ -6,6 +6,7 @@ import { isPart } from "./parts.js";
 
 const OWN_BASIS = "own_basis";
 const CARRIED = "carried";
+const TARIFF = "tariff_terms";
 
 const through = (bytes, transform) => new Response(new Blob([bytes]).stream().pipeThrough(transform));
 
@@ -25,23 +26,24 @@ async function unpack(text) {
 // The last entry of every link: without it, some of the design may have been lost on the way.
 const END = ["v", "1"];
 
-export async function linkTo({ values, entered: { basis, carried } }) {
+export async function linkTo({ values, entered: { basis, carried, tariff } }) {
   const entries = [
     typeof basis === "string" ? ["basis", basis] : [OWN_BASIS, await pack(basis)],
     ...Object.entries(values),
     ...(Object.keys(carried).length ? [[CARRIED, await pack(carried)]] : []),
+    ...(tariff ? [[TARIFF, await pack(tariff)]] : []),
   ];
   return `${location.origin}${location.pathname}#quote?${new URLSearchParams([...entries, END])}`;
 }
 
 /** The design in a link's query, as the form's `fillIn` takes it. */
 export async function designIn(query, signal) {
-  const { basis: id, [OWN_BASIS]: own, [CARRIED]: parts, [END[0]]: end, ...values } = Object.fromEntries(new URLSearchParams(query));
+  const { basis: id, [OWN_BASIS]: own, [CARRIED]: parts, [TARIFF]: terms, [END[0]]: end, ...values } = Object.fromEntries(new URLSearchParams(query));
   if (end !== END[1] || !(id || own)) throw new Error("This link is damaged, or was cut short. Ask for it again.");
   const carried = parts ? { ...await unpack(parts) } : {};
   const unknown = unknownIn(values) ?? Object.keys(carried).find((pointer) => !isPart(pointer));
   if (unknown) throw new Error(`This link sets “${unknown}”, which this page does not have.`);
   const basis = own ? await unpack(own) : id;
   if (own) await checkBasis(basis, signal);
-  return { basis, values, carried };
+  return { basis, values, carried, tariff: terms && { ...await unpack(terms) } };
 }

@@ -14,6 +14,7 @@ async function tariffIn(file) {
     tariff = JSON.parse(await file.text(), (_, value) => value ?? undefined); // null means not given
   } catch { /* refused below */ }
   if (tariff?.scheme) throw new Error("This is a fund's tariff. Open it on the Benevolent fund tab.");
+  if (tariff?.lines) throw new Error("This is a rate book, which the form cannot show. Edit the file, and try it on the Tariffs tab.");
   if (tariff?.medical) throw new Error("This is a medical tariff, which the form cannot show. Edit the file, and try it on the Tariffs tab.");
   if (!tariff?.product?.type || !tariff.basis || !tariff.valid_from) throw new Error("This is not a tariff: it needs a product, a basis and valid_from, in JSON.");
   if ((tariff.format_version ?? 1) !== 1) throw new Error("This tariff is from a later release.");

@@ -1,7 +1,7 @@
 // A design saved as a tariff. Its extremes are priced first, as the service does when it loads one.
 
 import { Refusal, call, refuse } from "../api.js";
-import { controls, today } from "../controls.js";
+import { controls, dayAfter, today } from "../controls.js";
 import { hint, html, money, notices, saveJson, sentence, table } from "../dom.js";
 import { connect, number } from "../forms.js";
 import { cover, instalment } from "./cards.js";
@@ -12,15 +12,18 @@ import { get } from "./parts.js";
 const AGE_RULES = [["last_birthday", "Last birthday"], ["nearest_birthday", "Nearest birthday"], ["next_birthday", "Next birthday"], ["exact", "Exact age"]];
 const endOf = (product) => ["term", "to_age"].find((name) => product[name]);
 const amountIn = (fields) => ["annual_benefit", "sum_assured"].find((name) => fields[name]);
+const serious = (details) => notices(details.filter(Boolean).map((detail) => ({ detail, severity: "serious" })));
 const figureOf = (value) => value?.toLocaleString("en", { maximumFractionDigits: 20 });
 
 /** The terms of sale to start from, for a design that came from no tariff. */
-function firstTerms({ basis, body: { product, life }, words }) {
+function firstTerms({ basis, body: { product, life }, words }, served) {
+  const usual = product.type.replaceAll("_", "-");
+  const id = [usual, ...served.map((_, at) => `${usual}-${at + 2}`)].find((each) => !served.includes(each));
   const [youngest] = basis.issueAges;
   const name = amountIn(product);
   const amount = product[name];
   return {
-    id: product.type.replaceAll("_", "-"), title: words.get("type")[1], currency: "KES", valid_from: today(), age_rule: "last_birthday",
+    id, title: words.get("type")[1], currency: "KES", valid_from: today(), age_rule: "last_birthday",
     eligibility: {
       min_age: Math.max(Math.ceil(youngest), Math.min(18, Math.floor(life.age))),
       max_age: Math.min(Math.floor(Math.max(65, life.age)), oldestFor(product, {}, basis)),
@@ -74,7 +77,11 @@ function written(fields, terms, body) {
   };
   const end = endOf(body.product);
   if (fields.least) range(amountIn(choices), "least", "most", choices[amountIn(choices)]);
-  if (fields.longest || fields.shortest?.value.trim()) range(end, "shortest", "longest", choices[end] ?? { max: body.product[end], default: body.product[end] });
+  if (fields.longest || fields.shortest?.value.trim()) {
+    const longest = body.product[end];
+    const step = [number(fields.shortest), longest].every(Number.isInteger) ? 1 : 1 / 12;
+    range(end, "shortest", "longest", choices[end] ?? { max: longest, step, default: longest });
+  }
   const isAge = (name, age) => age === terms.eligibility?.[name] || age === undefined || Number.isInteger(age);
   const youngest = figure("min_age", (age) => isAge("min_age", age), "Type a whole age.");
   const oldest = figure("max_age", (age) => isAge("max_age", age) && !(age < youngest), "Type a whole age, no lower than the youngest.");
@@ -125,7 +132,18 @@ async function priceExtremes({ choices, eligibility, classes = {}, valid_from: o
   return rows;
 }
 
-export function saveAsTariff(design) {
+/** What saving under this name and date would do to a tariff that is on sale. */
+function clashes({ id, valid_from: from }, opened, served) {
+  const isServed = served.includes(id.toLowerCase());
+  const isOpened = opened?.id.toLowerCase() === id.toLowerCase();
+  return serious([
+    isServed && !isOpened && `“${id}” is already on sale, and this would take its place. To sell both, choose another short name.`,
+    isOpened && from === opened.valid_from && "The old file starts on this date too, so the service would refuse the two together.",
+    (isServed || isOpened) && from <= today() && "This date has come, so quotes already given would be repriced. Choose a later one.",
+  ]);
+}
+
+export async function saveAsTariff(design) {
   const { body, entered: { tariff: opened } } = design;
   if (body.second_life) throw new Error("A tariff covers one life. Take the second off first.");
   if (body.product.premium.frequency === "continuous") throw new Error("Customers cannot pay continuously. Choose how often premiums are paid.");
@@ -133,20 +151,23 @@ export function saveAsTariff(design) {
   const aim = aimOf(design);
   if (aim.target && body.loadings?.profit_share) throw new Error("A target takes the place of “Profit”. Clear one of them first.");
   if (design.profit.annual_premium !== undefined) throw new Error("A tariff cannot hold one premium. Clear “Premium to test”, or type a target in its place.");
-  const earlier = opened ?? firstTerms(design);
+  const served = (await call("tariffs")).tariffs.map(({ id }) => id.toLowerCase());
+  const earlier = opened ? { ...opened, valid_from: dayAfter(today(), opened.valid_from) } : firstTerms(design, served);
   const { kept = [], dropped = [] } = Object.groupBy(Object.entries(earlier.choices ?? {}), ([name]) => (get(body, placeOf(name)) === undefined ? "dropped" : "kept"));
   const terms = { ...earlier, choices: Object.fromEntries(kept) };
   const warnings = [
     !body.loadings && !aim.target && "This design has no expenses or profit, so the tariff would sell at the net premium.",
+    ...kept.filter(([name, each]) => name === endOf(body.product) && !each.one_of && !each.step).map(() => "The file gives the term no step, so a customer could choose 12.37 years. Add one there."),
+    !opened && earlier.id !== body.product.type.replaceAll("_", "-") && `A tariff with this product's name is on sale, so this one is named “${earlier.id}”.`,
     ...dropped.map(([name]) => `The customer will no longer choose the ${name.replaceAll("_", " ")}, as this design has none.`),
   ];
   const results = html("div", { role: "status" });
   const form = html("form", { novalidate: true },
     html("h2", { id: "tariff-file-title" }, "Save as a tariff"),
     hint(opened
-      ? "The file's other fields are carried over. Give a later date to sell this as a new version, beside the old."
+      ? "The file's other fields are carried over. Its later date makes this a new version, to keep beside the old."
       : "The customer gives an age and chooses the cover. The rest of this design is fixed for everyone, including any ratings."),
-    notices(warnings.filter(Boolean).map((detail) => ({ detail, severity: "serious" }))),
+    serious(warnings),
     controls(...questions(terms, body)),
     html("p", { class: "error", role: "alert", hidden: true }),
     html("div", { class: "actions" },
@@ -158,10 +179,13 @@ export function saveAsTariff(design) {
     const tariff = written(form.elements, terms, { ...body, ...aim });
     const rows = await priceExtremes(tariff, design, signal);
     const rules = ["classes", "minimum_premium", "frequency_factors"].filter((name) => tariff[name]).join(", ").replaceAll("_", " ");
+    // A new version must not be saved over the old.
+    const name = opened?.id === tariff.id && opened.valid_from !== tariff.valid_from ? `${tariff.id}-${tariff.valid_from}.json` : `${tariff.id}.json`;
     display(
-      hint(`Saved as ${tariff.id}.json. To sell it, put it in the service's tariffs folder and restart. ${rules ? `Before its ${rules}, the` : "The"} most cover would cost:`),
+      clashes(tariff, opened, served),
+      hint(`Saved as ${name}. To sell it, put it in the service's tariffs folder and reload. ${rules ? `Before its ${rules}, the` : "The"} most cover would cost:`),
       table(["Age", "Sex", "Cover", "#Each payment"], rows));
-    saveJson(tariff, `${tariff.id}.json`);
+    saveJson(tariff, name);
   });
   document.body.append(dialog);
   dialog.showModal();

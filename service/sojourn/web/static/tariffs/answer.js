@@ -40,7 +40,7 @@ function linesTables({ lines, people, instalment }) {
   ];
 }
 
-export function answerCard(tariff, quote) {
+export function answerCard(tariff, quote, actions) {
   const amount = boughtBy(tariff);
   const asked = { ...tariff.choices, ...tariff.inputs };
   const answers = { ...quote.choices, ...quote.inputs };
@@ -62,7 +62,7 @@ export function answerCard(tariff, quote) {
         quote.surrender_values.map((each) => [each.year, money(each.value), percent(each.paid_up_factor)]), { tall: true }),
     ];
   const element = wide(card(tariff.title ?? tariff.id, answer.concat(quote.warnings.filter(isNote).map(({ detail }) => hint(detail))),
-    hint(`Quoted on ${quote.on}, from the version of ${quote.tariff.valid_from}. Reference ${quote.quote_id}.`)));
+    hint(`Quoted on ${quote.on}, from the version of ${quote.tariff.valid_from}. Reference ${quote.quote_id}.`), quote.decision !== "declined" && actions));
   element.classList.toggle("declined", quote.decision === "declined");
   return element;
 }

@@ -5,14 +5,16 @@ import { card, hint, html, wide } from "../dom.js";
 import { connect } from "../forms.js";
 import { enter, entriesIn, memoryOf } from "../session.js";
 import { answerCard } from "./answer.js";
+import { listing, outline, readListing, tariffOptions } from "./listing.js";
 import { drawQuestions, placesIn, questionIn } from "./questions.js";
+import { quotationActions } from "./quotation.js";
+import "./schedule.js";
 
 const form = document.getElementById("tariffs-form");
 const fields = form.elements;
 const questions = document.getElementById("tariff-questions");
 const memory = memoryOf(form);
 const answers = new Map(memory.saved?.answers); // by tariff, so that trying another loses none
-let tariffs = new Map();
 let chosenId = memory.saved?.chosenId;
 let drawn; // the tariff whose questions are on show
 let isUntouched; // and whether none has been answered yet
@@ -41,20 +43,13 @@ function draw(tariff) {
   if (earlier && earlier.fingerprint !== tariff.fingerprint) memory.lose("This tariff has changed since you answered it, and may ask other questions.");
 }
 
-const outline = (list) => JSON.stringify([...list].map(({ id, title, fingerprint, inputs }) => [id, title, fingerprint, Object.keys(inputs)]));
-
-/** Whether what is on sale has changed. */
-async function readListing(signal) {
-  const listed = (await call("tariffs", { signal })).tariffs;
-  if (outline(listed) === outline(tariffs.values())) return false;
-  tariffs = new Map(listed.map((each) => [each.id, each]));
-  fields.tariff.replaceChildren(...listed.map(({ id, title }) => html("option", { value: id }, title ?? id)));
-  fields.tariff.value = chosenId ??= listed[0]?.id;
-  return true;
-}
+listing.addEventListener("change", () => {
+  fields.tariff.replaceChildren(...tariffOptions());
+  fields.tariff.value = chosenId ??= fields.tariff.options[0]?.value;
+});
 
 function drawChosen() {
-  const tariff = tariffs.get(chosenId);
+  const tariff = listing.tariffs.get(chosenId);
   if (tariff && (!drawn || outline([tariff]) !== outline([drawn]))) draw(tariff);
   return tariff;
 }
@@ -62,16 +57,16 @@ function drawChosen() {
 async function work(signal, display) {
   await readListing(signal);
   const tariff = drawChosen();
-  if (!tariff && chosenId) throw refuse("", `The tariff “${chosenId}” is no longer on sale.${tariffs.size ? " Choose another." : ""}`);
+  if (!tariff && chosenId) throw refuse("", `The tariff “${chosenId}” is no longer on sale.${listing.tariffs.size ? " Choose another." : ""}`);
   if (!tariff) {
-    return display(wide(card("No tariffs are on sale", hint("Save a design from the Quote page, put it in the folder that SOJOURN_TARIFFS_DIR names, and restart the service."))));
+    return display(wide(card("No tariffs are on sale", hint("Save a design from the Quote page, put it in the folder that SOJOURN_TARIFFS_DIR names, and reload the service."))));
   }
   keep();
   const [route, body] = [`tariffs/${tariff.id}/quotes`, questionIn(questions, tariff)];
   memory.check();
   try {
     const quote = await call(route, { body, signal });
-    display(answerCard(tariff, quote), wide(card("What a portal would send", html("pre", { tabindex: 0 }, asCurl(route, body)))));
+    display(answerCard(tariff, quote, quotationActions(route, body, quote)), wide(card("What a portal would send", html("pre", { tabindex: 0 }, asCurl(route, body)))));
   } catch (error) {
     // A new form is not at fault for being empty.
     if (!(isUntouched && error instanceof Refusal && error.errors[0].code === "missing")) throw error;
@@ -87,3 +82,4 @@ fields.tariff.addEventListener("input", () => {
 for (const type of ["input", "submit"]) form.addEventListener(type, ({ target }) => { isUntouched &&= target === fields.tariff; });
 form.addEventListener("input", keep);
 export const run = connect(form, document.getElementById("tariffs-results"), work, { live: true, clears: true });
+listing.addEventListener("news", () => run());

@@ -184,3 +184,12 @@ export function questionIn(holder, tariff) {
   const listed = people.map((row, at) => ({ role: hasRoles ? row.dataset.role : undefined, ...answersIn(row, `/${tariff.asks}/${at}`) }));
   return { [tariff.asks]: listed, ...answersIn(cover, "") };
 }
+
+/** For a schedule: what may be answered once for every row. A blank is left to the file, or the tariff. */
+export function drawSharedQuestions({ classes, choices, inputs, changes }, change) {
+  const asked = { ...Object.fromEntries(Object.entries(classes).map(([name, list]) => [name, { label: name, one_of: list }])), ...choices, ...inputs, ...changes[change] };
+  return place("div", Object.entries(asked).filter(([, each]) => each.one_of?.length !== 1)
+    .map(([name, each]) => fieldFor(`input:${name}`, ["inputs", name], { ...each, default: undefined })));
+}
+
+export const sharedAnswersIn = (holder) => answersIn(holder.firstChild, "").inputs;
