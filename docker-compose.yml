@@ -11,6 +11,7 @@ services:
     environment:
       SOJOURN_API_KEYS: ${SOJOURN_API_KEYS:-}
       SOJOURN_QUOTE_KEYS: ${SOJOURN_QUOTE_KEYS:-}
+      SOJOURN_PARTNERS_FILE: ${SOJOURN_PARTNERS_FILE:-}  # as /tariffs/private/partners.json
       SOJOURN_QUOTE_DAYS: ${SOJOURN_QUOTE_DAYS:-0}
       SOJOURN_TIME_ZONE: ${SOJOURN_TIME_ZONE:-Africa/Nairobi}
       SOJOURN_SIGNING_KEY: ${SOJOURN_SIGNING_KEY:-}

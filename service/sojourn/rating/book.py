@@ -2,12 +2,11 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from fractions import Fraction
 from typing import Any, Literal, NamedTuple
 
 from sojourn.common import limits
 from sojourn.common.errors import InputError, inside, pointer_to, quoted
-from sojourn.rating.exact import ONE, ROUNDERS, ZERO, FormulaError, simplest
+from sojourn.rating.exact import ONE, ROUNDERS, ZERO, FormulaError, Fraction, simplest
 from sojourn.rating.formulas import Compiled, Scope, cause_of, compile_formula
 from sojourn.rating.functions import for_each
 from sojourn.rating.inputs import Input

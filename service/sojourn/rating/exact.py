@@ -1,15 +1,20 @@
 """Exact numbers, their rounding, and the ways in which arithmetic on them can fail."""
 
+import fractions
 import math
 from collections.abc import Callable
-from fractions import Fraction
 from functools import lru_cache
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from sojourn.common import limits
 
+if TYPE_CHECKING:  # gmpy2 has no type hints, and its rationals behave as these do
+    from fractions import Fraction as Fraction
+else:
+    from gmpy2 import mpq as Fraction  # noqa: N812
+
 ZERO, ONE, _HALF = Fraction(0), Fraction(1), Fraction(1, 2)
-_LARGEST = 10**limits.FORMULA_DIGITS
+_LARGEST = Fraction(10**limits.FORMULA_DIGITS).numerator
 TOO_MANY_DIGITS = f"a value needs over {limits.FORMULA_DIGITS:,} digits"
 
 
@@ -25,7 +30,7 @@ def exact(value: float) -> Fraction:
 @lru_cache(maxsize=1000)
 def simplest(value: float) -> Fraction:
     """For a step, which may be a twelfth written to ten places."""
-    near = exact(value).limit_denominator(1000)
+    near = Fraction(fractions.Fraction(repr(value)).limit_denominator(1000))
     return near if math.isclose(near, value, rel_tol=1e-9) and value < 1000 else exact(value)
 
 
@@ -41,7 +46,7 @@ def bounded(value: Any) -> Any:
 def whole(value: Fraction, noun: str) -> int:
     if value.denominator != 1:
         raise FormulaError(f"{noun} is not a whole number")
-    return value.numerator
+    return int(value.numerator)
 
 
 def power(base: Fraction, exponent: Fraction) -> Fraction:

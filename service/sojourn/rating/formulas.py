@@ -10,13 +10,12 @@ import re
 import warnings
 from collections.abc import Callable, Mapping
 from decimal import Decimal
-from fractions import Fraction
 from itertools import pairwise
 from typing import Any, NamedTuple
 
 from sojourn.common import limits
 from sojourn.common.errors import InputError, choices, quoted
-from sojourn.rating.exact import TOO_MANY_DIGITS, FormulaError, bounded, power
+from sojourn.rating.exact import TOO_MANY_DIGITS, FormulaError, Fraction, bounded, power
 from sojourn.rating.inputs import folded, iso_date
 from sojourn.rating.terms import NOUNS, Case, Function, Term, combined, constant, expect, fault
 

@@ -4,11 +4,10 @@ import calendar
 import datetime as dt
 import math
 from collections.abc import Callable, Mapping, Sequence
-from fractions import Fraction
 from functools import reduce
 from typing import Any
 
-from sojourn.rating.exact import ONE, ZERO, FormulaError, bounded, whole
+from sojourn.rating.exact import ONE, ZERO, FormulaError, Fraction, bounded, whole
 from sojourn.rating.spans import made_whole
 from sojourn.rating.terms import (
     Case,

@@ -8,12 +8,11 @@ range. Parts that are wholly over the budget are thus dropped at once, from the 
 
 import math
 from collections.abc import Callable
-from fractions import Fraction
 from typing import Any, NoReturn
 
 from sojourn.common import limits
 from sojourn.common.errors import InputError
-from sojourn.rating.exact import ONE, ZERO
+from sojourn.rating.exact import ONE, ZERO, Fraction
 
 _FEW_STEPS = 3
 

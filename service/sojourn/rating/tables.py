@@ -4,7 +4,6 @@ import math
 import re
 from bisect import bisect_right
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from fractions import Fraction
 from functools import lru_cache
 from itertools import pairwise
 from typing import Any, NamedTuple
@@ -12,6 +11,7 @@ from typing import Any, NamedTuple
 from sojourn.common import limits
 from sojourn.common.errors import Code, InputError, choices, quoted
 from sojourn.files.table import NOTHING
+from sojourn.rating.exact import Fraction
 from sojourn.rating.inputs import folded
 from sojourn.rating.parts import TableKey
 from sojourn.rating.terms import Case, Kind, Term, by_position, expect, fault, varying

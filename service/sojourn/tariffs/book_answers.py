@@ -1,12 +1,11 @@
 """What a caller is shown of a rate book's working."""
 
 import math
-from fractions import Fraction
 from typing import Any
 
 from sojourn.common.schema import Notice
 from sojourn.rating.book import Book, Working
-from sojourn.rating.exact import ZERO
+from sojourn.rating.exact import ZERO, Fraction
 from sojourn.rating.parts import CHARGED, PRIVATE, BookLine
 from sojourn.tariffs.callers import Caller
 from sojourn.tariffs.disclosure import adjustment

@@ -2,7 +2,6 @@
 
 import datetime as dt
 from collections.abc import Mapping, Sequence
-from fractions import Fraction
 from functools import lru_cache
 from typing import Any
 
@@ -12,7 +11,7 @@ from sojourn.common.errors import InputError, choices, quoted
 from sojourn.common.parsing import validate
 from sojourn.common.schema import Notice, SexName
 from sojourn.rating.book import NotOfferedError
-from sojourn.rating.exact import FormulaError
+from sojourn.rating.exact import FormulaError, Fraction
 from sojourn.rating.inputs import folded
 from sojourn.rating.spans import Span
 from sojourn.rating.terms import Case, Term, expect, fault, named_value, varying

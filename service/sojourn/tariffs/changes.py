@@ -1,7 +1,6 @@
 """A later quote on what was sold, such as a refund, by the version that sold it."""
 
 import datetime as dt
-from fractions import Fraction
 
 from pydantic import Field
 from pydantic.json_schema import SkipJsonSchema
@@ -11,6 +10,7 @@ from sojourn.common.errors import InputError, NotFoundError, choices, inside, qu
 from sojourn.common.models import Model
 from sojourn.common.schema import Date, Notice, Report
 from sojourn.rating.book import Book, Decision, Finding, Question, Working
+from sojourn.rating.exact import Fraction
 from sojourn.rating.functions import months_between
 from sojourn.tariffs import rules
 from sojourn.tariffs.book_answers import as_lines, as_reasons
