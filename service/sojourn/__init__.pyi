@@ -50,9 +50,10 @@ from sojourn.schemes.experience import CountsRequest, FundExperience
 from sojourn.schemes.family import FamilyRequest
 from sojourn.schemes.projections import Projection, ProjectionRequest
 from sojourn.schemes.quotes import FamilyQuote
+from sojourn.schemes.register.assessment import RegisterSettings
 from sojourn.schemes.register.credibility import ClaimsHistory
 from sojourn.schemes.scheme import Scheme
-from sojourn.schemes.valuations import RegisterSettings, RegisterValuation
+from sojourn.schemes.valuations import RegisterValuation
 from sojourn.tariffs.changes import ChangeQuote, ChangeRequest
 from sojourn.tariffs.forms import TariffForm
 from sojourn.tariffs.listing import TariffList, TariffQuery, TariffsQuery
@@ -1179,6 +1180,8 @@ def value_register(
     on: dt.date | str | None = ...,
     relationships: Mapping[str, Any] = ...,
     existing_members: bool = ...,
+    blanks_are_zero: bool = ...,
+    none_listed: Iterable[Any] = ...,
     scheme: Scheme | Mapping[str, Any] = ...,
     opening_fund: SupportsFloat = ...,
     monthly_contribution: SupportsFloat | None = ...,
@@ -1255,6 +1258,9 @@ def value_register(
         relationships: Your words for roles, as {"Ward": "child"}.
         existing_members: Whether people with no date_joined are past their waiting period and
             entry checks. By default they join on the valuation date.
+        blanks_are_zero: An empty balance means none. Until this is said, a verdict that hangs
+            on the blanks is withheld.
+        none_listed: Roles of which the fund really has nobody, or nobody beyond those listed.
         scheme: The scheme's rules.
         opening_fund: The balance on the valuation date.
         monthly_contribution: What each member pays; by default, payable_monthly.

@@ -173,15 +173,18 @@ def check_tariff(
         catalogue = TariffCatalogue.load(settings.bases_dir)
         before = earlier and catalogue.read(earlier)
         offer = catalogue.read(file)
+        unsealed = []
         for folder in filter(None, dict.fromkeys([file.parent, settings.tariffs_dir])):
             with in_file(folder / LOCK):
-                check_beside(offer, folder, settings.desk.today())
+                unsealed += check_beside(offer, folder, settings.desk.today())
         tariff = offer.tariff
         print(
             f"{tariff.id} is valid from {tariff.valid_from}: fingerprint {offer.stamp.fingerprint}."
         )
         for line in offer.review():
             print(line)
+        for detail in dict.fromkeys(each.detail for each in unsealed):
+            print(f"Warning: {detail}")
         if before:
             print("\n".join(comparison(before, offer)))
 

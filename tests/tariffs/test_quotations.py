@@ -114,3 +114,33 @@ def test_advice_is_only_of_a_term_that_is_offered(tmp_path):
     ]
     assert "A term of 10 years would do so" in said[0]
     assert "would do so" not in said[1]
+
+
+@pytest.mark.parametrize(
+    ("product", "said"),
+    [
+        (
+            {"type": "term_life", "premium": {"frequency": "annual", "escalation": 0.1, "term": 2}},
+            "The premium changes by 10% each year. Premiums are paid for 2 years.",
+        ),
+        (
+            {"type": "endowment", "schedule": {"factors": [0.5, 0.5, 2]}},
+            "At the end of the term The amount shown is multiplied by 0.5 for 2 years, then 2.",
+        ),
+        (
+            {"type": "ci_accelerated", "waiting": 0.25},
+            "first 3 months. All cover then ends, even if nothing is paid. KES 1,000 On death KES",
+        ),
+        (
+            {
+                "type": "custom",
+                "benefits": [{"type": "lump_sum", "from": ["sick"], "to": ["dead"], "amount": 1}],
+            },
+            "On becoming dead, only if sick before KES 1,000",
+        ),
+    ],
+)
+def test_no_condition_of_a_policy_is_left_unsaid(tmp_path, product, said):
+    product = {"term": 3, "premium": {"frequency": "annual"}} | product
+    tariff = FLAT | {"basis": "textbook-disability", "eligibility": {}, "product": product}
+    assert said in quoted("flat", load(tmp_path, tariff), life=MAN, sum_assured=1000)[1]

@@ -113,6 +113,9 @@ def test_like_questions_are_solved_once(monkeypatch):
         (b"id,age,loan,months\nA,30,9000,9\nA,30,9000,9", {}, ["repeated_ids"]),
         (b"age,dob,loan,months\n30,1950-01-01,9000,9", {}, ["ages_differ"]),
         (b"age,loan,months\n30,9000,9", {"inputs": {"months": 12}}, ["setting_unused"]),
+        (b"age,loan (USD),months\n30,9000,9", {}, ["other_currency"]),
+        (b"age,loan,months\n30,USD 9000,9", {}, ["other_currency"]),
+        (b"id,application,age,loan,months\nA,1,30,9000,9\nA,2,30,9000,9", {}, ["repeated_ids"]),
         (b"age,dob,loan,months\n30,1996-01-01,9000,9", {}, []),
     ],
 )
@@ -213,3 +216,27 @@ def test_a_side_that_cannot_be_asked_is_not_compared():
     )
     assert (result.comparison.unanswered, result.totals.quoted) == (6, 5)
     assert serious(result) == ["not_compared"]
+
+
+def test_a_column_is_brought_to_the_unit_of_its_input():
+    content, settings = (
+        b"age,loan,Term (years)\n40,1000000,3",
+        {"columns": {"months": "Term (years)"}},
+    )
+    assert schedule("credit-life", content, on=ON, **settings).totals.instalment == 19_540
+    in_days = {"columns": {"months": "Days"}}
+    assert "Convert it" in refusal("credit-life", b"age,loan,Days\n40,9000,90", **in_days).detail
+    loaded = b"age,sex,sum_assured,term,loading\n40,M,1000000,10,5%"
+    assert serious(schedule("education", loaded, on=ON)) == ["unknown_note"]
+
+
+def test_a_budget_says_what_it_bought():
+    content = b"age,sex,smoker,term,Annual budget\n30,F,No,10,600"
+    result = schedule("term-life", content, on=ON, columns={"budget": "Annual budget"})
+    asked = {"life": {"age": 30, "sex": "female"}, "classes": {"smoker": "no"}, "term": 10}
+    assert price("term-life", **asked, sum_assured=result.to_frame()["bought"][0]) == 600
+    assert serious(result) == ["budget_period"]
+    for given in ({"age": "40"}, {"date_of_birth": "14/03/1985"}):
+        assert (
+            refusal("term-life", b"sex\nF", inputs=given).pointer == f"/inputs/{next(iter(given))}"
+        )

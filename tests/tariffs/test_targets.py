@@ -1,5 +1,7 @@
 """Tariffs that are priced to a profit target, and what they show a customer."""
 
+import json
+
 import pytest
 from pytest import approx
 
@@ -67,3 +69,37 @@ def test_a_customer_sees_each_benefits_share_and_the_surrender_values(tmp_path):
     assert (
         sojourn.get_tariff("flat", catalogue=load(tmp_path, tariff), on="2027-03-01").id == "flat"
     )
+
+
+def test_a_target_below_break_even_is_never_met_in_silence(tmp_path):
+    """Net reserves hold nothing for expenses after the premiums stop."""
+    loadings = {"initial": 500, "maintenance": 600, "expense_inflation": 0.06}
+    design = {
+        "basis": "standard-ultimate",
+        "interest": {"effective": 0.08},
+        "product": {
+            "type": "whole_life",
+            "sum_assured": 100_000,
+            "premium": {"frequency": "monthly", "term": 10},
+        },
+        "loadings": loadings | {"initial_premium_share": 0.3, "renewal_premium_share": 0.05},
+        "hurdle": 0.18,
+        "target": {"margin": 0.1},
+    }
+
+    def said(warnings):
+        return [(x.severity, x.detail) for x in warnings if x.code == "below_break_even"]
+
+    [(severity, detail)] = said(sojourn.profit_test(design, life={"age": 40}).warnings)
+    assert (severity, "2,374.47, against 3,699.83" in detail, "zeroised" in detail) == (
+        "serious",
+        True,
+        True,
+    )
+    mended = sojourn.profit_test(design, life={"age": 40}, reserves="zeroised")
+    assert (round(mended.annual_premium), said(mended.warnings)) == (4058, [])
+    assert len(said(sojourn.rate_table(design, ages=[40, 41]).warnings)) == 1
+    terms = {"id": "low", "valid_from": "2026-01-01", "eligibility": {"min_age": 40, "max_age": 41}}
+    (tmp_path / "low.json").write_text(json.dumps(design | terms))
+    [offer] = sojourn.Catalogue.load(tariffs=tmp_path).offers()
+    assert "below break-even" in "".join(offer.review())

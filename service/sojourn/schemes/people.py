@@ -164,9 +164,9 @@ class Rules:
         order = groups.argsort(kind="stable")
         rank = np.arange(len(order)) - groups[order].searchsorted(groups[order])
         for row in counted[order][rank >= most[counted[order]]].tolist():
-            reasons[row] = (
-                f"A family may cover at most {most[row]:g} as {self.names[people.role[row]]}."
-            )
+            name = self.names[people.role[row]]
+            limit = f"A family may cover at most {most[row]:g} as {name}."
+            reasons[row] = limit if most[row] else f"The fund covers no one as {name}."
         return reasons
 
     def off_table(self, people: People) -> Iterator[Finding]:

@@ -1,35 +1,28 @@
 """A whole register: the flat rate, who subsidises whom, and the fund's outlook."""
 
-from typing import Annotated
-
-import numpy as np
 import polars as pl
 from pydantic import Field
 
 from sojourn.bases.catalogue import Catalogue
-from sojourn.common import limits
 from sojourn.common.charts import Chart, columns
-from sojourn.common.errors import InputError, TooLargeError
-from sojourn.common.schema import Amount, Chance, Flag, Name, Notice, Seed, Text, Whole
+from sojourn.common.errors import InputError
+from sojourn.common.schema import Notice
 from sojourn.common.tabled import Download, Sheeted, Tabled
 from sojourn.files.options import ReadAs, Rejection
 from sojourn.files.source import Source
 from sojourn.files.writing.downloads import itemised, provenance
-from sojourn.markov.arrays import Floats
 from sojourn.schemes.committee.costs import cost_lines
 from sojourn.schemes.committee.summary import Summary, summarise
 from sojourn.schemes.committee.wording import Terms
 from sojourn.schemes.committee.workbook import HEADINGS, Masthead, summary_lines
 from sojourn.schemes.doubts import doubts
-from sojourn.schemes.expectation import expect, lives_of
 from sojourn.schemes.family import SchemeReport, rules_for
-from sojourn.schemes.mortality import Mortality
-from sojourn.schemes.people import Covered, Rules
-from sojourn.schemes.register.columns import RosterOptions
-from sojourn.schemes.register.credibility import ClaimsExperience, ClaimsHistory, weigh
-from sojourn.schemes.register.fund import Expected, Outlook, outlook
+from sojourn.schemes.register.assessment import RegisterSettings as RegisterSettings
+from sojourn.schemes.register.assessment import break_even, check_work, follow, needs_of, weighed
+from sojourn.schemes.register.credibility import ClaimsExperience
+from sojourn.schemes.register.fund import Outlook, outlook
+from sojourn.schemes.register.gaps import Gaps
 from sojourn.schemes.register.roster import Roster
-from sojourn.schemes.register.simulation import Simulation, Totals
 from sojourn.schemes.register.stress import stressed_ruin
 from sojourn.schemes.register.subsidies import (
     FamilyRate,
@@ -38,37 +31,8 @@ from sojourn.schemes.register.subsidies import (
     labels,
     own_rates,
 )
-from sojourn.schemes.scheme import Scheme, given_monthly
+from sojourn.schemes.scheme import given_monthly
 from sojourn.schemes.shares import RoleCost, role_costs
-
-
-class RegisterSettings(RosterOptions):
-    """How to value a register."""
-
-    scheme: Scheme = Field(description="The scheme's rules.")
-    opening_fund: Amount = Field(default=0.0, description="The balance on the valuation date.")
-    monthly_contribution: Amount | None = Field(
-        default=None, description="What each member pays; by default, payable_monthly."
-    )
-    annual_contribution: Amount | None = Field(default=None, description="The same, for a year.")
-    claims_history: ClaimsHistory | None = Field(
-        default=None, description="The fund's own claims, to weigh against the scheme's rates."
-    )
-    target_ruin_probability: Chance = Field(
-        default=0.05, description="The chance of running out to accept."
-    )
-    simulations: Annotated[Whole, Field(ge=100, le=100_000)] = Field(
-        default=5000, description="How many futures to simulate."
-    )
-    seed: Seed = Field(default=0, description="The same seed gives the same result.")
-    plain_headings: Flag = Field(
-        default=False, description="Whether a workbook's columns are headed in words, for people."
-    )
-    title: Text | None = Field(default=None, description="The fund's name, for the workbook.")
-    currency: Name | None = Field(default=None, description="That of every amount, likewise.")
-    made_up: Flag = Field(
-        default=False, description="Whether the register is only an example; the verdict says so."
-    )
 
 
 class RegisterValuation(Outlook, SchemeReport, Sheeted):
@@ -100,48 +64,6 @@ class RegisterValuation(Outlook, SchemeReport, Sheeted):
         return Chart("Year", "Fund", [*columns(self.fund, "year", ["expected_fund"]), runs])
 
 
-def _check_work(settings: RegisterSettings, rules: Rules, people: Covered) -> None:
-    years, limit, lives = rules.years, settings.scheme.max_claims, len(people.age)
-    work = float(lives)
-    if limit is not None:
-        sizes = np.bincount(people.family)[people.could_pass(limit)]
-        work += float(sizes @ sizes) * (1 + limit / 10) / 4
-    if (
-        work * years * max(1.0, rules.mortality.tables.cells_a_year / 2)
-        > limits.REGISTER_LIFE_YEARS
-    ):
-        raise TooLargeError(
-            "/file", "The register is too large for so many years; shorten or split it."
-        )
-    most = min(limits.REGISTER_DRAWS // max(lives, lives * years // 5), 1_000_000 // years)
-    if settings.simulations > most:
-        raise InputError(
-            "/simulations",
-            f"For this register and these years, ask for at most {most:,}.",
-            "too_large",
-        )
-
-
-def _follow(
-    settings: RegisterSettings, rules: Rules, people: Covered
-) -> tuple[Expected, Totals, Floats, Floats]:
-    """Exact and simulated totals, the value of 1 on each person's claim, and each family's
-    annuity and months.
-    """
-    scheme = rules.scheme
-    simulation = Simulation(scheme, settings.simulations, settings.seed)
-    totals, per_unit, by_family = np.zeros((4, rules.years)), np.empty(len(people.age)), []
-    for rows, part in rules.chunks(people):
-        lives = lives_of(rules, part)
-        claims, discounted, annuity, months = expect(rules, part, lives)
-        outgo = (part.benefit + scheme.claim_expense) @ discounted
-        totals += part.benefit @ claims, outgo, annuity.sum(axis=0), months.sum(axis=0)
-        per_unit[rows] = discounted.sum(axis=1)
-        by_family.append([annuity.sum(axis=1), months.sum(axis=1)])
-        simulation.add(part, lives.monthly())
-    return Expected(*totals), simulation.totals(), per_unit, np.hstack(by_family)
-
-
 def value_register(
     settings: RegisterSettings, file: Source, catalogue: Catalogue
 ) -> Tabled[RegisterValuation]:
@@ -157,19 +79,17 @@ def value_register(
     rules = rules_for(scheme, scheme.years, catalogue)
     roster = Roster(file, settings, rules)
     people, table = rules.cover(roster.people), roster.table
-    _check_work(settings, rules, people)
+    check_work(settings, rules, people)
     warnings = [*rules.mortality.caveats, *table.notices(), *doubts(rules, roster.people, people)]
-    experience = None
-    if settings.claims_history:
-        experience, notices = weigh(settings.claims_history, rules, roster.people)
-        warnings += notices
-        factors = {each.role: each.factor for each in experience.roles}
-        rules = Rules(scheme, Mortality(scheme, scheme.years, catalogue, factors), scheme.years)
+    gaps, own_rules = Gaps(roster, rules, settings), rules
+    listed = roster.everyone.take(roster.is_listed & table.ok)
+    rules, experience, notices = weighed(settings, rules, listed, catalogue)
+    warnings += notices
+    if experience:
         people = rules.cover(roster.people)
-        _check_work(settings, rules, people)
-    expected, simulated, per_unit, (annuities, months) = _follow(settings, rules, people)
-    annuity = float(annuities.sum())
-    flat = float(scheme.break_even(expected.outgo.sum(), annuity, months.sum()))
+        check_work(settings, rules, people)
+    expected, simulated, per_unit, (annuities, months) = follow(settings, rules, people)
+    annuity, flat = float(annuities.sum()), break_even(scheme, expected)
     costs = per_unit * (people.benefit + scheme.claim_expense)
     families, shapes = own_rates(
         family_values(roster, rules, costs, annuities, months), scheme, flat
@@ -186,8 +106,8 @@ def value_register(
         find_affordable=find_affordable,
     )
     del simulated  # as large as the stress's own totals
-    stressed = None
-    if not roster.needs:
+    needs, stressed = needs_of(gaps, settings, own_rules, catalogue, flat, future), None
+    if not needs:
         stressed = stressed_ruin(
             rules,
             people,
@@ -220,7 +140,7 @@ def value_register(
             roles,
             experience,
             lines=cost_lines(rules, roster.people, people.fixed, per_unit, annuity),
-            needs=roster.needs,
+            needs=needs,
             stressed=stressed,
             flat=flat,
             rejected=len(rejected),

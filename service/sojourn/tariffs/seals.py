@@ -68,7 +68,7 @@ def check_seals(sealed: Fingerprints, found: Fingerprints, today: dt.date) -> li
     return [Notice(code="not_sealed", detail=f"{each} Run sojourn seal.") for each in details]
 
 
-def check_beside(offer: Offer, folder: Path, today: dt.date) -> None:
+def check_beside(offer: Offer, folder: Path, today: dt.date) -> list[Notice]:
     """One version against a folder's lock, without preparing the others.
 
     Those of its id must still be there, since an edit to its date would remove one.
@@ -80,7 +80,7 @@ def check_beside(offer: Offer, folder: Path, today: dt.date) -> None:
         with suppress(InputError):  # that is for its own check to report
             tariff = parse(Tariff, path.read_bytes())
             present.add((tariff.id.lower(), tariff.valid_from))
-    check_seals(sealed, {x: y for x, y in sealed.items() if x in present} | dict(own), today)
+    return check_seals(sealed, {x: y for x, y in sealed.items() if x in present} | dict(own), today)
 
 
 def write_seals(folder: Path, found: Fingerprints) -> None:

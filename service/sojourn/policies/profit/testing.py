@@ -1,10 +1,12 @@
 """The profit test, and premiums priced by one."""
 
+import math
 from typing import Any
 
 import numpy as np
 
 from sojourn.bases.catalogue import Catalogue, Entry
+from sojourn.common.errors import InputError
 from sojourn.common.schema import Notice
 from sojourn.common.tabled import Tabled
 from sojourn.markov.arrays import Floats
@@ -17,9 +19,10 @@ from sojourn.policies.profit import measures
 from sojourn.policies.profit.periods import at
 from sojourn.policies.profit.projection import Projection
 from sojourn.policies.profit.results import AtIssue, ProfitRow, ProfitTest
-from sojourn.policies.profit.terms import ProfitTestRequest
+from sojourn.policies.profit.terms import ProfitTestRequest, Target
 from sojourn.policies.profit.workbook import download
 
+_ROUNDING = 1e-6
 _FEWER_PERIODS = "Use longer periods, a shorter term, or reserves on the expected rates."
 
 
@@ -87,12 +90,37 @@ def _cautions(projection: Projection, signature: Floats, rates: list[float]) -> 
     return [Notice(code=code, detail=detail) for code, detail in found.items()]
 
 
+def _premium_for(projection: Projection, target: Target) -> tuple[float, float | None]:
+    """The premium; and the one that breaks even at the interest earned, if that is higher."""
+    contract, premium = projection.contract, measures.premium_for(projection, target)
+    try:
+        loadings = projection.loadings.model_copy(update={"profit_share": 0.0})
+        fair = fair_premium(loadings, contract, contract.value)
+    except InputError:  # commission takes it all, so no premium breaks even
+        fair = math.inf
+    return premium, fair if premium < (1 - _ROUNDING) * fair else None
+
+
+def _below_break_even(target: Target, figures: str) -> Notice:
+    mend = (
+        "The reserves leave later losses to be discounted at the hurdle rate or IRR, which hides "
+        "them. Set reserves to zeroised, or raise the target."
+    )
+    if (target.margin or target.npv or 0) < 0:
+        mend = "The target is itself a loss. Raise it, unless that is meant."
+    detail = f"The premium that meets this target is below break-even{figures}. {mend}"
+    return Notice(code="below_break_even", detail=detail)
+
+
 @within_clock_limit("/every", _FEWER_PERIODS)
 def profit_test(request: ProfitTestRequest, catalogue: Catalogue) -> Tabled[ProfitTest]:
     projection = Projection(request, catalogue)
     contract, times, premium = projection.contract, projection.periods.times, request.annual_premium
     if request.target:
-        premium = measures.premium_for(projection, request.target)
+        premium, fair = _premium_for(projection, request.target)
+        if fair is not None:
+            figures = f": {premium:,.2f}, against {fair:,.2f}" * math.isfinite(fair)
+            contract.warnings.append(_below_break_even(request.target, figures))
     elif premium is None:
         premium = fair_premium(request.loadings, contract, contract.value)
     signature, scale = projection.signature(premium), measures.scale_of(projection, premium)
@@ -128,4 +156,7 @@ def priced_to_target(
     """The contract, and its premium before levies. `fields` are from `ToTarget.profit_fields`."""
     asked = ProfitTestRequest.model_construct(**dict(request), **fields)
     projection = Projection(asked, catalogue, entry)
-    return projection.contract, measures.premium_for(projection, fields["target"])
+    premium, fair = _premium_for(projection, fields["target"])
+    if fair is not None:  # with no figures, so that many lives share one warning
+        projection.contract.warnings.append(_below_break_even(fields["target"], ""))
+    return projection.contract, premium

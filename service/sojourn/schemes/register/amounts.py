@@ -46,7 +46,9 @@ def _doubt_unused(table: Table, name: Balance, everyone: People, needed: Mask) -
     )
 
 
-def doubt_amounts(table: Table, rules: Rules, everyone: People, valued: Mask) -> None:
+def doubt_amounts(
+    table: Table, rules: Rules, everyone: People, valued: Mask, *, blanks_are_zero: bool
+) -> None:
     is_member = valued & (everyone.role == rules.member)
 
     def doubt_copies(name: str, counted: Mask) -> None:
@@ -76,7 +78,7 @@ def doubt_amounts(table: Table, rules: Rules, everyone: People, valued: Mask) ->
         elif table.has(name):
             blank = needed & valued & np.isnan(getattr(everyone, name))
             detail = f"Empty cells under {heading} were taken as 0, for {blank.sum():,} in all"
-            table.warn_of(blank, "balance_missing", detail)
+            table.warn_of(blank & (not blanks_are_zero), "balance_missing", detail)
             doubt_copies(name, needed)
         else:
             table.warn(

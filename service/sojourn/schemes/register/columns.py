@@ -29,6 +29,16 @@ class RosterOptions(FileOptions):
         description="Whether people with no date_joined are past their waiting period and entry "
         "checks. By default they join on the valuation date.",
     )
+    blanks_are_zero: Flag = Field(
+        default=False,
+        description="An empty balance means none. Until this is said, a verdict that hangs on the "
+        "blanks is withheld.",
+    )
+    none_listed: list[Name] = Field(
+        default=[],
+        max_length=30,
+        description="Roles of which the fund really has nobody, or nobody beyond those listed.",
+    )
 
     def date_to_value(self) -> dt.date:
         if self.on is None:

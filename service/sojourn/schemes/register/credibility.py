@@ -18,6 +18,8 @@ from sojourn.common.schema import Flag, Name, Notice, Number, Whole
 from sojourn.markov.arrays import Floats
 from sojourn.schemes.expectation import expect
 from sojourn.schemes.people import People, Rules
+from sojourn.schemes.register.roster import valued_among
+from sojourn.schemes.scheme import Role
 
 _PRIOR_CLAIMS = 4.0  # a prior with mean 1 and coefficient of variation 0.5 weighs 1 / 0.5² claims
 _FAR = 2.0
@@ -37,6 +39,11 @@ class ClaimsHistory(Model):
     by_role: Flag = Field(
         default=False, description="Whether each role gets its own factor, from its own claims."
     )
+    roles: dict[Name, Role] = Field(
+        default={},
+        max_length=30,
+        description="Any role's rules when those claims were made, if they were not the scheme's.",
+    )
 
 
 class RoleExperience(Result):
@@ -44,7 +51,9 @@ class RoleExperience(Result):
 
     role: str = Field(description="Its name.")
     actual: int = Field(description="Claims paid.")
-    expected: float = Field(description="Claims expected on the scheme's own rates.")
+    expected: float = Field(
+        description="Claims expected on the scheme's rates, and the rules of the time."
+    )
     factor: float = Field(description="Multiplies its force of mortality in every figure.")
 
 
@@ -62,9 +71,20 @@ class ClaimsExperience(Result):
     roles: list[RoleExperience] = Field(description="Each role listed.")
 
 
-def _yearly_claims(rules: Rules, people: People) -> Floats:
+def _roles_then(history: ClaimsHistory, rules: Rules) -> dict[str, Role]:
+    """With today's rates of death, since those are what the claims are to adjust."""
+    then, now = {name.lower(): role for name, role in history.roles.items()}, rules.scheme.roles
+    return {
+        name: then.get(name.lower(), role).model_copy(update={"mortality": role.mortality})
+        for name, role in now.items()
+    }
+
+
+def _yearly_claims(history: ClaimsHistory, rules: Rules, listed: People) -> Floats:
     """By role, in a running fund: leavers are replaced, and no one is new for want of a date."""
-    running = Rules(rules.scheme.model_copy(update={"exit_rate": 0.0}), rules.mortality, 1)
+    changes = {"exit_rate": 0.0, "roles": _roles_then(history, rules)}
+    running = Rules(rules.scheme.model_copy(update=changes), rules.mortality, 1)
+    people = valued_among(running, listed)
     covered = running.cover(people._replace(served=np.where(people.served, people.served, np.inf)))
     claims = [expect(running, part).claims[:, 0] for _, part in running.chunks(covered)]
     return np.asarray(np.bincount(people.role, np.concatenate(claims), len(rules.names)), float)
@@ -79,9 +99,10 @@ def _factor(actual: int, expected: float, pointer: str) -> float:
 
 
 def weigh(
-    history: ClaimsHistory, rules: Rules, people: People
+    history: ClaimsHistory, rules: Rules, listed: People
 ) -> tuple[ClaimsExperience, list[Notice]]:
-    yearly = dict(zip(rules.names, _yearly_claims(rules, people).tolist(), strict=True))
+    """`listed` includes those whom today's rules do not cover, since earlier ones may have."""
+    yearly = dict(zip(rules.names, _yearly_claims(history, rules, listed).tolist(), strict=True))
     names = {name.lower(): name for name in rules.names}
     counts: dict[str, tuple[int, float, str]] = {}  # actual, expected, and where it was given
     for word, count in history.claims.items():
@@ -92,7 +113,10 @@ def weigh(
         if name in counts:
             raise InputError(pointer, "This role is given twice; keep one.", "repeated")
         if count and yearly[name] < 1e-12:
-            detail = f"No {name} in the register could have a claim. List them, or remove this."
+            detail = (
+                f"No {name} in the register could have a claim. List them, give the rules of that "
+                "time in roles, or remove this."
+            )
             raise InputError(pointer, detail, "conflict")
         counts[name] = count, history.years * yearly[name], pointer
     actual, expected = sum(history.claims.values()), sum(due for _, due, _ in counts.values())
@@ -122,7 +146,11 @@ def weigh(
         roles=roles,
     )
     unlisted = [name for name in yearly if yearly[name] and name not in counts]
-    return experience, list(_doubts(experience, unlisted))
+    notices = list(_doubts(experience, unlisted))
+    if strangers := [quoted(name) for name in history.roles if name.lower() not in names]:
+        detail = f"The scheme has no role {' or '.join(strangers)}, so its past rules play no part."
+        notices.append(Notice(code="past_rules_unused", detail=detail))
+    return experience, notices
 
 
 def _odd_role(experience: ClaimsExperience) -> RoleExperience | None:

@@ -11,7 +11,9 @@ from sojourn.markov.arrays import Indices
 from sojourn.schemes.people import Rules
 from sojourn.schemes.register.columns import RosterOptions
 from sojourn.schemes.register.vocabulary import ROLES, SEXED, SEXES
+from sojourn.schemes.scheme import Role
 
+_NO_COVER = Role(benefit=0.0, mortality=0.0, max_count=0)
 _COUNT = re.compile(r"(?i)\d+(st|nd|rd|th)?|\b(first|second|third|fourth|wa (kwanza|pili|tatu))\b")
 
 
@@ -22,6 +24,20 @@ def _coded(groups: tuple[str, str]) -> dict[str, int]:
 def unnumbered(word: str) -> str:
     """Without the count in "Child 2" or "1st wife"."""
     return plain(_COUNT.sub("", word))
+
+
+def with_uncovered_roles(rules: Rules) -> Rules:
+    """With a role that covers no one, for each everyday relationship that the scheme leaves out.
+
+    A role of another name might be meant for any of them, and a parent's for a parent-in-law.
+    """
+    kinds, own = [each.split("|") for each in ROLES], set(map(plain, rules.names))
+    absent = [names[0] for names in kinds if own.isdisjoint(map(plain, names))]
+    if own - {plain(name) for names in kinds for name in names}:
+        return rules
+    uncovered = [name for name in absent if name != "in-law" or "parent" in absent]
+    roles = rules.scheme.roles | dict.fromkeys(uncovered, _NO_COVER)
+    return Rules(rules.scheme.model_copy(update={"roles": roles}), rules.mortality, rules.years)
 
 
 def role_words(rules: Rules, options: RosterOptions) -> dict[str, int]:

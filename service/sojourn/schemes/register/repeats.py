@@ -62,7 +62,8 @@ def _hashed(*keys: str | pl.Expr) -> pl.Expr:
     return pl.struct(*keys).hash()
 
 
-def reject_repeats(table: Table, frame: pl.DataFrame) -> None:
+def reject_repeats(table: Table, frame: pl.DataFrame) -> Mask:
+    """Gives the rows that only repeat another."""
     name, number, age = pl.col("name"), pl.col("number"), pl.col("age")
     # Unnamed children may be twins, but nobody shares a name, an ID or being the member.
     certain = name.is_not_null() | (age.is_not_null() & (number.is_not_null() | pl.col("member")))
@@ -79,6 +80,7 @@ def reject_repeats(table: Table, frame: pl.DataFrame) -> None:
     table.reject(
         crowded, "member_id", f"A family may have at most {limits.FAMILY} people.", "too_large"
     )
+    return np.asarray(repeated)
 
 
 def doubt_repeats(table: Table, frame: pl.DataFrame) -> None:

@@ -15,19 +15,20 @@ from sojourn.schemes.register.columns import RosterOptions
 from sojourn.schemes.register.families import find_families
 from sojourn.schemes.register.layouts import open_register
 from sojourn.schemes.register.leavers import leave_out_the_gone
-from sojourn.schemes.register.needs import needs
-from sojourn.schemes.register.relationships import read_roles, read_sexes
+from sojourn.schemes.register.relationships import read_roles, read_sexes, with_uncovered_roles
 from sojourn.schemes.register.repeats import doubt_repeats, identities, read_names, reject_repeats
 
 
 class Roster:
     """`rows` are the table positions of `people`: those to value, in order of family.
 
-    `reasons` say, by position, why the rules do not cover someone.
+    `reasons` say, by position, why the rules do not cover someone. `everyone` has each row, and
+    `is_listed` marks those of the fund's people in the scheme's roles, rejected or not.
     """
 
     def __init__(self, file: Source, options: RosterOptions, rules: Rules) -> None:
         self.table = table = open_register(file, options, rules)
+        own_roles, rules = len(rules.names), with_uncovered_roles(rules)
         role = read_roles(table, rules, options)
         self.ids, self.branches, family, is_member = find_families(table, role, rules.member)
         self.names = read_names(table, is_member)
@@ -43,7 +44,7 @@ class Roster:
         )
         everyone = read_amounts(table, rules, everyone)
         who = identities(table, everyone, self.names, is_member, gone)
-        reject_repeats(table, who)
+        repeated = reject_repeats(table, who)
         reasons = self._apply(rules, everyone, is_member)
         self._reject_orphans(family, is_member, gone)
         table.insist()
@@ -51,12 +52,14 @@ class Roster:
         doubt_repeats(table, who)
         self.reasons = {row: why for row, why in sorted(reasons.items()) if table.ok[row]}
         valued = table.ok & _to_value(is_member, reasons)
-        doubt_amounts(table, rules, everyone, valued)
+        doubt_amounts(table, rules, everyone, valued, blanks_are_zero=options.blanks_are_zero)
         rows = np.flatnonzero(valued)
         self.rows = rows[family[rows].argsort(kind="stable")]
         numbers = np.unique(family[self.rows], return_inverse=True)[1]
         self.people = everyone.take(self.rows)._replace(family=numbers)
-        self.needs = list(needs(rules, everyone.take(~gone), self.people))
+        has_gone, stays = (np.bincount(family, is_member & x)[family] > 0 for x in (gone, ~gone))
+        self.everyone = everyone
+        self.is_listed = ~(gone | repeated | (has_gone & ~stays)) & (everyone.role < own_roles)
 
     def _apply(self, rules: Rules, everyone: People, is_member: Mask) -> dict[int, str]:
         """Reject the rows that the rules cannot value, and give the reasons for having no cover."""
@@ -121,6 +124,18 @@ class Roster:
             "number_reused",
             "A member has the number of one who has gone, and was given all its dependants",
         )
+
+
+def valued_among(rules: Rules, listed: People) -> People:
+    """The members, and those whom the rules cover and can value; by family, numbered afresh."""
+    is_member = listed.role == rules.member
+    is_valued = _to_value(is_member, rules.ineligible(listed))
+    for faulty, _, _ in (*rules.missing(listed), *rules.off_table(listed)):
+        is_valued &= ~faulty
+    is_valued &= np.bincount(listed.family, is_member & is_valued)[listed.family] > 0
+    rows = np.flatnonzero(is_valued)
+    people = listed.take(rows[listed.family[rows].argsort(kind="stable")])
+    return people._replace(family=np.unique(people.family, return_inverse=True)[1])
 
 
 def _to_value(is_member: Mask, reasons: dict[int, str]) -> Mask:

@@ -1,9 +1,12 @@
 """What each kind of tariff pays, and after what wait, in a customer's words."""
 
 from collections.abc import Callable, Iterator
+from itertools import groupby
 from typing import Any, NamedTuple
 
-from sojourn.policies.products.named import BaseProduct, CustomProduct
+from sojourn.policies.products.named import BaseProduct, CriticalIllness, CustomProduct
+from sojourn.policies.products.schedules import PER_YEAR
+from sojourn.policies.products.terms import Escalating
 from sojourn.tariffs.fund_offer import FundOffer
 from sojourn.tariffs.medical_offer import MedicalOffer
 from sojourn.tariffs.offers import Offer, Outcome
@@ -13,13 +16,13 @@ from sojourn.tariffs.rules import in_words, label_of
 
 Money = Callable[[float], str]
 
-# By type of product: when it pays, and the field that says how much. The first has the terms.
+# By type of product: when it pays, and the field that says how much. The first has all the terms.
 _PAYS = {
     "term_life": {"On death": "sum_assured"},
     "whole_life": {"On death": "sum_assured"},
     "endowment": {"On death": "sum_assured", "At the end of the term": "sum_assured"},
     "ci_standalone": {"On a critical illness": "sum_assured"},
-    "ci_accelerated": {"On a critical illness or death": "sum_assured"},
+    "ci_accelerated": {"On a critical illness": "sum_assured", "On death": "sum_assured"},
     "ltc_standalone": {"While in care": "annual_benefit"},
     "ltc_rider": {"While in care": "annual_benefit", "On death": "sum_assured"},
     "disability_income": {"While unable to work": "annual_benefit", "On death": "sum_assured"},
@@ -37,6 +40,7 @@ _PERIODS = {
     "linked_within": "A claim within {} of the last continues it.",
     "ends": "This benefit ends after {}.",
 }
+_ENDS_COVER = "All cover then ends, even if nothing is paid."
 _RATES = {
     "escalation": "It changes by {} each year.",
     "claim_escalation": "It changes by {} in each year of a claim.",
@@ -54,23 +58,47 @@ def who(person: CoveredPerson, place: int) -> str:
     return person.name or f"Person {place + 1}"
 
 
-def _terms(terms: Any) -> list[str]:
+def _changes(terms: Any) -> list[str]:
+    """How an amount, or a premium, moves from the one that is shown."""
     words = [
-        sentence.format(in_words(value, unit, None))
-        for unit, sentences in (("years", _PERIODS), ("rate", _RATES))
-        for name, sentence in sentences.items()
+        sentence.format(in_words(value, "rate", None))
+        for name, sentence in _RATES.items()
         if (value := getattr(terms, name, None))
     ]
-    if (share := getattr(terms, "acceleration", 1)) != 1:
-        words.append(f"{in_words(share, 'rate', None)} is paid on illness, and the rest on death.")
+    if (schedule := terms.schedule) and schedule.factors:
+        steps = [(factor, len(list(run))) for factor, run in groupby(schedule.factors)]
+        spans = [
+            f"{factor:g} for {in_words(count / PER_YEAR[schedule.every], 'years', None)}, then "
+            for factor, count in steps[:-1]
+        ]
+        words.append(f"The amount shown is multiplied by {''.join(spans)}{steps[-1][0]:g}.")
+    elif schedule:
+        words.append("It falls with the balance of the loan.")
+    return words
+
+
+def _terms(terms: Any) -> list[str]:
+    words = [
+        sentence.format(in_words(value, "years", None))
+        for name, sentence in _PERIODS.items()
+        if (value := getattr(terms, name, None))
+    ]
     if getattr(terms, "run_off", False):
         words.append("A claim that begins within the term is paid beyond it.")
-    if schedule := terms.schedule:
-        loan = "It falls with the balance of the loan."
-        words.append(
-            loan if schedule.loan else "It varies over the term, by the policy's schedule."
-        )
-    return words
+    return words + _changes(terms)
+
+
+def premium_terms(offer: Offer, outcome: Outcome) -> list[str]:
+    """Wherever premiums are not level, and due for the whole term."""
+    if not isinstance(offer, PolicyOffer):
+        return []
+    premium = offer.product(outcome).premium
+    periods = {
+        "Premiums are paid for {}.": premium.term,
+        "They stay due for the first {} of a claim.": premium.waiver_after,
+    }
+    words = [x.format(in_words(years, "years", None)) for x, years in periods.items() if years]
+    return [each.replace("It ", "The premium ") for each in _changes(premium)] + words
 
 
 def _amount(amount: float | dict[str, float], money: Money, *, is_yearly: bool) -> str:
@@ -81,27 +109,50 @@ def _amount(amount: float | dict[str, float], money: Money, *, is_yearly: bool) 
     )
 
 
+def _either(states: list[str]) -> str:
+    return " or ".join(states).replace("_", " ")
+
+
 def _of_custom(each: Any, money: Money) -> Benefit:
-    states = " or ".join(getattr(each, "targets", None) or each.states).replace("_", " ")
-    when = f"On becoming {states}" if getattr(each, "targets", None) else f"At the end, if {states}"
-    when = f"While {states}" if each.type == "annuity" else when
+    terms = _terms(each)
+    if getattr(each, "targets", None):
+        when = f"On becoming {_either(each.targets)}"
+        when += f", only if {_either(each.sources)} before" if each.sources else ""
+    elif each.type == "annuity":
+        when = f"While {_either(each.states)}"
+    else:
+        end = f"After {in_words(each.ends, 'years', None)}, or at" if each.ends else "At"
+        when = (
+            f"{end} the end of the term{' if sooner' * bool(each.ends)}, if {_either(each.states)}"
+        )
     if each.type == "refund":
         amount = f"{in_words(each.share, 'rate', None)} of the premiums"
     else:
         amount = _amount(each.amount, money, is_yearly=each.type == "annuity")
-    ending = ["All cover then ends."] * getattr(each, "ends_cover", False)
-    name = f"{label_of(each.name, None)}: {when.lower()}" if each.name else when
-    return Benefit(name, amount, _terms(each) + ending)
+    if states := getattr(each, "ends_on", None):
+        terms.append(f"This benefit ends on becoming {_either(states)}.")
+    terms += [_ENDS_COVER] * getattr(each, "ends_cover", False)
+    return Benefit(
+        f"{label_of(each.name, None)}: {when.lower()}" if each.name else when, amount, terms
+    )
 
 
 def _of_policy(product: BaseProduct, money: Money) -> Iterator[Benefit]:
     if isinstance(product, CustomProduct):
         yield from (_of_custom(each, money) for each in product.benefits)
         return
+    share = getattr(product, "acceleration", 1)
     for at, (when, field) in enumerate(_PAYS[vars(product)["type"]].items()):
-        if amount := getattr(product, field):
-            words = _amount(amount, money, is_yearly=field == "annual_benefit")
-            yield Benefit(when, words, [] if at else _terms(product))
+        amount, terms = getattr(product, field), _terms(product)
+        if at:  # the others share only its escalation and schedule
+            terms = _changes(Escalating.model_construct(**dict(product)))
+        if isinstance(product, CriticalIllness) and not at:
+            amount *= share
+            terms += [_ENDS_COVER] * (share == 1)
+        elif share != 1:
+            terms.append("After an illness, what is paid on illness is taken off this.")
+        if amount:
+            yield Benefit(when, _amount(amount, money, is_yearly=field == "annual_benefit"), terms)
 
 
 def _of_fund(offer: FundOffer, outcome: Outcome, money: Money) -> Iterator[Benefit]:

@@ -14,7 +14,7 @@ from sojourn.tariffs.callers import Caller
 from sojourn.tariffs.forms import TariffForm
 from sojourn.tariffs.offers import Offer, Outcome
 from sojourn.tariffs.questions import TariffQuestion, TariffQuote
-from sojourn.tariffs.quotation.benefits import benefits_of, who
+from sojourn.tariffs.quotation.benefits import benefits_of, premium_terms, who
 from sojourn.tariffs.rules import in_words, label_of
 
 if TYPE_CHECKING:
@@ -133,6 +133,7 @@ def quotation(offer: Offer, question: TariffQuestion, quote: TariffQuote, caller
         reasons=list(_reasons(outcome)),
         choices=_choices(form, outcome),
         benefits=list(benefits_of(offer, outcome, money)) if is_priced else [],
+        premium_terms=premium_terms(offer, outcome) if is_priced else [],
         lines=[x for x in outcome.lines if x.kind in (*CHARGED, "adjustment") and x.value],
         others=list(others),
         periods=_PERIODS,

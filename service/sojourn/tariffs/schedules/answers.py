@@ -22,6 +22,7 @@ _SCHEMA = {
     "version": pl.Date,
     "reasons": pl.String,
     "age": pl.Float64,
+    "bought": pl.Float64,
     "is_first": pl.Boolean,  # of its question's rows
     "question_decision": pl.String,  # the row's own may be that its person is excluded
     "other_decision": pl.String,
@@ -42,6 +43,7 @@ class Priced(NamedTuple):
     frequency: str | None = None
     annual_premium: float | None = None
     age: float | None = None
+    bought: float | None = None  # by a budget
 
 
 class Other(NamedTuple):
@@ -84,7 +86,7 @@ class Answers:
         rows: list[dict[str, Any]] = [{"place": place, **shared} for place in places]
         first = rows[0]
         first.update(is_first=True, price=priced.price, annual_premium=priced.annual_premium)
-        first.update(frequency=priced.frequency, age=priced.age)
+        first.update(frequency=priced.frequency, age=priced.age, bought=priced.bought)
         if other:
             first["other_decision"], first["other_price"], first["other_reasons"] = other
         for reason in priced.reasons:

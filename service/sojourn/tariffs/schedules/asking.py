@@ -12,8 +12,9 @@ from sojourn.common.parsing import validate
 from sojourn.files.columns.evidence import Column
 from sojourn.tariffs.catalogue import Shelf, shelf
 from sojourn.tariffs.changes import ChangeRequest, quote_change, unknown_change
+from sojourn.tariffs.choices import AMOUNTS
 from sojourn.tariffs.forms import TariffForm
-from sojourn.tariffs.offers import Offer, Question
+from sojourn.tariffs.offers import Offer, Outcome, Question
 from sojourn.tariffs.questions import TariffQuestion, TariffQuote
 from sojourn.tariffs.quotes import signed
 from sojourn.tariffs.schedules.answers import Other, Priced, in_words
@@ -40,6 +41,15 @@ def _likeness(offer: Offer, question: Question, on: dt.date) -> str:
     people = [question[asks]] if asks == "life" else question[asks]
     cover = {name: each for name, each in question.items() if name not in (asks, "on")}
     return repr([offer.stamp.fingerprint, offer.is_dated and on, list(map(rated, people)), cover])
+
+
+def _bought(said: Outcome, question: Question, offer: Offer) -> float | None:
+    """The amount that a budget took the place of."""
+    if "budget" not in question or said.instalment is None:
+        return None
+    if name := offer.tariff.budget_buys:
+        return float(said.inputs[name])
+    return next(float(said.chosen[x]) for x in AMOUNTS if x in said.chosen and x not in question)
 
 
 class Asker:
@@ -82,7 +92,10 @@ class Asker:
         asked = [form.changes[name] for form in self.forms if name in form.changes]
         if not asked:
             raise unknown_change(name, list(self.forms[-1].changes), "/change")
-        fields = {each: Field(Column(each), "date") for each in ("change_on", "cover_from")}
+        fields = {
+            "change_on": Field(Column("change_on"), "date"),
+            "cover_from": Field(Column("cover_from"), "date", default="the date of the sale"),
+        }
         for inputs in asked:
             fields |= input_fields(inputs, _OF_THE_CHANGE)
         return fields
@@ -118,6 +131,7 @@ class Asker:
             said.frequency,
             said.annual_premium,
             said.age,
+            _bought(said, question, offer),
         )
         if key and len(self._remembered) < _REMEMBERED:
             self._remembered[key] = priced

@@ -21,6 +21,7 @@ class Field(NamedTuple):
     options: Sequence[str] = ()
     unit: Kind = "money"
     default: Any = None  # what the tariff takes if there is no answer
+    is_share: bool = False  # whether 5% can only mean 0.05
 
 
 def _column(name: str, label: str = "") -> Column:
@@ -36,6 +37,7 @@ def input_fields(inputs: Mapping[str, OfferedInput], group: str = "inputs") -> d
             bool(each.per),
             [str(option) for option in each.one_of or ()],
             default=each.implied,
+            is_share=isinstance(each.max, float) and each.max <= 1,
         )
         for name, each in inputs.items()
     }

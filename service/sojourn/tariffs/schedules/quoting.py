@@ -7,13 +7,15 @@ import numpy as np
 import polars as pl
 
 from sojourn.bases.catalogue import Catalogue
-from sojourn.common.errors import InputError, choices, pointer_to, quoted
+from sojourn.common.errors import InputError, choices, inside, pointer_to, quoted
+from sojourn.common.parsing import validate
 from sojourn.common.schema import Notice
 from sojourn.common.tabled import Tabled
 from sojourn.files.columns.headings import plain
 from sojourn.files.layout.reader import BLOCK, ROW, Reader
 from sojourn.files.source import Source, Upload
 from sojourn.files.table import Table
+from sojourn.rating.inputs import Input
 from sojourn.tariffs.offers import Offer
 from sojourn.tariffs.schedules.answers import Answers, total
 from sojourn.tariffs.schedules.asking import Asker
@@ -43,6 +45,11 @@ def _given(settings: ScheduleSettings, asker: Asker) -> dict[str, Any]:
     for name in (each for each in settings.inputs if each not in known):
         detail = f"The tariff does not ask {quoted(name)}. {choices(name, known)}"
         raise InputError(pointer_to("inputs", name), detail, "unknown_field")
+    for name, value in settings.inputs.items():
+        kind = fields[name].type
+        if value is not None and kind in ("number", "date"):
+            with inside(pointer_to("inputs", name)):
+                validate(Input, {"type": kind, "default": value})
     if settings.change_on and not settings.change:
         raise InputError("/change", "Name the change that change_on dates.", "missing")
     if settings.by and not asker.other_forms:

@@ -1,7 +1,6 @@
 """A file's rows as questions to a tariff."""
 
 import datetime as dt
-import re
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any, TypeVar
@@ -11,20 +10,17 @@ import polars as pl
 
 from sojourn.common.dates import years_between
 from sojourn.common.errors import InputError, Mend, quoted
-from sojourn.common.schema import SEXES
-from sojourn.files.columns.headings import plain
-from sojourn.files.columns.qualifiers import own_qualifiers
 from sojourn.files.table import NOTHING, Table
 from sojourn.markov.arrays import Mask
 from sojourn.tariffs.forms import TariffForm
 from sojourn.tariffs.offers import Question
+from sojourn.tariffs.schedules.cells import read_cells
 from sojourn.tariffs.schedules.fields import Field, fields_of, merged
 
 Application = list[dict[str, Any]]  # the rows of one question
 T = TypeVar("T")
 
-_YES_NO = {"no": 0, "n": 0, "false": 0, "0": 0, "yes": 1, "y": 1, "true": 1, "1": 1}
-_IN_YEARS = re.compile(r"(?i)(?<![a-z])years(?![a-z])")
+_WHO = ("role", "age", "date_of_birth", "sex")
 _CHUNK = 20_000  # rows that are held as Python's objects at once
 _REMARKS = {
     "other_frequency": "The other side is paid at another frequency, so its year's payments "
@@ -48,51 +44,20 @@ class ScheduleRows:
         self._table, self._more, self._given = table, more, given
         self._all = fields = merged(forms, more)
         self._has_applications = table.has("application") and "application" not in fields
+        currency = forms[-1].currency
         self.cells = pl.DataFrame(
             [pl.Series(" place", np.arange(len(table)))]
-            + [self._read(x, field).alias(x) for x, field in fields.items() if table.has(x)]
+            + [
+                read_cells(table, x, field, currency).alias(x)
+                for x, field in fields.items()
+                if table.has(x)
+            ]
         )
         self._fields: dict[str, dict[str, Field]] = {}  # those that can be answered, by version
         self._asked: set[str] = set()  # by the version of some row
         self._remarks: dict[str, Mask] = defaultdict(lambda: np.zeros(len(table), dtype=bool))
         self.refused = 0  # questions
         self._check_dates_and_ages()
-
-    def _read(self, name: str, field: Field) -> pl.Series:
-        """As a question would hold each cell, or null."""
-        table = self._table
-        if field.type == "date":
-            return pl.Series(table.dates(name)).dt.to_string("%Y-%m-%d")
-        if field.type == "number":
-            return pl.Series(self._numbers(name, field), nan_to_null=True)
-        options: Sequence[Any] = field.options
-        if field.type == "sex":
-            options, codes = SEXES, table.sexes()
-        elif field.type == "yes_no":
-            options, codes = (False, True), table.words(name, _YES_NO, shown=("yes", "no"))
-        else:
-            table.derive(name, table.labels(name))
-            known = {word: code for code, word in enumerate(options)}
-            if set(map(plain, options)) == {"yes", "no"}:
-                codes_of = {plain(word): code for word, code in known.items()}
-                known = {x: codes_of["yes" if y else "no"] for x, y in _YES_NO.items()} | known
-            codes = table.words(name, known, shown=options)
-        return pl.Series([*options, None]).gather(codes)
-
-    def _numbers(self, name: str, field: Field) -> Any:
-        """A rate book's input is in whatever unit its own name or label says."""
-        table, kind = self._table, field.unit
-        own = own_qualifiers(field.column).get("scale") if field.group == "inputs" else None
-        said = table.qualifiers(name).get("scale")
-        if own == "per cent":
-            table.derive(name, table.text(name).str.strip_suffix("%").str.strip_chars())
-        elif field.group == "inputs" and _IN_YEARS.search(f"{name} {field.column.also}"):
-            kind = "years"
-        elif field.group == "inputs" and (
-            said == "per cent" or table.text(name).str.ends_with("%").any()
-        ):
-            kind = "rate"
-        return table.numbers(name, kind, as_written=own is not None and own == said)
 
     def _check_dates_and_ages(self) -> None:
         """A row with no date of its own is never taken to be today's, beside rows that have one."""
@@ -156,6 +121,7 @@ class ScheduleRows:
     ) -> Iterator[tuple[list[int], T]]:
         """Each answer, with its rows' places. Rows that get none are rejected, at the end."""
         ok, refused = self._table.ok.copy(), list[tuple[list[int], Mend]]()
+        is_any_answered = False
         for rows in self._groups(together=together):
             places = [row[" place"] for row in rows]
             if faulty := [place for place in places if not ok[place]]:
@@ -171,7 +137,10 @@ class ScheduleRows:
                 self.refused += 1
                 refused.append((places, error.errors[0]))
             else:
+                is_any_answered = True
                 yield places, found
+        if not is_any_answered:  # so that the refusal leads with faults, not with their companions
+            self._table.insist(on_all=True)
         self._reject(refused)
         self._account()
 
@@ -194,11 +163,14 @@ class ScheduleRows:
             elif name in self._given and name not in self._remarks:
                 detail = f"The column {quoted(table.heading(name))} was used, not the setting."
                 table.warn("setting_unused", detail)
-        if table.has("id") and "id" not in self._all and not self._has_applications:
+        if table.has("id") and "id" not in self._all:
             ids = table.labels("id")
             unique = pl.int_range(len(ids), eager=True).cast(pl.String) + " unnamed"
+            # The people of one application may share its id.
+            facts = [x for x in _WHO if x in self.cells and self._has_applications]
+            keys = self.cells.select(unique.zip_with(ids.is_in(NOTHING), ids).alias(" id"), *facts)
             detail = "of the rows repeat an earlier id, and each was priced. Check for duplicates."
-            table.warn_of_repeats(unique.zip_with(ids.is_in(NOTHING), ids), "repeated_ids", detail)
+            table.warn_of_repeats(keys.hash_rows(), "repeated_ids", detail)
 
     def named(self, place: int) -> dict[str, Any]:
         """A row's number and label."""

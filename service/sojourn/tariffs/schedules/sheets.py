@@ -18,12 +18,13 @@ from sojourn.tariffs.schedules.originals import beside
 _NOT_READ = "This row was not read as a question: a filter left it, or it is a total or a note."
 
 
-def _answers(schedule: Schedule, price: str) -> list[pl.Expr]:
+def _answers(schedule: Schedule, price: str, *, has_budgets: bool) -> list[pl.Expr]:
     lines = [each.name for each in schedule.totals.lines if each.name != price]
     columns = [
         pl.col("decision"),
         pl.col("price").alias(price),
         *[pl.col("frequency")] * (price == "instalment"),
+        *[pl.col("bought")] * has_budgets,
         pl.col("reasons"),
     ]
     if schedule.comparison:
@@ -65,7 +66,9 @@ def schedule_download(table: Table, answers: pl.DataFrame, schedule: Schedule) -
         decision=pl.col("decision").fill_null("rejected"),
         reasons=pl.coalesce(pl.col("problem").str.strip_prefix("Left out. "), "reasons"),
     )
-    found = found.select(ROW, BLOCK, *_answers(schedule, price))
+    found = found.select(
+        ROW, BLOCK, *_answers(schedule, price, has_budgets=answers["bought"].is_not_null().any())
+    )
     sheets = {
         "Schedule": beside(table.reader, found, {"decision": "not_read", "reasons": _NOT_READ})
     }

@@ -1,13 +1,15 @@
 // The Benevolent fund page: any change to the form values the fund again.
 
-import { call, Refusal, send } from "./api.js";
+import { call, Refusal, refuse, send } from "./api.js";
 import { action, html, save } from "./dom.js";
-import { connect } from "./forms.js";
+import { connect, date } from "./forms.js";
 import { amount, details, goTo, period, verdictCard } from "./fund/answer.js";
 import { asRegister, readFamily } from "./fund/family.js";
 import { button } from "./fund/fields.js";
 import { form, paying, readMembers, readNaming, readSettings } from "./fund/form.js";
-import { offerFiles, restore } from "./fund/keeping.js";
+import { offerToSettle } from "./fund/gaps.js";
+import { alreadyAdjusted } from "./fund/history.js";
+import { keep, offerFiles, restore } from "./fund/keeping.js";
 import { plainly } from "./fund/reading.js";
 import { inUse, screen } from "./fund/register.js";
 import { report } from "./fund/report.js";
@@ -41,7 +43,7 @@ async function valueFile(file, settings, signal) {
   const result = await screen.read(file, ({ values = {}, ...answers }) => {
     // A word that meant a role since removed is asked about again.
     const words = Object.entries(values.role ?? {}).filter(([, role]) => Object.hasOwn(settings.scheme.roles, role));
-    body = { ...settings, ...answers, values: { ...values, role: Object.fromEntries(words) }, on: form.elements.on.value || undefined };
+    body = { ...settings, ...answers, values: { ...values, role: Object.fromEntries(words) }, on: date(form.elements.on) };
     return call("schemes/valuations", { body, file, signal });
   }).catch((error) => { throw beside(error); });
   return { result, settings: body };
@@ -50,6 +52,8 @@ async function valueFile(file, settings, signal) {
 async function value(signal) {
   const { file: chosen, source, claimsSetAside } = await inUse();
   const { settings: given, contribution: typed } = readSettings(claimsSetAside);
+  const then = given.claims_history?.roles ?? {};
+  if (given.claims_history) keep(); // with the rules that the claims have just been tied to
   const family = readFamily();
   const quoteOn = (scheme) => ask("schemes/quotes", { body: { scheme, family }, signal });
   let quote = !chosen && await quoteOn(given.scheme); // first, so that a fault is shown beside the person
@@ -60,10 +64,13 @@ async function value(signal) {
   }
   const contribution = typed ?? (await valueAt(undefined)).result.summary.suggested_contribution;
   const { result, settings } = await valueAt(contribution);
+  const earlier = { ...settings, scheme: { ...settings.scheme, roles: { ...settings.scheme.roles, ...then } } };
+  const before = Object.keys(then).length > 0 && await ask("schemes/valuations", { body: earlier, file, signal });
   const scheme = withExperience(settings.scheme, result.summary);
   if (!quote || result.experience) quote = await quoteOn(scheme).catch((error) => error);
   const { title, currency } = readNaming();
-  return { result, quote, settings, scheme, contribution, file, source, family, claimsSetAside, title, currency: currency?.toUpperCase() };
+  const adjusted = alreadyAdjusted(given.scheme.roles);
+  return { result, before, adjusted, quote, settings, scheme, contribution, file, source, family, claimsSetAside, title, currency: currency?.toUpperCase() };
 }
 
 /** The scheme, on the rates of death that the valuation used. */
@@ -81,10 +88,20 @@ async function downloadWorkbook({ settings, file, title, currency }) {
 }
 
 /** There is no verdict while an input that decides it is missing: it is asked for where it would be given. */
-function insistOnNeeds({ result: { summary: { needs } }, source, family }) {
-  const person = (role) => Math.max(family.findIndex((each) => each.role === role), 0);
-  if (!needs.length) return;
-  throw new Refusal(needs.map(({ role, field, detail }) => ({ pointer: source === "typical" ? `/family/${person(role)}/${field}` : "/file", detail })));
+function insistOnNeeds({ result: { summary: { needs } }, source, family, adjusted, settings }) {
+  const twice = adjusted.find((name) => name in (settings.claims_history?.claims ?? {}));
+  if (twice) {
+    throw refuse(byPlace(`/claims_history/claims/${twice}`),
+      "This role's rates already allow for past claims, which would count twice. Empty this box, or first put back the role's own rates of death.");
+  }
+  offerToSettle(needs);
+  const asked = ({ role, field, detail }) => {
+    if (source !== "typical") return { pointer: "/file", detail: plainly(detail) };
+    const place = family.findIndex((each) => each.role === role);
+    if (field === "role") return { pointer: "/family/0/role", detail: `The fund pays for “${role}”, but the typical family has none. Add a person, or say above that the fund has none.` };
+    return { pointer: `/family/${Math.max(place, 0)}/${field}`, detail: `What the fund pays for “${role}” depends on this. Type it, or 0.` };
+  };
+  if (needs.length) throw new Refusal(needs.map(asked));
 }
 
 async function work(signal, display) {
@@ -114,8 +131,8 @@ async function work(signal, display) {
 
 async function rulesToSave() {
   try {
-    const { scheme, result } = await value(new AbortController().signal);
-    return { scheme, adjusted: Boolean(result.experience) };
+    const { scheme, result, adjusted } = await value(new AbortController().signal);
+    return { scheme, adjusted: Boolean(result.experience) || adjusted.length > 0 };
   } catch (error) {
     throw new Error(`Mend the marked field first. ${error.message}`);
   }

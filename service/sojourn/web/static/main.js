@@ -30,6 +30,15 @@ function askForKey(reason) {
   keyForm.elements.key.focus();
 }
 
+// A browser says nothing when the same file is chosen again, though it may have been mended since.
+addEventListener("click", ({ target }) => {
+  if (target.type !== "file" || !target.files.length) return;
+  const held = new DataTransfer();
+  held.items.add(target.files[0]);
+  target.value = "";
+  target.oncancel = () => { target.files = held.files; };
+});
+
 addEventListener("hashchange", openPage);
 addEventListener("key-needed", () => askForKey(key.get() ? "That key was not accepted." : "This service needs an API key."));
 keyForm.addEventListener("submit", async (event) => {

@@ -4,6 +4,7 @@ import { bar, chart, colour } from "../charts.js";
 import { card, counted, explained, hint, html, money, notices, percent, sentence, table, whole } from "../dom.js";
 import { button } from "./fields.js";
 import { form } from "./form.js";
+import { beforeAndAfter } from "./history.js";
 import { plainly } from "./reading.js";
 import { screen } from "./register.js";
 
@@ -81,7 +82,8 @@ export const shares = ({ result: { summary } }) =>
 function sharesCard(answer) {
   const { summary, experience } = answer.result;
   return card("Where the money goes", shares(answer),
-    !experience && !answer.claimsSetAside && html("div", { class: "invitation" }, html("p", {}, summary.evidence),
+    answer.adjusted.length > 0 && hint("These rates of death already allow for the fund's past claims."),
+    !experience && !answer.claimsSetAside && !answer.adjusted.length && html("div", { class: "invitation" }, html("p", {}, summary.evidence),
       button("Enter your past claims", () => goTo(form.elements.history_years))));
 }
 
@@ -131,6 +133,7 @@ function leftOut(title, rows, { source }) {
 }
 
 export const details = (answer) => [
+  beforeAndAfter(answer),
   leftOut("Rows left out of these figures", answer.result.rejected, answer),
   card(pathTitle(answer), path(answer)),
   sharesCard(answer),

@@ -3,7 +3,7 @@
 import { html } from "../dom.js";
 import { number } from "../forms.js";
 
-export const PERCENT = { "data-per": 100, "data-range": "0 99" };
+export const PERCENT = { "data-per": 100, "data-range": "0 99", placeholder: "0" };
 export const TEXT = { inputmode: "text", maxlength: 60 };
 
 export const labelled = (text, unit, control, more = {}) =>

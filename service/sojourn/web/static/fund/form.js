@@ -1,23 +1,25 @@
 // The fund's form: what it asks, what it starts with, and the request that it makes.
 
-import { refuse } from "../api.js";
+import { Refusal, refuse } from "../api.js";
 import { hint, html } from "../dom.js";
 import { addPerson, familyAsTyped, followRoles, rows, setFamily } from "./family.js";
 import { announce, button, control, field, fields, grid, labelled, PERCENT, read, TEXT, typed, write } from "./fields.js";
+import { gapAnswers, gapBoxes, setGapAnswers } from "./gaps.js";
+import { rulesThen } from "./history.js";
 import { addRole, claimBoxes, fromScheme, panels, readClaims, readRoles, roles, rolesAsTyped, setRoles } from "./roles.js";
 
 const FREQUENCY = ["How often", "", { choices: [["monthly", "Monthly"], ["annual", "Yearly"]] }];
 const MOST_CLAIMS = ["Most claims for one family", "in a year", { placeholder: "No limit", wide: true }];
 const ASSUMPTIONS = {
   years: ["Look ahead", "years"],
-  interest: ["Fund earns", "% a year", { "data-per": 100, "data-range": "-5 99" }],
+  interest: ["Fund earns", "% a year", { "data-per": 100, "data-range": "-5 99", placeholder: "0" }],
   exit_rate: ["Leavers", "% a year", PERCENT],
-  accident_share: ["Accidents", "% of deaths", { "data-per": 100, "data-range": "0 100" }],
+  accident_share: ["Accidents", "% of deaths", { "data-per": 100, "data-range": "0 100", placeholder: "0" }],
   expense_share: ["Costs", "% of income", PERCENT],
   claim_expense: ["Costs", "for each claim", { placeholder: "0" }],
   monthly_expense: ["Costs", "for each member, a month", { placeholder: "0", wide: true }],
-  margin: ["Least margin", "%", { "data-per": 100, "data-range": "0 100" }],
-  round_up_to: ["Round up to", ""],
+  margin: ["Least margin", "%", { "data-per": 100, "data-range": "0 100", placeholder: "0" }],
+  round_up_to: ["Round up to", "", { placeholder: "No rounding" }],
 };
 const RISK = {
   target_ruin_probability: ["Risk accepted", "%", { "data-per": 100, "data-range": "0.1 50", placeholder: "5" }],
@@ -82,6 +84,7 @@ export const form = html("form", { id: "fund-form", class: "card", novalidate: "
   html("div", { id: "with-register", hidden: "" }, html("div", { id: "reading" }),
     grid(field("on", ["Register as at", "", { type: "date", inputmode: "none", value: today() }], "/on"),
       html("button", { type: "button", class: "quiet", id: "drop-register" }, "Remove the file"))),
+  gapBoxes,
   grid(html("label", { class: "wide tick" }, html("input", { type: "checkbox", name: "existing_members", "data-mends": "treated_as_new" }),
     html("span", {}, "These people are already in the fund, and past any waiting period"))),
   html("h3", {}, "What it pays on a death"),
@@ -101,8 +104,16 @@ export const form = html("form", { id: "fund-form", class: "card", novalidate: "
 // A role's controls share some names with the scheme's, so the scheme's are looked for outside the roles.
 const own = { querySelector: (selector) => form.querySelector(`${selector}:not(#roles *)`) };
 
+/** The fields that were emptied because they held the example's figures, until each is answered. */
+let wanted = [];
+const WANTED = {
+  contribution: ["/monthly_contribution", "Type what each member pays. A file of rules does not hold it."],
+  opening_fund: ["/opening_fund", "Type what the fund holds now, or 0. A file of rules does not hold it."],
+};
+form.addEventListener("input", ({ target }) => { wanted = wanted.filter((name) => name !== target.name); });
+
 export const asTyped = () => ({
-  fields: typed(own, KEPT), roles: rolesAsTyped(), family: familyAsTyped(), existing: form.elements.existing_members.checked,
+  fields: typed(own, KEPT), roles: rolesAsTyped(), family: familyAsTyped(), existing: form.elements.existing_members.checked, gaps: gapAnswers(), wanted,
 });
 
 export function setAll(state) {
@@ -110,14 +121,20 @@ export function setAll(state) {
   setRoles(state.roles);
   setFamily(state.family);
   form.elements.existing_members.checked = state.existing;
+  setGapAnswers(state.gaps);
+  wanted = state.wanted ?? [];
 }
 
-/** Take a tariff's rules. The fund's money and members stay as they are. */
-export function setRules({ scheme, title, currency }) {
-  const family = familyAsTyped();
+/** Take a tariff's rules. The user's own money and members stay as they are, but the example's never stand in for them. */
+export function setRules({ scheme, title, currency }, isAdjusted) {
+  const untouched = ["contribution", "opening_fund", "members"].filter((name) => control(own, name).value.replaceAll(",", "") === String(EXAMPLE.fields[name]));
+  write(own, untouched, {});
+  wanted = [...new Set([...wanted, ...untouched.filter((name) => name in WANTED)])];
+  const outline = (people) => people.map(({ role, age }) => `${role} ${age}`).join();
+  const family = outline(familyAsTyped()) === outline(EXAMPLE.family) ? [{ role: "member" }] : familyAsTyped();
   const values = { ...scheme, title, currency, interest: scheme.interest.effective, contribution_frequency: scheme.contribution_frequency?.toLowerCase() };
   write(own, [...SCHEME, ...Object.keys(NAMING), "history_years"], values);
-  setRoles(fromScheme(scheme));
+  setRoles(fromScheme(scheme, isAdjusted));
   setFamily(family);
 }
 
@@ -138,11 +155,17 @@ export const paying = (scheme, amount) => ({ [scheme.contribution_frequency === 
 
 /** The valuation's settings, but for the contribution, which is returned beside them. */
 export function readSettings(claimsSetAside) {
+  if (wanted.length) throw new Refusal(wanted.map((name) => ({ pointer: WANTED[name][0], detail: WANTED[name][1] })));
   const scheme = readScheme();
   const { contribution, history_years: years, ...rest } = read(own, ["contribution", "history_years", "opening_fund", ...Object.keys(RISK)]);
   const claims = claimsSetAside ? {} : readClaims();
   const counted = Object.keys(claims).length > 0;
   if (counted && years === undefined) throw refuse("/claims_history/years", "Type how many years these claims cover.");
-  const settings = { scheme, ...rest, existing_members: form.elements.existing_members.checked, claims_history: counted ? { years, claims, by_role: true } : undefined };
+  const history = { years, claims, by_role: true, roles: claimsSetAside ? {} : rulesThen(scheme.roles, claims) };
+  const { blanks_are_zero: blanks, none_listed: none } = gapAnswers();
+  const settings = {
+    scheme, ...rest, existing_members: form.elements.existing_members.checked, claims_history: counted ? history : undefined,
+    blanks_are_zero: blanks, none_listed: none.filter((name) => Object.hasOwn(scheme.roles, name)),
+  };
   return { settings, contribution };
 }

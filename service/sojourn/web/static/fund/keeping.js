@@ -8,6 +8,7 @@ import { asTyped, EXAMPLE, form, readNaming, setAll, setRules, today } from "./f
 import { registerToKeep, restoreRegister } from "./register.js";
 
 const STORE = "sojourn.fund";
+const ADJUSTED = "These rates of death allow for the fund's own past claims.";
 const LARGEST_FILE = 2_000_000;
 const OLDEST_AGE = 120;
 const LABELS = ["id", "notes", "valid_from", "valid_to"];
@@ -16,9 +17,10 @@ const SELLING_RULES = ["age_rule", "eligibility", "minimum_premium"];
 /** What a loaded tariff holds that the form does not show. It is saved again as it came. */
 let carried = {};
 
-function keep() {
+/** Each browser tab has its own work. A new one starts from the latest of any. */
+export function keep() {
   try {
-    localStorage.setItem(STORE, JSON.stringify({ ...asTyped(), ...registerToKeep(), carried }));
+    for (const each of [sessionStorage, localStorage]) each.setItem(STORE, JSON.stringify({ ...asTyped(), ...registerToKeep(), carried }));
   } catch {
     form.querySelector("#keeping-part .hint").textContent = "This browser will not keep the rules, so save them as a file.";
   }
@@ -27,7 +29,7 @@ function keep() {
 /** Fill the form from last time, or else with the example, and keep it from now on. */
 export function restore() {
   try {
-    const state = JSON.parse(localStorage.getItem(STORE));
+    const state = JSON.parse(sessionStorage.getItem(STORE) ?? localStorage.getItem(STORE));
     setAll(state);
     carried = state.carried ?? {};
     restoreRegister(state);
@@ -58,7 +60,8 @@ async function saveTariff({ scheme, adjusted }) {
   // Changed rules never reach back to quotes already given.
   const from = carried.valid_from ? dayAfter(today(), carried.valid_from) : today();
   const dates = { valid_from: from, valid_to: carried.valid_to >= from ? carried.valid_to : undefined };
-  const tariff = { format_version: 1, id, ...carried, ...dates, title, currency: currency?.toUpperCase(), scheme };
+  const notes = [...[carried.notes ?? []].flat().filter((each) => each !== ADJUSTED), ...(adjusted ? [ADJUSTED] : [])];
+  const tariff = { format_version: 1, id, ...carried, ...dates, notes: notes.length ? notes : undefined, title, currency: currency?.toUpperCase(), scheme };
   save(new Blob([JSON.stringify(tariff, null, 2), "\n"], { type: "application/json" }), `${id}.json`);
   return `Saved as ${id}.json. A portal that sells on it charges each family its own cost, not the one contribution suggested here.${adjusted ? " Its rates of death allow for your past claims." : ""}`;
 }
@@ -83,12 +86,14 @@ async function loadTariff(file) {
   if ([title, currency, rest.id].some((each) => typeof (each ?? "") !== "string")) throw new Error("Its id, title and currency must be text.");
   await checkScheme(scheme);
   const hadClaims = asTyped().roles.some((role) => role.claims);
-  setRules({ scheme, title, currency });
+  const isAdjusted = [rest.notes].flat().includes(ADJUSTED);
+  setRules({ scheme, title, currency }, isAdjusted);
   carried = Object.fromEntries([...LABELS, ...SELLING_RULES].filter((name) => rest[name]).map((name) => [name, rest[name]]));
   announce(form);
   const unused = Object.keys(rest).filter((name) => name !== "format_version" && !LABELS.includes(name));
   return [
     `Loaded the rules in ${file.name}.`,
+    isAdjusted && "Its rates of death already allow for past claims.",
     hadClaims && "Your past claims were cleared, since its rates may already allow for them.",
     unused.length > 0 && `These play no part in this page's figures: ${unused.join(", ")}.`,
   ].filter(Boolean).join(" ");

@@ -7,6 +7,7 @@ import { Answers } from "../reading/answers.js";
 import { readingScreen } from "../reading/screen.js";
 import { announce } from "./fields.js";
 import { form, today } from "./form.js";
+import { setGapAnswers } from "./gaps.js";
 import { answerAgain, meaningOf } from "./reading.js";
 import { roles } from "./roles.js";
 
@@ -54,6 +55,7 @@ function fileChanged() {
   // A fund's words mean the same in next year's file; its sheets, columns and dates may not.
   const values = { ...saved?.settings.values, ...settings.values };
   screen.resume(file, file && { saved, settings: file.name === awaited?.name ? settings : { ...saved?.settings, values } });
+  if (!awaited || file?.name !== awaited.name) setGapAnswers(); // they were said of another register
   if (awaited && file?.name !== awaited.name) on.value = today();
   awaited = null;
   layOut();

@@ -28,7 +28,7 @@ export function report(answer) {
       hint(`Report to the committee, as at ${day}. ${whom(answer)}${currency ? ` Amounts are in ${currency}.` : ""}`),
       verdict(answer, MOST_WARNINGS),
       html("h2", {}, pathTitle(answer)), path(answer),
-      html("h2", {}, "Where the money goes"), shares(answer), html("p", {}, summary.evidence)),
+      html("h2", {}, "Where the money goes"), shares(answer), html("p", {}, answer.adjusted.length ? "The rates of death allow for the fund's own past claims." : summary.evidence)),
     html("div", { class: "sheet" },
       html("h2", {}, "The rules"),
       table(["Who", "Paid on death", "Conditions", "Rates of death"], summary.roles.map((each) => [sentence(each.role), each.pays, each.conditions, each.deaths])),

@@ -29,7 +29,8 @@ const ALL = ["role", ...RULES, ...Object.keys(DEATHS)];
 
 export const panels = html("div", { id: "roles" });
 export const claimBoxes = grid();
-/** In the order shown. Each is {panel, claims, name, isMember, basis}; `basis` is one that came whole in a file. */
+/** In the order shown. Each is {panel, claims, name, isMember, basis}; `basis` is one that came whole in a file.
+ * `paidUnder` is its rules when its claims were typed, and `adjusted` any rates that already allow for claims. */
 export const roles = [];
 
 function refresh(role) {
@@ -55,8 +56,8 @@ function remove(role) {
 }
 
 /** `values` are by control, as typed or as numbers. */
-export function addRole({ basis, claims, ...values }, isMember = false) {
-  const role = { isMember, basis, claims: field("claims", ["", "", { placeholder: "Not known" }]) };
+export function addRole({ basis, claims, paidUnder, adjusted, ...values }, isMember = false) {
+  const role = { isMember, basis, paidUnder, adjusted, claims: field("claims", ["", "", { placeholder: "Not known" }]) };
   role.panel = html("details", { class: "role", input: () => refresh(role) },
     html("summary", {}, html("span"), html("span", { class: "amount" })),
     grid(field("role", ["Name of the role", "", { ...TEXT, readonly: isMember }]), fields({ ...BENEFIT, ...DEATHS }),
@@ -82,11 +83,15 @@ export function setRoles(list) {
   for (const each of list) addRole(each, each === member);
 }
 
-export const rolesAsTyped = () => roles.map(({ panel, claims, basis }) => ({ ...typed(panel, ALL), ...typed(claims, ["claims"]), basis }));
+export const rolesAsTyped = () => roles.map(({ panel, claims, basis, paidUnder, adjusted }) => ({ ...typed(panel, ALL), ...typed(claims, ["claims"]), basis, paidUnder, adjusted }));
 
 /** A scheme's roles, as `setRoles` takes them. */
-export const fromScheme = (scheme) => Object.entries(scheme.roles).map(([role, { mortality, ...rules }]) => {
+export const fromScheme = (scheme, isAdjusted) => Object.entries(scheme.roles).map(([role, { mortality, ...own }]) => {
   const { basis, factor } = mortality;
+  // A file of release 1.2.0 does not say, but only past claims give a scale of so many figures.
+  const isOdd = (value) => Math.abs(value - Number(value.toPrecision(6))) > 1e-12;
+  const level = factor ?? (basis ? 1 : mortality);
+  const rules = { ...own, adjusted: isAdjusted || isOdd(level) ? level : undefined };
   if (!basis) return { role, ...rules, table: FLAT, rate: mortality };
   return typeof basis === "string" ? { role, ...rules, table: basis, factor } : { role, ...rules, table: `${basis.id ?? "A table"}, from the file`, factor, basis };
 });

@@ -5,10 +5,18 @@ import { GREY, bar, chart, colour, dash, diagram } from "../charts.js";
 import { card, hint, html, money, percent, sentence, table, wide } from "../dom.js";
 
 const MOST_LINES = 8;
+const PAYMENTS = { monthly: 12, quarterly: 4, half_yearly: 2 };
 
 export const isSingle = (body) => body.product.premium.frequency === "single";
 export const yearly = (quote) => quote.gross?.annual_premium ?? quote.net_annual_premium;
 export const instalment = (quote) => (quote.gross ?? quote).instalment ?? yearly(quote);
+
+/** What a design would charge: with a target, the premium that meets it. */
+export function charged({ quote, aimed, body }) {
+  if (!aimed) return { each: instalment(quote), year: yearly(quote) };
+  const each = aimed.instalment ?? aimed.annual_premium;
+  return { each, year: each * (PAYMENTS[body.product.premium.frequency] ?? 1) };
+}
 
 export function cover(quote, { product }) {
   if (product.to_age) return `To age ${product.to_age}`;

@@ -2,10 +2,11 @@
 
 import { PERIODS } from "../controls.js";
 import { card, hint, html, money, notices, percent, table, wide } from "../dom.js";
-import { cover, instalment, isSingle, yearly } from "./cards.js";
+import { charged, cover, isSingle } from "./cards.js";
 import { FIELDS } from "./fields.js";
+import { warningsOf } from "./profit.js";
 
-const A_YEAR = ["A year", ({ quote, body }) => (isSingle(body) ? null : yearly(quote))];
+const A_YEAR = ["A year", (design) => (isSingle(design.body) ? null : charged(design).year)];
 const SINGLE = ["Net single premium", ({ quote }) => quote.net_single_premium];
 
 function differences(first, second) {
@@ -20,8 +21,8 @@ function differences(first, second) {
 }
 
 /** B's warnings stand beside its own premium. */
-const doubtsAbout = ({ quote }) =>
-  quote.warnings.filter(({ severity }) => severity === "serious").map((each) => ({ ...each, detail: `Design A: ${each.detail}` }));
+const doubtsAbout = (design) =>
+  warningsOf(design).filter(({ severity }) => severity === "serious").map((each) => ({ ...each, detail: `Design A: ${each.detail}` }));
 
 const change = (from, to) => (from && to !== null ? percent(to / from - 1, { signDisplay: "exceptZero" }) : "");
 
@@ -30,7 +31,7 @@ export function comparisonCard(first, second, buttons) {
   const both = [first, second];
   const changed = differences(first, second);
   const [period, otherPeriod] = both.map(({ body }) => PERIODS[body.product.premium.frequency]);
-  const payments = both.map(({ quote }) => instalment(quote));
+  const payments = both.map((design) => charged(design).each);
   const rows = [
     period === otherPeriod
       ? [`Premium, ${period}`, ...payments.map(money), change(...payments)]

@@ -5,7 +5,7 @@ import { refuse } from "../api.js";
 import { basisFor, basisOptions, findBasis, listServed, nameOf, offer, rivalOf } from "../bases.js";
 import { controls } from "../controls.js";
 import { hint, html } from "../dom.js";
-import { number, show } from "../forms.js";
+import { date, number, show } from "../forms.js";
 import { FIELDS, MAIN, RESERVES_IN_A_WORD, SECTIONS, deaths, onsets, recoveries } from "./fields.js";
 import { partInWords, put } from "./parts.js";
 
@@ -149,6 +149,12 @@ export async function readDesign(signal, { forOneLife = true } = {}) {
   const ends = ["term", "to_age"].filter((name) => isShown(name) && typed(name));
   if (ends.length > 1) throw refuse("/product/to_age", "Give a term or an age, not both.");
   if (forOneLife && needsTerm() && isShown("term") && !ends.length) throw refuse("/product/term", "Type the years of cover, or the age at which it ends.");
+  if (isShown("on")) date(fields.on);
+  if (isShown("surrender_share") && typed("surrender_after") && !typed("surrender_share")) {
+    throw refuse("/product/surrender/share", "Type the share of the reserve that is paid, or clear “Paid after”.");
+  }
+  const targets = ["target_margin", "target_irr", "target_npv", "tested_premium"].filter((name) => isShown(name) && typed(name));
+  if (targets.length > 1) throw refuse(fields[targets[1]].dataset.pointer.split(" ").at(-1), "Type only one of a premium to test, a target margin, an IRR and an NPV.");
   const isSlow = SECTIONS.some((section) => section.isSlow && section.fields.some(isUsed));
   const doubts = rivalOf(chosen) ? [`This is not the “${nameOf(rivalOf(chosen))}” kept in this browser, but another version. The Quote tab lists both.`] : [];
   const { hurdle, target, reserves, every, annual_premium: tested, ...body } = request();

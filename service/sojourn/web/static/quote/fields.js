@@ -53,6 +53,7 @@ export const MAIN = [
 export const SECTIONS = [
   {
     title: "Expenses, commission and levies",
+    hint: "An empty box is none.",
     fields: [
       loading("initial", "Initial expense"),
       loading("renewal", "Running expense", { unit: "a year" }),
@@ -80,12 +81,12 @@ export const SECTIONS = [
     title: "Lapses",
     hint: "Healthy lives lapse. They are paid nothing, unless you give the share of the reserve that they get.",
     fields: [
-      { name: "lapse", label: "Lapses", pointer: "/lapses", ...lapse, unit: "% a year" },
+      { name: "lapse", label: "Lapses", pointer: "/lapses", ...lapse, unit: "% a year", placeholder: "0" },
       { name: "lapse_timing", label: "Lapses fall", options: [["continuous", "At any time"], ["year_end", "At year ends"]], ...lapsing, goesWith: ["lapse", "lapse_1", "lapse_2"] },
       { name: "lapse_1", label: "Year 1 lapses", ...lapse, placeholder: "The same" },
       { name: "lapse_2", label: "Year 2 lapses", ...lapse, placeholder: "The same" },
-      { name: "surrender_share", label: "Surrender value", pointer: "/product/surrender /product/surrender/share", ...share("0 100", "% of reserve") },
-      { name: "surrender_after", label: "Paid after", unit: "years", pointer: "/product/surrender/after" },
+      { name: "surrender_share", label: "Surrender value", pointer: "/product/surrender /product/surrender/share", ...share("0 100", "% of reserve"), placeholder: "None" },
+      { name: "surrender_after", label: "Paid after", unit: "years", pointer: "/product/surrender/after", placeholder: "0" },
     ],
   },
   {

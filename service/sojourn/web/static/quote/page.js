@@ -4,23 +4,24 @@ import { Refusal, asCurl, call, refuse, send } from "../api.js";
 import { PERIODS } from "../controls.js";
 import { action, card, facts, headline, html, money, notices, pickFile, save, wide } from "../dom.js";
 import { connect } from "../forms.js";
-import { cover, explanation, instalment, isSingle, yearly } from "./cards.js";
+import { charged, cover, explanation, instalment, isSingle } from "./cards.js";
 import { comparisonCard } from "./comparison.js";
 import { dropTariff, fillIn, form, snapshot } from "./design.js";
 import { MAIN } from "./fields.js";
 import { linkTo } from "./link.js";
-import { aimOf, profitCard } from "./profit.js";
+import { aimOf, pricedToTarget, profitCard, warningsOf } from "./profit.js";
 import { suit } from "./suit.js";
 import { openTariff } from "./tariff-open.js";
 import { tariffPanel, tariffWarnings } from "./tariff-panel.js";
 import { saveAsTariff } from "./tariff-save.js";
+import { inPageWords } from "./wording.js";
 import { adopt, currentDesign, follow, heldDesign, hold, mirror } from "./work.js";
 
 const echo = form.querySelector("output"); // the premium, for when the results are out of sight
-const NOT_THE_TARGETS = { severity: "serious", detail: "This premium takes no account of the profit target. The one that meets it, which a tariff or rate table charges, is under Profit test." };
 
 function premiumCard(design) {
-  const { body, quote, words } = design;
+  const { body, quote, aimed, words } = design;
+  const price = charged(design);
   const { life, ...everyAge } = body;
   const period = PERIODS[body.product.premium.frequency];
   const copied = html("pre", { hidden: true, tabindex: 0 });
@@ -33,11 +34,12 @@ function premiumCard(design) {
 
   return wide(card("",
     headline(
-      [`${quote.gross ? "Gross" : "Net"} premium, ${period}`, money(instalment(quote))],
-      period !== "a year" && !isSingle(body) && quote.term >= 1 && ["A year", money(yearly(quote))],
+      [`${aimed ? "Premium for the target" : `${quote.gross ? "Gross" : "Net"} premium`}, ${period}`, money(price.each)],
+      period !== "a year" && !isSingle(body) && quote.term >= 1 && ["A year", money(price.year)],
+      aimed && [`${body.loadings?.profit_share ? "With no target" : "Break-even"}, as explained below`, money(instalment(quote))],
       ["Net single premium", money(quote.net_single_premium)],
       ["Cover", cover(quote, body)]),
-    notices([...design.warnings, ...(design.profit.target ? [NOT_THE_TARGETS] : []), ...tariffWarnings(design), ...quote.warnings]),
+    notices([...design.warnings, ...tariffWarnings(design), ...warningsOf(design)]),
     facts([...words].filter(([name]) => !MAIN.some((field) => field.name === name)).map(([, fact]) => fact)),
     html("div", { class: "actions" },
       !heldDesign() && action("Compare", () => compareWith(design)),
@@ -79,17 +81,18 @@ function closeTariff() {
 
 const showTariff = () => document.getElementById("quote-tariff").replaceChildren(...tariffPanel(snapshot(), closeTariff));
 
-/** Whole life has no term to shorten, so the product is what must change. */
-function forWholeLife(error) {
+/** A refusal in the page's own words. Whole life has no term to shorten, so the product is what must change. */
+function reworded(error) {
   const isAboutTerm = error instanceof Refusal && error.errors[0].pointer === "/product/term" && form.elements.type.value === "whole_life";
-  throw isAboutTerm ? refuse("/product/type", "This basis ends too young to price cover for life. Choose Term life, or another basis.") : error;
+  if (isAboutTerm) throw refuse("/product/type", "This basis ends too young to price cover for life. Choose Term life, or another basis.");
+  throw error instanceof Refusal ? new Refusal(error.errors.map((each) => ({ ...each, detail: inPageWords(each.detail) }))) : error;
 }
 
 async function work(signal, display) {
   echo.value = "";
   const read = await currentDesign(signal).finally(showTariff);
-  const quote = await call("quotes", { body: read.body, signal }).catch(forWholeLife);
-  const design = { ...read, quote };
+  const quote = await call("quotes", { body: read.body, signal }).catch(reworded);
+  const design = { ...read, quote, aimed: await pricedToTarget(read, signal).catch(reworded) };
   const link = await linkTo(design);
   const held = heldDesign();
   display(
@@ -98,7 +101,7 @@ async function work(signal, display) {
     profitCard(design, signal),
     explanation(design, quote, signal));
   const isDoubted = Boolean(document.querySelector("#quote-results > :first-child .notice"));
-  echo.value = `${money(instalment(quote))} ${PERIODS[design.body.product.premium.frequency]}${isDoubted ? ", with a warning" : ""}`;
+  echo.value = `${money(charged(design).each)} ${PERIODS[design.body.product.premium.frequency]}${isDoubted ? ", with a warning" : ""}`;
   if (!form.closest("section").hidden) mirror(link);
 }
 

@@ -22,7 +22,7 @@ export function tariffPanel({ tariff, carried }, close) {
 }
 
 /** A tariff applies these rules to a quote, so its customer may not pay the premium shown. */
-export function tariffWarnings({ entered: { tariff }, body, quote }) {
+export function tariffWarnings({ entered: { tariff }, body, quote, aimed }) {
   if (!tariff) return [];
   const factor = tariff.frequency_factors?.[body.product.premium.frequency];
   const classes = Object.keys(tariff.classes ?? {});
@@ -31,7 +31,7 @@ export function tariffWarnings({ entered: { tariff }, body, quote }) {
   return [
     rated !== body.life.age && `The tariff counts age at the ${rule.replace("_", " ")}, so someone aged ${body.life.age} pays the premium for ${rated}. Type that age to see it.`,
     factor && `The tariff does not charge this instalment, but ${factor} of the premium for paying once a year. Choose Yearly to see that premium.`,
-    tariff.minimum_premium > (quote.gross?.before_levies ?? quote.net_annual_premium) && `The tariff would charge more than this: its minimum premium is ${money(tariff.minimum_premium)}${body.product.premium.frequency === "single" ? "" : " a year"}.`,
+    tariff.minimum_premium > (aimed?.annual_premium ?? quote.gross?.before_levies ?? quote.net_annual_premium) && `The tariff would charge more than this: its minimum premium is ${money(tariff.minimum_premium)}${body.product.premium.frequency === "single" ? "" : " a year"}.`,
     classes.length > 0 && `This premium is before any rating for the tariff's classes: ${classes.join(", ")}.`,
   ].filter(Boolean).map((detail) => ({ detail, severity: "serious" }));
 }

@@ -3,7 +3,7 @@
 import { Refusal, call, refuse } from "../api.js";
 import { controls, dayAfter, today } from "../controls.js";
 import { hint, html, money, notices, saveJson, sentence, table } from "../dom.js";
-import { connect, number } from "../forms.js";
+import { connect, date, number } from "../forms.js";
 import { cover, instalment } from "./cards.js";
 import { extremes, oldestFor, placeOf, withChoices } from "./choices.js";
 import { aimOf, testOf } from "./profit.js";
@@ -85,7 +85,7 @@ function written(fields, terms, body) {
   const isAge = (name, age) => age === terms.eligibility?.[name] || age === undefined || Number.isInteger(age);
   const youngest = figure("min_age", (age) => isAge("min_age", age), "Type a whole age.");
   const oldest = figure("max_age", (age) => isAge("max_age", age) && !(age < youngest), "Type a whole age, no lower than the youngest.");
-  const [from, to] = [text("valid_from", /^(19|20|21)\d\d-/, "Choose a date."), fields.valid_to?.value || undefined];
+  const [from, to] = [text("valid_from", /^(19|20|21)\d\d-/, "Choose a date."), fields.valid_to && date(fields.valid_to)];
   if (to < from) throw refuse("/valid_to", "Choose a date after it goes on sale, or none.");
   const { life, ...assumptions } = withChoices(body, Object.fromEntries(Object.keys(choices).map((name) => [name, undefined])));
   return {
@@ -105,6 +105,7 @@ async function priceExtremes({ choices, eligibility, classes = {}, valid_from: o
   const most = amount ? { [amount]: extremes(choices[amount])[1] } : {};
   const youngest = eligibility.min_age ?? basis.issueAges[0];
   const rows = [];
+  let isBelowCost = false;
   let priced;
   for (const length of new Set(choices[end] ? extremes(choices[end]).reverse() : [body.product[end]])) {
     const asked = withChoices(body, { ...most, ...(end && { [end]: length }) });
@@ -118,6 +119,7 @@ async function priceExtremes({ choices, eligibility, classes = {}, valid_from: o
           const limit = length < body.product[end] ? "shortest" : age === youngest ? "min_age" : "max_age";
           throw refuse(`/${{ [`/product/${amount}`]: "most", "/life/on": "valid_from" }[error.errors[0].pointer] ?? limit}`, `Age ${age} cannot be priced. ${error.message}`);
         });
+        isBelowCost ||= Boolean(test?.warnings.some(({ code }) => code === "below_break_even"));
         rows.push([age, sentence(sex ?? "either"), cover(quote, asked), money(test?.instalment ?? instalment(quote))]);
       }
     }
@@ -129,7 +131,7 @@ async function priceExtremes({ choices, eligibility, classes = {}, valid_from: o
       await call("quotes", { body: { ...priced, adjustments }, signal }).catch((error) => { throw refuse("", `The class “${name}” cannot be priced. ${error.message}`); });
     }
   }
-  return rows;
+  return { rows, isBelowCost };
 }
 
 /** What saving under this name and date would do to a tariff that is on sale. */
@@ -177,11 +179,12 @@ export async function saveAsTariff(design) {
   const dialog = html("dialog", { class: "card", "aria-labelledby": "tariff-file-title", close: () => dialog.remove() }, form, results);
   connect(form, results, async (signal, display) => {
     const tariff = written(form.elements, terms, { ...body, ...aim });
-    const rows = await priceExtremes(tariff, design, signal);
+    const { rows, isBelowCost } = await priceExtremes(tariff, design, signal);
     const rules = ["classes", "minimum_premium", "frequency_factors"].filter((name) => tariff[name]).join(", ").replaceAll("_", " ");
     // A new version must not be saved over the old.
     const name = opened?.id === tariff.id && opened.valid_from !== tariff.valid_from ? `${tariff.id}-${tariff.valid_from}.json` : `${tariff.id}.json`;
     display(
+      serious([isBelowCost && "Some of these premiums are below break-even. Set “Reserves” to Zeroised, or raise the target, and save it again."]),
       clashes(tariff, opened, served),
       hint(`Saved as ${name}. To sell it, put it in the service's tariffs folder and reload. ${rules ? `Before its ${rules}, the` : "The"} most cover would cost:`),
       table(["Age", "Sex", "Cover", "#Each payment"], rows));

@@ -28,7 +28,7 @@ function keep() {
 export const heldDesign = () => held && { ...held, words: new Map(held.words) };
 
 export function hold(design) {
-  held = design && { entered: design.entered, body: design.body, quote: design.quote, words: [...design.words] };
+  held = design && { entered: design.entered, body: design.body, quote: design.quote, aimed: design.aimed, words: [...design.words] };
   keep();
 }
 
