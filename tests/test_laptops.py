@@ -103,7 +103,7 @@ def test_modules_are_javascript_whatever_the_system_says():
 
 def test_windows_runs_one_server_process(monkeypatch, caplog):
     asked = {}
-    monkeypatch.setattr(serving, "create_app", lambda settings, catalogue: None)
+    monkeypatch.setattr(serving, "create_app", lambda settings, **more: None)
     monkeypatch.setattr(serving.uvicorn, "run", lambda app, **options: asked.update(options))
     monkeypatch.setattr(serving, "sys", type("Windows", (), {"platform": "win32"}))
     serving.serve(Settings(), host="127.0.0.1", port=0, workers=4)

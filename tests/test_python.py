@@ -9,6 +9,7 @@ import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
 from decimal import Decimal
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -36,9 +37,8 @@ def call(name):
     route, body, file = CALLS[name]
     function = getattr(sojourn, name.removesuffix("_file"))
     if route.startswith("tariffs/"):
-        return function(
-            route.split("/")[1], body, catalogue=sojourn.Catalogue.load(tariffs=TARIFFS)
-        )
+        in_path = dict(zip(("id", "name"), route.split("/")[1::2], strict=False))
+        function = partial(function, **in_path, catalogue=sojourn.Catalogue.load(tariffs=TARIFFS))
     return function(body) if file is None else function(file.encode(), body)
 
 
@@ -58,7 +58,7 @@ def check_same(ours, theirs):
 def test_each_example_gives_the_routes_answer(api, name):
     result = call(name)
     check_same(as_json(result), api(*CALLS[name]))
-    if name not in ("life_table_file", "quote_tariff"):
+    if name not in ("life_table_file", "quote_tariff", "quote_change", "verify_quote"):
         assert len(result.to_frame())
     assert result.to_frame("warnings").columns == ["code", "severity", "detail"]
 
@@ -158,7 +158,7 @@ def test_a_portfolio_from_any_source_gives_each_policys_reserve(api):
     for file in path, str(path), pl.read_csv(path), pd.read_csv(path):
         result = sojourn.value_portfolio(file, **settings)
         assert result.to_frame()["reserve"].to_list() == approx(expected)
-    assert result == sojourn.value_portfolio(file=path, settings=settings)
+    assert result == sojourn.value_portfolio(file=file, settings=settings)
     assert pickle.loads(pickle.dumps(result)).to_frame().equals(result.to_frame())
     assert result.to_frame("Totals")["reserve"].sum() == approx(sum(expected))
     with pytest.raises(sojourn.InputError, match="Did you mean 'rejected'"):

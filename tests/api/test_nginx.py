@@ -158,7 +158,7 @@ def test_body_limits_match_the_services(alone):
 
     for operation in OPERATIONS.values():
         most = settings.max_file_bytes if operation.upload else settings.max_body_bytes
-        most = 2**16 if operation.path.startswith("/v1/tariffs") else most
+        most = 2**16 if operation.takes_quote_keys else most
         for path in (operation.path, f"/prefix{operation.path}"):
             assert (passes(path, most), passes(path, most + 1)) == (True, False)
 

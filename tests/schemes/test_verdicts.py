@@ -28,7 +28,7 @@ def with_history(claims, **more):
         (ON_LOANS, "member_id,role,loan_balance 1,member,5 2,member,", []),
         (LOANS, "member_id,role,loan_balance,savings 1,member,5, 1,spouse,,7", ["member savings"]),
         (BY_AGE, "member_id,role,age 1,member,40 1,parent,", ["parent age"]),
-        (BY_AGE, "member_id,role,age 1,member, 1,parent,70 1,parent,", []),
+        (BY_AGE, "member_id,role,age 1,member, 1,parent,70 1,parent,", ["parent age"]),
         (WITH_PARENTS, "member_id,role 1,member", ["parent role"]),
         (WITH_PARENTS, "member_id,role 1,member 1,zzz", ["parent role"]),
     ],

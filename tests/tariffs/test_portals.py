@@ -98,6 +98,7 @@ def test_a_token_signs_the_price_until_its_last_day_ends(portal):
     claims = json.loads(base64.urlsafe_b64decode(signed.split(".")[1] + "=="))
     expiry = dt.datetime.fromtimestamp(claims.pop("exp"), OFFSET)
     assert (expiry.date(), expiry.time()) == (TODAY + 6 * DAY, dt.time(23, 59, 59))
+    assert (claims.pop("people"), len(claims.pop("cover"))) == (1, 32)
     assert claims == {name: quote[name] for name in claims}
     assert (claims["reference"], claims["choices"]) == ("order 17", {"sum_assured": 100_000})
     assert quote["quote_id"] == ask(portal, days=-1).json()["quote_id"]

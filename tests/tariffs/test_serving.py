@@ -26,7 +26,7 @@ def portal():
 def test_a_quote_key_opens_three_routes_and_alone_closes_the_rest(portal):
     statuses = {}
     for name, operation in OPERATIONS.items():
-        call = operation.method, operation.path.format(id="loan-cover")
+        call = operation.method, operation.path.format(id="loan-cover", name="refund")
         assert portal.client.request(*call).status_code == 401
         statuses[name] = portal.client.request(*call, headers=QUOTING).status_code
     opened = {name for name, status in statuses.items() if status != 403}

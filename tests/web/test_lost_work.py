@@ -1,5 +1,6 @@
 """Nothing on the page goes back to other assumptions without saying so."""
 
+import datetime as dt
 import json
 import re
 
@@ -179,6 +180,7 @@ def test_a_tariff_is_opened_repriced_and_saved_with_all_its_fields(page, api):
     assert_usable(page)
     link = shared_link(page)
     assert saved_tariff(page) == repriced | {
+        "valid_from": str(dt.date.today() + dt.timedelta(1)),
         "product": {"type": "term_life", "premium": {}},
         "lapses": tariff["lapses"] | {"timing": "continuous"},
     }

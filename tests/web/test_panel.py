@@ -17,7 +17,7 @@ def test_visits_are_fitted_drawn_by_age_and_quoted_on(page, api):
     ratio = fit["estimates"][0]["effects"]["sex"]["ratio"]
     assert cells(card(page, "What multiplies"))[0][:3] == [
         "Well to ill",
-        "Male, against female",
+        "Sex: male, against female",
         f"{ratio:.4g}",
     ]
     expect(card(page, "Ill to dead").locator("polyline")).to_have_count(2)

@@ -29,7 +29,7 @@ def test_the_form_gets_a_price_that_the_sellers_server_can_trust(
 ):
     (tmp_path / "tariffs").mkdir()
     (tmp_path / "tariffs/cover.json").write_text(re.search(r"(?s)'END'\n(.*?)END", GUIDE)[1])
-    settings = dict(re.findall(r"(SOJOURN_\w+)=([^`\s]+)", GUIDE)) | {
+    settings = dict(re.findall(r"(SOJOURN_\w+)=([^`\s]+)", GUIDE.partition("## 3.")[0])) | {
         "SOJOURN_CORS_ORIGINS": origin
     }
     monkeypatch.setenv("SOJOURN_SIGNING_KEY", settings["SOJOURN_SIGNING_KEY"])

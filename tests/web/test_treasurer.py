@@ -233,13 +233,20 @@ def test_a_tariff_is_loaded_and_saved_again(page, api, tmp_path):
         expect(page.locator("#keeping-part .error")).to_contain_text(why)
     expect(page.locator("#roles .role")).to_have_count(4)
 
+    # The user's own figures and family stay when rules are loaded.
+    for name, typed in (("contribution", "4,000"), ("opening_fund", "250,000"), ("members", "301")):
+        field(page, name).fill(typed)
+    opened(page, "A typical family").get_by_label("Age").first.fill("41.0")
     load.set_input_files(as_file("fund.json", json.dumps(tariff)))
     expect(page.locator("#family label:has([name=loan_balance]) .error")).to_be_visible()
     expect(page.locator(".verdict")).to_have_count(0)
     page.locator("#family [name=loan_balance]").first.fill("100,000")
-    field(page, "contribution").fill("4,000")
+    field(page, "members").fill("300")
+    for number in range(26):
+        page.get_by_label(f"no one as “relative {number}”").check()
     file = alike([f"{FAMILY[0]},100000", *(f"{each}," for each in FAMILY[1:])])
     settings = FUND | MADE_UP | {"scheme": scheme, "annual_contribution": 4000}
+    settings |= {"opening_fund": 250_000, "none_listed": [f"relative {n}" for n in range(26)]}
     assert_shows(page, api(VALUE, settings, file.replace("sex", "sex,loan_balance")))
     assert printed_pages(page, "Letter") == 2  # with thirty roles
 

@@ -34,6 +34,10 @@ def test_a_gap_is_asked_about_and_can_be_said_to_be_real(page, tmp_path):
     path.write_bytes(as_csv([HEAD], *register(20), *([x, "child", 5, ""] for x in range(20))))
     choose()
     expect(page.locator("#verdict")).to_contain_text("20 families")
+    with path.open("a") as more:
+        more.writelines(f"\n{number},parent,," for number in range(20))
+    choose()
+    expect(card(page, "Rows to mend: 20")).to_contain_text("depend on age")
 
 
 def test_a_role_that_pays_needs_a_person(page):
@@ -121,3 +125,12 @@ def test_the_services_messages_are_in_the_pages_words(page):
         "0.07692308 years, 1 years or 0.25 years of max_duration",
     )
     assert said == "4 weeks, 1 year or 3 months of “Longest claim”"
+    offered = {"unit": "years", "one_of": [4 / 52, 0.25, 1]}
+    said = page.evaluate(
+        """async (asked) => {
+          const { inWords } = await import('./static/tariffs/questions.js');
+          return asked.one_of.map((each) => inWords(asked, each));
+        }""",
+        offered,
+    )
+    assert said == ["4 weeks", "3 months", "1 year"]

@@ -18,6 +18,7 @@ from sojourn.tariffs.schedules.fields import Field
 
 _YES_NO = {"no": 0, "n": 0, "false": 0, "0": 0, "yes": 1, "y": 1, "true": 1, "1": 1}
 _TIME = re.compile(r"(?i)(?<![a-z])(?:(years|yrs)|(months|mths)|(weeks|wks)|(days))(?![a-z])")
+_NOT_CURRENCIES = ("NIL", "DIV", "REF", "NUM")  # the last are a spreadsheet's errors
 _UNITS = ("years", "months", "weeks", "days")
 _CONVERSIONS = {("years", "months"): 12, ("months", "years"): 1 / 12, ("weeks", "days"): 7}
 
@@ -51,7 +52,9 @@ def _doubt_money(table: Table, name: str, field: Field, currency: str | None) ->
     titled = take(" ".join(table.titles)[:300], ["currency"])[0]
     found = {(titled | said).get("currency"), *currencies(table.text(name))}
     others = sorted(
-        filter(None, found - {currency, "NIL", own_qualifiers(field.column).get("currency")})
+        filter(
+            None, found - {currency, *_NOT_CURRENCIES, own_qualifiers(field.column).get("currency")}
+        )
     )
     if currency and others and field.unit == "money":
         detail = f"{heading} seems to be in {others[0]}, but was priced as {currency}. Convert it."

@@ -9,7 +9,7 @@ import polars as pl
 from sojourn.common.errors import InputError
 from sojourn.tariffs.questions import TariffStamp
 from sojourn.tariffs.schedules.answers import total
-from sojourn.tariffs.schedules.models import Band, Comparison, GroupMove, RowMove
+from sojourn.tariffs.schedules.models import ChangeBand, Comparison, GroupMove, RowMove
 
 _EDGES = (0.0, 0.02, 0.05, 0.1, 0.2, 0.5, float("inf"))
 _LARGEST, _MOST_GROUPS, _MOST_NUMBERS, _RANGES = 20, 1000, 100, 10
@@ -23,10 +23,10 @@ def _move(rows: pl.DataFrame) -> dict[str, Any]:
     return {"before": before, "after": after, "change": after / before - 1 if before else None}
 
 
-def _bands(changes: pl.Series) -> list[Band]:
-    def side(word: str, sizes: pl.Series) -> list[Band]:
+def _bands(changes: pl.Series) -> list[ChangeBand]:
+    def side(word: str, sizes: pl.Series) -> list[ChangeBand]:
         return [
-            Band(
+            ChangeBand(
                 label=f"{word} over {low:.0%}"
                 if high > 1
                 else f"{word} {100 * low:g} to {high:.0%}",
@@ -35,7 +35,7 @@ def _bands(changes: pl.Series) -> list[Band]:
             for low, high in pairwise(_EDGES)
         ]
 
-    same = Band(label="No change", count=int((changes == 0).sum()))
+    same = ChangeBand(label="No change", count=int((changes == 0).sum()))
     return [*reversed(side("Down", -changes)), same, *side("Up", changes)]
 
 

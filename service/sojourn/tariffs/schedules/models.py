@@ -107,7 +107,7 @@ class GroupMove(Move):
     count: int = Field(description="How many there are.")
 
 
-class Band(Result):
+class ChangeBand(Result):
     """The questions whose price moves by a share that is between two others."""
 
     label: str = Field(description="The band in words.")
@@ -125,7 +125,7 @@ class Comparison(Move):
     newly_referred: int = Field(description="Referred only after.")
     newly_quoted: int = Field(description="Quoted only after.")
     unanswered: int = Field(description="Questions that the other side could not be asked.")
-    bands: list[Band] = Field(description="The spread of changes, from the largest fall.")
+    bands: list[ChangeBand] = Field(description="The spread of changes, from the largest fall.")
     by: list[GroupMove] = Field(description="By age, or the column that by names.")
     largest: list[RowMove] = Field(description="The 20 largest moves, as shares.")
 

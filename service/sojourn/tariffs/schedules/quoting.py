@@ -99,7 +99,7 @@ def _warn(table: Table, answers: Answers, found: pl.DataFrame, asker: Asker) -> 
         detail = f"{why} So the other side has no answer, and the comparison leaves some out"
         table.warn_of(np.isin(np.arange(len(table)), at), "not_compared", detail)
     if asker.others_asked.keys() == answers.offers.keys():
-        detail = "Both sides are the same version. In against, give another id or date."
+        detail = "Both sides are the same version. Compare with another tariff or date."
         table.warn("same_version", detail)
 
 

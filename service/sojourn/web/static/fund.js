@@ -3,11 +3,11 @@
 import { call, Refusal, refuse, send } from "./api.js";
 import { action, html, save } from "./dom.js";
 import { connect, date } from "./forms.js";
-import { amount, details, goTo, period, verdictCard } from "./fund/answer.js";
+import { amount, details, goTo, leftOut, period, verdictCard } from "./fund/answer.js";
 import { asRegister, readFamily } from "./fund/family.js";
 import { button } from "./fund/fields.js";
 import { form, paying, readMembers, readNaming, readSettings } from "./fund/form.js";
-import { offerToSettle } from "./fund/gaps.js";
+import { offerToSettle, rowsToMend } from "./fund/gaps.js";
 import { alreadyAdjusted } from "./fund/history.js";
 import { keep, offerFiles, restore } from "./fund/keeping.js";
 import { plainly } from "./fund/reading.js";
@@ -88,24 +88,28 @@ async function downloadWorkbook({ settings, file, title, currency }) {
 }
 
 /** There is no verdict while an input that decides it is missing: it is asked for where it would be given. */
-function insistOnNeeds({ result: { summary: { needs } }, source, family, adjusted, settings }) {
+function insistOnNeeds({ result: { summary: { needs }, rejected }, source, family, adjusted, settings }) {
   const twice = adjusted.find((name) => name in (settings.claims_history?.claims ?? {}));
   if (twice) {
     throw refuse(byPlace(`/claims_history/claims/${twice}`),
       "This role's rates already allow for past claims, which would count twice. Empty this box, or first put back the role's own rates of death.");
   }
   offerToSettle(needs);
-  const asked = ({ role, field, detail }) => {
-    if (source !== "typical") return { pointer: "/file", detail: plainly(detail) };
-    const place = family.findIndex((each) => each.role === role);
-    if (field === "role") return { pointer: "/family/0/role", detail: `The fund pays for “${role}”, but the typical family has none. Add a person, or say above that the fund has none.` };
-    return { pointer: `/family/${Math.max(place, 0)}/${field}`, detail: `What the fund pays for “${role}” depends on this. Type it, or 0.` };
-  };
-  if (needs.length) throw new Refusal(needs.map(asked));
+  if (!needs.length) return;
+  rowsToMend.append(leftOut("Rows to mend", rejected, { source }) || "");
+  if (source !== "typical") throw refuse("/file", plainly(needs.map(({ detail }) => detail).join(" ")));
+  const { absent = [], others = [] } = Object.groupBy(needs, ({ field }) => (field === "role" ? "absent" : "others"));
+  const place = (role) => Math.max(family.findIndex((each) => each.role === role), 0);
+  const names = absent.map(({ role }) => `“${role}”`).join(", ");
+  throw new Refusal([
+    ...others.map(({ role, field }) => ({ pointer: `/family/${place(role)}/${field}`, detail: `What the fund pays for “${role}” depends on this. Type it, or 0.` })),
+    ...(names ? [{ pointer: "/family/0/role", detail: `The fund pays for ${names}, but the typical family has none. Add a person, or say above that the fund has none.` }] : []),
+  ]);
 }
 
 async function work(signal, display) {
   let answer;
+  rowsToMend.replaceChildren();
   try {
     answer = await value(signal);
     insistOnNeeds(answer);

@@ -121,7 +121,7 @@ function shapesCard({ result: { by_shape: shapes } }) {
 }
 
 /** Rows with the same reason share a line. Row numbers mean nothing without a file. */
-function leftOut(title, rows, { source }) {
+export function leftOut(title, rows, { source }) {
   const groups = new Map();
   for (const each of rows) groups.get(each.detail)?.push(each) ?? groups.set(each.detail, [each]);
   const place = ({ row, sheet }) => (sheet ? `${sheet} ${row}` : row);

@@ -4,7 +4,7 @@ import { Refusal, refuse } from "../api.js";
 import { hint, html } from "../dom.js";
 import { addPerson, familyAsTyped, followRoles, rows, setFamily } from "./family.js";
 import { announce, button, control, field, fields, grid, labelled, PERCENT, read, TEXT, typed, write } from "./fields.js";
-import { gapAnswers, gapBoxes, setGapAnswers } from "./gaps.js";
+import { gapAnswers, gapBoxes, rowsToMend, setGapAnswers } from "./gaps.js";
 import { rulesThen } from "./history.js";
 import { addRole, claimBoxes, fromScheme, panels, readClaims, readRoles, roles, rolesAsTyped, setRoles } from "./roles.js";
 
@@ -85,6 +85,7 @@ export const form = html("form", { id: "fund-form", class: "card", novalidate: "
     grid(field("on", ["Register as at", "", { type: "date", inputmode: "none", value: today() }], "/on"),
       html("button", { type: "button", class: "quiet", id: "drop-register" }, "Remove the file"))),
   gapBoxes,
+  rowsToMend,
   grid(html("label", { class: "wide tick" }, html("input", { type: "checkbox", name: "existing_members", "data-mends": "treated_as_new" }),
     html("span", {}, "These people are already in the fund, and past any waiting period"))),
   html("h3", {}, "What it pays on a death"),

@@ -4,6 +4,9 @@ import { html } from "../dom.js";
 
 export const gapBoxes = html("div", { id: "fund-gaps", class: "fields" });
 
+/** With no verdict there are no results, so the rows to mend are listed in the form. */
+export const rowsToMend = html("div");
+
 const box = (setting, role, isTicked) => html("label", { class: "wide tick" },
   html("input", { type: "checkbox", "data-setting": setting, "data-role": role, checked: isTicked }),
   html("span", {}, role ? `The fund has no one as “${role}”, beyond any who are listed` : "An empty balance means that there is none"));

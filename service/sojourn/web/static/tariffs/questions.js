@@ -14,21 +14,24 @@ export const plain = (value) => value.toLocaleString("en", { maximumFractionDigi
 export const boughtBy = ({ budget_buys: input, choices, asks }) =>
   input ?? (asks === "life" ? Object.keys(choices).find((name) => choices[name].unit === "money") : undefined);
 
-/** How a choice is typed: rates as percentages, and years as months if they come in parts. */
+/** How a choice is typed: rates as percentages, and years as months, weeks or days if they come in parts. */
 function scaleOf({ unit, step, min, one_of: list }) {
   if (unit === "rate") return { unit: "%", per: 100 };
   if (unit !== "years") return { unit: "", per: 1 };
   const sizes = list ?? [min, step ?? 1];
-  const isWhole = (value) => Math.abs(value - Math.round(value)) < 1e-6;
-  return !sizes.every(isWhole) && sizes.every((each) => isWhole(12 * each)) ? { unit: "months", per: 12 } : { unit: "years", per: 1 };
+  const isWhole = (value) => Math.abs(value - Math.round(value)) < 1e-4;
+  const [word, per] = [["years", 1], ["months", 12], ["weeks", 52], ["days", 365]].find(([, times]) => sizes.every((each) => isWhole(times * each))) ?? ["years", 1];
+  return { unit: word, per };
 }
 
 /** An answer to a choice or an input. */
 export function inWords(asked, value) {
   if (typeof value === "boolean") return value ? "Yes" : "No";
   if (typeof value === "string") return FREQUENCIES[value] ?? sentence(value);
-  const { unit, per } = scaleOf(asked);
-  return `${plain(value * per)}${unit.replace(/^(?=\w)/, " ")}`;
+  // A list may mix its units, as four weeks and three months.
+  const { unit, per } = scaleOf(asked.one_of ? { ...asked, one_of: [value] } : asked);
+  const figure = plain(asked.unit === "years" ? Number((value * per).toFixed(4)) : value * per);
+  return `${figure}${unit.replace(/^(?=\w)/, " ").replace(/s$/, figure === "1" ? "" : "s")}`;
 }
 
 function rangeInWords(asked) {
