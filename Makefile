@@ -5,7 +5,8 @@ SOJOURN_TARIFFS_DIR ?= examples/tariffs
 BIN := .venv/bin
 PYTEST := $(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal
 # These drive a browser, a proxy or a fuzzer, or start servers and commands of their own.
-SYSTEM_TESTS := tests/web tests/api tests/test_docs.py tests/tariffs/test_portals.py tests/tariffs/test_serving.py
+SYSTEM_TESTS := tests/web tests/api tests/test_docs.py tests/tariffs/test_portals.py tests/tariffs/test_serving.py \
+	tests/tariffs/test_partners.py tests/tariffs/test_changing_rates.py
 # Development tools are compiled when first used, and that must be kept.
 unexport PYTHONDONTWRITEBYTECODE
 

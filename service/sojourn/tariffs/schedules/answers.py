@@ -13,6 +13,7 @@ from sojourn.tariffs.schedules.models import LineTotal
 
 LINE = "line "  # before a line's name, in the table
 _CHUNK, _LISTED = 20_000, 1000
+_DECISION = pl.Enum(["quoted", "referred", "declined"])
 _SCHEMA = {
     "place": pl.Int64,
     "decision": pl.String,
@@ -24,11 +25,9 @@ _SCHEMA = {
     "age": pl.Float64,
     "bought": pl.Float64,
     "is_first": pl.Boolean,  # of its question's rows
-    "question_decision": pl.String,  # the row's own may be that its person is excluded
-    "other_decision": pl.String,
-    "other_price": pl.Float64,
-    "other_reasons": pl.String,
+    "question_decision": _DECISION,  # the row's own may be that its person is excluded
 }
+_OF_OTHER = {"other_decision": pl.String, "other_price": pl.Float64, "other_reasons": pl.String}
 
 
 class Priced(NamedTuple):
@@ -61,7 +60,8 @@ def in_words(reasons: list[Reason]) -> str | None:
 class Answers:
     """Only a chunk of rows is ever held as Python's objects."""
 
-    def __init__(self) -> None:
+    def __init__(self, *, compares: bool) -> None:
+        self._schema: dict[str, Any] = {**_SCHEMA, **(_OF_OTHER if compares else {})}
         self._rows: list[dict[str, Any]] = []
         self._frames: list[pl.DataFrame] = []
         self.lines: dict[str, QuoteLine] = {}  # one of each name
@@ -105,7 +105,7 @@ class Answers:
             self._store()
 
     def _store(self) -> None:
-        schema = _SCHEMA | {LINE + name: pl.Float64 for name in self.lines}
+        schema = self._schema | {LINE + name: pl.Float64 for name in self.lines}
         self._frames.append(pl.DataFrame(self._rows, schema))
         self._rows = []
 

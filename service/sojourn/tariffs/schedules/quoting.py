@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 import polars as pl
+import polars.selectors as cs
 
 from sojourn.bases.catalogue import Catalogue
 from sojourn.common.errors import InputError, choices, inside, pointer_to, quoted
@@ -84,7 +85,10 @@ def _warn(table: Table, answers: Answers, found: pl.DataFrame, asker: Asker) -> 
     if (
         len(
             each := sorted(
-                found.filter(question_decision="quoted")["frequency"].drop_nulls().unique()
+                found["frequency"]
+                .filter(found["question_decision"] == "quoted")
+                .drop_nulls()
+                .unique()
             )
         )
         > 1
@@ -115,7 +119,7 @@ def price_schedule(
     given, forms = _given(settings, asker), [*asker.other_forms, *asker.forms]
     columns = columns_for(forms, asker.more)
     whole = Reader(file, columns, settings, limited=isinstance(file, Upload)).whole()
-    table, answers = Table(whole, columns, settings), Answers()
+    table, answers = Table(whole, columns, settings), Answers(compares=bool(asker.other_forms))
     rows = ScheduleRows(table, forms, asker.more, given)
     rows.require(asker.forms, ("on", "change_on") if settings.change else ())
     if settings.together:
@@ -130,7 +134,8 @@ def price_schedule(
     progress(len(table), len(table))
     found = answers.table()
     _warn(table, answers, found, asker)
-    is_quoted, offers = found.filter(question_decision="quoted"), list(answers.offers)
+    amounts = found.select("question_decision", cs.float())
+    is_quoted, offers = amounts.filter(question_decision="quoted"), list(answers.offers)
     sums: dict[str, Any] = {"amount": total(is_quoted["price"])}
     if not settings.change:
         sums = {"instalment": sums["amount"], "annual_premium": total(is_quoted["annual_premium"])}

@@ -60,15 +60,12 @@ def _about(schedule: Schedule) -> Iterable[tuple[str, str | float]]:
 
 def schedule_download(table: Table, answers: pl.DataFrame, schedule: Schedule) -> Download:
     price = "instalment" if schedule.totals.amount is None else "amount"
-    rows = pl.DataFrame({ROW: table.rows, BLOCK: table.blocks, "problem": table.problems()})
-    found = rows.with_row_index("place").cast({"place": pl.Int64})
-    found = found.join(answers, "place", how="left", maintain_order="left").with_columns(
-        decision=pl.col("decision").fill_null("rejected"),
-        reasons=pl.coalesce(pl.col("problem").str.strip_prefix("Left out. "), "reasons"),
-    )
-    found = found.select(
-        ROW, BLOCK, *_answers(schedule, price, has_budgets=answers["bought"].is_not_null().any())
-    )
+    rows = pl.DataFrame({ROW: table.rows, BLOCK: table.blocks})
+    columns = _answers(schedule, price, has_budgets=answers["bought"].is_not_null().any())
+    answered = answers.select(columns).hstack(rows[answers["place"]])
+    reasons = table.problems().str.strip_prefix("Left out. ")
+    rejected = rows.with_columns(decision=pl.lit("rejected"), reasons=reasons).filter(~table.ok)
+    found = pl.concat([answered, rejected], how="diagonal", rechunk=False)
     sheets = {
         "Schedule": beside(table.reader, found, {"decision": "not_read", "reasons": _NOT_READ})
     }
