@@ -197,4 +197,5 @@ def test_a_tariff_is_opened_repriced_and_saved_with_all_its_fields(page, api):
     open_tariff(page, saved)
     expect(page.locator("#quote-form [name=mortality]")).to_have_value("10")
     expect(page.locator("#quote-results .headline")).to_contain_text("To age 60")
-    assert saved_tariff(page) == saved
+    day_after = dt.date.fromisoformat(saved["valid_from"]) + dt.timedelta(1)
+    assert saved_tariff(page) == saved | {"valid_from": str(day_after)}
