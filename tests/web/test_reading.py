@@ -104,6 +104,7 @@ def test_answers_that_release_1_2_kept_about_a_register_are_given_again(page):
     listed = [{"text": text, "answer": answer} for text, answer in answers.items()]
     kept["register"] = {"name": "mine.csv", "isSample": False, "answers": listed}
     page.evaluate("text => localStorage['sojourn.fund'] = text", json.dumps(kept))
+    page.evaluate("sessionStorage.clear()")  # that release kept nothing for each tab
     page.reload()
     text = "Kadi,Relationship,Age,Sex\n1,member,40,F\n1,Mlezi,66,F\n1,spouse,40,M\n1,child,4,M"
     page.locator("#fund-page [name=file]").set_input_files(as_file("mine.csv", text))

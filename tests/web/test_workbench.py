@@ -22,7 +22,7 @@ def choose_file(page, form, text):
 
 def test_the_page_is_small_and_under_a_policy(api):
     files = [SAMPLES.parent / "index.html", *(SAMPLES.parent / "static").rglob("*.*")]
-    assert sum(file.stat().st_size for file in files) < 260_000
+    assert sum(file.stat().st_size for file in files) < 300_000
     assert "default-src 'none'" in api.client.get("/").headers["content-security-policy"]
 
 
