@@ -52,7 +52,7 @@ def whole(value: Fraction, noun: str) -> int:
 def power(base: Fraction, exponent: Fraction) -> Fraction:
     """Its size is checked first, since working it out could take for ever."""
     times = whole(exponent, "a power")
-    size = max(abs(base.numerator), base.denominator)
+    size = int(max(abs(base.numerator), base.denominator))  # log10 overflows on gmpy2's own
     if size > 1 and abs(times) > limits.FORMULA_DIGITS / math.log10(size):
         raise FormulaError(TOO_MANY_DIGITS)
     return base**times
