@@ -50,6 +50,15 @@ def log_cautions(catalogue: TariffCatalogue) -> None:
         logger.warning(each.code, extra={"fields": {"detail": each.detail}})
 
 
+def _logged_fault(error: Exception) -> str:
+    """Log why a reload was refused, and give the same words for the metrics."""
+    is_foreseen = isinstance(error, BasisFileError)
+    fault = str(error) if is_foreseen else f"Sojourn is at fault: {type(error).__name__}."
+    trace = None if is_foreseen else error
+    logger.error("reload_failed", exc_info=trace, extra={"fields": {"detail": fault}})
+    return fault
+
+
 class Folders:
     """Reads the files themselves. One process does, so that all serve the same."""
 
@@ -61,11 +70,7 @@ class Folders:
         try:
             catalogue = load(self._settings)
         except Exception as error:  # whatever it is, the last good set is still good
-            is_foreseen = isinstance(error, BasisFileError)
-            fault = str(error) if is_foreseen else f"Sojourn is at fault: {type(error).__name__}."
-            trace = None if is_foreseen else error
-            logger.error("reload_failed", exc_info=trace, extra={"fields": {"detail": fault}})
-            self.last = self.last._replace(fault=fault)
+            self.last = self.last._replace(fault=_logged_fault(error))
             return self.last
         log_cautions(catalogue)
         found = fingerprints(catalogue.offers())
@@ -89,13 +94,6 @@ class Noticeboard(NamedTuple):
     def read(self) -> Reading:
         content, _, fault = self.path.read_bytes().partition(b"\n")
         return Reading(content, fault.decode())
-
-
-def prepared(content: bytes) -> TariffCatalogue:
-    catalogue = TariffCatalogue.from_bytes(content)
-    for entry in catalogue.entries.values():
-        entry.prepare()
-    return catalogue
 
 
 class Reloader:
@@ -124,10 +122,10 @@ class Reloader:
             try:
                 content, fault = await asyncio.to_thread(read)
                 if content != self._service.short.catalogue:
-                    self._service.serve(await asyncio.to_thread(prepared, content), content)
+                    catalogue = await asyncio.to_thread(TariffCatalogue.prepared, content)
+                    self._service.serve(catalogue, content)
             except Exception as error:
-                fault = f"Sojourn is at fault: {type(error).__name__}."
-                logger.error("reload_failed", exc_info=error, extra={"fields": {"detail": fault}})
+                fault = _logged_fault(error)
             self._fault = fault
             if not fault:
                 self._loaded_at, versions = time.time(), len(self._service.catalogue.offers())

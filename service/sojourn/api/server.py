@@ -20,9 +20,10 @@ from uvicorn.supervisors import Multiprocess
 from sojourn.api.app import create_app
 from sojourn.api.memory import machine_bytes
 from sojourn.api.protocol import Protocol
-from sojourn.api.reloading import Folders, Noticeboard, load, prepared
+from sojourn.api.reloading import Folders, Noticeboard, load
 from sojourn.api.replies import logger
 from sojourn.api.settings import LEAST_MEMORY_BYTES, Settings
+from sojourn.tariffs.catalogue import TariffCatalogue
 
 _LEAST_KEY_BYTES = 32  # for HS256, by RFC 7518
 
@@ -110,7 +111,8 @@ def _child_app(settings: Settings, board: Noticeboard) -> FastAPI:
     """Every server process, however late it starts, serves what the parent read."""
     threading.Thread(target=_stop_with_parent, daemon=True).start()
     content, fault = board.read()
-    return create_app(settings, catalogue=prepared(content), source=board.read, fault=fault)
+    catalogue = TariffCatalogue.prepared(content)
+    return create_app(settings, catalogue=catalogue, source=board.read, fault=fault)
 
 
 def _stop_with_parent() -> None:

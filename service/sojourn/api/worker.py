@@ -104,9 +104,7 @@ def main() -> None:
     from sojourn.tariffs.catalogue import TariffCatalogue
 
     configure_logging(terms.log_level)
-    catalogue = TariffCatalogue.from_bytes(sys.stdin.buffer.read(size))
-    for entry in catalogue.entries.values():  # so that no job is charged for it
-        entry.prepare()
+    catalogue = TariffCatalogue.prepared(sys.stdin.buffer.read(size))
     gc.freeze()
     gc.enable()
     at_start = _data_bytes()

@@ -108,6 +108,14 @@ class TariffCatalogue(Catalogue):
             catalogue.add(catalogue.prepare(Tariff.model_validate(each)))
         return catalogue
 
+    @classmethod
+    def prepared(cls, content: bytes) -> "TariffCatalogue":
+        """As `from_bytes`, with every basis prepared now, so that no request is charged for it."""
+        catalogue = cls.from_bytes(content)
+        for entry in catalogue.entries.values():
+            entry.prepare()
+        return catalogue
+
     def checked(self, path: Path) -> Offer:
         """A tariff's file, once it has passed every check."""
         with in_file(path):

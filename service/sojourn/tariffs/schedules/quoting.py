@@ -82,18 +82,10 @@ def _currency(offers: list[Offer]) -> str | None:
 def _warn(table: Table, answers: Answers, found: pl.DataFrame, asker: Asker) -> None:
     for (code, detail), places in list(answers.warned.items())[:20]:
         table.warn_of(np.isin(np.arange(len(table)), places), code, detail.removesuffix("."))
-    if (
-        len(
-            each := sorted(
-                found["frequency"]
-                .filter(found["question_decision"] == "quoted")
-                .drop_nulls()
-                .unique()
-            )
-        )
-        > 1
-    ):
-        detail = f"The total adds {' and '.join(each)} instalments. See annual_premium too."
+    quoted_rows = found.filter(pl.col("question_decision") == "quoted")
+    frequencies = sorted(quoted_rows["frequency"].drop_nulls().unique())
+    if len(frequencies) > 1:
+        detail = f"The total adds {' and '.join(frequencies)} instalments. See annual_premium too."
         table.warn("mixed_frequencies", detail)
     if not asker.other_forms:
         return
