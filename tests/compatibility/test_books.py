@@ -10,6 +10,8 @@ from tests.compatibility.books import figures, recorded
 
 BOOKS = recorded(Path(__file__).with_name("1.2.0"))
 AT_ONCE = 20
+# The release gave 244.279209 for a policy in this book, but 244.279419 for the same life alone.
+INEXACT = {258: 1e-4}  # its margins are small differences of such values
 
 
 def differences(book):
@@ -20,7 +22,7 @@ def differences(book):
             saved, now = (np.pad(x, (0, max(len(saved), len(now)) - len(x))) for x in (saved, now))
         # Each figure is a difference of sums, so it is judged beside the largest in its column.
         size = np.nanmax(np.abs(saved), initial=1.0)
-        if now != approx(saved, rel=0, abs=1e-6 * size, nan_ok=True):
+        if now != approx(saved, rel=0, abs=INEXACT.get(book["seed"], 1e-6) * size, nan_ok=True):
             yield book["seed"], name
 
 

@@ -182,7 +182,7 @@ def test_a_scenario_and_a_rate_table_match_the_grid():
 @pytest.mark.parametrize("seed", [0, 5, 7, 10, 11, 16, 20, 25])
 def test_simulated_lives_have_the_exact_mean(seed):
     contract = Contract(QuoteRequest.model_validate(draw(seed)), sojourn.Catalogue.load())
-    loss = Loss(contract, None, 60_000, np.random.default_rng(seed))
+    loss = Loss(contract, 60_000, np.random.default_rng(seed))
     for sample, mean in ((loss.outgo, loss.mean_outgo), (loss.income, loss.mean_income)):
         assert sample.mean() == pytest.approx(mean, abs=4 * sample.std() / len(sample) ** 0.5)
 

@@ -120,8 +120,8 @@ def test_frames_and_parquet_match_csv_and_tabulate_once(monkeypatch, tmp_path):
     file = book(AGES, "#,40.5,#,1000.25", "3,400.5,2,5", "99,41,2,")
     whole, frame, made = outcome(file), pl.read_csv(io.BytesIO(file)), []
     frame.write_parquet(tmp_path / "book.parquet")
-    reserver = valuations.Reserver
-    monkeypatch.setattr(valuations, "Reserver", lambda *given: made.append(1) or reserver(*given))
+    rates = batches.BookRates
+    monkeypatch.setattr(batches, "BookRates", lambda *given: made.append(1) or rates(*given))
     monkeypatch.setattr(pages, "BATCH_ROWS", 3)
     assert outcome(frame) == outcome(tmp_path / "book.parquet") == whole
     assert len(made) == 2

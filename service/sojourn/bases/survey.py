@@ -14,8 +14,9 @@ from sojourn.common import limits
 from sojourn.common.errors import InputError
 from sojourn.common.schema import SexName
 from sojourn.markov.arrays import Floats, closure
+from sojourn.markov.instants import distinct
 from sojourn.markov.tables import polynomials
-from sojourn.markov.tables.grid import Grid, distinct
+from sojourn.markov.tables.grid import Grid
 from sojourn.markov.tables.rates import MOST_EXITS, TooFineError, subdivide
 
 

@@ -18,7 +18,8 @@ from sojourn.bases.ratings import Lapsing
 from sojourn.common import limits
 from sojourn.common.errors import InputError
 from sojourn.markov.arrays import INSTANT, Floats, Indices, ranges
-from sojourn.markov.tables.grid import Grid, distinct
+from sojourn.markov.instants import distinct
+from sojourn.markov.tables.grid import Grid
 from sojourn.markov.tables.rates import EmptyingError, Rates, TooFineError, tabulate
 
 _LAPSES_IN_A_CELL = 0.5

@@ -1,5 +1,6 @@
 """Names for the arrays that the core passes about."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -44,6 +45,22 @@ def ranges(counts: Indices) -> tuple[Indices, Indices]:
     """Flatten `range(count)` for each count: which range each item is in, and its place there."""
     owner = np.repeat(np.arange(len(counts)), counts)
     return owner, np.arange(len(owner)) - (np.cumsum(counts) - counts)[owner]
+
+
+def kinds(keys: Sequence[Floats]) -> tuple[Indices, Indices]:
+    """The first row of each kind, and each row's kind. A kind's rows agree in every key."""
+    varying = [np.nan_to_num(key, nan=-1.0, posinf=-2.0) for key in keys]
+    varying = [key.round(9) for key in varying if np.ptp(key) > 1e-10] or [np.zeros(len(keys[0]))]
+    order = np.lexsort(varying)
+    is_new = np.append(True, np.diff(np.array(varying)[:, order]).any(axis=0))
+    kind = np.empty(len(order), dtype=np.intp)
+    kind[order] = is_new.cumsum() - 1
+    return order[is_new], kind
+
+
+def members(kind: Indices) -> list[Indices]:
+    """The rows of each kind."""
+    return np.split(kind.argsort(kind="stable"), np.bincount(kind).cumsum()[:-1])
 
 
 def closure(possible: Mask) -> Mask:

@@ -10,12 +10,12 @@ from itertools import pairwise
 import numpy as np
 
 from sojourn.markov.arrays import INSTANT, Floats, Indices
+from sojourn.markov.instants import AFTER, distinct
 from sojourn.markov.payments.discount import Discount
 from sojourn.markov.payments.streams import Moves, Stream, Timing
 from sojourn.markov.projection.life import Valuer
 from sojourn.markov.projection.policies import Start
 from sojourn.markov.tables.chain import generator
-from sojourn.markov.tables.grid import AFTER, distinct
 from sojourn.markov.tables.process import Process, indicator, payment_rate
 from sojourn.markov.tables.recurrence import Recurrence
 

@@ -8,13 +8,16 @@ from pydantic import Field
 
 from sojourn.bases.catalogue import Catalogue
 from sojourn.common import limits
-from sojourn.common.errors import InputError, quoted
+from sojourn.common.errors import quoted
 from sojourn.common.models import Model, Result
 from sojourn.common.schema import Notice, Report, Sex, Years
+from sojourn.markov.payments.streams import Schedule, Stream, Timing, Trigger
 from sojourn.medical.aggregate import Limited, under_limit
 from sojourn.medical.sections import Section, Sections
-from sojourn.policies.equivalence import LEAST_KEPT, GrossPremium, as_charged
+from sojourn.policies.equivalence import GrossPremium, as_charged, balanced
+from sojourn.policies.ledger import ledger_of
 from sojourn.policies.products.loadings import Loadings
+from sojourn.policies.products.payouts import Cover, Payout
 from sojourn.policies.products.schedules import PER_YEAR, Period
 
 _ALL = np.array([0.0, math.inf])
@@ -86,23 +89,12 @@ def _priced(section: Section, people: list[Patient]) -> tuple[SectionCost, float
     ), found.error
 
 
-def gross_parts(loadings: Loadings, cost: float) -> dict[str, float]:
-    kept = 1 - loadings.initial_premium_share - loadings.profit_share
-    if kept < LEAST_KEPT:
-        detail = f"Commission and profit would take {1 - kept:.1%} of the premium. Lower them."
-        raise InputError("/loadings", detail, "no_solution")
-    parts = {
-        "net": cost,
-        "claim_expenses": cost * loadings.claim_share,
-        "initial_expenses": loadings.initial,
-        "renewal_expenses": loadings.renewal,
-        "maintenance_expenses": loadings.maintenance,
-    }
-    premium = sum(parts.values()) / kept
-    return parts | {
-        "commission": premium * loadings.initial_premium_share,
-        "profit": premium * loadings.profit_share,
-    }
+def _premium_parts(loadings: Loadings, cost: float) -> dict[str, float]:
+    """With no interest or deaths in the one year, every payment is worth its amount."""
+    once = Stream(Trigger((0,)), Schedule(Timing.ADVANCE, 1.0))
+    claims = Payout("lump_sum", None, [(cost, once)])
+    ledger = ledger_of(Cover([(1.0, once)], [claims], lambda: once, lambda: once), loadings)
+    return balanced(ledger.by("purpose", lambda _: 1.0))
 
 
 def _cautions(
@@ -142,7 +134,7 @@ def quote_medical(request: MedicalRequest, catalogue: Catalogue) -> MedicalQuote
         ]
     cost, gross = sum(each.expected_cost for each in sections), None
     if loadings:
-        gross = as_charged(gross_parts(loadings, cost), loadings, PER_YEAR[request.frequency])
+        gross = as_charged(_premium_parts(loadings, cost), loadings, PER_YEAR[request.frequency])
         if loadings.renewal_premium_share and not loadings.initial_premium_share:
             detail = "The cover is for one year, so its commission is initial_premium_share."
             warnings.append(Notice(code="commission_unused", detail=detail))

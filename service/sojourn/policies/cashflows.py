@@ -1,7 +1,7 @@
 """Expected payments, period by period."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from functools import cache
 from typing import Annotated, Literal
 
@@ -19,9 +19,8 @@ from sojourn.markov.payments.discount import NO_INTEREST
 from sojourn.markov.projection.life import Valuer
 from sojourn.policies.claim_clock import within_clock_limit
 from sojourn.policies.contract import Contract, QuoteRequest
-from sojourn.policies.equivalence import fair_premium
-from sojourn.policies.products.loadings import Loadings
-from sojourn.policies.products.payouts import Payments, Payout, scaled
+from sojourn.policies.ledger import Ledger, Value
+from sojourn.policies.products.payouts import Payout
 from sojourn.policies.products.schedules import PER_YEAR
 
 Every = Annotated[Literal["annual", "quarterly", "monthly"], AnyCase]
@@ -87,48 +86,45 @@ def benefit_names(payouts: Sequence[Payout]) -> list[str]:
     return [f"{name} {at}" if names.count(name) > 1 else name for at, name in enumerate(names, 1)]
 
 
-def by_period(valuer: Valuer, ends: Floats) -> Callable[[Payments], Floats]:
-    """A function from payments to their value at issue in each period."""
-    of_stream = cache(lambda stream: valuer.by_period(stream, ends))
-    return lambda payments: sum((amount * of_stream(x) for amount, x in payments), 0 * ends)
+def by_period(valuer: Valuer, ends: Floats) -> Value:
+    """A function from a stream to its value at issue in each period."""
+    return cache(lambda stream: valuer.by_period(stream, ends))
+
+
+def flows_of(ledger: Ledger, value: Value, premium: float) -> dict[str, Floats]:
+    """The fields of `Flows` in each period, and the commission among the expenses."""
+    kinds = {kind: each.at(premium) for kind, each in ledger.by("kind", value).items()}
+    found = {x: kinds.get(x, 0 * kinds["premiums"]) for x in (*Flows.model_fields, "commission")}
+    return found | {"expenses": found["expenses"] + found["commission"]}
+
+
+def flows_by_benefit(contract: Contract, paid: Value, premium: float) -> list[dict[str, float]]:
+    """For each period."""
+    names, benefits = benefit_names(contract.payouts), contract.ledger.by("payout", paid).values()
+    table = np.column_stack([each.at(premium) for each in benefits])
+    return [dict(zip(names, row, strict=True)) for row in table.tolist()]
 
 
 @within_clock_limit()
 def cashflows(request: CashflowRequest, catalogue: Catalogue) -> Cashflows:
     if not isinstance(request, CashflowRequest):  # Python may give a QuoteRequest
         request = CashflowRequest.model_construct(**dict(request))
-    contract, loadings = Contract(request, catalogue), request.loadings or Loadings()
-    streams, ends = contract.streams, period_ends(contract.term, request.every)
-    premium = request.annual_premium
+    contract, premium = Contract(request, catalogue), request.annual_premium
     if premium is None:
-        premium = fair_premium(request.loadings, contract, contract.value)
-    expenses = contract.expenses(loadings)
-    kinds = scaled(streams.premiums, premium), streams.outgo(premium), expenses.at(premium)
-
-    def flows(value: Callable[[Payments], Floats]) -> Floats:
-        """Shaped (period, kind)."""
-        found = np.column_stack(list(map(value, kinds)))
-        found[0, 2] += loadings.initial
-        return found
-
-    def named(values: Floats) -> dict[str, float]:
-        return dict(zip(Flows.model_fields, values.tolist(), strict=True))
-
+        premium = contract.premium()
+    ends, states = period_ends(contract.term, request.every), contract.streams.structure.names
     paid = by_period(contract.valuer_at(NO_INTEREST), ends)
-    amounts, values = flows(paid), flows(by_period(contract.valuer, ends))
-    commission, names = paid(scaled(expenses.commission, premium)), benefit_names(streams.payouts)
-    benefits = np.column_stack(
-        [paid(x.payments) * (premium if x.type == "refund" else 1.0) for x in streams.payouts]
-    )
+    amounts = flows_of(contract.ledger, paid, premium)
+    values = flows_of(contract.ledger, by_period(contract.valuer, ends), premium)
+    by_benefit = flows_by_benefit(contract, paid, premium)
     rows = [
         CashflowYear(
             year=index // PER_YEAR[request.every] + 1,
             end=ends[index],
-            **named(amounts[index]),
-            commission=commission[index],
-            by_benefit=dict(zip(names, benefits[index].tolist(), strict=True)),
-            present_values=Flows(**named(values[index])),
-            state_shares=dict(zip(streams.structure.names, shares, strict=True)),
+            **{name: each[index] for name, each in amounts.items()},
+            by_benefit=by_benefit[index],
+            present_values=Flows(**{name: values[name][index] for name in Flows.model_fields}),
+            state_shares=dict(zip(states, shares, strict=True)),
         )
         for index, shares in enumerate(state_shares(contract, ends).tolist())
     ]
@@ -136,5 +132,5 @@ def cashflows(request: CashflowRequest, catalogue: Catalogue) -> Cashflows:
         **contract.placement.heading(),
         annual_premium=premium,
         rows=rows,
-        present_values=Flows(**named(values.sum(axis=0))),
+        present_values=Flows(**{name: values[name].sum() for name in Flows.model_fields}),
     )

@@ -17,20 +17,24 @@ from sojourn.markov.projection.life import ExactValuer, Valuer
 from sojourn.markov.projection.policies import Start
 from sojourn.markov.tables.process import Process
 from sojourn.policies.cautions import about_policy, not_paying
-from sojourn.policies.equivalence import Expenses
+from sojourn.policies.equivalence import LEAST_PREMIUM_ANNUITY, balanced
 from sojourn.policies.interest import Interest
-from sojourn.policies.life import LifeRequest, without_lapses
+from sojourn.policies.ledger import Ledger, Value, ledger_of
+from sojourn.policies.life import Life, LifeRequest, without_lapses
 from sojourn.policies.placement import Placement, unstable
 from sojourn.policies.products.loadings import Loadings
 from sojourn.policies.products.named import BaseProduct, CriticalIllness, NamedProduct, Product
-from sojourn.policies.products.payouts import Payments
 from sojourn.policies.products.scope import Scope
 from sojourn.policies.products.streams import MOST_IN_FORCE, ProductStreams, needs_term, still_open
 from sojourn.policies.products.surrender import Surrender
 from sojourn.policies.products.terms import AnnuityTerms
-from sojourn.policies.surrender_values import SurrenderValues, check_lapsing, loadings_for
+from sojourn.policies.surrender_values import (
+    SurrenderValues,
+    check_lapsing,
+    loadings_for,
+    remembers_claims,
+)
 
-LEAST_PREMIUM_ANNUITY = 1e-12
 NEEDS_A_RATE = "Level repayments need the loan's yearly rate, such as 0.14."
 
 
@@ -113,7 +117,7 @@ def scope_of(product: BaseProduct, placement: Placement) -> Scope:
 
 
 class Contract:
-    """A request, checked and solved, whose payments can then be valued at issue or later.
+    """A request, checked and solved, whose `ledger` can then be valued at issue or later.
 
     `entry` is the request's basis, if it has already been resolved. `term` is when the last
     claim has run off.
@@ -145,6 +149,7 @@ class Contract:
 
         self.discount = request.interest.discount()
         self._at_issue: dict[Stream, float] = {}
+        self._loadings = request.loadings
         self.exact = self.valuer_on(self.process)
         if product.is_for_life:
             self._check_runs_out(may_pay_the_dead=not isinstance(product, NamedProduct))
@@ -153,28 +158,49 @@ class Contract:
         self.warnings += about_policy(request, request.loadings, product, placement, streams)
         self.surrender: SurrenderValues | None = None
         if product.surrender:
-            self._add_surrender(request, product.surrender, catalogue)
+            self.surrender = self._surrender_values(request, product.surrender, catalogue)
+        self.open_ledger(self.surrender)
 
-    def _add_surrender(self, request: QuoteRequest, terms: Surrender, catalogue: Catalogue) -> None:
+    def _surrender_values(
+        self, request: QuoteRequest, terms: Surrender, catalogue: Catalogue
+    ) -> SurrenderValues:
+        """From the same policy with no lapses, as it was priced before any claim."""
         if self.method != "exact":
             raise InputError("/method", "Use exact with surrender values.", "unsupported")
+        loadings = loadings_for(terms, request.loadings)
         changes = without_lapses(request.adjustments, request.lapses) | {
             "interest": terms.interest or request.interest,
             "product": request.product.model_copy(update={"surrender": None}),
+            "loadings": loadings,
         }
-        kept = Contract(request.model_copy(update=changes), catalogue, self.placement.entry)
-        self.surrender = SurrenderValues(terms, kept, loadings_for(terms, request.loadings))
+
+        def kept_by(life: Life) -> Contract:
+            asked = request.model_copy(update=changes | {"life": life})
+            return Contract(asked, catalogue, self.placement.entry)
+
+        kept = priced = kept_by(request.life.model_copy(update={"years_paid": None}))
+        if request.life.years_paid is not None and remembers_claims(self.streams):
+            kept = kept_by(request.life)
         if lapsing := self.placement.decrements.lapsing:
             check_lapsing(self.streams, lapsing, self.timed_states)
-            self.streams.add_surrender(self.surrender.payments(lapsing))
+        bends = np.append(kept.process.rates.grid.edges - kept.start.age, kept.discount.terms)
+        return SurrenderValues(
+            terms, kept.streams, kept.ledger, priced.premium(), kept.values_at, bends
+        )
+
+    def open_ledger(self, surrender: SurrenderValues | None) -> None:
+        """With the surrender values that its lapses are paid."""
+        lapsing = self.placement.decrements.lapsing
+        on_lapse = surrender.payments(lapsing) if surrender and lapsing else []
+        cover = self.streams.cover(self.process, on_lapse, (self.start.state,))
+        self.payouts, self.ledger = cover.payouts, ledger_of(cover, self._loadings)
+        if self._loadings and self._loadings.initial:
+            self._at_issue[cover.at_issue()] = 1.0
 
     @property
     def timed_states(self) -> set[int]:
         """Those with rates by duration."""
         return {move.source for move in self.process.rates.durations}
-
-    def expenses(self, loadings: Loadings) -> Expenses:
-        return Expenses.of(loadings, self.streams, self.process)
 
     def valuer_on(self, process: Process) -> ExactValuer:
         setting = process, self.start, self.term, self.discount
@@ -204,15 +230,27 @@ class Contract:
                 detail = needs_term(share, self.placement.limiting.entry.basis.ages.max, self.term)
                 raise InputError("/product/term", detail, "outside_basis")
 
-    def value(self, payments: Payments) -> float:
+    def value(self, stream: Stream) -> float:
         """At issue."""
-        total = 0.0
-        for amount, stream in payments:
-            value = self._at_issue.get(stream)
-            if value is None:
-                value = self._at_issue[stream] = self.valuer.value(stream)
-            total += amount * value
-        return total
+        value = self._at_issue.get(stream)
+        if value is None:
+            value = self._at_issue[stream] = self.valuer.value(stream)
+        return value
+
+    def parts(self, ledger: Ledger, value: Value | None = None) -> dict[str, float]:
+        """Those of the annual premium that balances a ledger, by purpose."""
+        purposes = ledger.by("purpose", value or self.value)
+        self.check_premiums(purposes["premiums"].per_premium)
+        return balanced(purposes)
+
+    def premium(self, ledger: Ledger | None = None, value: Value | None = None) -> float:
+        """By default the net one or, with loadings, the gross one before levies."""
+        return sum(self.parts(ledger or self.ledger, value).values())
+
+    @property
+    def premium_annuity(self) -> float:
+        """The value of premiums of 1 a year."""
+        return sum(self.value(stream) for _, stream in self.streams.premiums)
 
     def check_premiums(self, annuity: float) -> None:
         """For whatever solves for a premium, given the value of premiums of 1."""

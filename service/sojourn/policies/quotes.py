@@ -7,7 +7,7 @@ from sojourn.common.models import Result
 from sojourn.common.schema import Notice
 from sojourn.policies.claim_clock import within_clock_limit
 from sojourn.policies.contract import Contract, QuoteRequest
-from sojourn.policies.equivalence import GrossPremium, gross_premium, net_premium
+from sojourn.policies.equivalence import GrossPremium, as_charged
 from sojourn.policies.products.loadings import Loadings
 
 
@@ -43,17 +43,16 @@ def quote(request: QuoteRequest, catalogue: Catalogue, entry: Entry | None = Non
 
 
 def quote_of(contract: Contract, loadings: Loadings | None) -> Quote:
-    streams = contract.streams
-    premium = net_premium(contract, contract.value)
+    streams, ledger = contract.streams, contract.ledger
+    net = ledger.unloaded()
+    premium, values = contract.premium(net), net.by("payout", contract.value)
     benefits, single = [], 0.0
-    for number, (kind, name, payments, *_) in enumerate(streams.payouts, 1):
-        epv = contract.value(payments)
-        if not epv and kind != "surrender" and any(amount for amount, _ in payments):
-            detail = f"Benefit {number} ({name or kind}) can never be paid."
+    for place, (kind, name, payments, *_) in enumerate(contract.payouts):
+        if not any(values[place]) and kind != "surrender" and any(size for size, _ in payments):
+            detail = f"Benefit {place + 1} ({name or kind}) can never be paid."
             contract.warnings.append(Notice(code="benefit_never_paid", detail=detail))
-        epv *= premium if kind == "refund" else 1.0
-        benefits.append(BenefitValue(type=kind, name=name, epv=epv))
-        single += epv
+        benefits.append(BenefitValue(type=kind, name=name, epv=values[place].at(premium)))
+        single += benefits[-1].epv
     per_year = streams.premium_schedule.per_year
     return Quote(
         **contract.placement.heading(),
@@ -62,7 +61,7 @@ def quote_of(contract: Contract, loadings: Loadings | None) -> Quote:
         net_single_premium=single,
         net_annual_premium=premium,
         instalment=premium / per_year if per_year else None,
-        premium_annuity=contract.value(streams.premiums),
+        premium_annuity=contract.premium_annuity,
         benefits=benefits,
-        gross=gross_premium(loadings, contract) if loadings else None,
+        gross=as_charged(contract.parts(ledger), loadings, per_year) if loadings else None,
     )

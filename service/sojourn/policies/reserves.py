@@ -1,5 +1,6 @@
 """Reserves in every living state."""
 
+from functools import cache
 from typing import Annotated, Self
 
 import numpy as np
@@ -13,14 +14,11 @@ from sojourn.common.frames import Row
 from sojourn.common.models import absent
 from sojourn.common.schema import Amount, Notice, Term, Years, serious_first
 from sojourn.markov.arrays import INSTANT, Floats
-from sojourn.markov.payments.streams import Stream
 from sojourn.markov.projection.policies import Points
 from sojourn.policies.cautions import rounded_months
 from sojourn.policies.claim_clock import INEXACT_LIMIT, near_a_kink, within_clock_limit
 from sojourn.policies.contract import Contract, QuoteRequest
-from sojourn.policies.equivalence import fair_premium, net_premium, reserved
-from sojourn.policies.products.payouts import Payments
-from sojourn.policies.products.streams import still_open
+from sojourn.policies.ledger import Ledger
 
 Times = Annotated[list[Years], Field(min_length=1, max_length=limits.TIMES)]
 
@@ -166,50 +164,31 @@ def _cautions(request: ReserveRequest, contract: Contract, times: Floats) -> lis
 @within_clock_limit()
 def reserves(request: ReserveRequest, catalogue: Catalogue) -> Reserves:
     contract = Contract(request, catalogue)
-    process, start, streams = contract.process, contract.start, contract.streams
+    start, streams = contract.start, contract.streams
     times = _times(request, contract.term)
     issue_and_times = np.concatenate([[0.0], times])
-    curves: dict[Stream, Floats] = {}
+    curve = cache(lambda stream: contract.values_at(stream, issue_and_times))
 
-    def curve(payments: Payments) -> Floats:
-        """Values at issue and then at each time."""
-        total = np.zeros((len(times) + 1, process.states))
-        for amount, stream in payments:
-            if stream not in curves:
-                curves[stream] = contract.values_at(stream, issue_and_times)
-            total += amount * curves[stream]
-        return total
-
-    def at_issue(payments: Payments) -> float:
+    def reserved(ledger: Ledger, given: float | None) -> tuple[float, dict[str, list[float]]]:
+        """The premium, and the reserves in each living state."""
         # From the same sweep, so that the reserve at issue is zero by either method.
-        return float(curve(payments)[0, start.state])
-
-    def by_state(values: Floats, *, balanced: bool) -> dict[str, list[float]]:
-        if balanced:  # zero by construction; what is left there is rounding
+        premium = given
+        if premium is None:
+            premium = contract.premium(ledger, lambda x: float(curve(x)[0, start.state]))
+        values = ledger.net(curve).at(premium)[1:]
+        if given is None:  # zero by construction; what is left there is rounding
             values[times == 0, start.state] = 0.0
         structure = streams.structure
-        return {structure.names[i]: values[:, i].tolist() for i in structure.living}
+        return premium, {structure.names[i]: values[:, i].tolist() for i in structure.living}
 
-    premium = request.annual_premium
-    if premium is None:
-        premium = net_premium(contract, at_issue)
-    net = curve(reserved(contract, premium))[1:]
+    premium, net = reserved(contract.ledger.unloaded(), request.annual_premium)
     result = Reserves(
-        **contract.placement.heading(),
-        times=times.tolist(),
-        annual_premium=premium,
-        reserves=by_state(net, balanced=request.annual_premium is None),
+        **contract.placement.heading(), times=times.tolist(), annual_premium=premium, reserves=net
     )
-    if loadings := request.loadings:
-        gross = request.gross_annual_premium
-        if gross is None:
-            gross = fair_premium(loadings, contract, at_issue)
-        values = curve(reserved(contract, gross, loadings))[1:]
-        issued = still_open(process, streams.paying, start.state)
-        issued[list(streams.structure.exited + streams.structure.dead)] = False
-        values[times == 0] += loadings.initial * issued
-        result.gross_annual_premium = gross
-        result.gross_reserves = by_state(values, balanced=request.gross_annual_premium is None)
+    if request.loadings:
+        result.gross_annual_premium, result.gross_reserves = reserved(
+            contract.ledger, request.gross_annual_premium
+        )
     if contract.surrender:
         lapsing = contract.placement.decrements.lapsing
         states = lapsing.sources if lapsing else streams.structure.healthy

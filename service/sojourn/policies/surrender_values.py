@@ -1,7 +1,6 @@
 """One policy's surrender values, from the reserves that it would have with no lapses."""
 
-from collections.abc import Iterator
-from typing import TYPE_CHECKING
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
@@ -9,14 +8,16 @@ from sojourn.bases.ratings import Lapsing
 from sojourn.common.errors import InputError
 from sojourn.markov.arrays import INSTANT, Floats
 from sojourn.markov.payments.streams import States, Stream
-from sojourn.policies.equivalence import fair_premium, reserved
+from sojourn.policies.ledger import Ledger
 from sojourn.policies.products.loadings import Loadings
 from sojourn.policies.products.payouts import Payments
 from sojourn.policies.products.streams import ProductStreams
 from sojourn.policies.products.surrender import Surrender
 
-if TYPE_CHECKING:
-    from sojourn.policies.contract import Contract
+
+def remembers_claims(streams: ProductStreams) -> bool:
+    """Whether claims that are over still lower a policy's reserve."""
+    return any(each.pool < np.inf and not each.pool_is_yearly for each in streams.triggers())
 
 
 def loadings_for(terms: Surrender, loadings: Loadings | None) -> Loadings | None:
@@ -56,13 +57,14 @@ def about_surrender(
         )
     elif lapsing is None:
         yield "surrender_unused", "No one lapses, so surrender values cost nothing. Give lapses."
-    if any(lapsed in each.trigger.targets for _, each in streams.claims + streams.refunds):
+    if any(lapsed in each.trigger.targets for _, each in streams.benefits + streams.refunds):
         yield "lapses_paid_twice", "A lapse is paid a benefit, and a surrender value too. Keep one."
     if terms.after > streams.term - INSTANT:
         detail = f"after is in years, and cover ends within {terms.after:g}, so none is ever paid."
         yield "surrender_too_late", detail
-    if any(each.pool < np.inf and not each.pool_is_yearly for each in streams.triggers()):
-        yield "surrender_before_claims", "Every surrender value is that of a life yet to claim."
+    if remembers_claims(streams):
+        detail = "Surrender values allow for years_paid, but for no claim that is still to come."
+        yield "surrender_before_claims", detail
 
 
 def paid_up_factors(values: Floats, benefits: Floats) -> Floats:
@@ -71,45 +73,48 @@ def paid_up_factors(values: Floats, benefits: Floats) -> Floats:
 
 
 class SurrenderValues:
-    """`kept` is the contract with no lapses, at the interest of its surrender values."""
+    """From the policy with no lapses, at the interest of its surrender values.
 
-    def __init__(self, terms: Surrender, kept: "Contract", loadings: Loadings | None) -> None:
-        self._terms, self.kept = terms, kept
-        premium = fair_premium(loadings, kept, kept.value)
-        self._reserved = reserved(kept, premium, loadings)
-        self._benefits = kept.streams.outgo(premium)
+    `values_at` gives a stream's on it, shaped (time, state), and its rates change at `bends`.
+    """
 
-    def _at(self, payments: Payments, times: Floats, found: dict[Stream, Floats]) -> Floats:
-        """Shaped (time, state). A sum that matures before the term is paid before any lapse."""
-        kept = self.kept
-        for _, stream in payments:
-            if stream not in found:
-                is_paid = stream.schedule.matures_at(times) & (times < kept.streams.term - INSTANT)
-                found[stream] = kept.values_at(stream, times) * ~is_paid[:, None]
-        zeros = np.zeros((len(times), kept.process.states))
-        return sum((amount * found[stream] for amount, stream in payments), zeros)
+    def __init__(
+        self,
+        terms: Surrender,
+        streams: ProductStreams,
+        ledger: Ledger,
+        premium: float,
+        values_at: Callable[[Stream, Floats], Floats],
+        bends: Floats,
+    ) -> None:
+        self._terms, self._streams, self._ledger = terms, streams, ledger
+        self._premium, self._values_at, self._bends = premium, values_at, bends
+
+    def _to_come(self, times: Floats) -> Callable[[Stream], Floats]:
+        """A sum that matures before the term is paid before any lapse."""
+        is_early = times < self._streams.term - INSTANT
+        return {
+            x: self._values_at(x, times) * ~(x.schedule.matures_at(times) & is_early)[:, None]
+            for x in self._ledger.streams
+        }.__getitem__
 
     def at(self, times: Floats, states: States) -> tuple[Floats, Floats]:
         """The values and the paid-up factors, shaped (state, time)."""
-        found: dict[Stream, Floats] = {}
-        reserves = self._at(self._reserved, times, found).T[list(states)]
-        is_in_term = (times > 0) & (times < self.kept.streams.term + INSTANT)
-        values = self._terms.values(reserves, times) * is_in_term
-        return values, paid_up_factors(
-            values, self._at(self._benefits, times, found).T[list(states)]
+        to_come = self._to_come(times)
+        reserves, benefits = (
+            each.net(to_come).at(self._premium).T[list(states)]
+            for each in (self._ledger, self._ledger.only("benefits"))
         )
+        is_in_term = (times > 0) & (times < self._streams.term + INSTANT)
+        values = self._terms.values(reserves, times) * is_in_term
+        return values, paid_up_factors(values, benefits)
 
     def payments(self, lapsing: Lapsing) -> Payments:
-        kept, terms = self.kept, self._terms
-        streams, payments = [stream for _, stream in self._reserved], []
-        bends = np.append(kept.process.rates.grid.edges - kept.start.age, kept.discount.terms)
-        for state in lapsing.sources:
+        def reserves(state: int, _: Floats, times: Floats) -> Floats:
+            return np.asarray(self._ledger.net(self._to_come(times)).at(self._premium)[:, state])
 
-            def reserves(_: Floats, times: Floats, state: int = state) -> Floats:
-                return self._at(self._reserved, times, {})[:, state]
-
-            spans = np.array([[0.0, kept.streams.term]])
-            curve = terms.curves(lapsing, streams, spans, bends[None], reserves).one(0)
-            stream = terms.stream(lapsing, state, kept.streams.stops, curve, kept.streams.term)
-            payments.append((1.0, stream))
-        return payments
+        spans, stops = np.array([[0.0, self._streams.term]]), self._streams.stops
+        paid = self._terms.streams(
+            lapsing, stops, self._ledger.streams, spans, self._bends[None], reserves
+        )
+        return [(1.0, stream) for stream in paid]

@@ -13,7 +13,7 @@ from sojourn.bases.ratings import doubts_about
 from sojourn.bases.structure import Structure
 from sojourn.bases.tabulation import Decrements
 from sojourn.common import limits
-from sojourn.common.errors import TooLargeError, inside, quoted
+from sojourn.common.errors import inside, quoted
 from sojourn.common.schema import Notice
 from sojourn.files.batches import Worked, in_batches
 from sojourn.files.findings import problems
@@ -35,7 +35,6 @@ from sojourn.portfolios.settings import PortfolioSettings, left_to_file
 
 OTHER_PRODUCTS = "(other)"
 _LEAST_ROWS = 1_000_000  # in a batch; with more, the policies in each block are more alike
-_KEPT_DESIGNS, _MOST_DESIGNS = 48, 1000
 _FEWER_SOLUTIONS = (
     "Each age at issue, term and amount of limit left needs a solution. Give whole ages at issue, "
     "send the file in parts, or use the command line."
@@ -66,7 +65,6 @@ class BookRun:
             for sex, laws in entry.laws.items()
         ]
         self._settings, self._make, self._progress = settings, make, progress
-        self._valuers: dict[Design, list[DesignValuer]] = {}
         self._cautions: dict[Design, list[Notice]] = {}
         self._budget = Budget(limits.CLOCK_WORK)  # for an upload
 
@@ -98,26 +96,17 @@ class BookRun:
         self._progress(rows, rows)
         return worked._replace(warnings=self.warnings + worked.warnings)
 
-    def _valuers_for(self, book: Book, design: Design) -> list[DesignValuer]:
-        """One for each sex. Those of the latest designs are kept, with their tables."""
-        pointer, valuers = book.mix.pointers[design.product], self._valuers.pop(design, None)
-        if valuers is None:
-            with inside(pointer, replacing="/product"):
-                valuers = [self._make(book, design, self.structure, each) for each in self._rates]
-        self._valuers[design] = valuers
-        if len(self._valuers) > _KEPT_DESIGNS:
-            del self._valuers[next(iter(self._valuers))]
+    def _valuer(self, book: Book, design: Design, rates: BookRates) -> DesignValuer:
+        with inside(book.mix.pointers[design.product], replacing="/product"):
+            valuer = self._make(book, design, self.structure, rates)
         if design not in self._cautions:
             names = [f"{quoted(name)}: " for name in self._settings.products]
             lead = [*names, ""][design.product]
             self._cautions[design] = [
                 each.model_copy(update={"detail": lead + each.detail})
-                for each in valuers[0].product_cautions()
+                for each in valuer.product_cautions()
             ]
-        if book.table.reader.limited and len(self._cautions) > _MOST_DESIGNS:
-            detail = f"The file has over {_MOST_DESIGNS} combinations of product, premium frequency"
-            raise TooLargeError("/file", f"{detail} and premium term. Send it in parts.")
-        return valuers
+        return valuer
 
     def value(self, book: Book, columns: Iterable[str]) -> dict[str, Floats]:
         """Those that the valuers give, for one policy in each row."""
@@ -127,17 +116,16 @@ class BookRun:
         found, done = {name: np.zeros(len(table)) for name in columns}, table.before
         budget = self._budget if table.reader.limited else Budget()
         for design, members in book.groups():
-            for sex, valuer in enumerate(self._valuers_for(book, design)):
-                mine = members & (book.sex == sex)
-                valuer.turn_to(book)
+            for sex, rates in enumerate(self._rates):
+                mine, valuer = members & (book.sex == sex), self._valuer(book, design, rates)
                 with ClockLimit("/file", _FEWER_SOLUTIONS, budget):
                     valuer.screen(mine)
-                    rows = np.flatnonzero(table.ok & mine)
-                    for name, values in valuer.value(rows).items():
-                        found[name][rows] = values
+                    for rows in valuer.runs(mine):
+                        for name, values in valuer.value(rows).items():
+                            found[name][rows] = values
+                        done += len(rows)
+                        self._progress(done, table.reader.rows)
                 valuer.mark(mine)
-                done += len(rows)
-                self._progress(done, table.reader.rows)
         book.add_cautions()
         return found
 

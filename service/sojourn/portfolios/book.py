@@ -59,7 +59,7 @@ class Book:
         in_claim = ~np.isin(statuses.state, structure.healthy)
         timeline = Timeline(table, settings, entry, mix, in_claim)
         self.age_column, self.term = timeline.age_column, timeline.term
-        self._premium_terms = mix.premium_terms(timeline.ends)
+        paying = mix.premium_terms(timeline.ends)
         spell = read_claim_durations(table, settings, entry, in_claim)
         self._spell_unknown = np.isnan(spell)
         since_term = np.where(timeline.may_run_off, timeline.time - timeline.ends, 0.0).clip(0)
@@ -67,17 +67,16 @@ class Book:
         detail = "The claim began after the cover had ended. Correct its duration or the term."
         table.reject(spell < since_term - INSTANT, "claim_duration", detail, "conflict")
         rates = read_loan_rates(table, mix, self.term)
-        self.policies = Policies(
+        self.policies = Policies.of(
             timeline.age,
             timeline.time,
             statuses.state,
-            spell,
             timeline.ends,
-            timeline.issue_years,
-            bounded(table, "years_paid", limits.OLDEST_AGE, "years"),
-            rates,
-            np.zeros(len(table), dtype=np.int32),
-            timeline.ends,
+            spell=spell,
+            paid=bounded(table, "years_paid", limits.OLDEST_AGE, "years"),
+            paying=paying,
+            issue_year=timeline.issue_years,
+            loan_rate=rates,
         )
         lent = read_amounts_lent(table, mix, self.policies)
         self.amounts = read_amounts(table, mix, lent)
@@ -129,7 +128,7 @@ class Book:
 
     def groups(self) -> Iterator[tuple[Design, Mask]]:
         """The usable rows, by design."""
-        return self.mix.groups(self._timings, self._premium_terms)
+        return self.mix.groups(self._timings, self.policies.paying)
 
     def product(self, design: Design) -> Product:
         product = design.applied_to(self.mix.products[design.product])
@@ -152,8 +151,12 @@ class Book:
             "claim_duration_assumed",
             "Claims with no claim_duration or claim_start_date are taken to have just begun",
         )
-        first = table.among_first(2000)
-        for name, times in (("duration", self.policies.time), ("term", self.term)):
+        first, paying = table.among_first(2000), np.nan_to_num(self.policies.paying, posinf=0.0)
+        for name, times in (
+            ("duration", self.policies.time),
+            ("term", self.term),
+            ("premium_term", paying),
+        ):
             near = just_misses_a_month(times[first][monthly[first]])
             # A few of any column's values land that close by chance.
             excess = {"excess": 10 * int(near.sum()) - len(near)}

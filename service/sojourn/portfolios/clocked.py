@@ -11,9 +11,9 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.polynomial import chebyshev
 
-from sojourn.bases.tabulation import Decrements, Issue
+from sojourn.bases.tabulation import Decrements
 from sojourn.common import limits
-from sojourn.markov.arrays import INSTANT, Floats, Indices, Mask
+from sojourn.markov.arrays import INSTANT, Floats, Indices, Mask, kinds, members
 from sojourn.markov.clock.budget import paced
 from sojourn.markov.clock.valuer import Clocked
 from sojourn.markov.payments.discount import NO_INTEREST, Discount
@@ -21,56 +21,45 @@ from sojourn.markov.payments.streams import Stream, Timing
 from sojourn.markov.projection.assumptions import Valuing
 from sojourn.markov.projection.policies import Points, Policies, remaining
 from sojourn.markov.tables.process import Process
+from sojourn.portfolios.rates import issues_of
 
 _NODES = np.cos(np.linspace(np.pi, 0, 33))  # every second, fourth or eighth is a coarser rule
 _FEW_AGES = 40
 _ERROR, _ERROR_UNDER_LIMIT, _NEGLIGIBLE = 3e-7, 3e-6, 1e-9
 _JUMPS_IN_A_TABLE = 6
 
+ByStream = dict[Stream, Floats]
+
 
 def _points(policies: Policies) -> Points:
     return Points(policies.state, policies.time, policies.spell, policies.paid)
 
 
-def _groups(keys: Sequence[Floats]) -> list[Indices]:
-    """The rows that agree in every key."""
-    varying = [key.round(9) for key in keys if np.ptp(np.nan_to_num(key)) > 1e-10]
-    if not varying:
-        return [np.arange(len(keys[0]))]
-    order = np.lexsort(varying) if len(varying) > 1 else varying[0].argsort()
-    changes = np.diff(np.nan_to_num(np.array(varying))[:, order]).any(axis=0)
-    return np.split(order, np.flatnonzero(changes) + 1)
+def _groups(policies: Policies, *more: Floats, but_for: tuple[str, ...] = ()) -> list[Indices]:
+    """The rows that one solution serves. It gives a value for any state and past."""
+    return members(policies.kinds(*more, but_for=("state", "spell", "paid", *but_for))[1])
 
 
 class ClockBook:
-    """Values `streams` on the policies of one sex."""
+    """Values `streams` on policies that share their rates. `is_open` says where each is paid."""
 
-    def __init__(self, decrements: Decrements, valuing: Valuing, streams: Sequence[Stream]) -> None:
+    def __init__(
+        self, decrements: Decrements, valuing: Valuing, streams: Sequence[Stream], is_open: Mask
+    ) -> None:
         self._decrements, self._discount, self._valuing = decrements, valuing.discount, valuing
-        self.streams = streams
+        self.streams, self._is_open = streams, is_open
         self._pooled = [each for each in streams if each.trigger.pool < math.inf]
         self._outlast = streams[0].trigger.closes < math.inf  # all do, or none
         self._laws = decrements.lives[0].laws
 
-    def project(self, policies: Policies, is_open: Mask, sizes: Floats, flows: Floats) -> Floats:
-        """As `BookValuer.project`, adding to `flows`. `is_open` says where each stream is paid."""
-        values, self._is_open = np.zeros((len(self.streams), len(policies.age))), is_open
-        if not len(policies.age):
-            return values
+    def project(self, policies: Policies, sizes: ByStream, flows: ByStream) -> Floats:
+        """Values shaped (stream, policy). Adds to `flows`, as `BookValuer.project` gives them."""
+        values = np.zeros((len(self.streams), len(policies.age)))
         if self._valuing.per_year or not (
             self._valuing.is_from_issue or len(self._discount.forces) == 1
         ):
-            keys = [
-                policies.age,
-                policies.term,
-                policies.time,
-                policies.issue_year,
-                policies.loan_rate,
-                policies.curve,
-                policies.closes,
-            ]
-            for rows in paced(_groups([each * 1.0 for each in keys])):
-                values[:, rows] = self._from_today(policies.take(rows), sizes[:, rows], flows)
+            for rows in paced(_groups(policies)):
+                values[:, rows] = self._from_today(policies.take(rows), rows, sizes, flows)
             return values
         earlier = self._years_to_add(policies)
         policies = policies._replace(
@@ -101,7 +90,7 @@ class ClockBook:
             return earlier
         is_level = all(each.timing is Timing.CONTINUOUS and each.is_level for each in schedules)
         phases = 0.0 if is_level else (policies.term + INSTANT) % 1 - INSTANT
-        rows = np.ones(len(earlier), dtype=bool)
+        rows = policies.paying == np.inf
         while rows.any():
             years = math.ceil(to_come[rows].max())
             added = max(years, 1) + phases - policies.term
@@ -112,32 +101,28 @@ class ClockBook:
 
     def _alike(self, policies: Policies) -> list[Indices]:
         """Groups that differ only in the age at issue, and keep either the term or its end."""
-        keys = [policies.issue_year * 1.0, policies.loan_rate, policies.curve * 1.0]
-        keys += [policies.closes] * self._outlast
+        keys, free = [policies.closes] * self._outlast, ("age", "time", "term", "closes")
         if self._laws.selects:
             keys.append(np.floor(policies.age + INSTANT))
         keys += [
             remaining(each, _points(policies)) for each in self._pooled if each.schedule.accrues
         ]
         periods = max(1, *(each.schedule.periods for each in self.streams))
-        by_term = _groups([policies.term, *keys])
+        by_term = _groups(policies, policies.term, *keys, but_for=free)
         if len(by_term) < _FEW_AGES:
             return by_term
         whole = [
             rounded(policies.term * periods + nudge)
             for rounded, nudge in ((np.floor, INSTANT), (np.ceil, -INSTANT))
         ]
-        by_end = _groups([policies.age + policies.term, *whole, *keys])
+        by_end = _groups(policies, policies.age + policies.term, *whole, *keys, but_for=free)
         return min(by_term, by_end, key=len)
 
     def _on(self, policies: Policies, age: float, term: float) -> tuple[Process, list[Stream]]:
         """As if all were issued at one age for one term."""
-        issue = Issue(age, int(policies.issue_year[0]))
-        process = Process(self._decrements.for_policy((issue,), term, with_clock=True))
-        first, closes = (
-            policies.take(slice(1))._replace(term=np.array([term])),
-            float(policies.closes[0]),
-        )
+        first = policies.take(slice(1))._replace(age=np.array([age]), term=np.array([term]))
+        process = Process(self._decrements.for_policy(issues_of(first, 0), term, with_clock=True))
+        closes = float(policies.closes[0])
         return process, [
             Stream(
                 trigger._replace(closes=closes) if self._outlast else trigger,
@@ -176,7 +161,9 @@ class ClockBook:
     def _solved(self, policies: Policies, age: float, term: float) -> Floats:
         return self._to_come(policies, *self._on(policies, age, term), self._discount)[..., 0]
 
-    def _from_today(self, policies: Policies, sizes: Floats, flows: Floats) -> Floats:
+    def _from_today(
+        self, policies: Policies, rows: Indices, sizes: ByStream, flows: ByStream
+    ) -> Floats:
         """For policies that also share their duration, from which the curve and periods run."""
         age, term, now = (float(x[0]) for x in (policies.age, policies.term, policies.time))
         per_year, on = self._valuing.per_year, self._on(policies, age, term)
@@ -186,15 +173,16 @@ class ClockBook:
         if not per_year:
             return self._to_come(policies, *on, discount)[..., 0]
         ends = now + np.arange(1, (term - now) * per_year - INSTANT) / per_year
-        for column, each in enumerate((NO_INTEREST, discount)):
+        for columns, each in ((slice(-1), NO_INTEREST), (slice(-1, None), discount)):
             values = self._to_come(policies, *on, each, ends)
-            flows[:, : len(ends) + 1, column] += np.vecmat(sizes, values)
+            for stream, own in zip(self.streams, values, strict=True):
+                flows[stream][: len(ends) + 1, columns] += own.T @ sizes[stream][rows, columns]
         return np.asarray(values.sum(axis=-1))
 
     def _along_ages(self, policies: Policies) -> Floats:
         values = np.zeros((len(self.streams), len(policies.age)))
         if len(np.unique(policies.age.round(9))) <= _FEW_AGES or self._has_tables:
-            for rows in paced(_groups([policies.age])):
+            for rows in paced(members(kinds([policies.age])[1])):
                 own = policies.take(rows)
                 values[:, rows] = self._solved(own, float(own.age[0]), float(own.term[0]))
             return values

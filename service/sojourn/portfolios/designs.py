@@ -23,7 +23,10 @@ TIMINGS = tuple(PER_YEAR)
 
 
 class Design(NamedTuple):
-    """One of the products, with premiums at a frequency for a term, or to the end if that is 0."""
+    """One of the products, with premiums at a frequency.
+
+    `premium_term` is the longest among its policies, or 0 if any pays to the end.
+    """
 
     product: int
     frequency: str
@@ -117,7 +120,7 @@ class Mix:
         warn_by_words(table, "product", "product_assumed", word)
 
     def premium_terms(self, ends: Floats) -> Floats:
-        """Each row's years of premiums; 0 if they run as long as the cover."""
+        """Each row's years of premiums; infinite if they run as long as the cover."""
         table = self._table
         terms = self.each(lambda product: product.premium.term or 0)
         if table.has("premium_term"):
@@ -131,22 +134,12 @@ class Mix:
             lambda row: premiums_outlast(ends[row]),
             "conflict",
         )
-        return np.asarray(terms)
+        return np.where(terms > 0, terms, np.inf)
 
-    def groups(self, timings: Indices, terms: Floats) -> Iterator[tuple[Design, Mask]]:
+    def groups(self, timings: Indices, paying: Floats) -> Iterator[tuple[Design, Mask]]:
         """The designs of the usable rows, given their places in TIMINGS and their premium terms."""
-        table = self._table
-        if (
-            not any(map(table.has, ("premium_frequency", "premium_term")))
-            and len(self.products) == 1
-        ):
-            yield Design(0, TIMINGS[timings[0]], float(terms[0])), table.ok.copy()
-            return
-        lengths, place = np.unique(np.where(table.ok, terms, 0), return_inverse=True)
-        keys = np.where(
-            table.ok, (place * len(TIMINGS) + timings) * len(self.products) + self.index, -1
-        )
-        for key, row in zip(*np.unique(keys, return_index=True), strict=True):
-            if key >= 0:
-                length = float(lengths[place[row]])
-                yield Design(int(self.index[row]), TIMINGS[timings[row]], length), keys == key
+        keys = np.where(self._table.ok, self.index * len(TIMINGS) + timings + 1, 0)
+        for key in np.flatnonzero(np.bincount(keys)[1:]).tolist():
+            (product, timing), rows = divmod(key, len(TIMINGS)), keys == key + 1
+            longest = float(paying.max(where=rows, initial=0.0))
+            yield Design(product, TIMINGS[timing], longest if longest < np.inf else 0.0), rows

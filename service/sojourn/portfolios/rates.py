@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -12,7 +12,7 @@ from sojourn.bases.clocks import Clock
 from sojourn.bases.ratings import Rating
 from sojourn.bases.tabulation import Decrements, Issue
 from sojourn.common.schema import SexName
-from sojourn.markov.arrays import INSTANT, Floats, Indices, Mask, ranges
+from sojourn.markov.arrays import INSTANT, Floats, Indices, Mask, kinds, members, ranges
 from sojourn.markov.projection.assumptions import YearlyRates
 from sojourn.markov.projection.policies import Policies
 from sojourn.markov.tables.process import Process
@@ -20,14 +20,19 @@ from sojourn.markov.tables.rates import Move
 
 _ENTRIES = 400_000  # cells × states², in the rates of the cohorts that are tabulated together
 _TABLE_BYTES = 150_000_000  # for a product's tables on those rates
+_KEPT = 8  # sets of rates with margins, or in scenarios
 
 
 class Part(NamedTuple):
     """Some `rows` of a book, their rates, and each one's cohort in those."""
 
-    rows: Indices
+    rows: Indices | slice
     cohorts: Indices
     rates: YearlyRates
+
+
+def issues_of(policies: Policies, row: int) -> tuple[Issue, ...]:
+    return (Issue(float(policies.age[row]), int(policies.issue_year[row])),)
 
 
 class BookRates:
@@ -41,7 +46,6 @@ class BookRates:
         self, entry: Entry, sex: SexName | None, decrements: Decrements, catalogue: Catalogue
     ) -> None:
         self.decrements, self.first_healthy = decrements, entry.structure.first_healthy
-        self._entry, self._sex, self._catalogue = entry, sex, catalogue
         (life,), lapsing = decrements
         if not decrements.by_age_alone:
             life = life._replace(ratings=tuple(each for each in life.ratings if each.is_level))
@@ -52,13 +56,13 @@ class BookRates:
         life = life._replace(ratings=life.ratings + possible)
         self.by_age = catalogue.process(entry, sex, Decrements((life,), lapsing))
         self._latest: tuple[bytes, Process, Floats] | None = None
+        self._changed = lru_cache(_KEPT)(lambda other: BookRates(entry, sex, other, catalogue))
+        self.needs_own_tables = life.needs_exact_issue
         self.states, self.jumps = self.by_age.states, decrements.jumps()
         self.cells_a_year = int(np.bincount(self.by_age.rates.grid.middles.astype(int)).mean() + 1)
 
     def changed(self, decrements: Decrements) -> "BookRates":
-        if decrements == self.decrements:
-            return self
-        return BookRates(self._entry, self._sex, decrements, self._catalogue)
+        return self if decrements == self.decrements else self._changed(decrements)
 
     @cached_property
     def without_lapses(self) -> "BookRates":
@@ -83,6 +87,8 @@ class BookRates:
             rates = self._for_cohorts(present[first:end] + least, counts[first:end], ahead)
             if rates is None:
                 waiting += [((first + end) // 2, end), (first, (first + end) // 2)]
+            elif end - first == len(present):
+                yield Part(slice(None), cohorts, rates)
             else:
                 rows = np.flatnonzero((cohorts >= first) & (cohorts < end))
                 yield Part(rows, cohorts[rows] - first, rates)
@@ -94,14 +100,24 @@ class BookRates:
             return YearlyRates(self.by_age, shifts)
         cohort, year = ranges(counts)
         issue_year, age = np.divmod(keys[cohort], 256)
-        clock = Clock(year, age, issue_year)
-        _, firsts, stretch = np.unique(self.decrements.clock_keys(clock), True, True)
-        low, high = np.full(len(firsts), np.inf), np.zeros(len(firsts))
-        np.minimum.at(low, stretch, age + year)
-        np.maximum.at(high, stretch, age + year + 2 + math.ceil(ahead))
-        if len(keys) > 1 and (high - low + 1).sum() * self.cells_a_year * self.states**2 > _ENTRIES:
-            return None
-        clock = Clock(year[firsts], age[firsts], issue_year[firsts])
+        clock, laws = Clock(year, age, issue_year), self.decrements.lives[0].laws
+        entries = self.cells_a_year * self.states**2  # for each year of age
+        years, span = self.decrements.ultimate_year() + 1, np.array([laws.low // 1, laws.high + 2])
+        if not (laws.selects or laws.trends) and 4 * years * span[1] * entries < _ENTRIES:
+            # Every year's rates at every age are few, and then serve whatever policies follow.
+            stretch, clock = (
+                year.clip(0, years - 1),
+                Clock(np.arange(years), *np.zeros((2, years), int)),
+            )
+            low, high = np.full(years, span[0]), np.full(years, math.ceil(span[1]))
+        else:
+            _, firsts, stretch = np.unique(self.decrements.clock_keys(clock), True, True)
+            low, high = np.full(len(firsts), np.inf), np.zeros(len(firsts))
+            np.minimum.at(low, stretch, age + year)
+            np.maximum.at(high, stretch, age + year + 2 + math.ceil(ahead))
+            if len(keys) > 1 and (high - low + 1).sum() * entries > _ENTRIES:
+                return None
+            clock = Clock(year[firsts], age[firsts], issue_year[firsts])
         key = np.array([*clock, low, high]).tobytes()
         if self._latest is None or self._latest[0] != key:  # a file's batches are often alike
             self._latest = None
@@ -123,11 +139,9 @@ class BookRates:
 
     def own_parts(self, policies: Policies) -> Iterator[Part]:
         """Rates for each age at issue and term on its own, which serve any stream."""
-        issues = np.column_stack([policies.age, policies.term, policies.issue_year])
-        found, which = np.unique(issues, axis=0, return_inverse=True)
-        groups = np.split(which.argsort(), np.cumsum(np.bincount(which))[:-1])
-        for (age, term, year), rows in zip(found.tolist(), groups, strict=True):
-            process = Process(self.decrements.for_policy((Issue(age, int(year)),), term))
+        for rows in members(kinds([policies.age, policies.term, policies.issue_year])[1]):
+            term = float(policies.term[rows].max())
+            process = Process(self.decrements.for_policy(issues_of(policies, rows[0]), term))
             rates = YearlyRates(process, np.zeros((1, math.ceil(term) + 1)))
             yield Part(rows, np.zeros(len(rows), dtype=np.intp), rates)
 

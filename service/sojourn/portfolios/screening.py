@@ -7,10 +7,8 @@ from sojourn.common import limits
 from sojourn.common.errors import TooLargeError
 from sojourn.common.schema import Notice
 from sojourn.markov.arrays import INSTANT, Floats, Indices, Mask
-from sojourn.markov.payments.certain import PremiumsDue
 from sojourn.markov.payments.discount import NO_INTEREST
 from sojourn.markov.payments.streams import Schedule, Stream, Timing, Trigger
-from sojourn.markov.payments.weights import Moment
 from sojourn.markov.projection.assumptions import Valuing
 from sojourn.markov.projection.policies import Points, Policies
 from sojourn.policies.cautions import about_product
@@ -19,17 +17,24 @@ from sojourn.policies.defaults import has_extra_premium
 from sojourn.policies.placement import not_select
 from sojourn.policies.products.loadings import Loadings
 from sojourn.policies.products.named import Product
-from sojourn.policies.products.streams import MOST_IN_FORCE, needs_term
-from sojourn.policies.surrender_values import loadings_for
+from sojourn.policies.products.payouts import Cover
+from sojourn.policies.products.scope import Scope
+from sojourn.policies.products.streams import MOST_IN_FORCE, ProductStreams, needs_term
+from sojourn.policies.surrender_values import check_lapsing, loadings_for
 from sojourn.portfolios.book import Book
-from sojourn.portfolios.payments import BookProduct, Sizes, sized
 from sojourn.portfolios.rates import BookRates
-from sojourn.portfolios.surrenders import BookSurrender, Reserved
+from sojourn.portfolios.surrenders import BookSurrender
 from sojourn.portfolios.valuers import BookValuer
+
+_ROWS = 131_072  # valued at once
+_YEARS_OF_CURVES = 200_000  # the same for policy years, where each has a curve of surrender values
 
 
 class DesignValuer:
-    """For the policies of one design and sex. Each kind of valuation gives its own `value`."""
+    """For a batch's policies that share a design and their rates.
+
+    Each kind of valuation gives its own `value`.
+    """
 
     def __init__(
         self,
@@ -40,70 +45,84 @@ class DesignValuer:
         loadings: Loadings | None = None,
     ) -> None:
         self._book, self._rates, self._design = book, rates, design
-        self._payments = BookProduct(design, structure, book.amounts)
-        self._product = self._payments.streams
-        self._product.check_work(rates.by_age)
-        self._product.check_spells(rates.timed_states)
-        self._product.check_lapses(rates.decrements.lapsing)
-        self._streams = list(dict.fromkeys(self._product.all))
-        self._valuing = Valuing(book.settings.interest.discount())
-        self._valuer = BookValuer(rates, self._valuing, self._streams)
-        states = tuple(np.flatnonzero(self._product.in_force(rates.by_age)).tolist())
-        at_the_end = Schedule(Timing.MATURITY, limits.OLDEST_AGE)
-        remaining = Stream(Trigger(states, (), self._product.stops), at_the_end)
-        self._counter = BookValuer(rates, Valuing(NO_INTEREST), [remaining])
-        self._surrender: BookSurrender | None = None
-        if terms := design.surrender:
-            interest, loadings = (
-                terms.interest or book.settings.interest,
-                loadings_for(terms, loadings),
-            )
-            self._surrender = BookSurrender(terms, self._payments, rates, interest, loadings)
-
-    def value(self, rows: Indices) -> dict[str, Floats]:
-        """Columns of results, for one policy in each of the rows."""
-        raise NotImplementedError
-
-    def _benefits(self, rows: Indices) -> Sizes:
-        amounts = self._book.amounts
-        return self._payments.benefits({name: each[rows] for name, each in amounts.items()})
-
-    def _reserved(self, rows: Indices, paid_up: Mask) -> Reserved:
-        """What the rows' surrender values are a share of."""
-        assert self._surrender is not None
-        reserved = self._surrender.reserved(
-            self._book.policies.take(rows), self._benefits(rows), paid_up
-        )
-        detail = "No premium could pay for this policy, so it has no reserve to surrender."
-        self._book.table.reject_at(rows[~reserved.is_priced], "term", detail, "no_solution")
-        return reserved
-
-    def _paid_up_refunds(self, rows: Indices) -> Sizes:
-        """Of premiums of 1 a year that fell due before today, and at least the first."""
-        once, parts = Schedule(Timing.ADVANCE, 1.0), []
-        until = np.maximum(self._book.policies.time[rows] - 2 * INSTANT, 0.0)
-        for share, (trigger, schedule) in self._product.refunds:
-            due, *others = schedule.weights
-            assert isinstance(due, PremiumsDue)
-            fixed = schedule._replace(weights=(due._replace(premiums=once), *others))
-            paid = due.at(Moment(until, until, 0 * until, schedule.stop))
-            parts.append((paid, [(share, Stream(trigger, fixed))]))
-        return sized(*parts)
-
-    def turn_to(self, book: Book) -> None:
-        """Take up a batch of the file, keeping the tables made for earlier ones."""
-        self._book, table = book, book.table
-        many = table.before + len(table) > limits.ROW_BY_ROW_POLICIES
-        if many and table.reader.limited and self._valuer.need_own_rates:
+        self._scope, lapsing = Scope(structure, limits.OLDEST_AGE), rates.decrements.lapsing
+        self._product = product = self._streams_of(None)
+        product.check_work(rates.by_age)
+        product.check_spells(rates.timed_states)
+        product.check_lapses(lapsing)
+        self._valuer = BookValuer(rates, Valuing(book.settings.interest.discount()))
+        methods = set(map(self._valuer.method, product.all))
+        self._is_slow = not methods <= {"projected", "counted"}
+        many = book.table.before + len(book.table) > limits.ROW_BY_ROW_POLICIES
+        if many and book.table.reader.limited and "own rates" in methods:
             raise TooLargeError(
                 "/file",
                 "Each policy needs tables of its own, for a select table's uniform deaths or for "
                 "continuous claims whose rates change with the policy year; send at most "
                 f"{limits.ROW_BY_ROW_POLICIES:,}.",
             )
+        self._surrender: BookSurrender | None = None
+        if terms := design.surrender:
+            interest = terms.interest or book.settings.interest
+            self._surrender = BookSurrender(terms, rates, interest, loadings_for(terms, loadings))
+            self._surrender_premiums = np.zeros(len(book.table))
+            if lapsing:
+                check_lapsing(product, lapsing, rates.timed_states)
+
+    def value(self, rows: Indices) -> dict[str, Floats]:
+        """Columns of results, for one policy in each of the rows."""
+        raise NotImplementedError
+
+    def runs(self, mine: Mask) -> list[Indices]:
+        """The usable rows, in runs that are small enough to value at once."""
+        rows, most = np.flatnonzero(self._book.table.ok & mine), _ROWS
+        policies = self._book.policies
+        # The processor foresees the kernel's branches better if like policies follow each other.
+        rows = rows[
+            (12 * (policies.term - policies.time)[rows]).astype(np.int16).argsort(kind="stable")
+        ]
+        if self._surrender and len(rows):
+            rows = rows[np.lexsort([policies.age[rows], policies.term[rows]])]  # to share curves
+            most = int(_YEARS_OF_CURVES / (policies.term[rows].max() + 1))
+        return np.array_split(rows, -(-len(rows) // most)) if len(rows) else []
+
+    def _streams_of(self, rows: Indices | None) -> ProductStreams:
+        """With the amounts that the file gives for some rows; or with 1 for each of those."""
+        amounts = {
+            name: 1.0 if rows is None else column[rows]
+            for name, column in self._book.amounts.items()
+            if hasattr(self._design, name)
+        }
+        return ProductStreams(self._design.model_copy(update=amounts), self._scope)
+
+    def _cover(self, rows: Indices, policies: Policies) -> tuple[Policies, Cover]:
+        """What some rows' ledger is made from, and their policies with any curves that it needs."""
+        product, on_lapse = self._streams_of(rows), list[tuple[Floats, Stream]]()
+        if self._surrender:
+            premiums = self._surrender_premiums[rows]
+            policies, on_lapse = self._surrender.on_lapse(product, policies, premiums)
+        return policies, product.cover(self._rates.by_age, on_lapse)
 
     def _at_issue(self, rows: Indices) -> Policies:
         return self._book.policies.take(rows).at_issue(self._rates.first_healthy)
+
+    def _today(self, rows: Indices) -> Policies:
+        """A paid-up policy's premiums have stopped. When they did matters only to a refund."""
+        policies, paid_up = self._book.policies.take(rows), self._book.paid_up[rows]
+        stopped = np.minimum(policies.paying, policies.time) if self._product.refunds else 0.0
+        return policies._replace(paying=np.where(paid_up, stopped, policies.paying))
+
+    def _premiums(self, rows: Indices) -> Floats:
+        """What each pays a year, or last paid."""
+        book = self._book
+        return np.nan_to_num(
+            np.where(book.paid_up[rows], book.premium_before_paid_up[rows], book.premium[rows])
+        )
+
+    def _surrender_today(self, rows: Indices) -> tuple[Floats, Floats]:
+        assert self._surrender is not None
+        premiums = self._surrender_premiums[rows]
+        return self._surrender.today(self._streams_of(rows), self._today(rows), premiums)
 
     def screen(self, mine: Mask) -> None:
         """Reject the rows that the single-policy route would refuse on this basis."""
@@ -131,19 +150,28 @@ class DesignValuer:
             np.zeros(len(table)),
         )
         if len(for_life):
-            [shares[for_life]] = self._counter.values(self._at_issue(for_life)).values()
+            states = tuple(np.flatnonzero(self._product.in_force(self._rates.by_age)).tolist())
+            at_the_end = Schedule(Timing.MATURITY, limits.OLDEST_AGE)
+            remaining = Stream(Trigger(states, (), self._product.stops), at_the_end)
+            counter = BookValuer(self._rates, Valuing(NO_INTEREST))
+            shares[for_life] = counter.values(self._at_issue(for_life), [remaining])[remaining]
         table.reject(
             shares > MOST_IN_FORCE,
             "term",
             lambda row: needs_term(shares[row], laws.high, book.policies.term[row]),
             "outside_basis",
         )
+        if self._surrender and len(rows := np.flatnonzero(table.ok & mine)):
+            premiums = self._surrender.premiums(self._streams_of(rows), self._at_issue(rows))
+            self._surrender_premiums[rows] = premiums
+            detail = "No premium could pay for this policy, so it has no reserve to surrender."
+            table.reject_at(rows[np.isnan(premiums)], "term", detail, "no_solution")
 
     def _screen_guarantees(self, mine: Mask) -> None:
         """No guarantee may be cut short."""
         book, policies = self._book, self._book.policies
         longest = self._rates.decrements.lives[0].laws.high - policies.age
-        for stream in self._streams:
+        for stream in self._product.all:
             trigger, schedule = stream
             if stream in self._product.guarantees:
                 is_cut = schedule.stop > policies.term + INSTANT
@@ -169,14 +197,14 @@ class DesignValuer:
             marks["timed"] |= mine & np.isin(policies.state, timed)
         marks["monthly"] |= mine & product.pays_monthly
         marks["limited"] |= mine & any(each.pool < np.inf for each in product.triggers())
-        if self._design.to_age and not self._design.premium.term:
-            marks["extra_premium"] |= mine & has_extra_premium(
-                premiums, np.minimum(policies.term, premiums.stop)
-            )
+        if self._design.to_age:
+            is_extra = has_extra_premium(premiums, policies.stop(premiums))
+            marks["extra_premium"] |= mine & is_extra & (policies.paying == np.inf)
         if product.refunds:
             marks["refund_of_nothing"] |= mine & (book.premium + book.premium_before_paid_up == 0)
-            marks["paid_up_refund"] |= mine & book.paid_up & (policies.time < premiums.stop - 1)
-        for stream in self._streams if product.needs_clock else ():
+            is_early = policies.time < np.minimum(policies.paying, premiums.stop) - 1
+            marks["paid_up_refund"] |= mine & book.paid_up & is_early
+        for stream in product.all if product.needs_clock else ():
             points = Points(policies.state, policies.time, policies.spell, policies.paid)
             stop = np.minimum(policies.term, stream.schedule.stop)
             marks["limit_inexact"] |= mine & near_a_kink(stream, points, stop)

@@ -12,8 +12,8 @@ from sojourn.tariffs.questions import BenefitShare, QuoteLine, SurrenderValue
 
 def benefit_shares(contract: Contract, premium: float, instalment: float) -> list[BenefitShare]:
     """The premium is shared as the benefits' values are. Surrender values are a part of those."""
-    payouts = [each for each in contract.streams.payouts if each.type != "surrender"]
-    values = [contract.value(x.payments) * (premium if x.type == "refund" else 1) for x in payouts]
+    payouts, worth = contract.streams.payouts, contract.ledger.by("payout", contract.value)
+    values = [worth[place].at(premium) for place in range(len(payouts))]
     return shared_out(instalment, benefit_names(payouts), values)
 
 

@@ -11,7 +11,6 @@ from sojourn.common.parsing import validate
 from sojourn.common.schema import Notice, SexName
 from sojourn.policies.claim_clock import within_clock_limit
 from sojourn.policies.contract import Contract, QuoteRequest
-from sojourn.policies.equivalence import fair_premium
 from sojourn.policies.products.schedules import PER_YEAR
 from sojourn.policies.profit.testing import priced_to_target
 from sojourn.policies.quotes import quote_of
@@ -68,7 +67,7 @@ class Pricer:
         if self._profit:
             return Cost(*priced_to_target(request, self._profit, self._catalogue, self.entry))
         contract = Contract(request, self._catalogue, self.entry)
-        return Cost(contract, fair_premium(request.loadings, contract, contract.value))
+        return Cost(contract, contract.premium())
 
     def at_frequency(self, premium: float, frequency: str) -> float:
         """A year's premium, with any factor for paying in instalments."""

@@ -23,7 +23,7 @@ from sojourn.common.errors import InputError
 from sojourn.common.models import Model, Result
 from sojourn.common.schema import AnyCase, Notice, Number, PartShare, Report, Sex, Share, Years
 from sojourn.markov.arrays import Floats
-from sojourn.markov.tables.grid import distinct
+from sojourn.markov.instants import distinct
 from sojourn.markov.tables.rates import Rates
 
 _NUMBERED = {1: "raw", 2: "spline_prevalence", 3: "spline_incidence"}

@@ -7,9 +7,9 @@ import numpy as np
 
 from sojourn.markov.arrays import INSTANT, Floats, Indices, Mask
 from sojourn.markov.clock.mesh import Mesh
+from sojourn.markov.instants import AT
 from sojourn.markov.payments.discount import Discount
 from sojourn.markov.payments.streams import Schedule, Timing, Trigger
-from sojourn.markov.tables.grid import AT
 
 
 class Lives(NamedTuple):

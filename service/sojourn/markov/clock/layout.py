@@ -11,8 +11,8 @@ from sojourn.markov.clock.claims import Wanted
 from sojourn.markov.clock.groups import Group
 from sojourn.markov.clock.mesh import Mesh
 from sojourn.markov.clock.pools import Pool
+from sojourn.markov.instants import distinct
 from sojourn.markov.payments.discount import Discount
-from sojourn.markov.tables.grid import distinct
 from sojourn.markov.tables.rates import Rates
 
 _GONE = 25  # expected exits that leave no one

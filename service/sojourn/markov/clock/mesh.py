@@ -11,8 +11,9 @@ import numpy as np
 from numpy.polynomial import legendre
 
 from sojourn.markov.arrays import INSTANT, Floats, Indices, ranges
+from sojourn.markov.instants import AT, distinct
 from sojourn.markov.tables import polynomials
-from sojourn.markov.tables.grid import AT, Grid, distinct
+from sojourn.markov.tables.grid import Grid
 
 
 class Rule(NamedTuple):

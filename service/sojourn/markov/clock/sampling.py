@@ -3,9 +3,9 @@
 import numpy as np
 
 from sojourn.markov.arrays import INSTANT, Floats, Indices
+from sojourn.markov.instants import AFTER
 from sojourn.markov.tables import polynomials
 from sojourn.markov.tables.durations import DurationMove
-from sojourn.markov.tables.grid import AFTER
 from sojourn.markov.tables.rates import Rates
 
 

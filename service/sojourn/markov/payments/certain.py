@@ -2,7 +2,7 @@
 
 import math
 from functools import lru_cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.special import exprel
@@ -48,10 +48,14 @@ def _certain(schedule: Schedule, force: float) -> Certain:
 
 
 class PremiumsDue(NamedTuple):
-    """A weight: premiums of 1 a year that have fallen due, with `interest` until repaid."""
+    """A weight: premiums of 1 a year that have fallen due, with `interest` until repaid.
+
+    In a book, they stop at each policy's own time, `until`, though the first is always due.
+    """
 
     premiums: Schedule
     interest: float
+    until: Any = math.inf
 
     @property
     def per_year(self) -> int:
@@ -59,13 +63,18 @@ class PremiumsDue(NamedTuple):
 
     @property
     def kinks(self) -> tuple[float, ...]:
-        return (self.premiums.stop,) if self.premiums.accrues else ()
+        return (min(self.premiums.stop, self.until),) if self.premiums.accrues else ()
+
+    @property
+    def is_shared(self) -> bool:
+        return False
 
     def at(self, moment: Moment) -> Floats:
         force = math.log1p(self.interest)
         due = _certain(self.premiums, force)
         if self.premiums.accrues:
-            value = due.accrued_by(moment.earned)
+            value = due.accrued_by(np.minimum(moment.earned, self.until))
         else:
-            value = due.totals[due.marks.searchsorted(moment.within + INSTANT / 4)]
+            last = np.minimum(moment.within, np.maximum(self.until - 2 * INSTANT, 0.0))
+            value = due.totals[due.marks.searchsorted(last + INSTANT / 4)]
         return np.asarray(value * np.exp(force * moment.paid))

@@ -1,7 +1,8 @@
 """A weight that follows a curve through policy time, such as a reserve."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from functools import cache, cached_property
 from typing import Self
 
 import numpy as np
@@ -11,22 +12,25 @@ from sojourn.markov.arrays import INSTANT, Floats, Indices
 from sojourn.markov.payments.weights import Moment
 
 _NARROWEST = 1e-7  # years
+_HALVINGS = 40
 
 
 @dataclass(frozen=True, eq=False)
 class Piecewise:
-    """Curves that are polynomials between their edges, and are held at 0 where negative.
+    """Curves that are polynomials in pieces, and are held at 0 where negative.
 
-    Curve c has the `edges` from `firsts[c]` to before `firsts[c + 1]`. The row of `series` beside
-    an edge is in powers of the time since it. One life has one curve; a book's policies each name
+    Curve c has the pieces from `firsts[c]` to before `firsts[c + 1]`. Each one's `series` is in
+    powers of the share of it that has passed. One life has one curve; a book's policies each name
     theirs.
     """
 
     firsts: Indices
-    edges: Floats
+    opens: Floats
+    closes: Floats
     series: Floats
-    kinks: tuple[float, ...] = ()
-    per_year: int = 1
+
+    per_year = 1
+    is_shared = False
 
     @classmethod
     def through(
@@ -37,44 +41,53 @@ class Piecewise:
         `read` gives their values at times, which lie at `places` from 0 to 1 in each piece.
         """
         marks = np.sort(marks, axis=1)
-        is_edge = np.diff(marks, append=np.inf) > _NARROWEST
-        curves, edges = np.nonzero(is_edge)[0], marks[is_edge]
-        pieces = np.flatnonzero(curves[1:] == curves[:-1])
-        widths, count = np.diff(edges)[pieces, None], len(places)
-        series = np.zeros((len(edges), count))
-        if len(pieces):
-            times = edges[pieces, None] + widths * places
-            values = read(curves[pieces].repeat(count), times.ravel()).reshape(-1, count)
-            to_powers = np.linalg.inv(np.vander(places, increasing=True))
-            series[pieces] = values @ to_powers.T / widths ** np.arange(count)
-        return cls(curves.searchsorted(np.arange(len(marks) + 1)), edges, series)
+        is_wide = marks[:, 1:] - marks[:, :-1] > _NARROWEST
+        opens, closes, counts = marks[:, :-1][is_wide], marks[:, 1:][is_wide], is_wide.sum(axis=1)
+        times = np.column_stack([opens + (closes - opens) * place for place in places])
+        if len(times):
+            times = read(np.arange(len(marks)).repeat(counts * len(places)), times.ravel())
+        to_powers = np.linalg.inv(np.vander(places, increasing=True))
+        series = times.reshape(-1, len(places)) @ to_powers.T
+        return cls(np.append(0, counts.cumsum()), opens, closes, series)
+
+    @cached_property
+    def scales(self) -> Floats:
+        return np.asarray(1 / (self.closes - self.opens))
+
+    @cached_property
+    def positive(self) -> tuple[Floats, Floats]:
+        """When each piece is above 0, from and to. None crosses 0 more than once."""
+        first, last = self.series[:, 0] > 0, self.series @ np.ones(self.series.shape[1]) > 0
+        opens, closes = self.opens.copy(), np.where(first | last, self.closes, self.opens)
+        if len(crossing := np.flatnonzero(first != last)):
+            series, falls, share = self.series[crossing].T, first[crossing], 0.0 * crossing
+            for step in 0.5 ** np.arange(1, _HALVINGS):
+                share += step * ((polynomial.polyval(share + step, series, False) > 0) == falls)
+            roots = opens[crossing] + share / self.scales[crossing]
+            closes[crossing[falls]], opens[crossing[~falls]] = roots[falls], roots[~falls]
+        return opens, closes
 
     def one(self, curve: int) -> Self:
-        """That curve alone, with a kink at each of its edges and wherever it crosses 0."""
         own = slice(self.firsts[curve], self.firsts[curve + 1])
-        edges, series = self.edges[own], self.series[own]
-        widths, roots = np.diff(edges), []
-        ends = polynomial.polyval(widths, series[:-1].T, tensor=False)
-        for piece in np.flatnonzero(ends * series[:-1, 0] < 0):
-            found = polynomial.polyroots(series[piece])
-            found = found[found.imag == 0].real
-            roots += (edges[piece] + found[(found > 0) & (found < widths[piece])]).tolist()
-        kinks = (*edges.tolist(), *roots)
-        return replace(
-            self,
-            firsts=np.array([0, len(edges)]),
-            edges=edges,
-            series=series,
-            kinks=kinks,
-            per_year=1,
-        )
+        firsts = np.array([0, own.stop - own.start])
+        return type(self)(firsts, self.opens[own], self.closes[own], self.series[own])
+
+    @cached_property
+    def kinks(self) -> tuple[float, ...]:
+        """For one curve: the ends of its pieces, and wherever it crosses 0."""
+        return tuple(np.unique([self.opens, self.closes, *self.positive]).tolist())
 
     def at(self, moment: Moment) -> Floats:
+        """For one curve."""
         earned, within = np.broadcast_arrays(moment.earned, moment.within)
-        piece = self.edges[1:-1].searchsorted(within + INSTANT / 4)
-        series = np.moveaxis(self.series[piece], -1, 0)
-        return np.asarray(polynomial.polyval(earned - self.edges[piece], series, False).clip(0))
+        if not len(self.opens):
+            return np.zeros(earned.shape)
+        piece = self.opens[1:].searchsorted(within + INSTANT / 4)
+        share, series = (earned - self.opens[piece]) * self.scales[piece], self.series[piece]
+        values = polynomial.polyval(share, np.moveaxis(series, -1, 0), False)
+        return np.asarray(values.clip(0) * (within < self.closes[-1] + INSTANT))
 
 
+@cache
 def gauss_places(count: int) -> Floats:
     return np.asarray((legendre.leggauss(count)[0] + 1) / 2)

@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from sojourn.markov.arrays import INSTANT, Floats, Indices, Mask
+from sojourn.markov.instants import AT, BEFORE, distinct
 from sojourn.markov.payments.discount import Discount
 from sojourn.markov.payments.weights import Moment, Weight
-from sojourn.markov.tables.grid import AT, BEFORE, distinct
 
 States = tuple[int, ...]
 Moves = tuple[tuple[States, States], ...]  # each pair: from any of these, to any of those
@@ -78,6 +78,7 @@ class Schedule(NamedTuple):
     start: float = 0.0
     weights: tuple[Weight, ...] = ()
     delay: float = 0.0  # from an event to its payment, which must fall by `stop`
+    paid_up_stop: float = math.inf  # in a book: when it stops, if the policy's premiums have
 
     @property
     def accrues(self) -> bool:

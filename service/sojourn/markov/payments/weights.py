@@ -31,6 +31,10 @@ class Weight(Protocol):
     def kinks(self) -> tuple[float, ...]:
         """Any other times at which it is not smooth."""
 
+    @property
+    def is_shared(self) -> bool:
+        """Whether it is the same for all of a book's policies, whatever their terms."""
+
     def at(self, moment: Moment) -> Floats: ...
 
     def __hash__(self) -> int: ...
@@ -45,6 +49,10 @@ class Factors(NamedTuple):
     @property
     def kinks(self) -> tuple[float, ...]:
         return ()
+
+    @property
+    def is_shared(self) -> bool:
+        return True
 
     def at(self, moment: Moment) -> Floats:
         return np.array(self.factors).take(moment.period(self.per_year).astype(int), mode="clip")
@@ -63,6 +71,10 @@ class Balance(NamedTuple):
     @property
     def kinks(self) -> tuple[float, ...]:
         return ()
+
+    @property
+    def is_shared(self) -> bool:
+        return False
 
     @property
     def force(self) -> Any:
@@ -90,6 +102,10 @@ class Growth(NamedTuple):
     @property
     def kinks(self) -> tuple[float, ...]:
         return ()
+
+    @property
+    def is_shared(self) -> bool:
+        return True
 
     def at(self, moment: Moment) -> Floats:
         return np.asarray(np.exp(self.force * moment.paid))

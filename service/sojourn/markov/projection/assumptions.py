@@ -8,6 +8,8 @@ from sojourn.markov.arrays import Floats
 from sojourn.markov.payments.discount import Discount
 from sojourn.markov.tables.process import Process
 
+NO_FLOWS = np.zeros((0, 0))  # the sizes of a projection that is for values alone
+
 
 class YearlyRates(NamedTuple):
     """The rates of some cohorts, each of which shares a whole age and a year of issue.

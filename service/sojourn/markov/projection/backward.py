@@ -3,11 +3,11 @@
 import numpy as np
 
 from sojourn.markov.arrays import INSTANT, Floats, Indices
+from sojourn.markov.instants import distinct
 from sojourn.markov.payments.discount import Discount
 from sojourn.markov.payments.streams import Schedule, Timing
 from sojourn.markov.tables import polynomials
 from sojourn.markov.tables.chain import Chain
-from sojourn.markov.tables.grid import distinct
 from sojourn.markov.tables.process import Leg
 
 

@@ -2,7 +2,7 @@
 
 Beside where the lives are, carry how many payments each has had, and which of them are in a spell
 that began in each recent step. The steps are cut so that all the spells that begin in one are paid
-on the same dates, which makes the result exact. `counting_kernel.py` does the same for a book.
+on the same dates, which makes the result exact. `counting.py` does the same for a book.
 """
 
 import math
@@ -11,9 +11,9 @@ from typing import NamedTuple
 import numpy as np
 
 from sojourn.markov.arrays import INSTANT, Floats, Indices, Mask
+from sojourn.markov.instants import AT, distinct
 from sojourn.markov.payments.streams import Schedule, States, Stream
 from sojourn.markov.projection.policies import Points, Start, dates_paid, remaining
-from sojourn.markov.tables.grid import AT, distinct
 from sojourn.markov.tables.process import Process, indicator
 
 

@@ -5,11 +5,11 @@ import math
 import numpy as np
 
 from sojourn.markov.arrays import INSTANT, Floats
+from sojourn.markov.instants import distinct
 from sojourn.markov.payments.discount import Discount
 from sojourn.markov.payments.streams import Schedule
 from sojourn.markov.tables import polynomials
 from sojourn.markov.tables.chain import Chain
-from sojourn.markov.tables.grid import distinct
 from sojourn.markov.tables.process import Leg, Reward
 
 # Over a shorter window, weights taken as a difference would lose digits.

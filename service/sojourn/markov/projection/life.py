@@ -9,6 +9,7 @@ from typing import Self
 import numpy as np
 
 from sojourn.markov.arrays import INSTANT, Floats, Mask
+from sojourn.markov.instants import AT
 from sojourn.markov.payments.discount import Discount
 from sojourn.markov.payments.streams import Moves, Stream, Timing, Trigger
 from sojourn.markov.projection.assumptions import Valuing, YearlyRates
@@ -17,7 +18,6 @@ from sojourn.markov.projection.counters import expected_payments
 from sojourn.markov.projection.forward import Forward
 from sojourn.markov.projection.policies import Points, Policies, Start
 from sojourn.markov.tables.chain import Chain
-from sojourn.markov.tables.grid import AT
 from sojourn.markov.tables.process import Leg, Process
 
 
@@ -141,15 +141,12 @@ class ExactValuer(Valuer):
         ones, zeros = np.ones(len(now)), np.zeros(len(now), dtype=np.intp)
         spell = spell + stream.schedule.delay  # as in `values_at`, no sum is already owed
         age, term = self._start.age * ones, self._term * ones
-        policies = Policies(age, now, state, spell, term, zeros, paid, ones, zeros, term)
+        policies = Policies.of(age, now, state, term, spell=spell, paid=paid)
         rates = YearlyRates(self._process, np.zeros((1, math.ceil(self._term) + 1)))
         projection = BookProjection(
-            rates, policies, np.arange(len(now)), zeros, Valuing(self._discount, horizon=horizon)
+            rates, policies, zeros, Valuing(self._discount, horizon=horizon)
         )
-        values = np.zeros(len(now))
-        values[projection.rows] = projection.project(
-            stream, np.ones(self._process.states, dtype=bool)
-        ).values
+        values = projection.project(stream, np.ones(self._process.states, dtype=bool)).values
         return values.reshape(len(times), -1)
 
     def values_at(self, stream: Stream, times: Floats) -> Floats:

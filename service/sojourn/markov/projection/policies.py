@@ -1,11 +1,12 @@
 """The lives to value: one at issue, one at many times, or a book."""
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from sojourn.markov.arrays import INSTANT, Floats, Indices, Mask
+from sojourn.markov.arrays import INSTANT, Floats, Indices, Mask, kinds
+from sojourn.markov.payments.certain import PremiumsDue
 from sojourn.markov.payments.piecewise import Piecewise
 from sojourn.markov.payments.streams import Schedule, Stream, Trigger
 from sojourn.markov.payments.weights import Balance, Weight
@@ -17,16 +18,33 @@ class Policies(NamedTuple):
     age: Floats
     time: Floats
     state: Indices
-    spell: Floats
     term: Floats
-    issue_year: Indices
+    spell: Floats
     paid: Floats  # years of any limit that are used; NaN if only by the present claim
+    paying: Floats  # when its premiums stop, if that is before the term; otherwise infinite
+    issue_year: Indices
     loan_rate: Floats  # for each `Balance` whose rate is None
     curve: Indices  # of any `Piecewise` weight
     closes: Floats  # as a trigger's, for a stream whose `term` then runs on beyond it
 
+    @classmethod
+    def of(
+        cls, age: Floats, time: Floats, state: Indices, term: Floats, **given: Any
+    ) -> "Policies":
+        """Columns that are not `given` say that nothing is unusual."""
+        usual = {"spell": 0.0, "paid": math.nan, "paying": math.inf, "loan_rate": 0.0}
+        usual |= {"issue_year": 0, "curve": 0}
+        columns = {
+            name: np.full(len(age), each) for name, each in usual.items() if name not in given
+        }
+        return cls(age, time, state, term, **{"closes": term} | columns | given)
+
     def take(self, rows: Indices | slice) -> "Policies":
         return Policies(*(column[rows] for column in self))
+
+    def kinds(self, *more: Floats, but_for: tuple[str, ...] = ()) -> tuple[Indices, Indices]:
+        """The first of each kind of policy, and each one's kind. They agree in every column."""
+        return kinds([*(x for name, x in self._asdict().items() if name not in but_for), *more])
 
     def at_issue(self, state: int) -> "Policies":
         zeros = np.zeros(len(self.age))
@@ -37,16 +55,25 @@ class Policies(NamedTuple):
         is_since_issue = trigger.is_since_issue | ((self.state == healthy) & (self.spell == 0))
         return np.where(is_since_issue, self.time, self.spell)
 
-    def own(self, schedule: Schedule, rows: slice | int = slice(None)) -> Schedule:
-        """A schedule that all share, with the term, loan and curve of each of `rows`."""
+    def stop(self, schedule: Schedule) -> Floats:
+        """When a schedule that all share stops for each."""
+        stop = np.minimum(self.term, schedule.stop)
+        if schedule.paid_up_stop < math.inf:
+            stop = np.minimum(stop, np.maximum(self.paying, schedule.paid_up_stop))
+        return np.asarray(stop)
+
+    def own(self, schedule: Schedule, rows: Indices | slice | int = slice(None)) -> Schedule:
+        """That schedule with the stop, loan, premiums and curve of each of `rows`."""
 
         def own(weight: Weight) -> Weight:
             if isinstance(weight, Balance) and weight.rate is None:
                 return weight._replace(rate=self.loan_rate[rows])
+            if isinstance(weight, PremiumsDue):
+                return weight._replace(until=self.paying[rows])
             return weight.one(int(self.curve[rows])) if isinstance(weight, Piecewise) else weight
 
         weights = tuple(map(own, schedule.weights))
-        return schedule._replace(stop=np.minimum(self.term[rows], schedule.stop), weights=weights)
+        return schedule._replace(stop=self.stop(schedule)[rows], weights=weights)
 
 
 class Start(NamedTuple):

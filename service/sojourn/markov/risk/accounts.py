@@ -5,11 +5,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from sojourn.markov.arrays import INSTANT, Floats, Indices
+from sojourn.markov.instants import AT
 from sojourn.markov.payments.certain import Certain
 from sojourn.markov.payments.discount import Discount
 from sojourn.markov.payments.streams import Stream
 from sojourn.markov.projection.policies import Points, Start, dates_paid, remaining
-from sojourn.markov.tables.grid import AT
 from sojourn.markov.tables.process import indicator, move_mask
 
 

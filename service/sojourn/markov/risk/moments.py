@@ -6,11 +6,11 @@ from math import comb
 import numpy as np
 
 from sojourn.markov.arrays import INSTANT, Floats, apply
+from sojourn.markov.instants import AT, BEFORE, distinct
 from sojourn.markov.payments.discount import Discount
 from sojourn.markov.payments.streams import Stream
 from sojourn.markov.projection.policies import Start
 from sojourn.markov.tables import polynomials
-from sojourn.markov.tables.grid import AT, BEFORE, distinct
 from sojourn.markov.tables.process import Process, indicator, move_mask
 from sojourn.markov.tables.recurrence import Recurrence
 

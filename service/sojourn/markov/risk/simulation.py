@@ -6,12 +6,12 @@ import numpy as np
 
 from sojourn.markov.arrays import INSTANT, Floats
 from sojourn.markov.clock.sampling import first_moves
+from sojourn.markov.instants import AFTER, BEFORE
 from sojourn.markov.payments.discount import Discount
 from sojourn.markov.payments.streams import Stream
 from sojourn.markov.projection.policies import Start
 from sojourn.markov.risk.accounts import Account, LinkedAccount, Stays
 from sojourn.markov.tables import polynomials
-from sojourn.markov.tables.grid import AFTER, BEFORE
 from sojourn.markov.tables.process import Process
 from sojourn.markov.tables.rates import Rates
 

@@ -38,6 +38,8 @@ class Chain:
     those that can be left; `block` is their part of `at_nodes`. The others only collect lives.
     """
 
+    _among_states: tuple[bytes, tuple[Floats, Floats, Floats]] | None = None
+
     def __init__(self, rates: Rates, kept: Mask, followed: Mask | None = None) -> None:
         self.rates, self.grid, self.states, self.kept = rates, rates.grid, rates.states, kept
         if followed is None:
@@ -55,7 +57,6 @@ class Chain:
         self.block = transposed[:, :-1].swapaxes(2, 3)
         self.steps = self._whole(transposed[:, -1].swapaxes(1, 2), self._collected_in_cells())
         self.nbytes = chain_bytes(rates)
-        self._among_states: tuple[bytes, tuple[Floats, Floats]] = b"", (self.steps, self.steps)
 
     def _generators(self, *, transposed: bool) -> Floats:
         """The coefficients of Q among the followed states, shaped (cell, row, power, column)."""
@@ -167,13 +168,13 @@ class Chain:
         """The same, shaped (cell, from, power, to), so that one life's row is contiguous."""
         return np.ascontiguousarray(self.inverse_coefficients.swapaxes(1, 2))
 
-    def among(self, states: Indices) -> tuple[Floats, Floats]:
-        """P(a, x) and its inverse among some states, shaped (cell, from, to, power).
+    def among(self, states: Indices) -> tuple[Floats, Floats, Floats]:
+        """The steps among some states; and P(a, x) and its inverse, shaped (cell, from, to, power).
 
         No life may come back to these states once it has left them.
         """
-        key = states.tobytes()
-        if self._among_states[0] != key:
+        key, kept = states.tobytes(), self._among_states
+        if kept is None or kept[0] != key:
             places, tables = self._places[states], [self.block, self.inverse_block]
             if np.isin(states, self.others).any():
                 places, tables = states, [self.at_nodes, self._inverse_at_nodes()]
@@ -181,8 +182,9 @@ class Chain:
                 polynomials.fit_last(each.transpose(0, 2, 3, 1)[:, places[:, None], places])
                 for each in tables
             )
-            self._among_states = key, (within, inverse)
-        return self._among_states[1]
+            steps = np.ascontiguousarray(self.steps[:, states[:, None], states])
+            kept = self._among_states = key, (steps, within, inverse)
+        return kept[1]
 
     def inverse(self, cells: Indices, z: Floats) -> Floats:
         """P(a, x)⁻¹, shaped (point, from, to)."""
@@ -225,7 +227,7 @@ class FinerChain(Chain):
     def __init__(self, whole: Chain, pieces: Pieces, grid: Grid) -> None:
         self.whole, self.pieces, self.grid = whole, pieces, grid
         self.states, self.kept = whole.states, whole.kept
-        self.followed, self.others = whole.followed, whole.others
+        self.followed, self.others, self._places = whole.followed, whole.others, whole._places
         self.block = pieces.evaluate(whole.transposed_coefficients).swapaxes(2, 3)
         self.steps = whole.steps_across(pieces)
         self.nbytes = 3 * polynomials.ORDER * self.steps.nbytes
@@ -233,6 +235,10 @@ class FinerChain(Chain):
     @cached_property
     def at_nodes(self) -> Floats:
         return self.pieces.evaluate(self.whole.coefficients)
+
+    @cached_property
+    def inverse_block(self) -> Floats:
+        return self.pieces.evaluate(self.whole.inverse_block_coefficients)
 
     @cached_property
     def inverse_coefficients(self) -> Floats:

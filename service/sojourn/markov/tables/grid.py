@@ -5,19 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from sojourn.markov.arrays import INSTANT, Floats, Indices, Mask, ranges
+from sojourn.markov.instants import AT
 from sojourn.markov.tables import polynomials
 
-# Which moment is meant at an age where moves take no time.
-BEFORE, AT, AFTER = -1, 0, 1
 Sides = int | Indices
-
-
-def distinct(points: Floats) -> Floats:
-    """Sorted points, keeping the first of any that are the same instant."""
-    ordered = np.sort(points)
-    fresh = np.ones(len(ordered), dtype=bool)
-    fresh[1:] = ordered[1:] - ordered[:-1] > INSTANT
-    return ordered[fresh]
 
 
 class Pieces(NamedTuple):
@@ -59,7 +50,7 @@ class Grid:
         self.half_widths = (edges[1:] - edges[:-1]) / 2
         self.middles = edges[:-1] + self.half_widths
         self.nodes = edges[:-1, None] + self.half_widths[:, None] * (polynomials.NODES + 1)
-        self._scales = np.divide(
+        self.scales = np.divide(
             1, self.half_widths, out=np.zeros(self.size), where=self.half_widths > 0
         )
         self.limits = edges[1:-1] + np.where(self.closing[1:], -INSTANT, INSTANT)
@@ -70,11 +61,11 @@ class Grid:
         return cells, self.coordinate(cells, ages)
 
     def coordinate(self, cells: Indices, ages: Floats) -> Floats:
-        return np.asarray((ages - self.edges.take(cells)) * self._scales.take(cells) - 1)
+        return np.asarray((ages - self.edges.take(cells)) * self.scales.take(cells) - 1)
 
     def locate_one(self, age: float) -> tuple[int, float]:
         cell = int(self.limits.searchsorted(age))
-        return cell, (age - self.edges.item(cell)) * self._scales.item(cell) - 1
+        return cell, (age - self.edges.item(cell)) * self.scales.item(cell) - 1
 
     def sort_into(self, ages: Floats, side: int, first: int, last: int) -> tuple[Indices, Floats]:
         """How many of some rising ages lie in each cell from `first` to `last`, and where."""
@@ -83,7 +74,7 @@ class Grid:
         bounds[1:-1] = ages.searchsorted(self.limits[first:last] - 2 * INSTANT * side, "right")
         counts = bounds[1:] - bounds[:-1]
         z = ages - self.edges[first : last + 1].repeat(counts)
-        z *= self._scales[first : last + 1].repeat(counts)
+        z *= self.scales[first : last + 1].repeat(counts)
         z -= 1
         return counts, z
 

@@ -69,6 +69,11 @@ class Reward:
         return np.ascontiguousarray(self.coefficients.swapaxes(1, 2))
 
     @cached_property
+    def is_earned(self) -> Mask:
+        """By state."""
+        return np.asarray(self.at_nodes.any(axis=(0, 1)))
+
+    @cached_property
     def weighted(self) -> Floats:
         return np.asarray(self.at_nodes * polynomials.WEIGHTS[:, None])
 

@@ -7,9 +7,10 @@ from functools import cached_property
 import numpy as np
 
 from sojourn.markov.arrays import INSTANT, Floats, Indices, Mask, ranges
+from sojourn.markov.instants import AFTER, AT
 from sojourn.markov.tables import polynomials
 from sojourn.markov.tables.durations import DurationMove
-from sojourn.markov.tables.grid import AFTER, AT, Grid
+from sojourn.markov.tables.grid import Grid
 
 Move = tuple[int, int]
 
@@ -109,6 +110,13 @@ class Rates:
         exits = self.flows @ np.eye(self.states)[self.sources]
         totals = np.cumsum(polynomials.integrate(exits), axis=0)
         return np.vstack([np.zeros(self.states), totals]), polynomials.fit_integral(exits)
+
+    @cached_property
+    def ways_emptied(self) -> tuple[Indices, Indices]:
+        """The different rows of `emptied` that empty a state, and each cell's among them, or −1."""
+        cells, kinds = self.emptied.max(axis=1) >= 0, np.full(self.grid.size, -1)
+        ways, kinds[cells] = np.unique(self.emptied[cells], axis=0, return_inverse=True)
+        return ways, kinds
 
     def empties_at(self, age: float) -> bool:
         """Whether any state is empty at an age, or is being emptied there."""

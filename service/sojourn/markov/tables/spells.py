@@ -3,10 +3,11 @@
 import numpy as np
 
 from sojourn.markov.arrays import INSTANT, Floats, apply
+from sojourn.markov.instants import distinct
 from sojourn.markov.payments.streams import States
 from sojourn.markov.tables import polynomials
 from sojourn.markov.tables.chain import Chain, FinerChain
-from sojourn.markov.tables.grid import Grid, Pieces, distinct
+from sojourn.markov.tables.grid import Grid, Pieces
 from sojourn.markov.tables.products import StepProducts
 
 

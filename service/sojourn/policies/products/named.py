@@ -2,6 +2,7 @@
 
 from typing import Annotated, Literal, Self, get_args
 
+import numpy as np
 from pydantic import Field, model_validator
 
 from sojourn.common import limits
@@ -126,7 +127,7 @@ class DisabilityIncome(_Care):
 
     def payouts(self, scope: Scope, premiums: Schedule) -> list[Payout]:
         payouts = super().payouts(scope, premiums)
-        if self.sum_assured:
+        if np.any(self.sum_assured):
             payouts.append(self._also_pays("death", _dying(scope), self.sum_assured, scope))
         return payouts
 

@@ -1,14 +1,11 @@
 """What one benefit pays, as streams for the core."""
 
-from typing import NamedTuple
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
 
 from sojourn.markov.payments.streams import Moves, Stream
 
-Payments = list[tuple[float, Stream]]
-
-
-def scaled(payments: Payments, factor: float) -> Payments:
-    return [(amount * factor, stream) for amount, stream in payments if factor]
+Payments = list[tuple[Any, Stream]]  # an amount is a number, or in a book one for each policy
 
 
 def stopped_by(payments: Payments, stops: Moves, exempt: tuple[Stream, ...] = ()) -> Payments:
@@ -30,3 +27,15 @@ class Payout(NamedTuple):
     payments: Payments
     ends_policy: Moves = ()
     guarantees: tuple[Stream, ...] = ()
+
+
+class Cover(NamedTuple):
+    """What a ledger is made from. `premiums` are of 1 a year.
+
+    The last two give the streams of expenses, at issue and as each year in force opens.
+    """
+
+    premiums: Payments
+    payouts: Sequence[Payout]
+    at_issue: Callable[[], Stream]
+    each_year: Callable[[], Stream]

@@ -9,11 +9,11 @@ from sojourn.bases.ratings import Lapsing
 from sojourn.common import limits
 from sojourn.common.errors import InputError
 from sojourn.markov.arrays import INSTANT, Mask
-from sojourn.markov.payments.streams import Moves, Trigger
+from sojourn.markov.payments.streams import Moves, Schedule, States, Stream, Timing, Trigger
 from sojourn.markov.projection.counters import Links, levels_needed
 from sojourn.markov.tables.process import Process, indicator
 from sojourn.policies.products.named import BaseProduct
-from sojourn.policies.products.payouts import Payments, Payout, scaled, stopped_by
+from sojourn.policies.products.payouts import Cover, Payments, Payout, stopped_by
 from sojourn.policies.products.scope import Scope
 
 MOST_IN_FORCE = 0.01  # at the basis's last age, for cover with no term
@@ -22,8 +22,7 @@ MOST_IN_FORCE = 0.01  # at the basis's last age, for cover with no term
 class ProductStreams:
     """`benefits` are fixed amounts. `premiums` and `refunds` are for an annual premium of 1.
 
-    `claims` are the benefits but for surrender values. `stops` are the moves that end the policy.
-    Claims may run off after the `term`, until the `end`.
+    `stops` are the moves that end the policy. Claims may run off after the `term`, until the `end`.
     """
 
     def __init__(self, product: BaseProduct, scope: Scope) -> None:
@@ -44,7 +43,6 @@ class ProductStreams:
         self.refunds: Payments = []
         for payout in self.payouts:
             (self.refunds if payout.type == "refund" else self.benefits).extend(payout.payments)
-        self.claims = self.benefits
         self.all = [stream for _, stream in self.premiums + self.benefits + self.refunds]
         self.guarantees = [stream for each in self.payouts for stream in each.guarantees]
         in_spells = [trigger for trigger, _ in self.all if trigger.spell]
@@ -57,10 +55,22 @@ class ProductStreams:
         if self.stops:
             self._check_stops_last(product)
 
-    def add_surrender(self, payments: Payments) -> None:
-        self.payouts = [*self.payouts, Payout("surrender", "surrender", payments)]
-        self.benefits = self.claims + payments
-        self.all += [stream for _, stream in payments]
+    def cover(self, process: Process, surrender: Payments, issued: States = ()) -> Cover:
+        """With what is paid on `surrender`. A policy is `issued` in force, or in other states."""
+
+        def at_issue() -> Stream:
+            states = tuple(sorted({*self.structure.in_force, *issued}))
+            once = Schedule(Timing.ADVANCE, min(1.0, self.term))
+            return Stream(Trigger(states, (), self.stops), once)
+
+        def each_year() -> Stream:
+            states = tuple(np.flatnonzero(self.in_force(process)).tolist())
+            covered = max(x.schedule.stop for _, x in self.benefits + self.refunds)
+            yearly = Schedule(Timing.ADVANCE, self.last_payment, paid_up_stop=covered)
+            return Stream(Trigger(states, (), self.stops), yearly)
+
+        more = [Payout("surrender", "surrender", surrender)] if surrender else []
+        return Cover(self.premiums, self.payouts + more, at_issue, each_year)
 
     def _check_stops_last(self, product: BaseProduct) -> None:
         """A move ends the policy at every time or at none, so it cannot stop doing so."""
@@ -100,9 +110,6 @@ class ProductStreams:
     def paying(self) -> Trigger:
         """Being in a premium state."""
         return self.premiums[0][1].trigger
-
-    def outgo(self, annual_premium: float) -> Payments:
-        return self.benefits + scaled(self.refunds, annual_premium)
 
     def triggers(self) -> Iterator[Trigger]:
         return (stream.trigger for stream in self.all)

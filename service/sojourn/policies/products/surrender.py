@@ -1,8 +1,7 @@
 """What a life that lapses is paid, from the policy's own reserve."""
 
 import math
-from collections.abc import Callable, Sequence
-from dataclasses import replace
+from collections.abc import Callable, Iterator, Sequence
 from typing import Annotated, Literal, Self
 
 import numpy as np
@@ -13,11 +12,10 @@ from sojourn.common.errors import FieldError
 from sojourn.common.models import Model
 from sojourn.common.schema import AnyCase, ByYear, Share, Years, as_tuple
 from sojourn.markov.arrays import INSTANT, Floats, Indices
+from sojourn.markov.instants import distinct
 from sojourn.markov.payments.discount import NO_INTEREST
 from sojourn.markov.payments.piecewise import Piecewise, gauss_places
 from sojourn.markov.payments.streams import Moves, Schedule, Stream, Timing, Trigger
-from sojourn.markov.payments.weights import Factors
-from sojourn.markov.tables.grid import distinct
 from sojourn.policies.interest import Interest
 from sojourn.policies.products.loadings import Loadings
 
@@ -46,54 +44,51 @@ class Surrender(Model):
             raise FieldError('A net reserve has no loadings. Set "method": "gross".', "conflict")
         return self
 
+    def _shares(self, times: Floats) -> Floats | float:
+        """An anniversary has the share of the year it closes."""
+        if len(shares := as_tuple(self.share)) == 1:
+            return shares[0]
+        return np.array(shares).take((times - INSTANT).astype(int), mode="clip")
+
     def values(self, reserves: Floats, times: Floats) -> Floats:
-        """From the reserves at some times. An anniversary has the share of the year it closes."""
-        shares = np.array(as_tuple(self.share)).take((times - INSTANT).astype(int), mode="clip")
-        return np.asarray(reserves.clip(0) * shares * (times > self.after - INSTANT))
+        """From the reserves at some times."""
+        return np.asarray(reserves.clip(0) * self._shares(times) * (times > self.after - INSTANT))
 
-    def start(self, lapsing: Lapsing) -> float:
-        """When the first period opens in which a lapse is paid."""
-        return (
-            max(math.ceil(self.after - INSTANT) - 1.0, 0.0) if lapsing.at_year_end else self.after
-        )
-
-    def curves(
+    def streams(
         self,
         lapsing: Lapsing,
-        streams: Sequence[Stream],
+        stops: Moves,
+        reserved: Sequence[Stream],
         spans: Floats,
         bends: Floats,
-        reserves: Callable[[Indices, Floats], Floats],
-    ) -> Piecewise:
-        """The reserves that lapses meet, for policies that are valued over `spans` of time.
+        reserves: Callable[[int, Indices, Floats], Floats],
+    ) -> Iterator[Stream]:
+        """What each state's lapses are paid, with a curve for each policy's span of time.
 
-        `bends` has a row for each, of the times at which its rates change. `reserves` takes
-        policies and times.
+        `bends` has a row for each, of the times at which its rates change. `reserves` takes a
+        state, policies and times, and gives the value of the `reserved` streams.
         """
-        terms = spans[:, 1:]
+        terms, start = spans[:, 1:], self.after
         years = np.arange(math.ceil(terms.max()) + 1.0)
-        first = np.maximum(spans[:, :1], self.start(lapsing))
         if lapsing.at_year_end:
-            first, last = np.floor(first + INSTANT), np.ceil(terms - INSTANT) - 1
-            return Piecewise.through(
-                years.clip(np.minimum(first, last), last), np.ones(1), reserves
-            )
-        lags = np.unique([lag for stream in streams for lag in stream.lags])
-        shared = np.concatenate([years, *(_bends(each, years[-1]) for each in streams)])
-        shared = np.broadcast_to(distinct(shared), (len(spans), len(distinct(shared))))
-        own = (np.hstack([bends, terms])[..., None] - lags).reshape(len(spans), -1)
-        marks = np.hstack([first, shared, own]).clip(np.minimum(first, terms), terms)
-        is_monthly = any(stream.schedule.periods == 12 for stream in streams)
-        # A book's projection cuts at months, in place of each policy's own kinks.
-        curves = Piecewise.through(marks, gauss_places(3 if is_monthly else 7), reserves)
-        return replace(curves, per_year=12)
+            start = max(math.ceil(self.after - INSTANT) - 1.0, 0.0)
+            first, last = np.floor(spans[:, :1].clip(start) + INSTANT), np.ceil(terms - INSTANT) - 1
+            marks, places = years.clip(np.minimum(first, last), last), np.ones(1)
+        else:
+            first, lags = spans[:, :1].clip(start), np.unique([y for x in reserved for y in x.lags])
+            shared = distinct(np.concatenate([years, *(_bends(x, years[-1]) for x in reserved)]))
+            own = (np.hstack([bends, terms])[..., None] - lags).reshape(len(spans), -1)
+            marks = np.hstack([first, np.broadcast_to(shared, (len(spans), len(shared))), own])
+            marks = marks.clip(np.minimum(first, terms), terms)
+            places = gauss_places(3 if any(x.schedule.periods == 12 for x in reserved) else 7)
+        for state in lapsing.sources:
 
-    def stream(
-        self, lapsing: Lapsing, state: int, stops: Moves, curves: Piecewise, term: float
-    ) -> Stream:
-        weights = curves, Factors(1, as_tuple(self.share))
-        schedule = Schedule(Timing.CONTINUOUS, term, 0, start=self.start(lapsing), weights=weights)
-        return Stream(Trigger((state,), (lapsing.target,), stops), schedule)
+            def read(rows: Indices, times: Floats, state: int = state) -> Floats:
+                return reserves(state, rows, times) * self._shares(times)
+
+            weights = (Piecewise.through(marks, places, read),)
+            schedule = Schedule(Timing.CONTINUOUS, float(terms.max()), 0, 0.0, start, weights)
+            yield Stream(Trigger((state,), (lapsing.target,), stops), schedule)
 
 
 def _bends(stream: Stream, term: float) -> Floats:

@@ -152,7 +152,7 @@ class AnnuityTerms(Escalating):
         if trigger.runs_off:
             trigger, schedule = running_off(Stream(trigger, schedule), scope)
         if self.certain:
-            if len(set(amounts.values())) > 1:
+            if len(amounts) > 1 and len(set(amounts.values())) > 1:
                 detail = "A guarantee needs one amount for all the states; give one, or remove it."
                 raise InputError("/product", detail, "unsupported")
             stream, amount = Stream(trigger, schedule), next(iter(amounts.values()))

@@ -54,8 +54,7 @@ def scale_of(projection: Projection, premium: float) -> float:
 def premium_for(projection: Projection, target: Target) -> float:
     """The floor on reserves makes the NPV a line with bends, so it is bracketed and then solved."""
     contract, times = projection.contract, projection.periods.times
-    streams, name = contract.streams, next(iter(target.model_dump()))
-    annuity = contract.value(streams.premiums)
+    name, annuity = next(iter(target.model_dump())), contract.premium_annuity
     contract.check_premiums(annuity)
     rate = projection.request.hurdle if target.irr is None else target.irr
     factors, wanted = (
@@ -72,9 +71,7 @@ def premium_for(projection: Projection, target: Target) -> float:
 
     if excess(0.0) >= 0:
         raise refusal("This is met with no premium at all. Raise it, or add benefits or expenses.")
-    cost = (
-        contract.value(projection.outgo.fixed) + projection.loadings.initial + abs(target.npv or 0)
-    )
+    cost = contract.ledger.net(contract.value).fixed + abs(target.npv or 0)
     low, high = 0.0, 2 * cost / annuity or 1.0
     for _ in range(_MOST_DOUBLINGS):
         if excess(high) > 0:

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from functools import cache, cached_property
-from typing import NamedTuple
 
 import numpy as np
 
@@ -13,35 +12,14 @@ from sojourn.markov.risk.moments import is_markov
 from sojourn.markov.tables.process import indicator
 from sojourn.policies.cashflows import period_ends
 from sojourn.policies.contract import Contract
-from sojourn.policies.products.loadings import Loadings
-from sojourn.policies.products.payouts import Payments, scaled
+from sojourn.policies.ledger import Ledger, Value
 from sojourn.policies.products.schedules import PER_YEAR
 from sojourn.policies.products.streams import still_open
 
 
-class Outgo(NamedTuple):
-    """Outgo less income: a `fixed` part, and a part for each 1 of annual premium."""
-
-    fixed: Payments
-    by_premium: Payments
-
-    @classmethod
-    def of(cls, contract: Contract, loadings: Loadings) -> "Outgo":
-        streams, expenses = contract.streams, contract.expenses(loadings)
-        income = scaled(streams.premiums, -1.0)
-        return cls(
-            streams.benefits + expenses.fixed, streams.refunds + expenses.by_premium + income
-        )
-
-    @property
-    def streams(self) -> list[Stream]:
-        return list(dict.fromkeys(stream for _, stream in self.fixed + self.by_premium))
-
-    def line(self, value: Callable[[Stream], Floats]) -> Floats:
-        """Both parts of whatever `value` gives for one stream, on a new first axis."""
-        found = {stream: value(stream) for stream in self.streams}
-        zeros = 0 * next(iter(found.values()))
-        return np.array([sum((size * found[x] for size, x in part), zeros) for part in self])
+def line_of(ledger: Ledger, value: Value) -> Floats:
+    """Outgo less income, on a new first axis: its fixed part, and that for each 1 of premium."""
+    return np.array(ledger.net(cache(value)))
 
 
 def at(line: Floats, premium: float) -> Floats:

@@ -9,12 +9,13 @@ from sojourn.common.errors import InputError, inside
 from sojourn.common.schema import Notice
 from sojourn.markov.arrays import INSTANT, Floats
 from sojourn.markov.payments.streams import Stream, Timing
-from sojourn.policies.contract import LEAST_PREMIUM_ANNUITY, Contract
+from sojourn.policies.contract import Contract
+from sojourn.policies.equivalence import LEAST_PREMIUM_ANNUITY
 from sojourn.policies.interest import Interest
+from sojourn.policies.ledger import Ledger, Line
 from sojourn.policies.life import without_lapses
 from sojourn.policies.products.loadings import Loadings
-from sojourn.policies.products.payouts import Payments, scaled
-from sojourn.policies.profit.periods import Outgo, Periods, at
+from sojourn.policies.profit.periods import Periods, at, line_of
 from sojourn.policies.profit.reserving import Given, NoReserves, Prospective, Zeroised
 from sojourn.policies.profit.terms import CalculatedReserves, GivenReserves, ProfitTestRequest
 
@@ -35,18 +36,19 @@ class Projection:
         self.contract = contract = Contract(request, catalogue, entry)
         self.periods = periods = Periods(contract, request.every)
         self.loadings = loadings = request.loadings or Loadings()
-        self.outgo = Outgo.of(contract, loadings)
+        self.outgo = _after_issue(contract)
         extra = max(loadings.initial_premium_share - loadings.renewal_premium_share, 0.0)
-        self.at_issue = np.array([loadings.initial, extra * self._first_instalment()])
+        initial = contract.ledger.only("initial_expenses").net(contract.value).fixed
+        self.at_issue = np.array([initial, extra * self._first_instalment()])
         self._commission_at_issue = self.at_issue * [0, 1]
         self.reserve_basis: BasisStamp | None = None
         self.reserves = self._reserves()
-        self._paid = self.outgo.line(periods.by_period(contract.exact.by_period))
+        self._paid = line_of(self.outgo, periods.by_period(contract.exact.by_period))
         # Claims that wait for the year's end are reserved, at the interest that they will earn.
         self._owed = np.zeros((2, len(periods.times)))
         waits = any(each.schedule.timing is Timing.YEAR_END for each in self.outgo.streams)
         if waits and periods.per_year > 1 and request.reserves != "none":
-            incurred = self.outgo.line(periods.by_period(contract.exact.as_earned))
+            incurred = line_of(self.outgo, periods.by_period(contract.exact.as_earned))
             self._owed[:, 1:-1] = (incurred - self._paid).cumsum(axis=1)[:, :-1] / periods.earned[
                 1:-1
             ]
@@ -74,7 +76,7 @@ class Projection:
             terms.basis is None and terms.adjustments is None and terms.lapses == request.lapses
         )
         if terms.method == "gross":
-            outgo, opening = Outgo.of(basis, self.loadings), self._commission_at_issue
+            outgo, opening = _after_issue(basis), self._commission_at_issue
         else:
             outgo, opening = _net(basis, is_preliminary=terms.method != "net"), np.zeros(2)
         return Prospective(periods, basis, outgo, opening, is_as_expected=is_as_expected)
@@ -108,8 +110,8 @@ class Projection:
         if terms.basis:
             caveats = basis.placement.entry.caveats
             contract.warnings += [each for each in caveats if each not in contract.warnings]
-        if terms.lapses and contract.surrender and (lapsing := basis.placement.decrements.lapsing):
-            basis.streams.add_surrender(contract.surrender.payments(lapsing))
+        if terms.lapses:
+            basis.open_ledger(contract.surrender)
         self.reserve_basis = basis.placement.entry.stamp
         return basis
 
@@ -133,8 +135,9 @@ class Projection:
     def by_state(self, premium: float) -> Floats:
         """The profit for a policy in each state as each period opens, shaped (period, state)."""
         periods, reserves = self.periods, self.reserves
-        paid = self.outgo.line(
-            periods.if_open(lambda x: self.contract.exact.within_periods(x, periods.times))
+        paid = line_of(
+            self.outgo,
+            periods.if_open(lambda x: self.contract.exact.within_periods(x, periods.times)),
         )
         paid[:, 0, self.contract.start.state] -= self._commission_at_issue
         top_ups = reserves.top_ups(premium)
@@ -143,37 +146,36 @@ class Projection:
         return np.asarray((opening * periods.growth[:, None] - closing) * periods.is_possible)
 
 
-def _net(basis: Contract, *, is_preliminary: bool) -> Outgo:
+def _after_issue(contract: Contract) -> Ledger:
+    """The initial expense has a time of its own, and a profit loading is no outgo."""
+    return contract.ledger.without("profit", "initial_expenses")
+
+
+def _net(basis: Contract, *, is_preliminary: bool) -> Ledger:
     """Benefits, and refunds of the premium charged, less the net premiums that pay for them."""
-    streams = basis.streams
-    parts = streams.benefits, streams.refunds
-    annuity = basis.value(streams.premiums)
+    benefits, premiums = basis.ledger.only("benefits"), [x for _, x in basis.streams.premiums]
+    annuity, cost = basis.premium_annuity, np.array(benefits.net(basis.value))
     basis.check_premiums(annuity)
+
+    def received(streams: list[Stream], amounts: Floats) -> list[Line]:
+        return [Line("premiums", "premiums", each, *amounts.tolist()) for each in streams]
+
     if not is_preliminary:
-        return Outgo(*(x + scaled(streams.premiums, -basis.value(x) / annuity) for x in parts))
+        return Ledger(benefits.lines + received(premiums, cost / annuity))
 
-    def after_a_year(payments: Payments) -> float:
+    def after_a_year(stream: Stream) -> float:
         year = np.array([min(1.0, basis.term)])
-        return sum(
-            size * basis.exact.to_come(x, year)[0, basis.start.state] for size, x in payments
-        )
+        return float(basis.exact.to_come(stream, year)[0, basis.start.state])
 
-    later = after_a_year(streams.premiums)
+    later = sum(map(after_a_year, premiums))
     if later < LEAST_PREMIUM_ANNUITY:
         detail = "preliminary_term needs premiums after the first year. Use net."
         raise InputError("/reserves/method", detail, "unsupported")
-    first_year = [
-        (size, Stream(trigger, schedule._replace(stop=1.0)))
-        for size, (trigger, schedule) in streams.premiums
-    ]
-    if basis.value(first_year) < LEAST_PREMIUM_ANNUITY:
+    first_year = [Stream(trigger, schedule._replace(stop=1.0)) for trigger, schedule in premiums]
+    if (first := sum(map(basis.value, first_year))) < LEAST_PREMIUM_ANNUITY:
         detail = "preliminary_term needs a premium in the first year. Use net."
         raise InputError("/reserves/method", detail, "unsupported")
-
-    def balanced(payments: Payments) -> Payments:
-        """The reserve is 0 after a year, and the first year's premiums make it 0 at issue too."""
-        renewal = after_a_year(payments) / later
-        excess = (renewal * annuity - basis.value(payments)) / basis.value(first_year)
-        return payments + scaled(streams.premiums, -renewal) + scaled(first_year, excess)
-
-    return Outgo(*map(balanced, parts))
+    # The reserve is 0 after a year, and the first year's premiums make it 0 at issue too.
+    renewal = np.array(benefits.net(after_a_year)) / later
+    rest = received(first_year, (cost - renewal * annuity) / first)
+    return Ledger(benefits.lines + received(premiums, renewal) + rest)

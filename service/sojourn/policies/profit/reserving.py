@@ -17,7 +17,8 @@ from sojourn.markov.projection.life import ExactValuer
 from sojourn.markov.tables.process import Process
 from sojourn.markov.tables.splicing import spliced
 from sojourn.policies.contract import Contract
-from sojourn.policies.profit.periods import Outgo, Periods, at, still_to_come
+from sojourn.policies.ledger import Ledger
+from sojourn.policies.profit.periods import Periods, at, line_of, still_to_come
 
 
 class NoReserves:
@@ -85,7 +86,7 @@ class Prospective(NoReserves):
         self,
         periods: Periods,
         basis: Contract,
-        outgo: Outgo,
+        outgo: Ledger,
         opening: Floats,
         *,
         is_as_expected: bool,
@@ -93,10 +94,10 @@ class Prospective(NoReserves):
         self._periods, self._basis, self._outgo = periods, basis, outgo
         self._is_as_expected, times = is_as_expected, periods.times
         self._to_come = cache(lambda stream: basis.exact.to_come(stream, times))
-        self.by_state = outgo.line(periods.if_open(self._to_come))
+        self.by_state = line_of(outgo, periods.if_open(self._to_come))
         self.by_state[:, -1] = 0.0
         self.by_state[:, 0] -= opening[:, None] * periods.is_open
-        self.expected = outgo.line(self._expected)
+        self.expected = line_of(outgo, self._expected)
         self.expected[:, 0] = self.by_state[:, 0, basis.start.state]
         self._with_history = periods.with_history(outgo.streams) & periods.is_open
 
@@ -153,7 +154,7 @@ class Prospective(NoReserves):
         return np.asarray((self._across[stream][1] - paid) * (factors[:-1] / factors[1:])[:, None])
 
     def following(self) -> Floats:
-        values = self._outgo.line(self._periods.if_open(self._following))
+        values = line_of(self._outgo, self._periods.if_open(self._following))
         values[:, -1] = 0.0
         return values
 

@@ -11,10 +11,10 @@ from sojourn.common.schema import Notice
 from sojourn.common.tabled import Tabled
 from sojourn.markov.arrays import Floats
 from sojourn.markov.payments.discount import NO_INTEREST
-from sojourn.policies.cashflows import benefit_names, by_period
+from sojourn.policies.cashflows import by_period, flows_by_benefit, flows_of
 from sojourn.policies.claim_clock import within_clock_limit
 from sojourn.policies.contract import Contract, QuoteRequest
-from sojourn.policies.equivalence import charged, fair_premium
+from sojourn.policies.equivalence import charged
 from sojourn.policies.profit import measures
 from sojourn.policies.profit.periods import at
 from sojourn.policies.profit.projection import Projection
@@ -30,20 +30,15 @@ def _rows(projection: Projection, premium: float, signature: Floats) -> list[Pro
     contract, periods = projection.contract, projection.periods
     streams, reserves = contract.streams, projection.reserves
     paid = by_period(contract.valuer_at(NO_INTEREST), periods.ends)
-    benefits = np.array(
-        [paid(x.payments) * (premium if x.type == "refund" else 1.0) for x in streams.payouts]
-    )
-    held, expenses = (
-        projection.held(premium),
-        paid(contract.expenses(projection.loadings).at(premium)),
-    )
+    held, flows = projection.held(premium), flows_of(projection.outgo, paid, premium)
+    expenses = flows["expenses"]
     expenses[0] -= projection.at_issue[1] * premium
     columns = {
         "end": periods.ends,
         "in_force": periods.shares[:-1, list(streams.structure.in_force)].sum(axis=1),
-        "premiums": premium * paid(streams.premiums),
+        "premiums": flows["premiums"],
         "expenses": expenses,
-        "claims": benefits.sum(axis=0),
+        "claims": flows["benefits"],
         "change_in_reserve": np.diff(held),
         "profit": signature[1:],
         "reserve": held[1:],
@@ -63,7 +58,7 @@ def _rows(projection: Projection, premium: float, signature: Floats) -> list[Pro
 
     fields: dict[str, list[Any]] = {name: column.tolist() for name, column in columns.items()}
     fields |= {name: named(names, table[:, states]) for name, table in by_state.items()}
-    fields["by_benefit"] = named(benefit_names(streams.payouts), benefits.T)
+    fields["by_benefit"] = flows_by_benefit(contract, paid, premium)
     return [
         ProfitRow(year=index // periods.per_year + 1, **dict(zip(fields, row, strict=True)))
         for index, row in enumerate(zip(*fields.values(), strict=True))
@@ -94,8 +89,7 @@ def _premium_for(projection: Projection, target: Target) -> tuple[float, float |
     """The premium; and the one that breaks even at the interest earned, if that is higher."""
     contract, premium = projection.contract, measures.premium_for(projection, target)
     try:
-        loadings = projection.loadings.model_copy(update={"profit_share": 0.0})
-        fair = fair_premium(loadings, contract, contract.value)
+        fair = contract.premium(contract.ledger.without("profit"))
     except InputError:  # commission takes it all, so no premium breaks even
         fair = math.inf
     return premium, fair if premium < (1 - _ROUNDING) * fair else None
@@ -122,7 +116,7 @@ def profit_test(request: ProfitTestRequest, catalogue: Catalogue) -> Tabled[Prof
             figures = f": {premium:,.2f}, against {fair:,.2f}" * math.isfinite(fair)
             contract.warnings.append(_below_break_even(request.target, figures))
     elif premium is None:
-        premium = fair_premium(request.loadings, contract, contract.value)
+        premium = contract.premium()
     signature, scale = projection.signature(premium), measures.scale_of(projection, premium)
     values = measures.discounted(signature, times, request.hurdle)
     profits = measures.without_noise(signature, scale)

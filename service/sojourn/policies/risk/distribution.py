@@ -14,7 +14,6 @@ from sojourn.common.sampling import quantile
 from sojourn.common.schema import Amount, Chance, Notice, Seed, Whole
 from sojourn.policies.claim_clock import within_clock_limit
 from sojourn.policies.contract import Contract, QuoteRequest
-from sojourn.policies.equivalence import fair_premium
 from sojourn.policies.risk.loss import Loss, sample_cumulants, shape
 from sojourn.policies.risk.pooling import PooledRisk, pooled_risk
 
@@ -89,9 +88,9 @@ def risk(request: RiskRequest, catalogue: Catalogue) -> Risk:
     contract = Contract(request, catalogue)
     premium = request.annual_premium
     if premium is None:
-        premium = fair_premium(request.loadings, contract, contract.value)
+        premium = contract.premium()
     random = np.random.default_rng(request.seed)
-    loss = Loss(contract, request.loadings, request.simulations, random)
+    loss = Loss(contract, request.simulations, random)
     sample = np.sort(loss.outgo - premium * loss.income)
     mean, variance, third = loss.cumulants(premium)
     deviation, skewness = shape(variance, third)

@@ -13,8 +13,6 @@ from sojourn.markov.payments.streams import Schedule, Stream, Timing, Trigger
 from sojourn.markov.risk.moments import Moments, is_markov
 from sojourn.markov.risk.simulation import simulate
 from sojourn.policies.contract import Contract
-from sojourn.policies.products.loadings import Loadings
-from sojourn.policies.products.payouts import scaled
 
 
 def sample_cumulants(sample: Floats) -> tuple[float, float, float]:
@@ -56,22 +54,18 @@ def _check_work(contract: Contract, lives: int, streams: list[Stream]) -> None:
 class Loss:
     """`outgo` and `income` are simulated. Income is a premium of 1, less what goes with it."""
 
-    def __init__(
-        self, contract: Contract, loadings: Loadings | None, lives: int, random: np.random.Generator
-    ) -> None:
-        process, start, product = contract.process, contract.start, contract.streams
-        loadings = loadings or Loadings()
-        expenses = contract.expenses(loadings)
-        outgo = product.benefits + expenses.fixed
-        income = product.premiums + scaled(expenses.by_premium + product.refunds, -1.0)
-        streams = list(dict.fromkeys(stream for _, stream in outgo + income))
-        self._amounts = np.zeros((2, len(streams)))
-        for row, payments in enumerate((outgo, income)):
-            for amount, stream in payments:
-                self._amounts[row, streams.index(stream)] += amount
+    def __init__(self, contract: Contract, lives: int, random: np.random.Generator) -> None:
+        process, start = contract.process, contract.start
+        # The initial expense is certain, so it moves every loss alike and need not be simulated.
+        certain = contract.ledger.only("initial_expenses").net(contract.value).fixed
+        ledger = contract.ledger.without("profit", "initial_expenses")
+        streams = ledger.streams
+        unit = dict(zip(streams, np.eye(len(streams)), strict=True))
+        self._amounts = np.array(ledger.net(unit.__getitem__)) * [[1], [-1]]
         _check_work(contract, lives, streams)
-        self.mean_outgo = contract.value(outgo) + loadings.initial
-        self.mean_income = contract.value(income)
+        mean = ledger.net(contract.value)
+        self.mean_outgo: float = mean.fixed + certain
+        self.mean_income: float = -mean.per_premium
         simulated = simulate(
             process,
             start,
@@ -81,7 +75,7 @@ class Loss:
             lives=lives,
             random=random,
         )
-        self.outgo: Floats = simulated[0] + loadings.initial
+        self.outgo: Floats = simulated[0] + certain
         self.income: Floats = simulated[1]
         self.is_exact = is_markov(streams) and not process.rates.durations
         self._moments = (

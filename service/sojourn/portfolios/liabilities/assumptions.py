@@ -8,6 +8,7 @@ from sojourn.bases.structure import Structure
 from sojourn.bases.tabulation import Decrements
 from sojourn.policies.interest import Interest
 from sojourn.policies.placement import with_lapses
+from sojourn.policies.products.loadings import Loadings
 from sojourn.policies.sensitivities import moves_by_kind
 from sojourn.portfolios.liabilities.settings import BookScenario, LiabilitySettings
 
@@ -19,7 +20,7 @@ class Assumptions(NamedTuple):
 
     decrements: Decrements
     interest: Interest
-    inflation: float
+    loadings: Loadings
     expenses: float = 1.0
 
     def changed(self, name: str, change: float, structure: Structure) -> "Assumptions":
@@ -28,7 +29,8 @@ class Assumptions(NamedTuple):
         if name == "expenses":
             return self._replace(expenses=self.expenses * factor)
         if name == "expense_inflation":
-            return self._replace(inflation=max(self.inflation * factor, -0.99))
+            inflation = max(self.loadings.expense_inflation * factor, -0.99)
+            return self._replace(loadings=self.loadings.model_copy(update={name: inflation}))
         if name == "interest":
             return self._replace(interest=_scaled(self.interest, change))
         if name == "lapses" and lapsing:

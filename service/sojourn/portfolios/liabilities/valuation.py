@@ -23,7 +23,7 @@ from sojourn.policies.products.schedules import PER_YEAR
 from sojourn.portfolios.batches import BookRun, Progress, joined, listed, unvalued
 from sojourn.portfolios.book import Book
 from sojourn.portfolios.liabilities import results
-from sojourn.portfolios.liabilities.ledger import COLUMNS
+from sojourn.portfolios.liabilities.estimates import COLUMNS
 from sojourn.portfolios.liabilities.providing import FIGURES, MARGINS, Provider, Tally, added_up
 from sojourn.portfolios.liabilities.settings import LiabilitySettings
 from sojourn.portfolios.liabilities.workbook import download
