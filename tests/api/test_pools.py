@@ -233,3 +233,16 @@ def test_one_key_cannot_take_anothers_share_of_the_queue(catalogue):
     assert ("modest", 503) not in finished
     served = [key for key, status in finished if status == 200]
     assert served == ["greedy", "modest"] * 3 + ["greedy"] * 2
+
+
+def test_a_server_compiles_as_it_starts_though_no_client_waits(tmp_path):
+    def kept():
+        return sorted(each.name.split("-")[0] for each in tmp_path.glob("*/*-*"))
+
+    with Server(environment={"NUMBA_CACHE_DIR": str(tmp_path)}) as server:
+        wait_until(lambda: len(kept()) == 3, 180, 0.2)
+        settings = {"settings": json.dumps(example("portfolio-settings"))}
+        book = b"policy_id,sex,issue_age,duration,state,annual_benefit\n1,male,50,2.5,able,100\n"
+        reply = server.client.post("/v1/portfolios/valuations", data=settings, files={"file": book})
+    assert reply.json()["totals"]["policies"] == 1
+    assert kept() == ["count", "project", "read_back"]

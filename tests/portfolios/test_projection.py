@@ -148,3 +148,36 @@ def test_machine_code_is_kept_in_the_first_place_that_can_be_written(tmp_path, m
     monkeypatch.setattr(compiled, "_places", lambda: [unwritable])
     monkeypatch.setattr(compiled, "_folder", compiled._folder.__wrapped__)
     assert compiled.kernel(lambda x: x + 1)(1) == 2
+
+
+def add_one(number):
+    return number + 1
+
+
+def loaded_from_disk():
+    loop = compiled.kernel(add_one)
+    assert loop(1) == 2
+    return bool(loop.stats.cache_hits)
+
+
+@pytest.mark.parametrize(
+    "damage",
+    [lambda x: b"", lambda x: x[: len(x) // 2], lambda x: x[:900] + bytes([x[900] ^ 1]) + x[901:]],
+    ids=["empty", "cut short", "one bit"],
+)
+def test_damaged_machine_code_is_compiled_again_and_replaced(tmp_path, monkeypatch, damage):
+    monkeypatch.setattr(compiled, "_folder", lambda: str(tmp_path))
+    assert [loaded_from_disk(), loaded_from_disk()] == [False, True]
+    [kept] = tmp_path.glob("add_one-*")
+    kept.write_bytes(damage(kept.read_bytes()))
+    assert [loaded_from_disk(), loaded_from_disk()] == [False, True]
+
+
+def test_machine_code_that_cannot_be_saved_still_runs(tmp_path, monkeypatch):
+    monkeypatch.setattr(compiled, "_folder", lambda: str(tmp_path))
+    loaded_from_disk()
+    [kept] = tmp_path.glob("add_one-*")
+    kept.unlink()
+    kept.mkdir()  # which not even root can replace with a file
+    assert [loaded_from_disk(), loaded_from_disk()] == [False, False]
+    assert not [each for each in tmp_path.iterdir() if each.is_file()]

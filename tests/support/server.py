@@ -42,14 +42,15 @@ def listening(port):
 
 
 def children(pid):
-    """Needs Linux's /proc."""
+    """All but a server's compiler. Needs Linux's /proc."""
     found = []
     for path in Path("/proc").glob("[0-9]*/stat"):
         try:
             state, parent = path.read_text().rpartition(")")[2].split()[:2]
+            command = path.with_name("cmdline").read_bytes()
         except OSError:
             continue
-        if int(parent) == pid and state != "Z":
+        if int(parent) == pid and state != "Z" and b"warming" not in command:
             found.append(int(path.parent.name))
     return found
 

@@ -19,7 +19,7 @@ from sojourn.common.errors import (
 from sojourn.common.parsing import load_json, validate
 from sojourn.common.schema import Report
 from sojourn.common.tabled import Tabled
-from sojourn.files.accounts.columns import outlining_refusals
+from sojourn.files.columns.survey import outlining_refusals
 from sojourn.files.source import Upload
 from sojourn.files.writing.downloads import write
 from sojourn.operations import OPERATIONS, Handler, Operation

@@ -31,7 +31,7 @@ _GRACE_SECONDS = 2
 Answer = tuple[Reply | None, int]
 
 
-def _environment() -> dict[str, str]:
+def worker_environment() -> dict[str, str]:
     is_large = (os.cpu_count() or 1) > _MOST_THREADS
     defaults = {"POLARS_MAX_THREADS": str(_MOST_THREADS)} if is_large else {}
     fixed = {"OPENBLAS_NUM_THREADS": "1"}
@@ -185,7 +185,7 @@ class Pool:
             *(sys.executable, "-P", "-m", "sojourn.api.worker"),
             stdin=PIPE,
             stdout=PIPE,
-            env=_environment(),
+            env=worker_environment(),
         )
         self._holds[worker] = self.catalogue
         _send(worker, self._terms, len(self.catalogue)).write(self.catalogue)

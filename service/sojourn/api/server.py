@@ -5,9 +5,11 @@ import math
 import multiprocessing
 import os
 import signal
+import subprocess
 import sys
 import threading
-from contextlib import ExitStack, suppress
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -19,6 +21,7 @@ from uvicorn.supervisors import Multiprocess
 
 from sojourn.api.app import create_app
 from sojourn.api.memory import machine_bytes
+from sojourn.api.pool import worker_environment
 from sojourn.api.protocol import Protocol
 from sojourn.api.reloading import Folders, Noticeboard, load
 from sojourn.api.replies import logger
@@ -54,6 +57,19 @@ def warn_if_open(host: str, settings: Settings) -> None:
         _warn("weak_signing_key", detail)
 
 
+@contextmanager
+def _compiling() -> Iterator[None]:
+    """In a process of its own, since a worker is stopped when its client gives up waiting."""
+    command = [sys.executable, "-P", "-m", "sojourn.portfolios.warming"]
+    compiler = subprocess.Popen(command, stdin=subprocess.PIPE, env=worker_environment())
+    threading.Thread(target=compiler.wait, daemon=True).start()  # so that it leaves no zombie
+    try:
+        yield
+    finally:
+        compiler.kill()
+        compiler.communicate()
+
+
 def serve(settings: Settings, *, host: str, port: int, workers: int) -> None:
     catalogue = load(settings)
     folders = Folders(settings, catalogue)
@@ -78,9 +94,10 @@ def serve(settings: Settings, *, host: str, port: int, workers: int) -> None:
         "timeout_graceful_shutdown": math.ceil(settings.deadline_seconds) + 5,
     }
     if workers == 1:
-        return uvicorn.run(app, **options)
+        with _compiling():
+            return uvicorn.run(app, **options)
     part = max((settings.memory_bytes or machine_bytes()) // workers, LEAST_MEMORY_BYTES)
-    with ExitStack() as stack, suppress(KeyboardInterrupt):
+    with _compiling(), ExitStack() as stack, suppress(KeyboardInterrupt):
         board = Noticeboard(Path(stack.enter_context(TemporaryDirectory(prefix="sojourn-")), "set"))
         board.post(folders.last)
         child = partial(_child_app, settings.model_copy(update={"memory_bytes": part}), board)

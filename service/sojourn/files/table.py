@@ -6,12 +6,7 @@ import numpy as np
 
 from sojourn.common.errors import InputError, pointer_to, quoted
 from sojourn.common.models import Suggestion
-from sojourn.files.columns.evidence import Column
-from sojourn.files.columns.qualifiers import AS_WRITTEN
-from sojourn.files.values import units
-from sojourn.files.values.bands import read_band
-from sojourn.files.values.date_columns import DateColumns
-from sojourn.files.values.numbers import (
+from sojourn.files.cells.numbers import (
     DASHES,
     Kind,
     Mark,
@@ -20,6 +15,11 @@ from sojourn.files.values.numbers import (
     plain_numbers,
     read_numbers,
 )
+from sojourn.files.columns.evidence import Column
+from sojourn.files.columns.qualifiers import AS_WRITTEN
+from sojourn.files.values import units
+from sojourn.files.values.bands import read_band
+from sojourn.files.values.date_columns import DateColumns
 from sojourn.files.values.word_columns import NOTHING, numbered
 from sojourn.files.verdicts import Evidence
 from sojourn.markov.arrays import Floats, Indices

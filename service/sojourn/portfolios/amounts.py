@@ -8,10 +8,10 @@ import numpy as np
 from sojourn.common import limits
 from sojourn.common.errors import InputError, quoted
 from sojourn.common.models import Suggestion
+from sojourn.files.cells.numbers import DASHES
 from sojourn.files.columns.evidence import Rank
 from sojourn.files.columns.qualifiers import INSTALMENT
 from sojourn.files.table import Table
-from sojourn.files.values.numbers import DASHES
 from sojourn.files.verdicts import Evidence
 from sojourn.markov.arrays import Floats
 from sojourn.policies.products.schedules import PER_YEAR

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from sojourn.common.errors import quoted
+from sojourn.files.cells.numbers import Kind
 from sojourn.files.columns.evidence import Column
 from sojourn.files.findings import Note
 from sojourn.files.table import DATE_OF_BIRTH, NOTHING, SEX, Table
-from sojourn.files.values.numbers import Kind
 from sojourn.markov.arrays import Floats, Mask
 from sojourn.policies.products.named import Product
 from sojourn.policies.products.terms import AnnuityTerms

@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 import polars as pl
 
+from sojourn.files.cells.dates import ROUGH, read_date
+from sojourn.files.cells.numbers import Kind, read_numbers
 from sojourn.files.table import numbered
-from sojourn.files.values.dates import ROUGH, read_date
-from sojourn.files.values.numbers import Kind, read_numbers
 from sojourn.markov.arrays import Floats
 
 _YEARS = np.datetime64("1901-01-01"), np.datetime64("2300-01-01")

@@ -77,10 +77,10 @@ class DesignValuer:
         """The usable rows, in runs that are small enough to value at once."""
         rows, most = np.flatnonzero(self._book.table.ok & mine), _ROWS
         policies = self._book.policies
-        # The processor foresees the kernel's branches better if like policies follow each other.
-        rows = rows[
-            (12 * (policies.term - policies.time)[rows]).astype(np.int16).argsort(kind="stable")
-        ]
+        # The kernel is quicker if policies with like ages and terms follow each other.
+        ages, to_come = (policies.age + policies.time)[rows], (policies.term - policies.time)[rows]
+        keys = 256 * ages.astype(np.uint16) + to_come.astype(np.uint16)
+        rows = rows[keys.argsort(kind="stable")]
         if self._surrender and len(rows):
             rows = rows[np.lexsort([policies.age[rows], policies.term[rows]])]  # to share curves
             most = int(_YEARS_OF_CURVES / (policies.term[rows].max() + 1))

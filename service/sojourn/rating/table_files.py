@@ -11,6 +11,7 @@ import polars as pl
 from sojourn.common import limits
 from sojourn.common.errors import InputError, choices, pointer_to, quoted
 from sojourn.common.schema import Notice
+from sojourn.files.cells.numbers import Readings, read_numbers
 from sojourn.files.columns.headings import Matcher, letter, plain
 from sojourn.files.formats.opening import pages_of
 from sojourn.files.formats.pages import Page
@@ -18,7 +19,6 @@ from sojourn.files.formats.worksheets import ERRORS, UNCALCULATED
 from sojourn.files.layout.parts import sheet_named
 from sojourn.files.options import FileOptions
 from sojourn.files.table import NOTHING
-from sojourn.files.values.numbers import Readings, read_numbers
 from sojourn.rating.parts import TableSource
 
 _FIGURE = re.compile(r"[-+(<>]?\s*\.?\d[\d\s.,'’+%)–—-]*(?:(?:e[-+]?|to )[\d.,]+%?)?")

@@ -15,8 +15,8 @@ from sojourn.rating.tables import in_words
 from sojourn.tariffs.callers import SELLER
 from sojourn.tariffs.offers import Offer, Outcome, Question
 from sojourn.tariffs.questions import QuoteLine, TariffQuoteRequest
-from sojourn.tariffs.schedules.fields import columns_for
-from sojourn.tariffs.schedules.rows import ScheduleRows
+from sojourn.tariffs.rows.fields import columns_for
+from sojourn.tariffs.rows.questions import ScheduleRows
 from sojourn.tariffs.tariff import Example
 
 _INSTALMENT = Column("instalment", "installment", required=True)

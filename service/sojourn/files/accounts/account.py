@@ -8,9 +8,9 @@ from sojourn.common.errors import quoted
 from sojourn.common.outline import FileColumn, Use
 from sojourn.common.schema import Notice
 from sojourn.files.accounts import answers
-from sojourn.files.accounts.columns import about_columns, file_column, is_harmless, outline
+from sojourn.files.columns.header import Heading
 from sojourn.files.columns.qualifiers import AS_WRITTEN
-from sojourn.files.layout.header import Heading
+from sojourn.files.columns.survey import about_columns, file_column, is_harmless, outline
 from sojourn.files.layout.reader import Reader
 from sojourn.files.options import ReadAs, ReadColumn, RowCounts
 

@@ -11,8 +11,8 @@ from typing import Any
 from sojourn.common.errors import InputError, pointer_to, quoted
 from sojourn.common.models import Suggestion
 from sojourn.common.schema import Notice
+from sojourn.files.columns.header import Heading
 from sojourn.files.columns.qualifiers import AS_WRITTEN, take, telling
-from sojourn.files.layout.header import Heading
 from sojourn.files.layout.reader import Reader
 from sojourn.files.options import FileOptions
 

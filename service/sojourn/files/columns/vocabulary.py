@@ -69,9 +69,6 @@ CURRENCIES = {
     "": r"shs?|shillings?|shilingi|dollars?|\$",  # of some country
 }
 DATE_ORDERS = {"day_first": r"dd?\W?m{1,3}\W?y{2,4}", "month_first": r"mm?\W?dd?\W?y{2,4}"}
-SWAHILI_MONTHS = (
-    "januari februari machi aprili mei juni julai agosti septemba oktoba novemba desemba"
-)
 
 # Notes that change nothing.
 HARMLESS = (

@@ -12,10 +12,10 @@ import polars as pl
 
 from sojourn.common.errors import InputError
 from sojourn.common.schema import Notice
+from sojourn.files.columns.header import SEARCHED_ROWS, find_header
 from sojourn.files.columns.headings import Matcher
 from sojourn.files.formats.encodings import NOT_A_TABLE, line_blocks
 from sojourn.files.formats.pages import Page, batch_rows, to_frame
-from sojourn.files.layout.header import SEARCHED_ROWS, find_header
 from sojourn.files.source import File
 
 _DELIMITERS = ",;\t|"

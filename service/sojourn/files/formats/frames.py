@@ -11,8 +11,8 @@ import numpy as np
 import polars as pl
 
 from sojourn.common.errors import InputError
+from sojourn.files.columns.header import SEARCHED_ROWS
 from sojourn.files.formats.pages import Page, batch_rows
-from sojourn.files.layout.header import SEARCHED_ROWS
 from sojourn.files.source import File, Frame, Upload
 
 

@@ -11,6 +11,7 @@ from typing import Any
 
 from sojourn.common import limits
 from sojourn.common.errors import InputError
+from sojourn.files.columns.header import SEARCHED_ROWS
 from sojourn.files.columns.headings import place_of
 from sojourn.files.formats.encodings import NOT_A_TABLE
 from sojourn.files.formats.pages import Page
@@ -21,7 +22,6 @@ from sojourn.files.formats.worksheets import (
     unpacks_too_far,
     worksheet_page,
 )
-from sojourn.files.layout.header import SEARCHED_ROWS
 
 # openpyxl's streaming reader gives neither merged ranges, nor a formula beside its value.
 _MERGE = re.compile(rb"mergeCell\s+ref=[\"']([A-Z]{1,2})(\d{1,7}):[A-Z]{1,3}(\d{1,7})")

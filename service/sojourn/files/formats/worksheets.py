@@ -10,8 +10,8 @@ from typing import Any
 
 from sojourn.common import limits
 from sojourn.common.errors import InputError, TooLargeError
+from sojourn.files.columns.header import SEARCHED_ROWS
 from sojourn.files.formats.pages import Page, check_size, to_frame
-from sojourn.files.layout.header import SEARCHED_ROWS
 
 Merge = Sequence[int]  # first row, last row and first column, from 0
 

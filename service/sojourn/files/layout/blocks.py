@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 from sojourn.common.errors import InputError, pointer_to, quoted
 from sojourn.common.models import Suggestion
+from sojourn.files.columns.header import Header, Heading
 from sojourn.files.columns.headings import Matcher, letter, plain
-from sojourn.files.layout.header import Header, Heading
 
 Tag = tuple[tuple[tuple[str, str], ...], str]  # facets and number
 

@@ -7,10 +7,10 @@ from sojourn.common.errors import InputError, quoted
 from sojourn.common.models import Suggestion
 from sojourn.common.schema import Notice
 from sojourn.files.columns.evidence import Rank
+from sojourn.files.columns.header import Heading
 from sojourn.files.columns.headings import Matcher
 from sojourn.files.columns.qualifiers import AS_WRITTEN, scale_named, scales_in, take
 from sojourn.files.columns.vocabulary import SHORT_SCALES
-from sojourn.files.layout.header import Heading
 from sojourn.files.layout.parts import Part
 
 _USUAL = {"period": "annual", "age": "last", "exposure": "central", "rate": "q"}

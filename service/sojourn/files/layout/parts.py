@@ -7,11 +7,11 @@ from typing import NamedTuple
 from sojourn.common.errors import InputError, choices, pointer_to, quoted
 from sojourn.common.models import Suggestion
 from sojourn.common.schema import Notice
-from sojourn.files.accounts.columns import in_hand
+from sojourn.files.columns.header import Header, find_header, missing_column
 from sojourn.files.columns.headings import Matcher, letter, plain
+from sojourn.files.columns.survey import in_hand
 from sojourn.files.formats.pages import Page
 from sojourn.files.layout.blocks import Block, blocks_of
-from sojourn.files.layout.header import Header, find_header, missing_column
 
 
 class Part(NamedTuple):

@@ -9,22 +9,22 @@ import polars as pl
 
 from sojourn.common.errors import InputError, choices, pointer_to, quoted
 from sojourn.common.schema import Notice
-from sojourn.files.accounts.columns import Survey
+from sojourn.files.cells.numbers import as_floats
 from sojourn.files.columns.evidence import Column
+from sojourn.files.columns.header import Heading
 from sojourn.files.columns.headings import Matcher, plain
+from sojourn.files.columns.survey import Survey
 from sojourn.files.formats.opening import pages_of
 from sojourn.files.formats.pages import batch_rows, check_size, to_frame
 from sojourn.files.formats.worksheets import UNCALCULATED, uncalculated
 from sojourn.files.layout import doubts
 from sojourn.files.layout.blocks import Block
 from sojourn.files.layout.flow import LARGE, gathered, read_ahead
-from sojourn.files.layout.header import Heading
 from sojourn.files.layout.lines import Sifter, sections, spilt, trimmed, unread_places
 from sojourn.files.layout.parts import Part, parts_of
 from sojourn.files.layout.selection import Condition
 from sojourn.files.options import FileOptions
 from sojourn.files.source import Source
-from sojourn.files.values.numbers import as_floats
 from sojourn.files.verdicts import Verdicts
 
 # Columns of the long table beside those that a route asks for.

@@ -8,8 +8,8 @@ import polars as pl
 
 from sojourn.common.errors import InputError, quoted
 from sojourn.common.models import Suggestion
+from sojourn.files.cells.dates import ROUGH, SHORT_YEAR, is_placeholder, read_date, swap_signs
 from sojourn.files.findings import Note
-from sojourn.files.values.dates import ROUGH, SHORT_YEAR, is_placeholder, read_date, swap_signs
 from sojourn.files.values.word_columns import NOTHING, WordColumns, numbered
 from sojourn.files.verdicts import Evidence
 from sojourn.markov.arrays import Indices, Mask

@@ -13,11 +13,11 @@ from sojourn.common.schema import Notice
 from sojourn.files import findings
 from sojourn.files.accounts.account import Account
 from sojourn.files.columns.evidence import Column, Rank
+from sojourn.files.columns.header import missing_column
 from sojourn.files.columns.headings import letter
 from sojourn.files.columns.qualifiers import AS_WRITTEN, telling
 from sojourn.files.findings import Note
 from sojourn.files.layout.doubts import about_heading
-from sojourn.files.layout.header import missing_column
 from sojourn.files.layout.lines import last_heading
 from sojourn.files.layout.reader import AS_FLOATS, BLOCK, ROW, SPILT, Batch, Reader
 from sojourn.files.options import FileOptions, ReadAs, Rejection

@@ -8,12 +8,12 @@ import polars as pl
 
 from sojourn.common.errors import InputError, quoted
 from sojourn.common.models import Suggestion
+from sojourn.files.cells.numbers import Kind
 from sojourn.files.columns.evidence import Column, Rank
+from sojourn.files.columns.header import Heading
 from sojourn.files.columns.qualifiers import AS_WRITTEN, own_qualifiers, scale_named, scales_in
 from sojourn.files.columns.vocabulary import SHORT_SCALES
-from sojourn.files.layout.header import Heading
 from sojourn.files.layout.reader import Reader
-from sojourn.files.values.numbers import Kind
 from sojourn.markov.arrays import Floats
 
 

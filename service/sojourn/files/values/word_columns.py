@@ -9,13 +9,13 @@ import polars as pl
 
 from sojourn.common.errors import InputError, choices, did_you_mean, pointer_to, quoted
 from sojourn.common.models import Suggestion
+from sojourn.files.cells.numbers import (
+    DASHES,
+)
 from sojourn.files.columns.headings import plain
 from sojourn.files.findings import Note
 from sojourn.files.formats.pages import begin_plainly
 from sojourn.files.formats.worksheets import ERRORS
-from sojourn.files.values.numbers import (
-    DASHES,
-)
 from sojourn.files.values.rows import Rows
 from sojourn.files.verdicts import Evidence
 from sojourn.markov.arrays import Indices, Mask

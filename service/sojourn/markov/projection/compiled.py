@@ -6,15 +6,20 @@ Only a book imports this, so a quote neither loads the compiler nor waits for it
 import getpass
 import hashlib
 import os
+import pickle
+import sys
 import tempfile
+import zlib
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
+from uuid import uuid4
 
 import numba
 import numpy as np
+from numba.core.serialize import dumps
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -40,11 +45,16 @@ def _places() -> list[Path]:
     return places
 
 
+def _digest(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()[:16]
+
+
 @cache
 def _folder() -> str | None:
-    """A private folder to keep the machine code in, named for the source that it came from."""
+    """A private folder to keep the machine code in, named for its source and its compiler."""
     sources = sorted(Path(__file__).parent.glob("*.py"))
-    digest = hashlib.sha256(b"".join(map(Path.read_bytes, sources))).hexdigest()[:16]
+    versions = f"{sys.version} {numba.__version__}".encode()
+    digest = _digest(b"".join(map(Path.read_bytes, sources)) + versions)
     user = os.geteuid() if hasattr(os, "geteuid") else getpass.getuser()
     for place in _places():
         folder = place / f"sojourn-{user}-{digest}"
@@ -57,14 +67,48 @@ def _folder() -> str | None:
     return None
 
 
+class _Kept:
+    """Stands in for numba's files, which trust what they read and fail if they cannot write.
+
+    A file is replaced whole, and zlib's checksum shows any damage. One that cannot be read is
+    compiled again and written over. A `key` holds the argument types and the processor.
+    """
+
+    def __init__(self, folder: str, name: str) -> None:
+        self._folder, self._name = folder, name
+
+    def _path(self, key: Any) -> Path:
+        return Path(self._folder, f"{self._name}-{_digest(repr(key).encode())}")
+
+    def load(self, key: Any) -> Any:
+        try:
+            return pickle.loads(zlib.decompress(self._path(key).read_bytes()))
+        except Exception:  # unpickling can raise anything
+            return None
+
+    def save(self, key: Any, code: Any) -> None:
+        draft = Path(self._folder, uuid4().hex)
+        with suppress(OSError):
+            try:
+                draft.write_bytes(zlib.compress(dumps(code), 1))
+                draft.replace(self._path(key))
+            finally:
+                draft.unlink(missing_ok=True)
+
+
 def kernel(function: Function) -> Function:
     """A loop that Python calls. With nowhere to keep it, each process compiles it once."""
+    compiled: Any = numba.njit(**_OPTIONS)(function)
     config: Any = numba.config
     usual, config.CACHE_DIR = config.CACHE_DIR, _folder()
     try:
-        return cast(Function, numba.njit(cache=bool(_folder()), **_OPTIONS)(function))
+        if folder := _folder():
+            with suppress(RuntimeError):  # numba's word for a folder that it cannot use
+                compiled.enable_caching()
+                compiled._cache._cache_file = _Kept(folder, function.__name__)
     finally:
         config.CACHE_DIR = usual
+    return cast(Function, compiled)
 
 
 def inner(function: Function) -> Function:

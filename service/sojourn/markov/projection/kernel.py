@@ -28,11 +28,11 @@ from sojourn.markov.projection.lanes import (
 from sojourn.markov.projection.paths import (
     Moves,
     Row,
+    carry,
     coordinate,
     first_from,
     lay_out,
     link,
-    matrix_at,
     multiply,
     polynomial,
 )
@@ -319,18 +319,17 @@ def project(
     for each in range(len(policies)):
         policy, value = policies[each], 0.0
         count, at = _set_out(moves, policy, weights, path)
-        matrix_at(moves.inverse, path[0], policy.now, spare[0])
         for state in range(lives.shape[1]):
-            lives[0, state] = spare[0, policy.state, state]
+            moved[0, state] = state == policy.state
         for index in range(count):
             stretch = path[index]
-            if index:
-                step = moves.steps[stretch.cell - 1]
-                if not stretch.continues:
-                    step = spare[2]
-                    link(moves, path[index - 1], stretch, step, spare)
-                multiply(lives, step, moved)
+            if stretch.continues:
+                multiply(lives, moves.steps[stretch.cell - 1], moved)
                 lives, moved = moved, lives
+            else:
+                if index:
+                    carry(lives[0], moves.within, path[index - 1], path[index - 1].closes, moved[0])
+                carry(moved[0], moves.inverse, stretch, stretch.opens, lives[0])
             _expect(lives[0], reward[stretch.cell], expected)
             earned, at = _earned(expected, stretch, policy, weights, account, at)
             value += earned

@@ -10,7 +10,7 @@ import numpy as np
 from sojourn.markov.arrays import INSTANT, Floats, Indices
 from sojourn.markov.instants import BOUNDARY, CLOSING, OPENED
 from sojourn.markov.projection.compiled import ZERO, inline, inner
-from sojourn.markov.projection.lanes import Lanes
+from sojourn.markov.projection.lanes import WIDTH, Lanes, load, total
 
 Row = Any  # one row of a table below, whose columns numba reads as attributes
 Instant = tuple[float, float]  # a time and its phase
@@ -27,6 +27,8 @@ STRETCH = np.dtype(
         ("scale", float),  # 1 ÷ half the cell's width; 0 if it takes no time
     ]
 )
+
+_BITS = np.array([np.arange(WIDTH) >> bit & 1 for bit in range(3)], dtype=float)
 
 
 class Moves(NamedTuple):
@@ -140,6 +142,21 @@ def matrix_at(table: Floats, stretch: Row, time: float, matrix: Floats) -> None:
     for i in range(len(matrix)):
         for j in range(len(matrix)):
             matrix[i, j] = polynomial(table[stretch.cell, i, j], z)
+
+
+@inline
+def carry(lives: Floats, table: Floats, stretch: Row, time: float, moved: Floats) -> None:
+    """Multiply some lives by that matrix, which is quicker than finding it."""
+    z, matrix = coordinate(stretch, time), table[stretch.cell]
+    powers = 1.0 + 0.0 * load(_BITS[0], 0, WIDTH)
+    for bit in range(3):  # lane k gets zᵏ, from the binary digits of k
+        powers, z = powers * (1.0 + (z - 1.0) * load(_BITS[bit], 0, WIDTH)), z * z
+    for j in range(len(lives)):
+        series = 0.0 * powers
+        for i in range(len(lives)):
+            low, high = load(matrix[i, j], 0, WIDTH), load(matrix[i, j], WIDTH, 12 - WIDTH)
+            series = series + lives[i] * (low + z * high)
+        moved[j] = total(series * powers)
 
 
 @inline

@@ -7,8 +7,8 @@ import polars as pl
 
 from sojourn.common import limits
 from sojourn.common.errors import quoted
+from sojourn.files.cells.numbers import read_numbers
 from sojourn.files.table import Table
-from sojourn.files.values.numbers import read_numbers
 from sojourn.markov.arrays import Floats, Indices, Mask
 from sojourn.schemes.people import People, Rules
 from sojourn.schemes.register.columns import RosterOptions

@@ -7,8 +7,8 @@ import polars as pl
 
 from sojourn.common.errors import InputError, quoted
 from sojourn.common.models import Suggestion
+from sojourn.files.columns.header import missing_column
 from sojourn.files.columns.headings import plain
-from sojourn.files.layout.header import missing_column
 from sojourn.files.layout.reader import Reader
 from sojourn.files.source import Source
 from sojourn.files.table import Table

@@ -17,10 +17,10 @@ from sojourn.tariffs.forms import TariffForm
 from sojourn.tariffs.offers import Offer, Outcome, Question
 from sojourn.tariffs.questions import TariffQuestion, TariffQuote
 from sojourn.tariffs.quotes import signed
+from sojourn.tariffs.rows.fields import Field, input_fields
+from sojourn.tariffs.rows.questions import Application, ScheduleRows
 from sojourn.tariffs.schedules.answers import Other, Priced, in_words
-from sojourn.tariffs.schedules.fields import Field, input_fields
 from sojourn.tariffs.schedules.models import ScheduleSettings
-from sojourn.tariffs.schedules.rows import Application, ScheduleRows
 from sojourn.tariffs.tariff import PAYMENTS_A_YEAR
 
 _REMEMBERED = 50_000

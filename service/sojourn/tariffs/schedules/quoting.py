@@ -18,13 +18,13 @@ from sojourn.files.source import Source, Upload
 from sojourn.files.table import Table
 from sojourn.rating.inputs import Input
 from sojourn.tariffs.offers import Offer
+from sojourn.tariffs.rows.fields import columns_for, merged
+from sojourn.tariffs.rows.questions import ScheduleRows
 from sojourn.tariffs.schedules.answers import Answers, total
 from sojourn.tariffs.schedules.asking import Asker
 from sojourn.tariffs.schedules.comparison import compared
-from sojourn.tariffs.schedules.fields import columns_for, merged
 from sojourn.tariffs.schedules.models import RowReasons, Schedule, ScheduleSettings, ScheduleTotals
 from sojourn.tariffs.schedules.originals import original_column
-from sojourn.tariffs.schedules.rows import ScheduleRows
 from sojourn.tariffs.schedules.sheets import schedule_download
 
 _TOLD_EVERY = 1000  # questions

@@ -3,10 +3,10 @@
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
+from sojourn.files.cells.numbers import Kind
 from sojourn.files.columns.evidence import Column
 from sojourn.files.columns.headings import plain
 from sojourn.files.table import DATE_OF_BIRTH, SEX
-from sojourn.files.values.numbers import Kind
 from sojourn.schemes.people import BALANCES
 from sojourn.tariffs.forms import OfferedInput, TariffForm
 

@@ -11,9 +11,9 @@ from sojourn.common.errors import InputError, quoted
 from sojourn.common.models import Suggestion
 from sojourn.common.outline import ColumnMeaning, FileColumn, Outline, Use
 from sojourn.common.schema import Notice
+from sojourn.files.columns.header import Header
 from sojourn.files.columns.headings import Matcher, plain
 from sojourn.files.columns.vocabulary import CONTACT, IDENTITIES
-from sojourn.files.layout.header import Header
 
 _SAMPLE, _SHOWN, _NAMED = 1000, 40, 20
 _LABELS = "|".join([*IDENTITIES, *IDENTITIES.values(), CONTACT])

@@ -9,12 +9,12 @@ import polars as pl
 from sojourn.common.errors import InputError, quoted
 from sojourn.common.models import Suggestion
 from sojourn.common.schema import SEXES
+from sojourn.files.cells.numbers import currencies
 from sojourn.files.columns.headings import plain
 from sojourn.files.columns.qualifiers import AS_WRITTEN, own_qualifiers, take
 from sojourn.files.table import Table
-from sojourn.files.values.numbers import currencies
 from sojourn.markov.arrays import Floats
-from sojourn.tariffs.schedules.fields import Field
+from sojourn.tariffs.rows.fields import Field
 
 _YES_NO = {"no": 0, "n": 0, "false": 0, "0": 0, "yes": 1, "y": 1, "true": 1, "1": 1}
 _TIME = re.compile(r"(?i)(?<![a-z])(?:(years|yrs)|(months|mths)|(weeks|wks)|(days))(?![a-z])")

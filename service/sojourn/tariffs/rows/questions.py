@@ -14,8 +14,8 @@ from sojourn.files.table import NOTHING, Table
 from sojourn.markov.arrays import Mask
 from sojourn.tariffs.forms import TariffForm
 from sojourn.tariffs.offers import Question
-from sojourn.tariffs.schedules.cells import read_cells
-from sojourn.tariffs.schedules.fields import Field, fields_of, merged
+from sojourn.tariffs.rows.cells import read_cells
+from sojourn.tariffs.rows.fields import Field, fields_of, merged
 
 Application = list[dict[str, Any]]  # the rows of one question
 T = TypeVar("T")

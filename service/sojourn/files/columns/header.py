@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 from sojourn.common.errors import InputError, pointer_to, quoted
 from sojourn.common.models import Suggestion
+from sojourn.files.cells.dates import read_date
 from sojourn.files.columns.evidence import Column, Meaning, Rank, admitted
 from sojourn.files.columns.headings import Matcher, letter, place_of, plain
 from sojourn.files.columns.qualifiers import read_note, said_by
 from sojourn.files.columns.vocabulary import PLAIN_UNITS
-from sojourn.files.values.dates import read_date
 
 SEARCHED_ROWS = 60
 

@@ -6,13 +6,12 @@ from typing import NamedTuple
 
 import polars as pl
 
-from sojourn.files.columns.vocabulary import SWAHILI_MONTHS
-
 _NAMES = "january february march april may june july august september october november december"
+_SWAHILI = "januari februari machi aprili mei juni julai agosti septemba oktoba novemba desemba"
 _MONTHS = {
     name[:length]: number for number, name in enumerate(_NAMES.split(), 1) for length in (3, 4, 9)
 }
-_MONTHS |= {name: number for number, name in enumerate(SWAHILI_MONTHS.split(), 1)}
+_MONTHS |= {name: number for number, name in enumerate(_SWAHILI.split(), 1)}
 _CLOCK = r"\d{1,2}(?::\d\d(?::\d\d(?:[.,:]\d+)?)?|\.\d\d\.\d\d(?:\.\d+)?(?= ?[ap]m))"
 _ZONE = r"(?:z|utc|gmt|[a-z]{1,3}t)? ?(?:[-+]\d\d(?::?\d\d)?)?"
 _TIME = re.compile(rf"(?:[T ,]+|(?<=\d{{4}}):){_CLOCK} ?(?:[ap]m)? ?{_ZONE}(?= \d{{4}}$|$)", re.I)

@@ -1,0 +1,1 @@
+"""The rows of a file as questions to a tariff."""
