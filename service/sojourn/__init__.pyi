@@ -824,6 +824,9 @@ def value_portfolio(
     products: Mapping[str, Any] = ...,
     adjustments: Iterable[Any] = ...,
     lapses: Lapses | Mapping[str, Any] | None = ...,
+    assumptions: Mapping[str, Any] = ...,
+    classes: Mapping[str, Any] = ...,
+    premiums_received: bool | None = ...,
     cautions: Iterable[Any] = ...,
     on: dt.date | str | None = ...,
     catalogue: _Bases | None = None,
@@ -843,7 +846,9 @@ def value_portfolio(
             issue_age, duration, state, term, annual_benefit, sum_assured, annual_premium,
             claim_duration, years_paid and loan_rate. date_of_birth and issue_date may replace
             the age and duration, and maturity_date the term. Columns for status, product,
-            count, currency, claim_start_date, premium_frequency and premium_term are used too.
+            count, currency, claim_start_date, premium_frequency, premium_term, extra_mortality,
+            accrued_bonus, second_issue_age or second_date_of_birth, second_sex and each class
+            are used too.
         settings: A dict or a model. Keywords replace its fields.
         columns: Your heading, or letter, for a column, as {"member_id": "PF No"}; or a list,
             where several hold it.
@@ -873,6 +878,11 @@ def value_portfolio(
         products: A design for each value of the file's product column.
         adjustments: Changes to the basis's intensities.
         lapses: Policies given up before their term.
+        assumptions: By product: what replaces the three above.
+        classes: For each class, such as smoker, the adjustments of each answer. The file has a
+            column of its name.
+        premiums_received: Whether a premium that is due on the valuation date has been paid. By
+            default it has not.
         cautions: Your own warnings, for the result and its workbook.
         on: The valuation date; needed if the file has issue dates.
         catalogue: By default, the bundled bases, SOJOURN_BASES_DIR and SOJOURN_TARIFFS_DIR.
@@ -905,6 +915,9 @@ def value_liabilities(
     products: Mapping[str, Any] = ...,
     adjustments: Iterable[Any] = ...,
     lapses: Lapses | Mapping[str, Any] | None = ...,
+    assumptions: Mapping[str, Any] = ...,
+    classes: Mapping[str, Any] = ...,
+    premiums_received: bool | None = ...,
     cautions: Iterable[Any] = ...,
     on: dt.date | str | None = ...,
     loadings: Loadings | Mapping[str, Any] | None = ...,
@@ -972,6 +985,11 @@ def value_liabilities(
         products: A design for each value of the file's product column.
         adjustments: Changes to the basis's intensities.
         lapses: Policies given up before their term.
+        assumptions: By product: what replaces the three above.
+        classes: For each class, such as smoker, the adjustments of each answer. The file has a
+            column of its name.
+        premiums_received: Whether a premium that is due on the valuation date has been paid. By
+            default it has not.
         cautions: Your own warnings, for the result and its workbook.
         on: The valuation date; needed if the file has issue dates.
         loadings: In the valuation date's money: for all products, or for each.

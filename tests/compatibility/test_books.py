@@ -15,8 +15,12 @@ INEXACT = {258: 1e-4}  # its margins are small differences of such values
 
 
 def differences(book):
-    found = figures(book)
-    for name, saved in book["figures"].items():
+    found, kept = figures(book), dict(book["figures"])
+    if min(kept.get("margins") or [0]) < -1e-6:  # the release let a margin lower the provision
+        assert min(found["margins"]) > -1e-6
+        assert sum(found["margins"]) > sum(kept["margins"])
+        del kept["margins"], kept["risk_margin"], kept["technical_provision"]
+    for name, saved in kept.items():
         saved, now = np.array(saved, dtype=float), np.array(found[name], dtype=float)
         if name.startswith("flows"):  # the last periods may hold nothing but rounding error
             saved, now = (np.pad(x, (0, max(len(saved), len(now)) - len(x))) for x in (saved, now))

@@ -113,7 +113,7 @@ def with_column(heading, cells):
 @pytest.mark.parametrize(
     ("heading", "cells", "use"),
     [
-        ("Extra mortality %", ["100", "100", "100"], "unread"),
+        ("Loading %", ["100", "100", "100"], "unread"),
         ("Pol Stat", ["A", "L", "A"], "unread"),
         ("Stan", ["In Force", "Paid Up", "Death Claim"], "unread"),
         ("Remarks", ["", "Lapsed Policy", ""], "unread"),

@@ -207,7 +207,7 @@ def test_rows_that_cannot_be_valued_are_rejected_and_reconciled(api):
     assert "no_premium" in codes(result)
     assert not {"net_premium_used", "curve_from_issue"} & set(codes(result))
     sums = {name: each["sum_assured"] for name, each in result["reconciliation"].items()}
-    assert sums == {"in_file": 6300, "valued": 5700, "left_out": 600, "passed_over": 0}
+    assert sums == {"in_file": 6300, "valued": 5700, "left_out": 600, "left": 0, "passed_over": 0}
     book = api.workbook("portfolios/liabilities", settings, file)
     assert book.active.title == "Summary"
     assert ("In file", 6, 6, 6300, 0) in list(book["Summary"].values)

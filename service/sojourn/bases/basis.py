@@ -140,6 +140,11 @@ class Adjustment(Model):
 
 
 Adjustments = Annotated[list[Adjustment], Field(max_length=limits.ADJUSTMENTS)]
+# For each class, such as smoker, the adjustments of each answer.
+Classes = Annotated[
+    dict[Name, Annotated[dict[Name, Adjustments], Field(min_length=1, max_length=30)]],
+    Field(max_length=10),
+]
 
 
 class Lapses(Model):

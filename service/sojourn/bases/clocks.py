@@ -26,11 +26,15 @@ _LARGEST_EXPONENT = 200  # a rate so multiplied is refused, where an overflow wo
 
 
 class Clock(NamedTuple):
-    """For each cell: the policy year from 0, and the age last birthday and the year at issue."""
+    """For each cell: the policy year from 0, and the life's age last birthday and year at issue.
+
+    Each of its forces of death is multiplied by 1 + `extra_mortality`.
+    """
 
     year: Indices
     issue_age: Indices | int
     issue_year: Indices | int
+    extra_mortality: Floats | float = 0.0
 
 
 class UltimateTable(Model):

@@ -11,9 +11,14 @@ from sojourn.bases.laws import LifeTableLaw, force_of
 from sojourn.bases.ratings import Changes, Rating, rescale
 from sojourn.bases.survey import Laws
 from sojourn.common.errors import InputError
-from sojourn.markov.arrays import INSTANT, Floats
+from sojourn.markov.arrays import INSTANT, Floats, Indices
 from sojourn.markov.tables.durations import DurationMove
 from sojourn.markov.tables.grid import Grid
+
+
+def _is_rated(clock: Clock) -> bool:
+    extra = clock.extra_mortality
+    return bool(extra) if isinstance(extra, float) else bool(extra.any())
 
 
 class Rated(NamedTuple):
@@ -66,10 +71,18 @@ class Rated(NamedTuple):
         factor = of_q * (10 if self.laws.trends else 1)
         return [each.last_moments(issue_age, years, factor) for each in self.laws.selects]
 
+    def _changes(self, ages: Floats, years: Indices, clock: Clock | None) -> Changes:
+        """Extra mortality multiplies the basis's own forces, and not what ratings add to them."""
+        changes = Changes.of(self.ratings, self.laws.moves, ages, years)
+        if clock is not None and _is_rated(clock):
+            deaths = [target in self.laws.structure.dead for _, target in self.laws.moves]
+            changes.factor[:, deaths] *= 1 + np.reshape(clock.extra_mortality, (-1, 1))
+        return changes
+
     def by_duration(self, grid: Grid, clock: Clock) -> list[DurationMove]:
         """The moves that `at` leaves out, but for what ratings add to them."""
         laws, moves = self.laws, []
-        of_q, factors, _ = Changes.of(self.ratings, laws.moves, grid.middles, clock.year)
+        of_q, factors, _ = self._changes(grid.middles, clock.year, clock)
         for column, law in laws.durations.items():
             if (of_q[:, column] != 1).any():
                 detail = "A rate by duration has no one-year probability to multiply. Remove of."
@@ -101,7 +114,7 @@ class Rated(NamedTuple):
         laws, middles = self.laws, (ages[:, 0] + ages[:, -1]) / 2
         values, whole_ages = laws.formulas(ages), middles.astype(np.intp)
         years = np.zeros_like(whole_ages) if clock is None else clock.year
-        of_q, factor, add = Changes.of(self.ratings, laws.moves, middles, years)
+        of_q, factor, add = self._changes(middles, years, clock)
         trend = np.ones(of_q.shape)
         if clock is not None:
             for column, improvement in laws.trends.items():
@@ -127,6 +140,6 @@ class Rated(NamedTuple):
             scalable = (of_q != 1) & (before > 0) & np.isfinite(before) & ~emptied
             trend *= np.divide(after, before, out=(of_q > 0) * 1.0, where=scalable)
             values = np.where(emptied[:, None], np.inf, values)
-        if self.ratings or laws.trends:
+        if self.ratings or laws.trends or (clock is not None and _is_rated(clock)):
             values = rescale(values, (trend * factor)[:, None])
         return np.asarray(values + add[:, None]) if add.any() else values

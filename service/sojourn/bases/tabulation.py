@@ -31,10 +31,14 @@ Axis = Callable[[Floats], list[tuple[Floats | float, Clock | None]]]
 
 
 class Issue(NamedTuple):
-    """A life's exact age at issue, and the calendar year."""
+    """A life's exact age at issue, the calendar year, and what it was rated."""
 
     age: float
     year: int = 0
+    extra_mortality: float = 0.0
+
+    def clock(self, years: Indices) -> Clock:
+        return Clock(years, self.last_birthday, self.year, self.extra_mortality)
 
     @property
     def last_birthday(self) -> int:
@@ -67,11 +71,12 @@ class Decrements(NamedTuple):
         return max(years, default=0)
 
     def by_age(self) -> Rates:
-        """At every age of the basis."""
+        """At every age of the basis. Two lives are taken to be of one age."""
         laws = self.lives[0].laws
         birthdays = np.arange(math.ceil(laws.low), laws.high)
-        marks = np.concatenate([self._breaks(0), birthdays])
-        return self._tabulate(_between(laws.low, laws.high, marks), lambda _: [(0.0, None)])
+        marks = np.concatenate([*map(self._breaks, range(len(self.lives))), birthdays])
+        edges = _between(laws.low, laws.high, marks)
+        return self._tabulate(edges, lambda _: [(0.0, None)] * len(self.lives))
 
     def for_policy(
         self, issues: tuple[Issue, ...], term: float, *, with_clock: bool = False
@@ -94,9 +99,7 @@ class Decrements(NamedTuple):
 
         def axis(middles: Floats) -> list[tuple[Floats | float, Clock | None]]:
             years = (middles - start).astype(np.intp)
-            return [
-                (each.age - start, Clock(years, each.last_birthday, each.year)) for each in issues
-            ]
+            return [(each.age - start, each.clock(years)) for each in issues]
 
         rates = self._tabulate(edges, axis, issued=[each.age for each in issues])
         if self.lapsing and self.lapsing.at_year_end and len(anniversaries):
@@ -108,14 +111,8 @@ class Decrements(NamedTuple):
             ]
             yearly = start + anniversaries[: len(anniversaries) * self._steps_yearly()]
             rates.jumps = np.concatenate([*jumps, yearly, self._lapse_breaks()])
-            rates.durations = self.lives[0].by_duration(
-                rates.grid,
-                Clock(
-                    np.minimum(rates.grid.middles - start, term - INSTANT).astype(np.intp),
-                    issues[0].last_birthday,
-                    issues[0].year,
-                ),
-            )
+            years = np.minimum(rates.grid.middles - start, term - INSTANT).astype(np.intp)
+            rates.durations = self.lives[0].by_duration(rates.grid, issues[0].clock(years))
         return rates
 
     def _steps_yearly(self) -> bool:
@@ -132,7 +129,9 @@ class Decrements(NamedTuple):
         keys = np.minimum(clock.year, ultimate)
         if laws.selects:  # even their ultimate rates change on anniversaries, not birthdays
             keys = keys * 512 + clock.issue_age + clock.year
-        return np.asarray(keys * 4096 + (clock.issue_year + clock.year) * bool(laws.trends))
+        keys = keys * 4096 + (clock.issue_year + clock.year) * bool(laws.trends)
+        extras, place = np.unique(clock.extra_mortality, return_inverse=True)
+        return np.asarray(keys * len(extras) + place)
 
     def for_clocks(self, clock: Clock, low: Floats, high: Floats) -> tuple[Rates, Floats]:
         """One life's rates on several clocks, laid end to end, without year-end lapses.

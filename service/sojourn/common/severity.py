@@ -18,7 +18,8 @@ _NOTES_BY_SUBJECT = {
     "books": "model_points count_assumed net_premium_used paid_up state_assumed status_assumed"
     " amount_assumed amount_not_used term_assumed premium_term_assumed loan_rate_assumed"
     " frequency_from_file frequency_assumed frequency_numbers lent_from_balance exited_policies"
-    " age_taken_as_exact issue_year_assumed two_periods margins_source margin_unused",
+    " age_taken_as_exact issue_year_assumed two_periods margins_source margin_unused"
+    " premium_due_today margin_reversed surrender_shortfall",
     "funds": "ineligible sex_mixed age_ignored deaths_only numbers_matched number_carried"
     " taken_as_member exit_to_come member_rate_includes_exits child_rate_is_per_child",
     "medical": "limit_for_each",

@@ -49,7 +49,7 @@ def ranges(counts: Indices) -> tuple[Indices, Indices]:
 
 def kinds(keys: Sequence[Floats]) -> tuple[Indices, Indices]:
     """The first row of each kind, and each row's kind. A kind's rows agree in every key."""
-    varying = [np.nan_to_num(key, nan=-1.0, posinf=-2.0) for key in keys]
+    varying = [np.nan_to_num(key * 1.0, nan=-1.0, posinf=-2.0) for key in keys]
     varying = [key.round(9) for key in varying if np.ptp(key) > 1e-10] or [np.zeros(len(keys[0]))]
     order = np.lexsort(varying)
     is_new = np.append(True, np.diff(np.array(varying)[:, order]).any(axis=0))

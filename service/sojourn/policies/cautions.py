@@ -17,6 +17,7 @@ from sojourn.policies.defaults import (
 )
 from sojourn.policies.life import LifeRequest
 from sojourn.policies.placement import Placement
+from sojourn.policies.products.benefits import EndowmentBenefit, RefundBenefit
 from sojourn.policies.products.loadings import Loadings
 from sojourn.policies.products.named import BaseProduct, CiAccelerated, NamedProduct, WholeLife
 from sojourn.policies.products.schedules import PER_YEAR, AmountSchedule, PremiumSchedule
@@ -27,6 +28,10 @@ from sojourn.policies.surrender_values import about_surrender
 ROUNDED_MONTHS = (
     "is close to a whole number of months but not on it, which can add or drop a whole monthly "
     "payment. For whole months, give ten decimal places or more, as in 0.6666666667"
+)
+PAID_AT_TERM = (
+    "A sum is due when its benefit ends, which is after the term, so it is paid at the term. "
+    "If it should not be, remove it; to date it from the term, give before_term"
 )
 _LONGEST_USUAL_WAIT = 2  # years; a larger number is more often weeks, months or days
 _LIKE_A_PERCENTAGE = 20
@@ -40,6 +45,16 @@ def rounded_months(streams: ProductStreams, times: Iterable[float | None]) -> li
     if not doubtful or not streams.pays_monthly:
         return []
     return [Notice(code="rounded_months", detail=f"{doubtful[0]} {ROUNDED_MONTHS}.")]
+
+
+def last_dated_sum(product: BaseProduct) -> float:
+    """The latest `ends` of a benefit that is paid just then."""
+    dated = (
+        each
+        for each in product.benefit_terms().values()
+        if isinstance(each, EndowmentBenefit) or (isinstance(each, RefundBenefit) and each.states)
+    )
+    return max((each.ends or 0.0 for each in dated), default=0.0)
 
 
 def not_paying(state: str) -> Notice:
@@ -61,6 +76,8 @@ def about_policy(
     """All that a product, sold to these lives, deserves before it is valued."""
     start, decrements = placement.start, placement.decrements
     notices = about_product(product, streams, decrements.lapsing, loadings)
+    if last_dated_sum(product) > streams.term + INSTANT:
+        notices.append(Notice(code="paid_at_term", detail=f"{PAID_AT_TERM}."))
     if streams.has_memory or request.life.years_paid is not None:
         notices += about_claims(streams, start)
     if start.spell:
@@ -126,7 +143,16 @@ def about_product(
 
 
 _TIMES = frozenset(
-    ("deferred", "max_duration", "starts", "ends", "survival", "waiting", "linked_within")
+    (
+        "deferred",
+        "max_duration",
+        "starts",
+        "ends",
+        "before_term",
+        "survival",
+        "waiting",
+        "linked_within",
+    )
 )
 
 
@@ -247,7 +273,7 @@ def _about_benefit(
         rate = loan.rate or 0.0
         detail = f"A loan's rate is yearly. For {rate:.4g} a month, give {12 * rate:.4g}."
         yield "low_loan_rate", detail
-    years = min(terms.ends or math.inf, product.term or math.inf)
+    years = float(terms.stop(product.term or math.inf))
     if LONGEST_USUAL_LOAN < years < math.inf or years in (12, 18, 24):
         detail = f"The loan's term is in years, so {years:g} is {years:g} years."
         yield "long_loan", f"{detail} For {years:g} months, give {years / 12:.10g}."

@@ -27,7 +27,7 @@ from sojourn.policies.products.named import BaseProduct, CriticalIllness, NamedP
 from sojourn.policies.products.scope import Scope
 from sojourn.policies.products.streams import MOST_IN_FORCE, ProductStreams, needs_term, still_open
 from sojourn.policies.products.surrender import Surrender
-from sojourn.policies.products.terms import AnnuityTerms
+from sojourn.policies.products.terms import Scheduled
 from sojourn.policies.surrender_values import (
     SurrenderValues,
     check_lapsing,
@@ -67,8 +67,10 @@ def make_valuer(
         raise unstable(error) from None
 
 
-def starts_too_late(name: str, term: float) -> str:
-    return f"Cover ends after {term:.10g} years, so nothing could be paid. Give an earlier {name}."
+def too_short(terms: Scheduled, term: float) -> tuple[str, str]:
+    """The field that leaves a benefit no time, and the words for it."""
+    how, name = ("a smaller", "before_term") if terms.before_term else ("an earlier", "starts")
+    return name, f"Cover ends after {term:.10g} years, so nothing could be paid. Give {how} {name}."
 
 
 def _term_field(product: BaseProduct) -> str:
@@ -89,8 +91,9 @@ def scope_of(product: BaseProduct, placement: Placement) -> Scope:
     if term > placement.limiting.longest_term + 1:  # a last period may yet need no rates
         placement.check_term(term, _term_field(product))
     for pointer, terms in product.benefit_terms().items():
-        if isinstance(terms, AnnuityTerms) and terms.starts >= term - INSTANT:
-            raise InputError(f"{pointer}/starts", starts_too_late("starts", term), "conflict")
+        if terms.shortest_term >= term - INSTANT:
+            name, detail = too_short(terms, term)
+            raise InputError(f"{pointer}/{name}", detail, "conflict")
         if loan := terms.schedule and terms.schedule.loan:
             if loan.rate is None and loan.repayment == "level":
                 raise InputError(f"{pointer}/schedule/loan/rate", NEEDS_A_RATE, "missing")

@@ -9,7 +9,6 @@ import numpy as np
 
 from sojourn.bases.basis import Adjustment, Lapses
 from sojourn.bases.catalogue import Catalogue, Entry
-from sojourn.bases.clocks import Clock
 from sojourn.bases.pairs import Pair
 from sojourn.bases.rated import Rated
 from sojourn.bases.ratings import (
@@ -308,7 +307,7 @@ def _check_not_emptied(life: Insured, rated: Rated, *, every_state: bool) -> Non
     issue, before = life.issue, life.issue.age - 2 * INSTANT
     if before < rated.laws.low:
         return
-    clock = Clock(np.zeros(1, dtype=np.intp), issue.last_birthday, issue.year)
+    clock = issue.clock(np.zeros(1, dtype=np.intp))
     forces = rated.at(np.array([[before]]), clock)[0, 0]
     for (state, _), force in zip(rated.laws.moves, forces.tolist(), strict=True):
         if force == np.inf and (every_state or state == life.state):

@@ -13,7 +13,7 @@ from sojourn.files.columns.evidence import Rank
 from sojourn.files.columns.qualifiers import INSTALMENT
 from sojourn.files.table import Table
 from sojourn.files.verdicts import Evidence
-from sojourn.markov.arrays import Floats
+from sojourn.markov.arrays import Floats, Mask
 from sojourn.policies.products.schedules import PER_YEAR
 from sojourn.portfolios.columns import bounded, period_of, tally
 from sojourn.portfolios.designs import Mix
@@ -21,7 +21,8 @@ from sojourn.portfolios.settings import AMOUNTS, left_to_file
 from sojourn.portfolios.vocabulary import PAYMENTS_A_YEAR, SAME_CURRENCY
 
 _YEARLY = re.compile(r"(?i)annu(?!it)|year|\bp\.?a\b")
-_MONEY = (*AMOUNTS, "outstanding_balance", "annual_premium", "premium_instalment")
+_AS_MULTIPLES = ". A custom product's amounts are multiples of the row's once it has a sum_assured"
+_MONEY = (*AMOUNTS, "accrued_bonus", "outstanding_balance", "annual_premium", "premium_instalment")
 _MOST_POLICIES_A_ROW = 1e9
 
 
@@ -113,9 +114,10 @@ def _is_used(table: Table, mix: Mix, name: str, *, given: bool) -> bool:
         if given and isinstance(getattr(product, name, None), dict):
             detail = "The file gives one amount a policy; remove these, or that column."
             raise InputError(f"{pointer}/{name}", detail, "conflict")
-    is_used = any(hasattr(product, name) for product in mix.products)
+    is_used = any(product.takes(name) for product in mix.products)
     if given and not is_used:
-        table.pass_over(name, f"This product has no {name}.")
+        is_custom = any(product.type == "custom" for product in mix.products)
+        table.pass_over(name, f"This product has no {name}{_AS_MULTIPLES * is_custom}.")
     if is_used and not given:
         table.account.defaults[name] = "every policy has the product's"
     return given and is_used
@@ -142,14 +144,40 @@ def _benefits_a_year(table: Table, mix: Mix) -> int:
 
 
 def _filled(table: Table, mix: Mix, name: str, values: Floats) -> Floats:
-    defaults, blank = mix.each(lambda product: getattr(product, name, 0)), np.isnan(values)
+    defaults, blank = mix.each(lambda x: getattr(x, name) if x.takes(name) else 0), np.isnan(values)
     table.reject_blank(blank & np.isnan(defaults), name)
     detail = f"Policies with no {name} use the product's"
     table.assume(blank & (defaults > 0), name, "amount_assumed", detail)
     is_dash = table.text(name).is_in(DASHES).to_numpy() & (values == 0) & ~(defaults == 0)
     table.assume(is_dash, name, "amount_assumed", f"Policies with a dash for {name} have none")
-    if not all(hasattr(product, name) for product in mix.products):
-        lacking = mix.each(lambda product: not hasattr(product, name), bool)
-        detail = f"{quoted(table.heading(name))} was not used where the product has no {name}"
-        table.warn_of(lacking & (values > 0), "amount_not_used", detail)
+    _doubt_unused(table, mix, name, values > 0, name)
     return np.where(blank, defaults, values)
+
+
+def _doubt_unused(table: Table, mix: Mix, name: str, given: Mask, field: str) -> None:
+    if not all(product.takes(field) for product in mix.products):
+        unused = given & mix.each(lambda product: not product.takes(field), bool)
+        is_custom = mix.each(lambda product: product.type == "custom", bool)
+        detail = f"{quoted(table.heading(name))} was not used where the product has no {field}"
+        # A named product says what it pays, but a custom one's amounts may be meant as shares.
+        is_doubtful = is_custom | (field == "bonus")
+        table.warn_of(unused & ~is_doubtful, "amount_not_used", detail)
+        table.warn_of(
+            unused & is_doubtful, "amount_left_out", detail + _AS_MULTIPLES * (field != "bonus")
+        )
+
+
+def read_bonuses(table: Table, mix: Mix, time: Floats) -> Floats | None:
+    """The bonus that each has accrued, or NaN; None if the file does not say."""
+    name = "accrued_bonus"
+    if table.has(name) and not any(product.takes("bonus") for product in mix.products):
+        table.pass_over(name, "Only endowments and whole life take bonuses.")
+        return None
+    bonuses = bounded(table, name, limits.AMOUNT, "money")
+    if table.has(name):
+        _doubt_unused(table, mix, name, bonuses > 0, "bonus")
+    if any(getattr(product, "bonus", None) for product in mix.products):
+        first = mix.each(lambda x: getattr(getattr(x, "bonus", None), "first_vests", None))
+        detail = "Policies with no accrued_bonus are taken to have had the product's rate each year"
+        table.assume(np.isnan(bonuses) & (time > first), name, "bonus_assumed", detail)
+    return bonuses if table.has(name) else None

@@ -1,19 +1,18 @@
 """Working through a file of policies, whatever kind of valuation is wanted."""
 
 from collections.abc import Callable, Iterable
+from functools import lru_cache
 from itertools import accumulate
 from typing import Any, TypeVar
 
 import numpy as np
 import polars as pl
+from pydantic import Field
 
-from sojourn.bases.catalogue import Catalogue, Entry
-from sojourn.bases.rated import Rated
-from sojourn.bases.ratings import doubts_about
-from sojourn.bases.structure import Structure
-from sojourn.bases.tabulation import Decrements
+from sojourn.bases.catalogue import BasisStamp, Catalogue, Valuation
 from sojourn.common import limits
 from sojourn.common.errors import inside, quoted
+from sojourn.common.models import absent
 from sojourn.common.schema import Notice
 from sojourn.files.batches import Worked, in_batches
 from sojourn.files.findings import problems
@@ -25,15 +24,15 @@ from sojourn.markov.arrays import Floats
 from sojourn.markov.clock.budget import Budget
 from sojourn.policies.about import assumptions
 from sojourn.policies.claim_clock import ClockLimit
-from sojourn.policies.placement import with_lapses
 from sojourn.portfolios.book import Book
 from sojourn.portfolios.columns import columns_for
 from sojourn.portfolios.designs import Design
+from sojourn.portfolios.plans import Lives, Plans, state_names
 from sojourn.portfolios.rates import BookRates
 from sojourn.portfolios.screening import DesignValuer
-from sojourn.portfolios.settings import PortfolioSettings, left_to_file
+from sojourn.portfolios.settings import PortfolioSettings, ProductAssumptions, left_to_file
 
-OTHER_PRODUCTS = "(other)"
+_RATES_KEPT = 16
 _LEAST_ROWS = 1_000_000  # in a batch; with more, the policies in each block are more alike
 _FEWER_SOLUTIONS = (
     "Each age at issue, term and amount of limit left needs a solution. Give whole ages at issue, "
@@ -43,11 +42,17 @@ _FEWER_SOLUTIONS = (
 
 R = TypeVar("R")
 Progress = Callable[[int, int], None]
-MakeValuer = Callable[[Book, Design, Structure, BookRates], DesignValuer]
+MakeValuer = Callable[[Book, Design, Lives, BookRates], DesignValuer]
+
+
+class BookResult(Valuation):
+    product_bases: dict[str, BasisStamp] | None = Field(
+        default=None, exclude_if=absent, description="Those of products that have their own."
+    )
 
 
 class BookRun:
-    """Values one batch after another, with a valuer that `make` gives for each design and sex."""
+    """Values one batch after another, with a valuer that `make` gives for each design and rates."""
 
     def __init__(
         self,
@@ -56,32 +61,25 @@ class BookRun:
         make: MakeValuer,
         progress: Progress,
     ) -> None:
-        self.entry = entry = catalogue.resolve(settings.basis)
-        self.structure, ratings, lapsing = with_lapses(
-            entry.structure, entry.structure, settings.adjustments, settings.lapses
+        self.plans = Plans(settings, catalogue)
+        self.states = state_names(self.plans.single)  # with any pairs, once the file is read
+        self._rates = lru_cache(_RATES_KEPT)(
+            lambda entry, sex, decrements: BookRates(entry, sex, decrements, catalogue)
         )
-        self._rates = [
-            BookRates(entry, sex, Decrements((Rated(laws, ratings),), lapsing), catalogue)
-            for sex, laws in entry.laws.items()
-        ]
         self._settings, self._make, self._progress = settings, make, progress
         self._cautions: dict[Design, list[Notice]] = {}
         self._budget = Budget(limits.CLOCK_WORK)  # for an upload
 
     @property
     def warnings(self) -> list[Notice]:
-        cautions = {
-            notice.detail: notice
-            for design in sorted(self._cautions)
-            for notice in self._cautions[design]
-        }
         own = (Notice(code="own_caution", detail=each) for each in self._settings.cautions)
-        return [
-            *own,
-            *self.entry.caveats,
-            *doubts_about(self._settings.adjustments),
-            *cautions.values(),
-        ]
+        cautions = (x for design in sorted(self._cautions) for x in self._cautions[design])
+        return [*own, *{each.detail: each for each in (*self.plans.warnings, *cautions)}.values()]
+
+    def heading(self, warnings: list[Notice]) -> dict[str, Any]:
+        """The fields of a `BookResult`."""
+        own = {name: entry.stamp for name, entry in self.plans.own_bases.items()}
+        return {"basis": self.plans.entry.stamp, "product_bases": own or None, "warnings": warnings}
 
     def through(self, file: Source, work: Callable[[Book], R]) -> Worked[R]:
         """`work` is done on each batch, and calls `value`."""
@@ -90,15 +88,19 @@ class BookRun:
         def read(table: Table) -> Book:
             nonlocal rows
             rows = table.before + len(table)
-            return Book(table, settings, self.entry, self.structure)
+            book = Book(table, settings, self.plans)
+            self.states = state_names(book.mix.plans)
+            return book
 
         worked = in_batches(file, columns_for(settings), settings, read, work, _LEAST_ROWS)
         self._progress(rows, rows)
         return worked._replace(warnings=self.warnings + worked.warnings)
 
-    def _valuer(self, book: Book, design: Design, rates: BookRates) -> DesignValuer:
+    def _valuer(self, book: Book, design: Design, lives: Lives) -> DesignValuer:
+        plan = book.mix.plans[design.plan]
+        rates = self._rates(plan.entry, lives.sexes[0], plan.decrements(lives))
         with inside(book.mix.pointers[design.product], replacing="/product"):
-            valuer = self._make(book, design, self.structure, rates)
+            valuer = self._make(book, design, lives, rates)
         if design not in self._cautions:
             names = [f"{quoted(name)}: " for name in self._settings.products]
             lead = [*names, ""][design.product]
@@ -115,17 +117,16 @@ class BookRun:
             self._cautions.clear()
         found, done = {name: np.zeros(len(table)) for name in columns}, table.before
         budget = self._budget if table.reader.limited else Budget()
-        for design, members in book.groups():
-            for sex, rates in enumerate(self._rates):
-                mine, valuer = members & (book.sex == sex), self._valuer(book, design, rates)
-                with ClockLimit("/file", _FEWER_SOLUTIONS, budget):
-                    valuer.screen(mine)
-                    for rows in valuer.runs(mine):
-                        for name, values in valuer.value(rows).items():
-                            found[name][rows] = values
-                        done += len(rows)
-                        self._progress(done, table.reader.rows)
-                valuer.mark(mine)
+        for design, lives, mine in book.groups():
+            valuer = self._valuer(book, design, lives)
+            with ClockLimit("/file", _FEWER_SOLUTIONS, budget):
+                valuer.screen(mine)
+                for rows in valuer.runs(mine):
+                    for name, values in valuer.value(rows).items():
+                        found[name][rows] = values
+                    done += len(rows)
+                    self._progress(done, table.reader.rows)
+            valuer.mark(mine)
         book.add_cautions()
         return found
 
@@ -165,16 +166,19 @@ def unvalued(read_as: ReadAs) -> dict[str, Any]:
     }
 
 
-def product_names(settings: PortfolioSettings) -> list[str]:
-    """For each place in `offered`; none if there is only the one product."""
-    names = list(settings.products)
-    return names + [OTHER_PRODUCTS] * bool(names and settings.product)
-
-
-def about_book(entry: Entry, settings: PortfolioSettings) -> list[tuple[str, str | float]]:
-    about = assumptions(entry, settings, "interest", "product", "products")
+def about_book(plans: Plans, settings: PortfolioSettings) -> list[tuple[str, str | float]]:
+    about = assumptions(plans.entry, settings, "interest", "product", "products")
     for pointer, product in settings.offered().items():
         for name in left_to_file(product):
             label = f"{pointer[1:]} {name}".replace("/", " ").replace("_", " ")
             about.append((label.capitalize(), "From the file"))
-    return about + itemised(settings, "adjustments", "lapses", "on", "where")
+    about += itemised(settings, "adjustments", "lapses")
+    for plan, own in zip(
+        plans.single, settings.by_product("assumptions", for_all=False), strict=True
+    ):
+        if own is not None:
+            used = ProductAssumptions(adjustments=plan.adjustments, lapses=plan.lapses)
+            lines = assumptions(plan.entry, used, "adjustments", "lapses")
+            lines += [("Lapses", "None")] * (plan.lapses is None)
+            about += [(f"{plan.name}: {label}", value) for label, value in lines]
+    return about + itemised(settings, "classes", "premiums_received", "on", "where")

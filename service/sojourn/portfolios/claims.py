@@ -3,7 +3,6 @@
 import numpy as np
 import polars as pl
 
-from sojourn.bases.catalogue import Entry
 from sojourn.common import limits
 from sojourn.common.dates import duration_between
 from sojourn.common.errors import quoted
@@ -12,6 +11,7 @@ from sojourn.markov.arrays import Floats, Mask
 from sojourn.policies.products.named import Product
 from sojourn.policies.products.terms import CONDITIONS
 from sojourn.portfolios.columns import bounded
+from sojourn.portfolios.designs import Mix
 from sojourn.portfolios.settings import PortfolioSettings
 
 _DATE = "claim_start_date"
@@ -24,13 +24,13 @@ def _follows_claims(product: Product) -> bool:
 
 
 def read_claim_durations(
-    table: Table, settings: PortfolioSettings, entry: Entry, in_claim: Mask
+    table: Table, settings: PortfolioSettings, mix: Mix, in_claim: Mask
 ) -> Floats:
     """NaN where the row gives none. A date beside a healthy life is that of a past claim."""
     spell = bounded(table, "claim_duration", limits.OLDEST_AGE, "years")
     if not table.has(_DATE):
         return spell
-    matters = any(laws.durations for laws in entry.laws.values())
+    matters = any(laws.durations for plan in mix.plans for laws in plan.entry.laws.values())
     if not (matters or any(map(_follows_claims, settings.offered().values()))):
         table.pass_over(_DATE, None)
         return spell

@@ -37,7 +37,9 @@ def _points(policies: Policies) -> Points:
 
 def _groups(policies: Policies, *more: Floats, but_for: tuple[str, ...] = ()) -> list[Indices]:
     """The rows that one solution serves. It gives a value for any state and past."""
-    return members(policies.kinds(*more, but_for=("state", "spell", "paid", *but_for))[1])
+    return members(
+        policies.kinds(*more, but_for=("state", "spell", "paid", "received", *but_for))[1]
+    )
 
 
 class ClockBook:
@@ -85,12 +87,12 @@ class ClockBook:
             or len(self._discount.forces) > 1
             or any(each.trigger.waiting or each.trigger.pool_is_yearly for each in self.streams)
             or any(each.weights or each.start or each.delay for each in schedules)
-            or any(each.stop < limits.OLDEST_AGE for each in schedules)
+            or any(each.stop < limits.OLDEST_AGE or each.before_term for each in schedules)
         ):
             return earlier
         is_level = all(each.timing is Timing.CONTINUOUS and each.is_level for each in schedules)
         phases = 0.0 if is_level else (policies.term + INSTANT) % 1 - INSTANT
-        rows = policies.paying == np.inf
+        rows = (policies.paying == np.inf) | all(x.paid_up_stop == np.inf for x in schedules)
         while rows.any():
             years = math.ceil(to_come[rows].max())
             added = max(years, 1) + phases - policies.term

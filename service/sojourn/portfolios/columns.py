@@ -6,9 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from sojourn.common.errors import quoted
+from sojourn.common.errors import InputError, pointer_to, quoted
 from sojourn.files.cells.numbers import Kind
 from sojourn.files.columns.evidence import Column
+from sojourn.files.columns.headings import plain
 from sojourn.files.findings import Note
 from sojourn.files.table import DATE_OF_BIRTH, NOTHING, SEX, Table
 from sojourn.markov.arrays import Floats, Mask
@@ -24,16 +25,19 @@ from sojourn.portfolios.vocabulary import (
     ON_DEATH,
 )
 
+SECOND_LIFE = "second_issue_age", "second_date_of_birth", "second_sex"
 _PERIOD, _AGE = frozenset({"period"}), frozenset({"age"})
 # As in "Product code" beside "Product name". The first is used.
 _OFTEN_TWICE = ("product", "currency", "maturity_date", "outstanding_balance", "premium_frequency")
 _SAYS_YEARLY = re.compile(r"(?i)\W*(annual|yearly)")
 _MEASURES = {
-    "money": "annual_benefit sum_assured outstanding_balance annual_premium premium_instalment",
+    "money": "annual_benefit sum_assured outstanding_balance annual_premium premium_instalment "
+    "accrued_bonus",
     "count": "count",
-    "years": "issue_age attained_age duration term premium_term claim_duration years_paid",
-    "rate": "loan_rate",
-    "date": "issue_date maturity_date claim_start_date",
+    "years": "issue_age attained_age duration term premium_term claim_duration years_paid "
+    "second_issue_age",
+    "rate": "loan_rate extra_mortality",
+    "date": "issue_date maturity_date claim_start_date second_date_of_birth",
 }
 _DETAILS: dict[str, dict[str, Any]] = {
     "policy_id": {"required": True},
@@ -41,6 +45,7 @@ _DETAILS: dict[str, dict[str, Any]] = {
         "qualifiers": _AGE,
         "hint": "A bare Age could be issue_age, or attained_age on the valuation date.",
     },
+    "second_issue_age": {"qualifiers": _AGE},
     "attained_age": {"qualifiers": _AGE},
     "annual_benefit": {"qualifiers": _PERIOD},
     "annual_premium": {"qualifiers": _PERIOD},
@@ -81,7 +86,14 @@ def columns_for(settings: PortfolioSettings) -> list[Column]:
         details = {"several": name in ("status", *_OFTEN_TWICE), **words, **_DETAILS.get(name, {})}
         measure = next((x for x, names in _MEASURES.items() if name in names.split()), "")
         columns.append(Column(name, measure=measure, **details))
-    return [*columns, SEX, DATE_OF_BIRTH]
+    columns += [SEX, DATE_OF_BIRTH]
+    for name in settings.classes:
+        if "#" in name or not plain(name) or plain(name) in {plain(x.name) for x in columns}:
+            detail = "This cannot name a column of its own. Give the class another name, with no #."
+            raise InputError(pointer_to("classes", name), detail, "conflict")
+        hint = "It holds each policy's answer for the class of that name."
+        columns.append(Column(name, required=True, hint=hint))
+    return columns
 
 
 def bounded(table: Table, name: str, most: float, kind: Kind) -> Floats:
@@ -91,6 +103,7 @@ def bounded(table: Table, name: str, most: float, kind: Kind) -> Floats:
     values = table.numbers(name, kind)
     fault = f"is not from 0 to {most:g}; correct it."
     table.reject_cells((values < 0) | (values > most), name, fault, "out_of_range")
+    values[abs(values) > most] = np.nan  # so that the totals of rejected rows cannot overflow
     return values
 
 

@@ -1,21 +1,23 @@
 """Each row's product and way of paying. Rows that agree in these are valued together."""
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from sojourn.bases.catalogue import Entry
 from sojourn.common import limits
 from sojourn.common.errors import InputError, quoted
 from sojourn.common.models import Suggestion
-from sojourn.files.table import Table
+from sojourn.files.table import NOTHING, Table
 from sojourn.files.verdicts import Evidence
 from sojourn.markov.arrays import INSTANT, Floats, Indices, Mask
 from sojourn.policies.products.named import Product
 from sojourn.policies.products.premiums import Premium, premiums_outlast
 from sojourn.policies.products.schedules import PER_YEAR
-from sojourn.portfolios.columns import bounded, tally, warn_by_words
+from sojourn.portfolios.columns import SECOND_LIFE, bounded, tally, warn_by_words
+from sojourn.portfolios.plans import Plan
 from sojourn.portfolios.settings import PortfolioSettings
 from sojourn.portfolios.vocabulary import PLAIN_IN_A_NAME, PRODUCT_KINDS
 
@@ -23,12 +25,13 @@ TIMINGS = tuple(PER_YEAR)
 
 
 class Design(NamedTuple):
-    """One of the products, with premiums at a frequency.
+    """One of the products, on one life or two, with premiums at a frequency.
 
     `premium_term` is the longest among its policies, or 0 if any pays to the end.
     """
 
     product: int
+    plan: int
     frequency: str
     premium_term: float
 
@@ -51,9 +54,12 @@ def _is_only_its_kind(name: str, kind: str) -> bool:
 
 
 class Mix:
-    """The `products` of a batch, their `pointers` in the settings, and each row's `index`."""
+    """The `products` of a batch, their `pointers` in the settings, and each row's `index`.
 
-    def __init__(self, table: Table, settings: PortfolioSettings) -> None:
+    Each row also has its `plan` among `plans`, which follows from that and its number of lives.
+    """
+
+    def __init__(self, table: Table, settings: PortfolioSettings, plans: Sequence[Plan]) -> None:
         offered = settings.offered()
         self._table, self.pointers, self.products = table, list(offered), list(offered.values())
         self.index: Indices = np.zeros(len(table), dtype=np.intp)
@@ -61,11 +67,48 @@ class Mix:
             self._choose(list(settings.products), has_default=settings.product is not None)
         elif table.has("product"):
             self._check_one_product()
+        self.plans, self.plan = plans, self.index
+        self.is_joint: Mask = np.zeros(len(table), dtype=bool)
+        for name in filter(table.has, SECOND_LIFE):
+            self.is_joint |= ~table.text(name).is_in(NOTHING).to_numpy()
+            self.plan = self.index + len(self.products) * self.is_joint
+        self._check_lives()
 
     def each(self, feature: Callable[[Product], Any], dtype: Any = float) -> Any:
         """A feature of each row's product. As a float, None is NaN."""
-        values = np.array([feature(product) for product in self.products], dtype=dtype)
-        return values[self.index] if len(values) > 1 else values.repeat(len(self.index))
+        return self.of_plan(lambda plan: feature(plan.product), dtype)
+
+    def of_plan(self, feature: Callable[[Plan], Any], dtype: Any = float) -> Any:
+        values = np.array([feature(plan) for plan in self.plans], dtype=dtype)
+        return values[self.plan] if len(values) > 1 else values.repeat(len(self.plan))
+
+    def is_in(self, states: Indices, role: str) -> Mask:
+        """Whether each row's state has a role on its own basis. A negative one has none."""
+        has_role = np.zeros(
+            (len(self.plans), max(len(x.structure.names) for x in self.plans) + 1), bool
+        )
+        for row, plan in zip(has_role, self.plans, strict=True):
+            row[list(getattr(plan.structure, role))] = True
+        return np.asarray(has_role[self.plan, states.clip(-1)])
+
+    def entry(self, row: int) -> Entry:
+        return self.plans[int(self.plan[row])].entry
+
+    def _check_lives(self) -> None:
+        table, count = self._table, len(self.products)
+        if len(self.plans) == count:
+            for plan in (each for each in self.plans if each.product.joint == "last"):
+                detail = "joint is for two lives. Add a column second_issue_age, or remove this."
+                raise InputError(f"{plan.pointer}/joint", detail, "unsupported")
+            return
+        column = next(filter(table.has, SECOND_LIFE))
+        for place, plan in enumerate(self.plans):
+            other = self.plans[(place + count) % len(self.plans)]
+            if isinstance(plan.streams, str) and not isinstance(other.streams, str):
+                table.reject(self.plan == place, column, plan.streams, "unsupported")
+        alone = self.each(lambda product: product.joint == "last", bool) & ~self.is_joint
+        detail = "Joint policies with no second life are valued on one"
+        table.assume(alone, column, "one_life_assumed", detail)
 
     def _choose(self, names: list[str], *, has_default: bool) -> None:
         table = self._table
@@ -138,8 +181,9 @@ class Mix:
 
     def groups(self, timings: Indices, paying: Floats) -> Iterator[tuple[Design, Mask]]:
         """The designs of the usable rows, given their places in TIMINGS and their premium terms."""
-        keys = np.where(self._table.ok, self.index * len(TIMINGS) + timings + 1, 0)
+        keys = np.where(self._table.ok, self.plan * len(TIMINGS) + timings + 1, 0)
         for key in np.flatnonzero(np.bincount(keys)[1:]).tolist():
-            (product, timing), rows = divmod(key, len(TIMINGS)), keys == key + 1
+            (plan, timing), rows = divmod(key, len(TIMINGS)), keys == key + 1
             longest = float(paying.max(where=rows, initial=0.0))
-            yield Design(product, TIMINGS[timing], longest if longest < np.inf else 0.0), rows
+            term = longest if longest < np.inf else 0.0
+            yield Design(plan % len(self.products), plan, TIMINGS[timing], term), rows

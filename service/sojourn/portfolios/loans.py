@@ -107,7 +107,7 @@ def _share_owed(table: Table, mix: Mix, policies: Policies) -> Floats:
             own = policies.take(rows)
             rate = own.loan_rate if table.has("loan_rate") else loan.rate
             balance = Balance(PER_YEAR[loan.every], rate if loan.repayment == "level" else 0.0)
-            stop = np.minimum(own.term, product.ends or np.inf)
+            stop = product.stop(own.term)
             shares[rows] = balance.at(Moment(own.time, own.time, own.time, stop))
     return shares
 
@@ -123,7 +123,7 @@ def read_amounts_lent(table: Table, mix: Mix, policies: Policies) -> Floats | No
     if not table.has(name):
         return None
     heading = quoted(table.heading(name))
-    if not any("" in _loans(each) and hasattr(each, "sum_assured") for each in mix.products):
+    if not any("" in _loans(each) and each.takes("sum_assured") for each in mix.products):
         if is_balance:
             detail = f"The product follows no loan, so {heading} is taken as its sum assured."
         else:

@@ -3,7 +3,6 @@
 import numpy as np
 
 from sojourn.markov.arrays import Floats, Indices
-from sojourn.markov.projection.policies import Policies
 from sojourn.policies.equivalence import LEAST_KEPT, LEAST_PREMIUM_ANNUITY, refunds_too_dear
 from sojourn.policies.ledger import Ledger, Value, ledger_of
 from sojourn.portfolios.screening import DesignValuer
@@ -15,14 +14,14 @@ _SAMPLE = 30  # rows
 class Reserver(DesignValuer):
     """Net premium reserves."""
 
-    def _valued(self, rows: Indices, policies: Policies) -> tuple[Ledger, Value]:
-        policies, cover = self._cover(rows, policies)
+    def _valued(self, rows: Indices, *, as_sold: bool = False) -> tuple[Ledger, Value]:
+        policies, cover = self._cover(rows, as_sold=as_sold)
         ledger = ledger_of(cover)
         return ledger, self._valuer.values(policies, ledger.streams).__getitem__
 
     def _net_premiums(self, rows: Indices) -> tuple[Floats, Floats]:
         """NaN where there is none. Also gives the share of the premiums that refunds take."""
-        ledger, value = self._valued(rows, self._at_issue(rows))
+        ledger, value = self._valued(rows, as_sold=True)
         kinds = ledger.by("kind", value)
         annuity, (benefits, refunds) = kinds["premiums"].per_premium, kinds["benefits"]
         taken = refunds / np.where(annuity < LEAST_PREMIUM_ANNUITY, np.nan, annuity)
@@ -55,12 +54,12 @@ class Reserver(DesignValuer):
 
     def value(self, rows: Indices) -> dict[str, Floats]:
         """Premiums that the rows leave open are filled in with the net one."""
-        book, policies = self._book, self._today(rows)
+        book = self._book
         self._compare_with_net(rows)
         self._fill_in(book.premium, rows)
         if self._product.refunds:
             self._fill_in(book.premium_before_paid_up, rows)
-        ledger, value = self._valued(rows, policies)
+        ledger, value = self._valued(rows)
         found = {"reserve": ledger.net(value).at(self._premiums(rows))}
         if self._surrender:
             found |= zip(SURRENDER_COLUMNS, self._surrender_today(rows), strict=True)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from sojourn.bases.structure import Structure
+from sojourn.bases.survey import Laws
 from sojourn.common import limits
 from sojourn.common.errors import TooLargeError
 from sojourn.common.schema import Notice
@@ -11,17 +11,18 @@ from sojourn.markov.payments.discount import NO_INTEREST
 from sojourn.markov.payments.streams import Schedule, Stream, Timing, Trigger
 from sojourn.markov.projection.assumptions import Valuing
 from sojourn.markov.projection.policies import Points, Policies
-from sojourn.policies.cautions import about_product
+from sojourn.policies.cautions import about_product, last_dated_sum
 from sojourn.policies.claim_clock import near_a_kink
 from sojourn.policies.defaults import has_extra_premium
-from sojourn.policies.placement import not_select
+from sojourn.policies.placement import not_select, too_long
 from sojourn.policies.products.loadings import Loadings
-from sojourn.policies.products.named import Product
 from sojourn.policies.products.payouts import Cover
-from sojourn.policies.products.scope import Scope
+from sojourn.policies.products.scope import Accrued, Scope
 from sojourn.policies.products.streams import MOST_IN_FORCE, ProductStreams, needs_term
 from sojourn.policies.surrender_values import check_lapsing, loadings_for
 from sojourn.portfolios.book import Book
+from sojourn.portfolios.columns import SECOND_LIFE
+from sojourn.portfolios.designs import Design
 from sojourn.portfolios.rates import BookRates
 from sojourn.portfolios.surrenders import BookSurrender
 from sojourn.portfolios.valuers import BookValuer
@@ -39,13 +40,16 @@ class DesignValuer:
     def __init__(
         self,
         book: Book,
-        design: Product,
-        structure: Structure,
+        design: Design,
         rates: BookRates,
         loadings: Loadings | None = None,
     ) -> None:
-        self._book, self._rates, self._design = book, rates, design
-        self._scope, lapsing = Scope(structure, limits.OLDEST_AGE), rates.decrements.lapsing
+        self._book, self._rates, self._design = book, rates, book.product(design)
+        self._plan = book.mix.plans[design.plan]
+        self._scope, lapsing = (
+            Scope(self._plan.structure, limits.OLDEST_AGE),
+            rates.decrements.lapsing,
+        )
         self._product = product = self._streams_of(None)
         product.check_work(rates.by_age)
         product.check_spells(rates.timed_states)
@@ -53,16 +57,9 @@ class DesignValuer:
         self._valuer = BookValuer(rates, Valuing(book.settings.interest.discount()))
         methods = set(map(self._valuer.method, product.all))
         self._is_slow = not methods <= {"projected", "counted"}
-        many = book.table.before + len(book.table) > limits.ROW_BY_ROW_POLICIES
-        if many and book.table.reader.limited and "own rates" in methods:
-            raise TooLargeError(
-                "/file",
-                "Each policy needs tables of its own, for a select table's uniform deaths or for "
-                "continuous claims whose rates change with the policy year; send at most "
-                f"{limits.ROW_BY_ROW_POLICIES:,}.",
-            )
+        self._needs_own_tables = "own rates" in methods
         self._surrender: BookSurrender | None = None
-        if terms := design.surrender:
+        if terms := self._design.surrender:
             interest = terms.interest or book.settings.interest
             self._surrender = BookSurrender(terms, rates, interest, loadings_for(terms, loadings))
             self._surrender_premiums = np.zeros(len(book.table))
@@ -86,18 +83,25 @@ class DesignValuer:
             most = int(_YEARS_OF_CURVES / (policies.term[rows].max() + 1))
         return np.array_split(rows, -(-len(rows) // most)) if len(rows) else []
 
-    def _streams_of(self, rows: Indices | None) -> ProductStreams:
-        """With the amounts that the file gives for some rows; or with 1 for each of those."""
+    def _streams_of(self, rows: Indices | None, *, as_sold: bool = False) -> ProductStreams:
+        """With the amounts that the file gives for some rows; or with 1 for each of those.
+
+        `as_sold`, each has the bonuses that were expected at issue, and not those that it got.
+        """
+        book, scope = self._book, self._scope
+        if not (rows is None or as_sold or book.bonuses is None):
+            scope = scope._replace(accrued=Accrued(book.bonuses[rows], book.policies.time[rows]))
         amounts = {
             name: 1.0 if rows is None else column[rows]
-            for name, column in self._book.amounts.items()
-            if hasattr(self._design, name)
+            for name, column in book.amounts.items()
+            if self._design.takes(name)
         }
-        return ProductStreams(self._design.model_copy(update=amounts), self._scope)
+        return ProductStreams(self._design.model_copy(update=amounts), scope)
 
-    def _cover(self, rows: Indices, policies: Policies) -> tuple[Policies, Cover]:
+    def _cover(self, rows: Indices, *, as_sold: bool = False) -> tuple[Policies, Cover]:
         """What some rows' ledger is made from, and their policies with any curves that it needs."""
-        product, on_lapse = self._streams_of(rows), list[tuple[Floats, Stream]]()
+        product, on_lapse = self._streams_of(rows, as_sold=as_sold), list[tuple[Floats, Stream]]()
+        policies = self._at_issue(rows) if as_sold else self._today(rows)
         if self._surrender:
             premiums = self._surrender_premiums[rows]
             policies, on_lapse = self._surrender.on_lapse(product, policies, premiums)
@@ -127,11 +131,11 @@ class DesignValuer:
     def screen(self, mine: Mask) -> None:
         """Reject the rows that the single-policy route would refuse on this basis."""
         book, table, laws = self._book, self._book.table, self._rates.decrements.lives[0].laws
-        if laws.selects:
-            ages = np.floor(np.where(table.ok, book.policies.age, 0) + INSTANT).astype(np.intp)
-            reasons = [not_select(laws, age) or "" for age in range(limits.OLDEST_AGE + 1)]
-            unlisted = np.array([bool(each) for each in reasons])[ages] & mine
-            table.reject(unlisted, book.age_column, lambda row: reasons[ages[row]], "outside_basis")
+        self._count_own_tables(mine)
+        self._screen_issue_ages(laws, book.policies.age, book.age_column, mine)
+        for second in self._rates.decrements.lives[1:]:
+            column = next(filter(table.has, SECOND_LIFE))
+            self._screen_issue_ages(second.laws, book.policies.second_age, column, mine)
         if self._surrender and self._product.refunds:
             detail = "A paid-up policy with a refund has no reserve of its own to surrender."
             column = "status" if table.has("status") else "state"
@@ -139,7 +143,8 @@ class DesignValuer:
                 mine & book.paid_up, column, f"{detail} Value it with no surrender.", "unsupported"
             )
         self._screen_guarantees(mine)
-        is_old = book.policies.age + book.policies.time >= self._rates.first_emptying
+        eldest = np.fmax(book.policies.age, book.policies.second_age)
+        is_old = eldest + book.policies.time >= self._rates.first_emptying
         if len(rows := np.flatnonzero(table.ok & mine & is_old)):
             for policies in (self._at_issue(rows), book.policies.take(rows)):
                 detail = "The basis has q = 1 before this age, so no such life is in force."
@@ -161,16 +166,61 @@ class DesignValuer:
             lambda row: needs_term(shares[row], laws.high, book.policies.term[row]),
             "outside_basis",
         )
+        if self._plan.lives == 2:
+            self._screen_elders(mine & (eldest + book.policies.term > laws.high + INSTANT))
         if self._surrender and len(rows := np.flatnonzero(table.ok & mine)):
-            premiums = self._surrender.premiums(self._streams_of(rows), self._at_issue(rows))
+            premiums = self._surrender.premiums(
+                self._streams_of(rows, as_sold=True), self._at_issue(rows)
+            )
             self._surrender_premiums[rows] = premiums
             detail = "No premium could pay for this policy, so it has no reserve to surrender."
             table.reject_at(rows[np.isnan(premiums)], "term", detail, "no_solution")
 
+    def _count_own_tables(self, mine: Mask) -> None:
+        book = self._book
+        if self._needs_own_tables and book.table.reader.limited:
+            book.with_own_tables += int(mine.sum())
+            if book.with_own_tables > limits.ROW_BY_ROW_POLICIES:
+                raise TooLargeError(
+                    "/file",
+                    "A policy needs tables of its own for a second life, a select table's uniform "
+                    "deaths, or continuous claims whose rates change with the policy year; send at "
+                    f"most {limits.ROW_BY_ROW_POLICIES:,} such policies.",
+                )
+
+    def _screen_issue_ages(self, laws: Laws, exact: Floats, column: str, mine: Mask) -> None:
+        if laws.selects:
+            table = self._book.table
+            ages = np.floor(np.where(table.ok & mine, exact, 0) + INSTANT).astype(np.intp)
+            reasons = [not_select(laws, age) or "" for age in range(limits.OLDEST_AGE + 1)]
+            unlisted = np.array([bool(each) for each in reasons])[ages] & mine
+            table.reject(unlisted, column, lambda row: reasons[ages[row]], "outside_basis")
+
+    def _screen_elders(self, outlasting: Mask) -> None:
+        """A policy may run beyond the elder life's last age, if next to none is left by then."""
+        table, entry, policies = self._book.table, self._plan.entry, self._book.policies
+        one, eldest = entry.structure, np.fmax(policies.age, policies.second_age)
+        lives = np.divmod(np.arange(len(one.names) ** 2), len(one.names))
+        shares, counter = np.zeros(len(table)), BookValuer(self._rates, Valuing(NO_INTEREST))
+        for own, is_elder in zip(
+            lives, (policies.age == eldest, policies.age < eldest), strict=True
+        ):
+            rows = np.flatnonzero(table.ok & outlasting & is_elder)
+            states = tuple(np.flatnonzero(np.isin(own, one.in_force)).tolist())
+            left = Stream(Trigger(states), Schedule(Timing.MATURITY, limits.OLDEST_AGE))
+            until = self._at_issue(rows)._replace(term=entry.basis.ages.max - eldest[rows])
+            shares[rows] = counter.values(until, [left])[left]
+        table.reject(
+            shares > MOST_IN_FORCE,
+            "term",
+            lambda row: too_long(entry, eldest[row]),
+            "outside_basis",
+        )
+
     def _screen_guarantees(self, mine: Mask) -> None:
         """No guarantee may be cut short."""
         book, policies = self._book, self._book.policies
-        longest = self._rates.decrements.lives[0].laws.high - policies.age
+        longest = self._rates.decrements.lives[0].laws.high - policies.youngest
         for stream in self._product.all:
             trigger, schedule = stream
             if stream in self._product.guarantees:
@@ -192,11 +242,15 @@ class DesignValuer:
         """Mark the rows that deserve a warning."""
         book, product, rates = self._book, self._product, self._rates
         policies, marks, premiums = book.policies, book.marks, product.premium_schedule
-        in_spells = {state for trigger in product.triggers() for state in trigger.spell}
+        # A pension that starts at once is taken to have been paid before its life died.
+        at_once = [x for x in product.guarantees if x.trigger.waiting * x.schedule.per_year == 1]
+        in_spells = {state for x in product.all if x not in at_once for state in x.trigger.spell}
         if timed := sorted(in_spells | rates.timed_states - {rates.first_healthy}):
             marks["timed"] |= mine & np.isin(policies.state, timed)
         marks["monthly"] |= mine & product.pays_monthly
         marks["limited"] |= mine & any(each.pool < np.inf for each in product.triggers())
+        marks["paid_at_term"] |= mine & (policies.term < last_dated_sum(self._design) - INSTANT)
+        self._mark_premiums(np.flatnonzero(mine & book.table.ok))
         if self._design.to_age:
             is_extra = has_extra_premium(premiums, policies.stop(premiums))
             marks["extra_premium"] |= mine & is_extra & (policies.paying == np.inf)
@@ -208,3 +262,22 @@ class DesignValuer:
             points = Points(policies.state, policies.time, policies.spell, policies.paid)
             stop = np.minimum(policies.term, stream.schedule.stop)
             marks["limit_inexact"] |= mine & near_a_kink(stream, points, stop)
+
+    @property
+    def _pays_lapses(self) -> bool:
+        lapsing, triggers = self._rates.decrements.lapsing, self._product.triggers()
+        paid = (each.targets or each.states for each in triggers)
+        return bool(self._surrender) or any(lapsing and lapsing.target in each for each in paid)
+
+    def _mark_premiums(self, rows: Indices) -> None:
+        book, lapsing, policies = self._book, self._rates.decrements.lapsing, self._today(rows)
+        _, premiums = self._product.premiums[0]
+        is_paying = ~book.paid_up[rows] & (book.premium[rows] != 0)
+        book.marks["due_today"][rows] = is_paying & (self._valuer.due_today(policies, premiums) > 0)
+        if lapsing and not self._pays_lapses:
+            years = np.flatnonzero(lapsing.q) + 1.0
+            until = np.minimum(np.inf if lapsing.q[-1] else years.max(initial=0.0), policies.term)
+            are_over = policies.time >= policies.stop(premiums.schedule) - INSTANT
+            are_over |= book.paid_up[rows] | (self._design.premium.frequency == "single")
+            may_lapse = np.isin(policies.state, lapsing.sources) & (policies.time < until - INSTANT)
+            book.marks["paid_up_lapses"][rows] = are_over & may_lapse

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from sojourn.markov.arrays import INSTANT, Floats, Indices
+from sojourn.common import limits
+from sojourn.markov.arrays import Floats, Indices
 from sojourn.markov.payments.streams import Stream
 from sojourn.markov.projection.assumptions import Valuing
 from sojourn.markov.projection.policies import Policies
@@ -33,9 +34,8 @@ class BookSurrender:
 
     def _to_come(self, policies: Policies, streams: list[Stream]) -> Value:
         """A sum that matures before the term is paid before any lapse."""
-        is_early = policies.time < policies.term - INSTANT
         return {
-            stream: values * ~(stream.schedule.matures_at(policies.time) & is_early)
+            stream: values * ~policies.matures_early(stream.schedule)
             for stream, values in self._valuer.values(policies, streams).items()
         }.__getitem__
 
@@ -83,8 +83,10 @@ class BookSurrender:
             return self._valuer.along(lives, shapes, rows, times)
 
         spans = np.column_stack([own.time, own.term])
+        early = {each.schedule.before_term for each in shapes} - {0.0}
+        bends = np.column_stack([self._bends(own), *(own.term - each for each in early)])
         streams = self._terms.streams(
-            self._lapsing, product.stops, list(shapes), spans, self._bends(own), reserves
+            self._lapsing, product.stops, list(shapes), spans, bends, reserves
         )
         return policies._replace(curve=curve), [(scale, stream) for stream in streams]
 
@@ -94,4 +96,9 @@ class BookSurrender:
         birthdays = np.floor(policies.age)[:, None] + np.arange(policies.term.max() + 1)
         odd, terms = (np.tile(x, (count, 1)) for x in (jumps[jumps % 1 > 0], self._discount.terms))
         ages = np.hstack([birthdays, odd]) - policies.age[:, None]
+        if len(self._rates.decrements.lives) > 1:
+            second = np.union1d(
+                self._rates.decrements.lives[1].jumps(), np.arange(limits.OLDEST_AGE)
+            )
+            ages = np.hstack([ages, second - policies.second_age[:, None]])
         return np.hstack([ages, terms, np.minimum(policies.paying, policies.term)[:, None]])

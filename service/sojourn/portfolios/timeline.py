@@ -5,19 +5,20 @@ from typing import Any
 
 import numpy as np
 
-from sojourn.bases.catalogue import Entry
 from sojourn.common import limits
 from sojourn.common.dates import duration_between, years_between
 from sojourn.common.errors import InputError, quoted
 from sojourn.common.models import Suggestion
 from sojourn.files.table import Table
 from sojourn.markov.arrays import INSTANT, Floats, Indices, Mask
-from sojourn.policies.contract import starts_too_late
+from sojourn.policies.contract import too_short
 from sojourn.policies.placement import NEEDS_A_DATE, outside, too_long
-from sojourn.policies.products.named import Product
-from sojourn.portfolios.columns import bounded, stand_in
+from sojourn.policies.products.named import NamedProduct, Product
+from sojourn.policies.products.terms import Scheduled
+from sojourn.portfolios.columns import SECOND_LIFE, bounded, stand_in
 from sojourn.portfolios.designs import Mix
 from sojourn.portfolios.glance import glance_at_dates
+from sojourn.portfolios.plans import Plan
 from sojourn.portfolios.settings import PortfolioSettings
 
 _OLDEST_LIKELY = 110
@@ -43,22 +44,30 @@ def _term_between(start: Any, end: Any) -> Floats:
     )
 
 
-def _latest_start(product: Product) -> float:
-    return max(getattr(each, "starts", 0.0) for each in product.benefit_terms().values())
+def _latest_to_open(product: Product) -> Scheduled:
+    return max(product.benefit_terms().values(), key=lambda each: each.shortest_term)
+
+
+def _ends_with_either(product: Product) -> bool:
+    return isinstance(product, NamedProduct) and product.joint == "first"
+
+
+def _has_trends(plan: Plan) -> bool:
+    return any(laws.trends for laws in plan.entry.laws.values())
 
 
 class Timeline:
     """`term` is NaN for cover for life, which `ends` at the basis's last age."""
 
-    def __init__(
-        self, table: Table, settings: PortfolioSettings, entry: Entry, mix: Mix, in_claim: Mask
-    ) -> None:
+    def __init__(self, table: Table, settings: PortfolioSettings, mix: Mix, in_claim: Mask) -> None:
         self.may_run_off = in_claim & mix.each(lambda product: product.outlasts_term, bool)
-        self._table, self._entry, self._on = table, entry, settings.on
+        self._table, self._mix, self._on = table, mix, settings.on
+        self._last_age = mix.of_plan(lambda plan: plan.entry.basis.ages.max)
         self._is_gross = settings.is_gross
         self._today = np.datetime64(settings.on or "NaT", "D")
         self.age_column = self._choose_age_column()
         self.age, self.time = self._age_and_duration()
+        self.second_age = self._second_ages()
         self.term, self.ends = self._terms(mix)
         self.issue_years = self._issue_years()
         detail = (
@@ -126,13 +135,13 @@ class Timeline:
         if not table.has(name):
             return ages
         heading, kind = quoted(table.heading(name)), table.qualifiers(name).get("age")
-        if kind not in (None, *_TO_EXACT_AGE) and (name, kind) != ("issue_age", "at_joining"):
+        if kind not in (None, *_TO_EXACT_AGE) and (name == "attained_age" or kind != "at_joining"):
             detail = f"{heading} is an age {kind}, so it is no {name}.".replace(
                 "age at_", "age at "
             )
             raise InputError(f"/columns/{name}", f"{detail} Name another column.", "conflict")
         shift = _TO_EXACT_AGE.get(kind or "", 0.0)
-        if name == "issue_age" and shift:  # it is the age that the policy was rated at
+        if name != "attained_age" and shift:  # it is the age that the policy was rated at
             detail = f"{heading} is taken as exact, although lives are on average half a year"
             table.warn("age_taken_as_exact", f"{detail} {'older' if shift > 0 else 'younger'}.")
         elif shift:
@@ -144,7 +153,7 @@ class Timeline:
         return ages
 
     def _age_and_duration(self) -> tuple[Floats, Floats]:
-        table, entry = self._table, self._entry
+        table = self._table
         age = self._exact("issue_age", self._years("issue_age"))
         self._doubt("issue_age", age, "date_of_birth", "issue_date")
         if table.has("issue_date") and self._is_lacking("issue_age", age):
@@ -165,14 +174,43 @@ class Timeline:
             table.reject_cells(is_later, "issue_date", detail, "out_of_range")
         if table.has("attained_age"):
             age = self._with_attained_ages(age, time)
-        ages = entry.basis.ages
-        table.reject(
-            (age < ages.min) | (age >= ages.max - 1e-6),
-            self.age_column,
-            lambda row: outside(entry, age[row]),
+        self._check_on_basis(age, self.age_column)
+        return age, time
+
+    def _check_on_basis(self, age: Floats, column: str) -> None:
+        mix = self._mix
+        first_age = mix.of_plan(lambda plan: plan.entry.basis.ages.min)
+        self._table.reject(
+            (age < first_age) | (age >= self._last_age - 1e-6),
+            column,
+            lambda row: outside(mix.entry(row), age[row]),
             "outside_basis",
         )
-        return age, time
+
+    def _second_ages(self) -> Floats:
+        """At issue; NaN where there is one life."""
+        table, (name, birth, _) = self._table, SECOND_LIFE
+        age = self._exact(name, self._years(name))
+        if not any(map(table.has, SECOND_LIFE)):
+            return age
+        table.require_any(name, birth)
+        self._doubt(name, age, birth, "issue_date")
+        if table.has(birth):
+            if self._on is None and not table.has("issue_date"):
+                detail = (
+                    f"{quoted(table.heading(birth))} needs the date to value on, as 2026-12-31."
+                )
+                raise InputError("/on", detail, "missing")
+            born = table.dates(birth)
+            dated = _between(years_between, born, table.dates("issue_date"))
+            age = np.where(np.isnan(age), dated, age)
+            age = np.where(
+                np.isnan(age), _between(years_between, born, self._today) - self.time, age
+            )
+        column = name if table.has(name) else birth
+        table.reject_blank(self._mix.is_joint & np.isnan(age), column)
+        self._check_on_basis(age, column)
+        return age
 
     def _with_attained_ages(self, age: Floats, time: Floats) -> Floats:
         table = self._table
@@ -250,14 +288,16 @@ class Timeline:
         if table.has(name):
             detail = f"Term or endowment policies with no {name} were valued as if for life"
             table.warn_of(np.isnan(term) & has_end, "term_missing", detail)
-        longest = self._entry.basis.ages.max - age
+        youngest, eldest = np.fmin(age, self.second_age), np.fmax(age, self.second_age)
+        longest = self._last_age - youngest
         table.reject(
             term > longest + INSTANT,
             name,
-            lambda row: too_long(self._entry, age[row]),
+            lambda row: too_long(mix.entry(row), youngest[row]),
             "outside_basis",
         )
-        ends = np.fmin(term, longest)
+        for_life = np.where(mix.each(_ends_with_either, bool), self._last_age - eldest, longest)
+        ends = np.where(np.isnan(term), for_life, np.minimum(term, longest))
         has_ended = self.time > np.where(self.may_run_off, longest, ends) + INSTANT
         table.left |= has_ended & table.ok
         table.reject(
@@ -267,9 +307,9 @@ class Timeline:
             "out_of_range",
         )
         table.reject(
-            ends <= mix.each(_latest_start) + INSTANT,
+            ends <= mix.each(lambda product: _latest_to_open(product).shortest_term) + INSTANT,
             name,
-            lambda row: starts_too_late("starts", ends[row]),
+            lambda row: too_short(_latest_to_open(mix.products[mix.index[row]]), ends[row])[1],
             "conflict",
         )
         return term, ends
@@ -278,14 +318,14 @@ class Timeline:
         """Calendar years of issue, if the basis has a trend."""
         table, on = self._table, self._on
         years = np.zeros(len(table), dtype=np.intp)
-        if not any(laws.trends for laws in self._entry.laws.values()):
+        if not any(map(_has_trends, self._mix.plans)):
             return years
         if on is None and not table.has("issue_date"):
             detail = "The basis improves with the calendar year. Give the date to value on, as"
             raise InputError("/on", f"{detail} 2026-12-31, or a column issue_date.", "missing")
-        issued = table.dates("issue_date")
-        unknown = np.isnat(issued)
-        years[~unknown] = issued[~unknown].astype("datetime64[Y]").astype(np.intp) + 1970
+        issued, matters = table.dates("issue_date"), self._mix.of_plan(_has_trends, bool)
+        known, unknown = matters & ~np.isnat(issued), matters & np.isnat(issued)
+        years[known] = issued[known].astype("datetime64[Y]").astype(np.intp) + 1970
         if on is None:
             table.reject(unknown, "issue_date", NEEDS_A_DATE, "missing")
             return years

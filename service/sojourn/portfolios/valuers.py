@@ -83,13 +83,24 @@ class BookValuer:
                     book = ClockBook(self._rates.decrements, self._valuing, together, is_open)
                     found_values = book.project(own._replace(spell=lasted), sizes, flows)
                     values |= zip(together, found_values, strict=True)
+        for stream in sizes if policies.received.any() else ():
+            if stream.schedule.with_premiums:
+                paid = self.due_today(policies, stream) * policies.received
+                values[stream] = (values[stream] - paid).clip(0)
+                flows[stream][0] -= paid @ sizes[stream] if self._valuing.per_year else 0.0
         return values, flows
+
+    def due_today(self, policies: Policies, stream: Stream) -> Floats:
+        due = policies.due_today(stream, self._rates.first_healthy)
+        return np.asarray(due * self._open(stream)[policies.state])
 
     def _running_off(self, policies: Policies, stream: Stream) -> Policies:
         """With the term to which the stream may be paid."""
         trigger, last_age = stream.trigger, self._rates.decrements.lives[0].laws.high
         closes = np.minimum(stream.last_entry(policies.term), trigger.closes)
-        term = np.minimum(closes + stream.schedule.stop - trigger.closes, last_age - policies.age)
+        term = np.minimum(
+            closes + stream.schedule.stop - trigger.closes, last_age - policies.youngest
+        )
         return policies._replace(term=term, closes=closes)
 
     def _projections(
@@ -135,7 +146,7 @@ class BookValuer:
             own = bounds[:-1][some], bounds[1:][some], times, amounts[stream][some].copy()
             projection.read_back(stream, self._open(stream), Readings(*own, values))
         if others := [each for each in amounts if each not in swept]:
-            found = self.values(policies.take(rows)._replace(time=times), others)
-            for stream in others:
-                values += amounts[stream][rows] * found[stream] * ~stream.schedule.matures_at(times)
+            later = policies.take(rows)._replace(time=times)
+            for stream, found in self.values(later, others).items():
+                values += amounts[stream][rows] * found * ~later.matures_early(stream.schedule)
         return values

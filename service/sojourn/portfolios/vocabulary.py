@@ -34,6 +34,11 @@ HEADINGS = {
     "premium_frequency": "premium freq|premium payment frequency|premium mode|modal frequency"
     "|billing frequency",
     "premium_term": "premium paying term|premium payment term|ppt",
+    "extra_mortality": "",
+    "accrued_bonus": "accrued bonuses|vested bonus|vested bonuses",
+    "second_issue_age": "",
+    "second_date_of_birth": "",
+    "second_sex": "",
 }
 # These could be about something else: a client's other policies, or the end of a claim.
 DOUBTFUL = {
@@ -67,8 +72,9 @@ STATUSES = {
     "paid up": "fully paid|fully paid up|reduced paid up|pup|rpu",
     "in claim": "on claim|claiming|claim in payment",
     "exited": "lapsed|lapse|surrendered|surrender|cancelled|canceled|terminated|matured|maturity"
-    "|expired|dead|died|death|deceased|death claim|not taken up|ntu|not in force|out of force|void"
-    "|withdrawn|closed|repaid|fully repaid|paid off|cleared|amefariki|marehemu|imefutwa",
+    "|expired|not taken up|ntu|not in force|out of force|void|withdrawn|closed|repaid|fully repaid"
+    "|paid off|cleared|imefutwa",
+    "died": "dead|death|deceased|death claim|amefariki|marehemu",
 }
 
 FREQUENCIES = {

@@ -8,7 +8,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from sojourn.bases.basis import Adjustments, BasisChoice, BasisId, Lapses
+from sojourn.bases.basis import Adjustments, BasisChoice, BasisId, Classes, Lapses
 from sojourn.common.errors import FieldError
 from sojourn.common.models import Model, absent
 from sojourn.common.schema import Amount, AnyCase, Date, Name, Number, Text, Whole, Years
@@ -122,9 +122,7 @@ class Tariff(PricingTerms):
     medical: MedicalCover | None = None
 
     choices: dict[Name, Choice] = Field(default={})
-    classes: dict[Name, Annotated[dict[Name, Adjustments], Field(min_length=1, max_length=30)]] = (
-        Field(default={}, max_length=10)
-    )
+    classes: Classes = Field(default={})
 
     inputs: Inputs = Field(default={})
     roles: dict[Name, BookRole] = Field(default={}, max_length=30)

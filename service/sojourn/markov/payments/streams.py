@@ -78,7 +78,10 @@ class Schedule(NamedTuple):
     start: float = 0.0
     weights: tuple[Weight, ...] = ()
     delay: float = 0.0  # from an event to its payment, which must fall by `stop`
-    paid_up_stop: float = math.inf  # in a book: when it stops, if the policy's premiums have
+    # In a book, one schedule serves policies whose terms and premiums differ: see `Policies`.
+    before_term: float = 0.0  # it stops this long before each one's term
+    paid_up_stop: float = math.inf  # when it stops, if that one's premiums have
+    with_premiums: bool = False  # it is past once that day's premium has been received
 
     @property
     def accrues(self) -> bool:

@@ -109,3 +109,34 @@ class Growth(NamedTuple):
 
     def at(self, moment: Moment) -> Floats:
         return np.asarray(np.exp(self.force * moment.paid))
+
+
+class Rises(NamedTuple):
+    """1, rising by a simple or `compound` rate at each anniversary, and by so many rises at issue.
+
+    It goes by the year in which a payment is earned; or, `by_payment`, by when that is made.
+    """
+
+    rate: float
+    compound: bool
+    at_issue: int
+    by_payment: bool = False
+
+    @property
+    def per_year(self) -> int:
+        return 1
+
+    @property
+    def kinks(self) -> tuple[float, ...]:
+        return ()
+
+    @property
+    def is_shared(self) -> bool:
+        return True
+
+    def after(self, count: Floats) -> Floats:
+        return (1 + self.rate) ** count if self.compound else 1 + self.rate * count
+
+    def at(self, moment: Moment) -> Floats:
+        years = np.floor(moment.paid + INSTANT) if self.by_payment else moment.period(1)
+        return self.after(years + self.at_issue)

@@ -8,7 +8,7 @@ import numpy as np
 from sojourn.markov.arrays import INSTANT, Floats, Indices, Mask, kinds
 from sojourn.markov.payments.certain import PremiumsDue
 from sojourn.markov.payments.piecewise import Piecewise
-from sojourn.markov.payments.streams import Schedule, Stream, Trigger
+from sojourn.markov.payments.streams import Schedule, Stream, Timing, Trigger
 from sojourn.markov.payments.weights import Balance, Weight
 
 
@@ -24,6 +24,9 @@ class Policies(NamedTuple):
     paying: Floats  # when its premiums stop, if that is before the term; otherwise infinite
     issue_year: Indices
     loan_rate: Floats  # for each `Balance` whose rate is None
+    extra_mortality: Floats
+    second_age: Floats  # at issue; NaN if there is one life
+    received: Mask  # whether a premium that is due at `time` has been paid
     curve: Indices  # of any `Piecewise` weight
     closes: Floats  # as a trigger's, for a stream whose `term` then runs on beyond it
 
@@ -33,14 +36,15 @@ class Policies(NamedTuple):
     ) -> "Policies":
         """Columns that are not `given` say that nothing is unusual."""
         usual = {"spell": 0.0, "paid": math.nan, "paying": math.inf, "loan_rate": 0.0}
-        usual |= {"issue_year": 0, "curve": 0}
+        usual |= {"issue_year": 0, "extra_mortality": 0.0, "second_age": math.nan}
+        usual |= {"received": False, "curve": 0}
         columns = {
             name: np.full(len(age), each) for name, each in usual.items() if name not in given
         }
         return cls(age, time, state, term, **{"closes": term} | columns | given)
 
     def take(self, rows: Indices | slice) -> "Policies":
-        return Policies(*(column[rows] for column in self))
+        return Policies._make(column[rows] for column in self)
 
     def kinds(self, *more: Floats, but_for: tuple[str, ...] = ()) -> tuple[Indices, Indices]:
         """The first of each kind of policy, and each one's kind. They agree in every column."""
@@ -48,7 +52,13 @@ class Policies(NamedTuple):
 
     def at_issue(self, state: int) -> "Policies":
         zeros = np.zeros(len(self.age))
-        return self._replace(time=zeros, state=np.full(len(zeros), state), spell=zeros, paid=zeros)
+        states = np.full(len(zeros), state)
+        return self._replace(time=zeros, state=states, spell=zeros, paid=zeros, received=zeros > 0)
+
+    @property
+    def youngest(self) -> Floats:
+        """At issue."""
+        return np.asarray(np.fmin(self.age, self.second_age))
 
     def lasted(self, trigger: Trigger, healthy: int) -> Floats:
         """The length of each one's spell. Unless it says otherwise, a `healthy` life always was."""
@@ -57,10 +67,28 @@ class Policies(NamedTuple):
 
     def stop(self, schedule: Schedule) -> Floats:
         """When a schedule that all share stops for each."""
-        stop = np.minimum(self.term, schedule.stop)
-        if schedule.paid_up_stop < math.inf:
-            stop = np.minimum(stop, np.maximum(self.paying, schedule.paid_up_stop))
-        return np.asarray(stop)
+        last = self.term - schedule.before_term
+        if schedule.paid_up_stop < math.inf:  # it lasts while premiums or any cover do
+            covered = np.maximum(schedule.paid_up_stop, last if schedule.before_term else 0.0)
+            last = np.minimum(self.term, np.maximum(self.paying, covered))
+        return np.asarray(np.minimum(last, schedule.stop))
+
+    def matures_early(self, schedule: Schedule) -> Mask:
+        """Whether a sum falls due just at each one's time, and that is before its term."""
+        is_due = schedule._replace(stop=self.stop(schedule)).matures_at(self.time)
+        return np.asarray(is_due & (self.time < self.term - INSTANT))
+
+    def due_today(self, stream: Stream, healthy: int) -> Floats:
+        """What a stream that falls with premiums pays just at each one's time."""
+        (trigger, schedule), now = stream, self.time
+        due = np.zeros(len(now))
+        if schedule.timing is Timing.ADVANCE:
+            dates = schedule.next_date(now) / schedule.per_year
+            is_due = (dates <= now + INSTANT) & (dates < self.stop(schedule) - INSTANT)
+            is_due &= np.isin(self.state, trigger.states)
+            is_due &= self.lasted(trigger, healthy) < trigger.limit - INSTANT
+            due[is_due] = self.own(schedule, np.flatnonzero(is_due)).due(dates[is_due])
+        return due
 
     def own(self, schedule: Schedule, rows: Indices | slice | int = slice(None)) -> Schedule:
         """That schedule with the stop, loan, premiums and curve of each of `rows`."""

@@ -11,7 +11,7 @@ from sojourn.markov.instants import ADVANCE, ARREARS
 from sojourn.markov.payments.discount import NO_INTEREST, Discount
 from sojourn.markov.payments.piecewise import Piecewise, gauss_places
 from sojourn.markov.payments.streams import Schedule, Timing
-from sojourn.markov.payments.weights import Balance, Factors
+from sojourn.markov.payments.weights import Balance, Factors, Rises
 from sojourn.markov.projection.kernel import MOST_DISCOUNT, Account, Weights
 from sojourn.markov.projection.lanes import WIDTH
 from sojourn.markov.projection.policies import Policies
@@ -89,7 +89,7 @@ def _tabulated(schedule: Schedule, lag: float, policies: Policies) -> Timetable:
     def read(owner: Indices, times: Floats) -> Floats:
         return policies.own(schedule, owner).payable(times, times)
 
-    is_stepped = all(isinstance(each, Factors | Balance) for each in schedule.weights)
+    is_stepped = all(isinstance(each, Factors | Balance | Rises) for each in schedule.weights)
     marks = schedule.cuts(0.0, stops.max(), NO_INTEREST)
     if not is_stepped:
         marks = np.append(marks, np.arange(stops.max()))

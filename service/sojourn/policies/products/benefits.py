@@ -105,7 +105,8 @@ class EndowmentBenefit(Escalating, BaseBenefit):
 
     def payout(self, scope: Scope, premiums: Schedule, pointer: str) -> Payout:
         states = scope.structure.find_all(self.states, pointer + "/states")
-        return self._endowment(self.name, states, self.amount, self._stop(scope))
+        schedule = self._own(self._timed(Timing.MATURITY, 1, self._stop(scope)))
+        return Payout("endowment", self.name, [(self.amount, Stream(Trigger(states), schedule))])
 
 
 class RefundBenefit(Scheduled, BaseBenefit):
@@ -152,7 +153,7 @@ class RefundBenefit(Scheduled, BaseBenefit):
             timing, per_year = TIMINGS[self.timing], 0
         own = (self.schedule.weight(),) if self.schedule else ()
         weights = PremiumsDue(premiums, self.interest), *own
-        schedule = Schedule(timing, self._stop(scope), per_year, weights=weights)
+        schedule = self._own(Schedule(timing, self._stop(scope), per_year, weights=weights))
         return Payout("refund", self.name, [(self.share, Stream(trigger, schedule))])
 
 

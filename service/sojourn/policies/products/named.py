@@ -11,6 +11,7 @@ from sojourn.common.models import Model, absent
 from sojourn.common.schema import Amount, AnyCase, Share, Term, tag_in_any_case
 from sojourn.markov.payments.streams import Moves, Schedule, States, Stream, Timing, Trigger
 from sojourn.policies.products.benefits import Benefit
+from sojourn.policies.products.bonuses import Bonus
 from sojourn.policies.products.payouts import Payout
 from sojourn.policies.products.premiums import Premium
 from sojourn.policies.products.scope import Scope
@@ -71,6 +72,10 @@ class BaseProduct(Model):
     def outlasts_term(self) -> bool:
         terms = self.benefit_terms().values()
         return any(getattr(each, name, None) for each in terms for name in ("run_off", "certain"))
+
+    def takes(self, amount: str) -> bool:
+        """Whether it has a use for a sum_assured, an annual_benefit or a bonus."""
+        return amount in type(self).model_fields
 
     def benefit_terms(self) -> dict[str, Scheduled]:
         """The terms of each benefit, by their place in the request."""
@@ -160,10 +165,10 @@ class CiAccelerated(CriticalIllness):
     @model_validator(mode="after")
     def _pays_every_illness(self) -> Self:
         # Either would leave an illness unpaid, yet still take it off the death benefit.
-        if self.survival or self.ends:
+        if self.survival or self.ends or self.before_term:
             raise FieldError(
-                "An accelerated benefit cannot have survival or ends. Remove it, or quote "
-                "ci_standalone and term_life.",
+                "An accelerated benefit cannot have survival, ends or before_term. Remove it, or "
+                "quote ci_standalone and term_life.",
                 "unsupported",
             )
         return self
@@ -200,22 +205,48 @@ class TermLife(_Assurance):
     type: Literal["term_life"] = Field(description="Names this product.")
 
 
-class WholeLife(_Assurance):
+class _WithProfits(_Assurance):
+    bonus: Bonus | None = Field(
+        default=None, exclude_if=absent, description="Added to the sum assured each policy year."
+    )
+
+    @model_validator(mode="after")
+    def _has_a_level_sum(self) -> Self:
+        if self.bonus and (self.escalation or self.schedule):
+            detail = "A bonus is on a level sum assured. Remove it, or escalation and schedule."
+            raise FieldError(detail, "conflict")
+        return self
+
+    def _with_bonuses(self, payout: Payout, scope: Scope) -> Payout:
+        [(amount, stream)] = payout.payments
+        if self.bonus:
+            return payout._replace(payments=self.bonus.payments(amount, stream, scope.accrued))
+        if scope.accrued is None:
+            return payout
+        level = stream._replace(schedule=stream.schedule._replace(escalation=0.0, weights=()))
+        accrued = np.nan_to_num(scope.accrued.bonus)
+        return payout._replace(payments=[*payout.payments, (accrued, level)])
+
+    def payouts(self, scope: Scope, premiums: Schedule) -> list[Payout]:
+        return [self._with_bonuses(each, scope) for each in super().payouts(scope, premiums)]
+
+
+class WholeLife(_WithProfits):
     """Pays on death."""
 
     type: Literal["whole_life"] = Field(description="Names this product.")
 
 
-class Endowment(_Assurance):
+class Endowment(_WithProfits):
     """Pays on death within the term, or at its end."""
 
     type: Literal["endowment"] = Field(description="Names this product.")
 
     def payouts(self, scope: Scope, premiums: Schedule) -> list[Payout]:
-        maturity = self._endowment(
-            "maturity", scope.structure.in_force, self.sum_assured, scope.term
-        )
-        return [*super().payouts(scope, premiums), maturity]
+        at_term = self._timed(Timing.MATURITY, 1, scope.term)
+        stream = Stream(Trigger(scope.structure.in_force), at_term)
+        maturity = Payout("endowment", "maturity", [(self.sum_assured, stream)])
+        return [*super().payouts(scope, premiums), self._with_bonuses(maturity, scope)]
 
 
 class LifeAnnuity(AnnuityTerms, NamedProduct):
@@ -235,15 +266,26 @@ class CustomProduct(BaseProduct):
     benefits: list[Benefit] = Field(
         min_length=1, max_length=limits.BENEFITS, description="What it pays."
     )
+    sum_assured: Amount | None = Field(
+        default=None,
+        exclude_if=absent,
+        description="If given, each amount is a multiple of this; or, in a file, of the row's.",
+    )
 
     def benefit_terms(self) -> dict[str, Scheduled]:
         return {f"/product/benefits/{index}": each for index, each in enumerate(self.benefits)}
 
     def payouts(self, scope: Scope, premiums: Schedule) -> list[Payout]:
-        return [
+        payouts = [
             benefit.payout(scope, premiums, f"/product/benefits/{index}")
             for index, benefit in enumerate(self.benefits)
         ]
+        if self.sum_assured is None:
+            return payouts
+        return [x if x.type == "refund" else x.times(self.sum_assured) for x in payouts]
+
+    def takes(self, amount: str) -> bool:
+        return getattr(self, amount, None) is not None
 
 
 Product = Annotated[

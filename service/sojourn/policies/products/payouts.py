@@ -28,6 +28,9 @@ class Payout(NamedTuple):
     ends_policy: Moves = ()
     guarantees: tuple[Stream, ...] = ()
 
+    def times(self, factor: Any) -> "Payout":
+        return self._replace(payments=[(amount * factor, x) for amount, x in self.payments])
+
 
 class Cover(NamedTuple):
     """What a ledger is made from. `premiums` are of 1 a year.

@@ -71,7 +71,16 @@ class Premium(Model):
         timing, per_year = regular(self.frequency, "advance")
         stop = min(1.0, scope.term) if is_single else self.term or scope.term
         weights = (self.schedule.weight(),) if self.schedule else ()
-        schedule = Schedule(timing, stop, per_year, self.escalation, 0.0, weights, paid_up_stop=0.0)
+        schedule = Schedule(
+            timing,
+            stop,
+            per_year,
+            self.escalation,
+            0.0,
+            weights,
+            paid_up_stop=0.0,
+            with_premiums=True,
+        )
         payments = [(1.0, Stream(Trigger(paying), schedule))]
         if self.waiver_after:
             waived = tuple(state for state in structure.in_force if state not in paying)

@@ -4,6 +4,14 @@ import math
 from typing import NamedTuple
 
 from sojourn.bases.structure import Structure
+from sojourn.markov.arrays import Floats
+
+
+class Accrued(NamedTuple):
+    """The `bonus` that each of a book's policies has at its `time`; NaN if that is not known."""
+
+    bonus: Floats
+    time: Floats
 
 
 class Scope(NamedTuple):
@@ -13,3 +21,4 @@ class Scope(NamedTuple):
     term: float
     duration: float = 0.0
     longest: float = math.inf  # the years to the basis's end
+    accrued: Accrued | None = None

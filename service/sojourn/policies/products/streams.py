@@ -60,13 +60,18 @@ class ProductStreams:
 
         def at_issue() -> Stream:
             states = tuple(sorted({*self.structure.in_force, *issued}))
-            once = Schedule(Timing.ADVANCE, min(1.0, self.term))
+            once = Schedule(Timing.ADVANCE, min(1.0, self.term), with_premiums=True)
             return Stream(Trigger(states, (), self.stops), once)
 
         def each_year() -> Stream:
             states = tuple(np.flatnonzero(self.in_force(process)).tolist())
-            covered = max(x.schedule.stop for _, x in self.benefits + self.refunds)
-            yearly = Schedule(Timing.ADVANCE, self.last_payment, paid_up_stop=covered)
+            cover = [stream.schedule for _, stream in self.benefits + self.refunds]
+            yearly = Schedule(
+                Timing.ADVANCE,
+                self.last_payment,
+                before_term=min((x.before_term for x in cover if x.before_term), default=0.0),
+                paid_up_stop=max((x.stop for x in cover if not x.before_term), default=0.0),
+            )
             return Stream(Trigger(states, (), self.stops), yearly)
 
         more = [Payout("surrender", "surrender", surrender)] if surrender else []
@@ -84,12 +89,15 @@ class ProductStreams:
                     "certain cannot be used with cover that ends while the annuity could go on."
                 )
                 raise InputError("/product", f"{detail} Remove one.", "unsupported")
-        for pointer, payout in zip(product.benefit_terms(), self.payouts, strict=False):
+        for (pointer, terms), payout in zip(
+            product.benefit_terms().items(), self.payouts, strict=False
+        ):
             if payout.ends_policy and payout.payments[0][1].schedule.stop < last - INSTANT:
+                name = "before_term" if terms.before_term else "ends"
                 raise InputError(
-                    f"{pointer}/ends",
+                    f"{pointer}/{name}",
                     "A benefit that ends the cover cannot stop before the premiums or the other "
-                    "benefits do. Remove ends, or shorten the term instead.",
+                    f"benefits do. Remove {name}, or shorten the term instead.",
                     "unsupported",
                 )
 
@@ -127,7 +135,9 @@ class ProductStreams:
                 "unsupported",
             )
         if method == "euler" and any(stream.schedule.weights for stream in self.all):
-            raise InputError("/method", "Use exact with a schedule or a refund.", "unsupported")
+            raise InputError(
+                "/method", "Use exact with a schedule, a bonus or a refund.", "unsupported"
+            )
 
     def check_on(self, process: Process) -> None:
         """Refuse what one life's rates cannot serve."""

@@ -3,6 +3,7 @@
 import math
 from typing import Annotated, Any, Literal, Self
 
+import numpy as np
 from pydantic import Discriminator, Field, Tag, field_validator, model_validator
 
 from sojourn.bases.structure import Structure
@@ -83,8 +84,36 @@ class Scheduled(Model):
         default=None, description="Years from issue after which this benefit stops."
     )
 
+    before_term: Term | None = Field(
+        default=None,
+        exclude_if=absent,
+        description="In place of ends: it stops this many years before the term.",
+    )
+
+    @model_validator(mode="after")
+    def _has_one_stop(self) -> Self:
+        if self.ends is not None and self.before_term is not None:
+            raise FieldError("Give ends or before_term, not both.", "conflict")
+        return self
+
+    @property
+    def shortest_term(self) -> float:
+        """Nothing could be paid on a term this short."""
+        opens = max(getattr(self, "starts", 0.0), getattr(self, "waiting", 0.0))
+        return opens + self.before_term if self.before_term else getattr(self, "starts", 0.0)
+
+    def stop(self, term: Any) -> Any:
+        """When it stops, for one term or each of many."""
+        if self.before_term:
+            return term - self.before_term
+        return term if self.ends is None else np.minimum(term, self.ends)
+
     def _stop(self, scope: Scope) -> float:
-        return min(scope.term, self.ends or math.inf)
+        return float(self.stop(scope.term))
+
+    def _own(self, schedule: Schedule) -> Schedule:
+        """A schedule that stops with this benefit."""
+        return schedule._replace(before_term=self.before_term) if self.before_term else schedule
 
     def _check_ends_after(self, name: str, years: float) -> None:
         if self.ends is not None and self.ends <= years + INSTANT:
@@ -102,10 +131,6 @@ class Escalating(Scheduled):
     ) -> Schedule:
         weights = (self.schedule.weight(),) if self.schedule else ()
         return Schedule(timing, stop, per_year, self.escalation, start, weights, delay)
-
-    def _endowment(self, name: str | None, states: States, amount: float, stop: float) -> Payout:
-        stream = Stream(Trigger(states), self._timed(Timing.MATURITY, 1, stop))
-        return Payout("endowment", name, [(amount, stream)])
 
 
 class AnnuityTerms(Escalating):
@@ -138,7 +163,9 @@ class AnnuityTerms(Escalating):
         self._check_ends_after("starts", self.starts)
         if self.certain:
             self._check_whole("certain", self.certain)
-            self._check_apart("certain", "lifetime_limit", "annual_limit", "linked_within")
+            self._check_apart(
+                "certain", "lifetime_limit", "annual_limit", "linked_within", "before_term"
+            )
         return self
 
     def _conditions(self, states: States, scope: Scope) -> tuple[Trigger, float, float]:
@@ -148,7 +175,7 @@ class AnnuityTerms(Escalating):
     def _annuity(self, name: str | None, amounts: dict[States, float], scope: Scope) -> Payout:
         states = tuple(sorted(state for some in amounts for state in some))
         trigger, start, stop = self._conditions(states, scope)
-        schedule = self._timed(*regular(self.frequency, self.timing), stop, start)
+        schedule = self._own(self._timed(*regular(self.frequency, self.timing), stop, start))
         if trigger.runs_off:
             trigger, schedule = running_off(Stream(trigger, schedule), scope)
         if self.certain:
@@ -216,7 +243,7 @@ class ClaimTerms(AnnuityTerms):
             raise FieldError(detail, "unsupported")
         self._check_ends_after("waiting", self.waiting)
         if self.run_off:
-            self._check_apart("run_off")
+            self._check_apart("run_off", "before_term")
         if (self.certain or 0) > (self.max_duration or math.inf) + INSTANT:
             raise FieldError("certain cannot be longer than max_duration.", "conflict")
         if self.linked_within:
@@ -302,7 +329,7 @@ class EventTerms(Escalating):
         spell = move[1] if self.survival else ()
         trigger = Trigger(*move, ends_on, spell, self.survival)
         schedule = self._timed(TIMINGS[timing], 0, self._stop(scope), self.waiting, self.survival)
-        payments = [(amount, Stream(trigger, schedule))]
+        payments = [(amount, Stream(trigger, self._own(schedule)))]
         return Payout("lump_sum", name, payments, (move,) if ends_cover else ())
 
 

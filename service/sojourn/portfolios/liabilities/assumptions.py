@@ -4,13 +4,11 @@ import math
 from typing import NamedTuple
 
 from sojourn.bases.ratings import Rating
-from sojourn.bases.structure import Structure
 from sojourn.bases.tabulation import Decrements
 from sojourn.policies.interest import Interest
-from sojourn.policies.placement import with_lapses
 from sojourn.policies.products.loadings import Loadings
 from sojourn.policies.sensitivities import moves_by_kind
-from sojourn.portfolios.liabilities.settings import BookScenario, LiabilitySettings
+from sojourn.portfolios.liabilities.settings import BookScenario
 
 _NEARLY_ALL = 1 - 1e-8  # a force of lapse cannot take every policy
 
@@ -23,7 +21,7 @@ class Assumptions(NamedTuple):
     loadings: Loadings
     expenses: float = 1.0
 
-    def changed(self, name: str, change: float, structure: Structure) -> "Assumptions":
+    def changed(self, name: str, change: float) -> "Assumptions":
         """With one margin."""
         factor, (lives, lapsing) = 1 + change, self.decrements
         if name == "expenses":
@@ -37,23 +35,19 @@ class Assumptions(NamedTuple):
             most = 1.0 if lapsing.at_year_end else _NEARLY_ALL
             lapsing = lapsing._replace(q=tuple(min(q * factor, most) for q in lapsing.q))
             return self._replace(decrements=Decrements(lives, lapsing))
+        structure = lives[0].laws.structure  # two lives share it
         moves = moves_by_kind(structure) | {
             "mortality": sorted({(i, j) for i, j in structure.moves if j in structure.dead})
         }
         more = tuple(Rating((i,), (j,), (factor,)) for i, j in moves.get(name, []))
-        [life] = lives
-        return self._replace(
-            decrements=Decrements((life._replace(ratings=life.ratings + more),), lapsing)
-        )
+        lives = tuple(life._replace(ratings=life.ratings + more) for life in lives)
+        return self._replace(decrements=Decrements(lives, lapsing))
 
-    def in_scenario(self, scenario: BookScenario, settings: LiabilitySettings) -> "Assumptions":
-        [life] = self.decrements.lives
-        own, adjustments = life.laws.structure, settings.adjustments + scenario.adjustments
-        _, ratings, lapsing = with_lapses(own, own, adjustments, settings.lapses)
-        decrements = Decrements((life._replace(ratings=ratings),), lapsing)
+    def in_scenario(self, scenario: BookScenario, decrements: Decrements) -> "Assumptions":
+        """`decrements` have its adjustments."""
         found = self._replace(decrements=decrements, interest=scenario.interest or self.interest)
         for name in ("expenses", "expense_inflation"):
-            found = found.changed(name, getattr(scenario, name), own)
+            found = found.changed(name, getattr(scenario, name))
         return found
 
 

@@ -1,27 +1,32 @@
-"""The best estimate and the provision for the policies of one design and sex."""
+"""The best estimate and the provision for the policies of one design and rates."""
 
 from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
-from sojourn.bases.structure import Structure
 from sojourn.common.errors import InputError
-from sojourn.files.verdicts import Evidence
-from sojourn.markov.arrays import Floats, Indices, Mask
+from sojourn.common.schema import Notice, as_tuple
+from sojourn.files.verdicts import Evidence, Rule
+from sojourn.markov.arrays import INSTANT, Floats, Indices, Mask
 from sojourn.policies.products.loadings import Loadings
 from sojourn.policies.products.schedules import PER_YEAR
 from sojourn.portfolios.book import Book
 from sojourn.portfolios.designs import Design
 from sojourn.portfolios.liabilities.assumptions import Assumptions
-from sojourn.portfolios.liabilities.estimates import COLUMNS, Estimates
+from sojourn.portfolios.liabilities.estimates import Estimates
 from sojourn.portfolios.liabilities.settings import Direction, LiabilitySettings
+from sojourn.portfolios.plans import Lives
 from sojourn.portfolios.rates import BookRates
 from sojourn.portfolios.screening import DesignValuer
 
 FIGURES = "best_estimate", "risk_margin", "technical_provision", "best_estimate_before_floor"
-# In the order in which they are added. The last two choose their way given the others.
+SURRENDER_FIGURES = "surrender_value", "surrender_shortfall"
+_WAYS: dict[Direction, int] = {"up": 1, "down": -1}
+_ROUNDING = 1e-10  # a relative change that is too small to turn a margin round
+# In the order in which they are added. Each chooses its way given those before it.
 MARGINS = (
     "expenses",
     "expense_inflation",
@@ -39,13 +44,22 @@ class Tally:
 
     sums: defaultdict[tuple[int, str], float] = field(default_factory=lambda: defaultdict(float))
     directions: dict[int, Direction] = field(default_factory=dict)
-    flows: list[Floats] = field(default_factory=list)
-    in_force: float = 0.0
+    reversed: set[tuple[int, str]] = field(default_factory=set)  # products and margins
+    flows: list[tuple[int, Floats]] = field(default_factory=list)  # each with its product
 
 
-def _worse(seen: Evidence) -> str:
+class Estimate(NamedTuple):
+    assumed: Assumptions
+    values: Floats  # before any floor
+
+
+def _is_worse(seen: Evidence) -> bool:
     """If the floor leaves a total of 0 both ways, the values before it decide."""
-    return "up" if (seen["floored"] or seen["unfloored"]) >= 0 else "down"
+    return bool((seen["floored"] or seen["unfloored"]) >= 0)
+
+
+def _is_no_better(seen: Evidence) -> bool:
+    return bool(seen["floored"] >= -_ROUNDING * seen["size"])
 
 
 class Provider(DesignValuer):
@@ -57,7 +71,7 @@ class Provider(DesignValuer):
         tally: Callable[[], Tally],
         book: Book,
         design: Design,
-        structure: Structure,
+        lives: Lives,
         rates: BookRates,
     ) -> None:
         self._settings, self._tally, self._index = settings, tally, design.product
@@ -66,7 +80,8 @@ class Provider(DesignValuer):
         if product.surrender and settings.interest.spot and not product.surrender.interest:
             detail = "Today's curve cannot give a reserve from issue. Give the rate that does."
             raise InputError("/product/surrender/interest", detail, "missing")
-        super().__init__(book, product, structure, rates, loadings)
+        super().__init__(book, design, rates, loadings)
+        self._lives = lives
         self._loadings = loadings or Loadings()
         self._best = Assumptions(rates.decrements, settings.interest, self._loadings)
 
@@ -97,9 +112,39 @@ class Provider(DesignValuer):
         table.reject(mine & (premium > 0) & (premium < fixed), column, detail, "conflict")
 
     def value(self, rows: Indices) -> dict[str, Floats]:
-        policies, cover = self._cover(rows, self._today(rows))
+        policies, cover = self._cover(rows)
         estimates = Estimates(policies, cover, self._premiums(rows), self._rates)
-        return dict(zip(FIGURES, self._provide(rows, estimates), strict=True))
+        found = dict(zip(FIGURES, self._provide(rows, estimates), strict=True))
+        if self._surrender:
+            payable = self._surrender_today(rows)[0]
+            shortfall = (payable - found["technical_provision"]).clip(0) * (payable > 0)
+            found |= zip(SURRENDER_FIGURES, (payable, shortfall), strict=True)
+        return found
+
+    def product_cautions(self) -> list[Notice]:
+        found, margins = super().product_cautions(), self._settings.applied_margins()
+        if self._design.surrender and not self._design.surrender.interest:
+            detail = (
+                "Surrender values are worked out again at the valuation's interest, so they are "
+                "not those that were promised. Give the surrender its own interest."
+            )
+            found.append(Notice(code="surrender_interest_assumed", detail=detail))
+        own, other = ("surrenders", "lapses") if self._pays_lapses else ("lapses", "surrenders")
+        if self._plan.lapses and getattr(margins, other) and own not in margins.model_fields_set:
+            detail = (
+                f"Its lapses are {'paid' if self._pays_lapses else 'not paid'}, so they take the "
+                f"margin on {own}, and that on {other} adds nothing. Give {own} too, or 0 for none."
+            )
+            found.append(Notice(code="margin_not_applied", detail=detail))
+        return found
+
+    def mark(self, mine: Mask) -> None:
+        super().mark(mine)
+        changes = [
+            x for each in self._settings.scenarios for x in self._plan.fitting(each.adjustments)
+        ]
+        if any(len(as_tuple(x.factor)) + len(as_tuple(x.add)) > 2 for x in changes):
+            self._book.marks["years_from_issue"] |= mine & (self._book.policies.time > INSTANT)
 
     def _floored(self, values: Floats) -> Floats:
         return values.clip(0) if self._settings.floor else values
@@ -110,22 +155,25 @@ class Provider(DesignValuer):
         counts = np.ones(len(rows)) if book.counts is None else book.counts[rows]
         in_force = estimates.in_force(self._product) * counts
         per_year = PER_YEAR[settings.every]
-        tally.flows.append(estimates.flows(self._best, self._product, counts, per_year))
-        tally.in_force += float(in_force.sum())
+        tally.flows.append(
+            (self._index, estimates.flows(self._best, self._product, counts, per_year))
+        )
+        tally.sums[self._index, "in force"] += float(in_force.sum())
         unfloored = estimates.values(self._best)
         best = provision = self._floored(unfloored)
-        assumed, margins = self._best, settings.applied_margins()
+        so_far, margins = Estimate(self._best, unfloored), settings.applied_margins()
         for name in MARGINS:
             margin = "surrenders" if name == "lapses" and self._pays_lapses else name
             change = getattr(margins, margin)
-            if not change or assumed.changed(name, change, self._product.structure) == assumed:
+            if not change or so_far.assumed.changed(name, change) == so_far.assumed:
                 continue
-            assumed, values = self._with_margin(estimates, assumed, name, change, counts)
-            before, provision = provision, self._floored(values)
+            so_far = self._with_margin(estimates, so_far, name, change, counts)
+            before, provision = provision, self._floored(so_far.values)
             tally.sums[self._index, margin] += float(counts @ (provision - before))
         for place, scenario in enumerate(settings.scenarios):
             try:
-                values = estimates.values(self._best.in_scenario(scenario, settings))
+                decrements = self._plan.decrements(self._lives, scenario.adjustments)
+                values = estimates.values(self._best.in_scenario(scenario, decrements))
             except InputError as error:
                 detail = f"In scenario '{scenario.name}': {error.errors[0].detail}"
                 raise InputError(f"/scenarios/{place}", detail, error.errors[0].code) from None
@@ -133,40 +181,38 @@ class Provider(DesignValuer):
             tally.sums[self._index, f"{place} unfloored"] += float(counts @ values)
         return best, provision - best, provision, unfloored
 
-    @property
-    def _pays_lapses(self) -> bool:
-        lapsing, triggers = self._rates.decrements.lapsing, self._product.triggers()
-        paid = (each.targets or each.states for each in triggers)
-        return bool(self._surrender) or any(lapsing and lapsing.target in each for each in paid)
-
     def _with_margin(
-        self, estimates: Estimates, assumed: Assumptions, name: str, change: float, counts: Floats
-    ) -> tuple[Assumptions, Floats]:
-        structure = self._product.structure
-        if name not in ("mortality", "lapses"):
-            assumed = assumed.changed(name, change, structure)
-            return assumed, estimates.values(assumed)
-        ways = {"up": abs(change), "down": -abs(change)}
-        way = self._settings.by_product("mortality_direction")[self._index]
-        if name == "mortality" and way:
-            ways = {way: ways[way]}
-        changed = {way: assumed.changed(name, size, structure) for way, size in ways.items()}
-        values = {way: estimates.values(each) for way, each in changed.items()}
-        if name == "lapses":
-            return assumed, np.maximum(values["up"], values["down"])
-        if way is None:
+        self, estimates: Estimates, before: Estimate, name: str, change: float, counts: Floats
+    ) -> Estimate:
+        """Lapses go the worse way for each policy, and the others for the product's total.
+
+        A margin that would lower that total either way is not applied.
+        """
+
+        def changed(change: float) -> Estimate:
+            assumed = before.assumed.changed(name, max(change, -1.0))
+            return Estimate(assumed, estimates.values(assumed))
+
+        def decide(question: str, rule: Rule[bool], one: Estimate, other: Estimate) -> bool:
             evidence = {
-                "floored": counts @ (self._floored(values["up"]) - self._floored(values["down"])),
-                "unfloored": counts @ (values["up"] - values["down"]),
+                "floored": counts @ (self._floored(one.values) - self._floored(other.values)),
+                "unfloored": counts @ (one.values - other.values),
+                "size": counts @ abs(other.values),
             }
-            question = f"mortality of product {self._index}"
-            way = self._book.table.verdicts.decide(question, evidence, _worse, "up")
-        self._tally().directions[self._index] = way
-        return changed[way], values[way]
+            question = f"{question}, for {name} of product {self._index}"
+            return self._book.table.verdicts.decide(question, evidence, rule, True)
 
-
-def added_up(flows: list[Floats]) -> Floats:
-    total = np.zeros((max(map(len, flows), default=1), len(COLUMNS)))
-    for each in flows:
-        total[: len(each)] += each
-    return total
+        if name == "lapses":
+            worse = np.maximum(changed(change).values, changed(-change).values)
+            found = before._replace(values=worse)
+        elif name == "mortality":
+            fixed: Direction | None = self._settings.by_product("mortality_direction")[self._index]
+            ways = {x: changed(abs(change) * by) for x, by in _WAYS.items() if fixed in (x, None)}
+            way = fixed or ("up" if decide("up", _is_worse, ways["up"], ways["down"]) else "down")
+            self._tally().directions[self._index], found = way, ways[way]
+            if fixed:
+                return found
+        elif not decide("as given", _is_no_better, found := changed(change), before):
+            self._tally().reversed.add((self._index, name))
+            found = changed(-change)
+        return found if decide("at all", _is_no_better, found, before) else before

@@ -5,11 +5,11 @@ from typing import Literal
 
 from pydantic import Field
 
-from sojourn.bases.catalogue import Valuation
 from sojourn.common.charts import Chart, columns
 from sojourn.common.models import Result
 from sojourn.common.tabled import Sheeted
 from sojourn.files.options import ReadAs, Rejection
+from sojourn.portfolios.batches import BookResult
 from sojourn.portfolios.liabilities.settings import Margins
 
 
@@ -21,6 +21,10 @@ class Provision(Result):
     risk_margin: float = Field(description="What the margins add.")
     technical_provision: float = Field(description="The sum of those two.")
     best_estimate_before_floor: float = Field(description="The value of the cash flows.")
+    surrender_value: float = Field(description="What all could take today.")
+    surrender_shortfall: float = Field(
+        description="The sum of what each policy's provision falls short of its surrender value."
+    )
     by_margin: dict[str, float] = Field(
         description="What each margin adds to those listed before it. They sum to risk_margin."
     )
@@ -31,6 +35,9 @@ class ProductProvision(Provision):
 
     mortality_direction: Literal["up", "down"] | None = Field(
         description="The way that its margin went; null if there is none."
+    )
+    reversed_margins: list[str] = Field(
+        description="Other margins that went the opposite way, since they would have lowered it."
     )
 
 
@@ -82,10 +89,11 @@ class Reconciliation(Result):
     in_file: Count = Field(description="All the rows.")
     valued: Count = Field(description="Those in the figures.")
     left_out: Count = Field(description="Those in rejected.")
+    left: Count = Field(description="Those of them that are no longer in force.")
     passed_over: Count = Field(description="Those that where did not keep. Only rows are counted.")
 
 
-class Liabilities(Valuation, Sheeted):
+class Liabilities(BookResult, Sheeted):
     """A book's gross premium valuation. Ask for CSV or xlsx to get each policy's."""
 
     on: dt.date | None = Field(description="The valuation date, if it was given.")

@@ -8,14 +8,13 @@ from typing import Annotated, Any, Literal
 from pydantic import BeforeValidator, Discriminator, Field, Tag
 
 from sojourn.calibration.yield_curve import CurveAsRead, CurveSettings, read_curve
-from sojourn.common.errors import FieldError, InputError, choices, pointer_to, quoted
+from sojourn.common.errors import FieldError, InputError
 from sojourn.common.models import Model
 from sojourn.common.schema import AnyCase, Flag, Name, Notice, Number, fraction
 from sojourn.policies.cashflows import Every
 from sojourn.policies.interest import Interest
 from sojourn.policies.products.loadings import Loadings
 from sojourn.policies.sensitivities import Scenario
-from sojourn.portfolios.batches import product_names
 from sojourn.portfolios.settings import PortfolioSettings
 
 Change = Annotated[Number, fraction(-1, 3)]
@@ -118,11 +117,6 @@ class LiabilitySettings(PortfolioSettings):
     )
     every: Every = Field(default="annual", description="The period of the cash flows.")
 
-    @property
-    def names(self) -> list[str]:
-        """That of each product in results."""
-        return product_names(self) or [each.type for each in self.offered().values()]
-
     def applied_margins(self) -> Margins:
         if isinstance(self.margins, str):
             return Margins(**_bundled(self.margins)["margins"])
@@ -134,18 +128,3 @@ class LiabilitySettings(PortfolioSettings):
         about = _bundled(self.margins)
         detail = f"{self.margins} follows {about['source']}, as published at {about['as_at']}."
         return [Notice(code="margins_source", detail=f"{detail} Check for later changes.")]
-
-    def by_product(self, field: str) -> list[Any]:
-        """A setting for each of `names`, which match in any case."""
-        given = getattr(self, field)
-        if not isinstance(given, dict):
-            return [given] * len(self.names)
-        known, own = [each.lower() for each in self.names], {x.lower(): y for x, y in given.items()}
-        for name in given:
-            if name.lower() not in known:
-                detail = f"Unknown product {quoted(name)}. {choices(name, self.names)}"
-                raise InputError(pointer_to(field, name), detail, "unknown_value")
-        for name in self.names:
-            if name.lower() not in own:
-                raise InputError(pointer_to(field, name), "Give this for every product.", "missing")
-        return [own[name] for name in known]

@@ -1,36 +1,29 @@
 """A file of policies in, technical provisions out."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import partial
-from typing import Any
 
 import numpy as np
 import polars as pl
 
 from sojourn.bases.catalogue import Catalogue
-from sojourn.bases.ratings import doubts_about
-from sojourn.bases.structure import Structure
 from sojourn.calibration.yield_curve import curve_doubts
-from sojourn.common.errors import inside
+from sojourn.common.errors import quoted
 from sojourn.common.schema import Notice
 from sojourn.common.tabled import Tabled
 from sojourn.files.findings import rejections
 from sojourn.files.source import Source, settled
-from sojourn.markov.arrays import Floats
-from sojourn.policies.placement import with_lapses
 from sojourn.policies.products.loadings import Loadings
-from sojourn.policies.products.schedules import PER_YEAR
-from sojourn.portfolios.batches import BookRun, Progress, joined, listed, unvalued
+from sojourn.portfolios.batches import BookRun, Progress, joined, unvalued
 from sojourn.portfolios.book import Book
 from sojourn.portfolios.liabilities import results
-from sojourn.portfolios.liabilities.estimates import COLUMNS
-from sojourn.portfolios.liabilities.providing import FIGURES, MARGINS, Provider, Tally, added_up
+from sojourn.portfolios.liabilities.providing import FIGURES, SURRENDER_FIGURES, Provider, Tally
 from sojourn.portfolios.liabilities.settings import LiabilitySettings
+from sojourn.portfolios.liabilities.sums import Sums, tallied
 from sojourn.portfolios.liabilities.workbook import download
-from sojourn.portfolios.settings import AMOUNTS
+from sojourn.portfolios.plans import Plan, Plans
 
 _MOST_BEYOND_THE_CURVE = 0.1  # of the benefits' value, long after its last term
-_MARGINS = (*MARGINS, "surrenders")
 
 
 def value_liabilities(
@@ -42,7 +35,7 @@ def value_liabilities(
     return provide_for(settings, file, catalogue, lambda done, total: None)
 
 
-def _cautions(settings: LiabilitySettings, structure: Structure) -> Iterator[tuple[str, str]]:
+def _cautions(settings: LiabilitySettings, plans: Sequence[Plan]) -> Iterator[tuple[str, str]]:
     margins = settings.applied_margins()
     loadings: list[Loadings | None] = settings.by_product("loadings")
     if settings.loadings is None:
@@ -53,12 +46,13 @@ def _cautions(settings: LiabilitySettings, structure: Structure) -> Iterator[tup
     if any(each and (each.profit_share or each.round_up_to) for each in loadings):
         yield "profit_share_unused", "profit_share and round_up_to have no part in a liability."
     if margins.lapses or margins.surrenders:
-        if any(j in structure.exited for _, j in structure.moves):
+        structures = [plan.entry.structure for plan in plans]
+        if any(j in each.exited for each in structures for _, j in each.moves):
             yield (
                 "exits_without_margin",
                 "The basis's own exits get no margin. Give them as lapses.",
             )
-        elif not settings.lapses:
+        elif not any(plan.lapses for plan in plans):
             yield "margin_unused", "No one lapses, so the margins on lapses add nothing."
     if (
         margins.interest > 0
@@ -67,106 +61,39 @@ def _cautions(settings: LiabilitySettings, structure: Structure) -> Iterator[tup
     ):
         yield (
             "margin_weakens",
-            "Only mortality, lapses and surrenders choose their own way. Prudent margins on "
-            "interest and recovery are negative, and the others are positive.",
+            "Prudent margins on interest and recovery are negative, and the others are positive. "
+            "A margin that would lower a product's provision is applied the opposite way.",
         )
     if settings.mortality_direction and not margins.mortality:
         yield "margin_unused", "mortality_direction needs a margin on mortality."
 
 
-def _check(settings: LiabilitySettings, structure: Structure) -> list[Notice]:
+def _check(settings: LiabilitySettings, plans: Plans) -> list[Notice]:
     """All that can be said before the file is read."""
     settings.by_product("mortality_direction")
-    notices = [Notice(code=code, detail=detail) for code, detail in _cautions(settings, structure)]
-    for place, scenario in enumerate(settings.scenarios):
-        with inside(f"/scenarios/{place}"):
-            with_lapses(structure, structure, scenario.adjustments, settings.lapses)
-        notices += doubts_about(scenario.adjustments)
-    return notices + settings.about_margins()
+    notices = [
+        Notice(code=code, detail=detail) for code, detail in _cautions(settings, plans.single)
+    ]
+    scenarios = {
+        f"/scenarios/{at}/adjustments": x.adjustments for at, x in enumerate(settings.scenarios)
+    }
+    return [*notices, *plans.doubts(scenarios), *settings.about_margins()]
 
 
-def _listed(book: Book, found: dict[str, Floats], tally: Tally) -> pl.DataFrame:
-    """The batch's rows, which are added to its tally. Amounts are those of a whole row."""
-    ok, columns = book.table.ok, {"state": book.policies.state.astype(np.int16)}
-    counts = np.ones(len(ok)) if book.counts is None else book.counts
-    found = {name: each * counts for name, each in found.items()}
-    amounts = {name: np.nan_to_num(each) * counts for name, each in book.amounts.items()}
-    for name, each in ({"policies": counts} | found).items():
-        for product, total in enumerate(np.bincount(book.mix.index, np.where(ok, each, 0))):
-            tally.sums[product, name] += total
-    for name, each in ({"rows": np.ones(len(ok)), "policies": counts} | amounts).items():
-        tally.sums[-1, f"valued {name}"] += each.sum(where=ok)
-        tally.sums[-1, f"left_out {name}"] += each.sum(where=~ok)
-    rows = listed(book, columns | ({} if book.counts is None else {"count": counts}) | found)
-    return rows.with_columns(**amounts).select(pl.exclude("row"), "row")
-
-
-class _Sums:
-    """The batches' tallies together."""
-
-    def __init__(self, tallies: list[Tally], settings: LiabilitySettings) -> None:
-        self._tallies, self._settings, self._names = tallies, settings, settings.names
-        self._all = range(len(self._names))
-
-    def _of(self, key: str, products: Any) -> float:
-        return sum(tally.sums.get((each, key), 0.0) for each in products for tally in self._tallies)
-
-    def _provision(self, products: Any) -> dict[str, Any]:
-        margins = self._settings.applied_margins()
-        return {name: self._of(name, products) for name in FIGURES} | {
-            "policies": round(self._of("policies", products)),
-            "by_margin": {x: self._of(x, products) for x in _MARGINS if getattr(margins, x)},
-        }
-
-    def totals(self, unvalued: dict[str, Any]) -> results.BookProvision:
-        ways = {x: way for tally in self._tallies for x, way in tally.directions.items()}
-        by_product = {
-            name: results.ProductProvision(**self._provision([x]), mortality_direction=ways.get(x))
-            for x, name in enumerate(self._names)
-        }
-        return results.BookProvision(
-            **self._provision(self._all), **unvalued, by_product=by_product
+def _about_the_totals(totals: results.BookProvision) -> Iterator[Notice]:
+    for name, each in totals.by_product.items():
+        if each.reversed_margins:
+            detail = (
+                f"For {quoted(name)}, the margin on {' and '.join(each.reversed_margins)} would "
+                "have lowered the provision, so it went the opposite way."
+            )
+            yield Notice(code="margin_reversed", detail=detail)
+    if totals.surrender_shortfall > 0:
+        detail = (
+            f"Some provisions are below their policy's surrender value, by "
+            f"{totals.surrender_shortfall:,.2f} in all. That has not been added to them."
         )
-
-    def cashflows(self) -> list[results.BookFlows]:
-        flows = added_up([each for tally in self._tallies for each in tally.flows])
-        flows = flows[: np.flatnonzero(flows.any(axis=1)).max(initial=0) + 1]
-        exits, per_year = flows[:, COLUMNS.index("exits")], PER_YEAR[self._settings.every]
-        in_force = (sum(each.in_force for each in self._tallies) - exits.cumsum() + exits).clip(0)
-        return [
-            results.BookFlows(
-                period=k, end=k / per_year, in_force=opening, **dict(zip(COLUMNS, row, strict=True))
-            )
-            for k, (opening, row) in enumerate(zip(in_force, flows.tolist(), strict=True), 1)
-        ]
-
-    def scenarios(self) -> list[results.ScenarioProvision]:
-        return [
-            results.ScenarioProvision(
-                name=scenario.name,
-                best_estimate=self._of(f"{place}", self._all),
-                change=self._of(f"{place}", self._all) - self._of("best_estimate", self._all),
-                best_estimate_before_floor=self._of(f"{place} unfloored", self._all),
-                by_product={name: self._of(f"{place}", [x]) for x, name in enumerate(self._names)},
-            )
-            for place, scenario in enumerate(self._settings.scenarios)
-        ]
-
-    def reconciliation(self, passed_over: int) -> results.Reconciliation:
-        def count(*parts: str) -> results.Count:
-            names = "rows", "policies", *AMOUNTS
-            return results.Count.model_validate(
-                {x: sum(self._of(f"{part} {x}", [-1]) for part in parts) for x in names}
-            )
-
-        in_file = count("valued", "left_out")
-        in_file.rows += passed_over
-        return results.Reconciliation(
-            in_file=in_file,
-            valued=count("valued"),
-            left_out=count("left_out"),
-            passed_over=count().model_copy(update={"rows": passed_over}),
-        )
+        yield Notice(code="surrender_shortfall", detail=detail)
 
 
 def _about_the_curve(settings: LiabilitySettings, flows: list[results.BookFlows]) -> list[Notice]:
@@ -190,19 +117,28 @@ def provide_for(
 ) -> Tabled[results.Liabilities]:
     tally, file = Tally(), settled(file)
     run = BookRun(settings, catalogue, partial(Provider, settings, lambda: tally), progress)
-    notices = _check(settings, run.entry.structure)
+    notices = _check(settings, run.plans)
+    surrenders = any(each.surrender for each in settings.offered().values())
 
     def work(book: Book) -> tuple[pl.DataFrame, Tally]:
         nonlocal tally
         tally = Tally()
-        return _listed(book, run.value(book, FIGURES), tally), tally
+        return tallied(
+            book, run.value(book, FIGURES + SURRENDER_FIGURES * surrenders), tally
+        ), tally
 
     parts, warnings, faults, read_as = run.through(file, work)
-    sums = _Sums([each for _, each in parts], settings)
+    sums = Sums([each for _, each in parts], settings)
     totals, cashflows = sums.totals(unvalued(read_as)), sums.cashflows()
     summary = results.Liabilities(
-        basis=run.entry.stamp,
-        warnings=[*notices, *warnings, *_about_the_curve(settings, cashflows)],
+        **run.heading(
+            [
+                *notices,
+                *warnings,
+                *_about_the_curve(settings, cashflows),
+                *_about_the_totals(totals),
+            ]
+        ),
         on=settings.on,
         totals=totals,
         margins=settings.applied_margins(),
@@ -214,11 +150,9 @@ def provide_for(
     )
 
     def policies() -> pl.DataFrame:
-        return joined(
-            [each for each, _ in parts], faults, state=run.structure.names, product=settings.names
-        )
+        return joined([each for each, _ in parts], faults, state=run.states, product=settings.names)
 
     return Tabled(
         lambda: summary.model_copy(update={"rejected": rejections(faults)}),
-        lambda: download(settings, run.entry, file, summary, policies()),
+        lambda: download(settings, run.plans, file, summary, sums, policies()),
     )

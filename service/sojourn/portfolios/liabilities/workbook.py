@@ -5,14 +5,15 @@ from collections.abc import Iterator
 
 import polars as pl
 
-from sojourn.bases.catalogue import Entry
 from sojourn.common.tabled import Download, Line
 from sojourn.files.source import Source, file_in, open_file
 from sojourn.files.writing.downloads import itemised, provenance
 from sojourn.portfolios.batches import about_book
-from sojourn.portfolios.liabilities.providing import FIGURES
+from sojourn.portfolios.liabilities.providing import FIGURES, SURRENDER_FIGURES
 from sojourn.portfolios.liabilities.results import Liabilities, Provision
 from sojourn.portfolios.liabilities.settings import LiabilitySettings
+from sojourn.portfolios.liabilities.sums import Sums
+from sojourn.portfolios.plans import Plans
 
 _MONEY, _WHOLE, _PER_CENT = "#,##0.00", "#,##0", "+0.0%;-0.0%"
 
@@ -33,7 +34,7 @@ def _table(
         yield from (Line("plain", row, ("", *formats)) for row in rows)
 
 
-def _summary(settings: LiabilitySettings, result: Liabilities) -> Iterator[Line]:
+def _summary(settings: LiabilitySettings, result: Liabilities, sums: Sums) -> Iterator[Line]:
     totals, products = result.totals, result.totals.by_product
     yield Line("title", ("Gross premium valuation" + (f" at {result.on}" if result.on else ""),))
     yield Line("lead", (f"Technical provision: {totals.technical_provision:,.2f}",))
@@ -43,6 +44,8 @@ def _summary(settings: LiabilitySettings, result: Liabilities) -> Iterator[Line]
     yield from (
         Line("plain", (f"Warning: {x.detail}",)) for x in result.warnings if x.severity == "serious"
     )
+    if result.warnings:
+        yield Line("plain", ("Every warning and note is on the Warnings sheet.",))
     named: list[tuple[str, Provision]] = [*products.items(), ("Whole book", totals)]
     yield from _table(
         "Provisions",
@@ -54,28 +57,52 @@ def _summary(settings: LiabilitySettings, result: Liabilities) -> Iterator[Line]
         ],
     )
     yield from _table(
-        "What each margin adds, in this order",
-        ("Margin", "Change", "Adds"),
-        (_PER_CENT, _MONEY),
+        "Against surrender values",
+        ("Product", "Surrender value", "Shortfall"),
+        (_MONEY, _MONEY),
         [
-            (_words(name), getattr(result.margins, name), adds)
+            (name, x.surrender_value, x.surrender_shortfall)
+            for name, x in named
+            if x.surrender_value
+        ],
+    )
+    several = list(products) if len(products) > 1 else []
+    yield from _table(
+        "What each margin adds, in this order",
+        ("Margin", "Change", "Adds", *several),
+        (_PER_CENT, _MONEY, *[_MONEY] * len(several)),
+        [
+            (
+                _words(name),
+                getattr(result.margins, name),
+                adds,
+                *(products[x].by_margin[name] for x in several),
+            )
             for name, adds in totals.by_margin.items()
         ],
     )
     for name, each in products.items():
         if each.mortality_direction:
             yield Line("plain", (f"Mortality went {each.mortality_direction} for {name}.",))
+        for margin in each.reversed_margins:
+            yield Line("plain", (f"{_words(margin)} went the opposite way for {name}.",))
     yield from _table(
         "Scenarios",
-        ("Scenario", "Best estimate", "Change"),
-        (_MONEY, _MONEY),
-        [(each.name, each.best_estimate, each.change) for each in result.scenarios],
+        ("Scenario", "Best estimate", "Change", *several),
+        (_MONEY, _MONEY, *[_MONEY] * len(several)),
+        [
+            (each.name, each.best_estimate, each.change, *map(each.by_product.get, several))
+            for each in result.scenarios
+        ],
     )
     yield from _table(
         "Reconciliation to the file",
         ("", "Rows", "Policies", "Sums assured", "Benefits a year"),
         (_WHOLE, _WHOLE, _MONEY, _MONEY),
-        [(_words(name), *dict(count).values()) for name, count in result.reconciliation],
+        [
+            (name, *dict(count).values())
+            for name, count in sums.every_row(totals.passed_over).items()
+        ],
     )
     yield Line("section", ("Sign-off",))
     yield Line("plain", ("The assumptions and fingerprints are on the About sheet.",))
@@ -97,14 +124,19 @@ def _fingerprints(settings: LiabilitySettings, source: Source) -> list[tuple[str
 
 def download(
     settings: LiabilitySettings,
-    entry: Entry,
+    plans: Plans,
     file: Source,
     result: Liabilities,
+    sums: Sums,
     policies: pl.DataFrame,
 ) -> Download:
     products = [
-        {"product": name, **each.model_dump(exclude={"by_margin"})}
+        {
+            "product": name,
+            **each.model_dump(exclude={"by_margin", "reversed_margins", *SURRENDER_FIGURES}),
+        }
         | {f"{margin}_margin": adds for margin, adds in each.by_margin.items()}
+        | each.model_dump(include=set(SURRENDER_FIGURES))
         for name, each in result.totals.by_product.items()
     ]
     sheets = {
@@ -112,12 +144,22 @@ def download(
         "Products": pl.DataFrame(products),
         "Cash flows": pl.DataFrame(list(map(dict, result.cashflows))),
         "Left out": policies.filter(pl.col("problem").is_not_null()).select(
-            pl.exclude("state", "product", "count", *FIGURES)
+            pl.exclude("state", "product", "count", *FIGURES, *SURRENDER_FIGURES)
         ),
     }
-    about = about_book(entry, settings)
+    if len(products) > 1:
+        sheets["Cash flows by product"] = pl.DataFrame(
+            {"product": name, **dict(period)}
+            for place, name in enumerate(settings.names)
+            for period in sums.cashflows(place)
+        )
+    if result.warnings:
+        sheets["Warnings"] = pl.DataFrame(
+            each.model_dump(exclude={"suggestion"}) for each in result.warnings
+        )
+    about = about_book(plans, settings)
     about += itemised(settings, "loadings", "mortality_direction", "floor", "scenarios")
     about += itemised(result, "margins") + _fingerprints(settings, file) + provenance(result)
     return Download(
-        "liabilities", sheets, about, result.totals.rejected, list(_summary(settings, result))
+        "liabilities", sheets, about, result.totals.rejected, list(_summary(settings, result, sums))
     )

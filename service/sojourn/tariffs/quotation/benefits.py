@@ -39,6 +39,7 @@ _PERIODS = {
     "certain": "Once begun, it is paid for at least {}.",
     "linked_within": "A claim within {} of the last continues it.",
     "ends": "This benefit ends after {}.",
+    "before_term": "This benefit ends {} before the term does.",
 }
 _ENDS_COVER = "All cover then ends, even if nothing is paid."
 _RATES = {
@@ -65,6 +66,11 @@ def _changes(terms: Any) -> list[str]:
         for name, sentence in _RATES.items()
         if (value := getattr(terms, name, None))
     ]
+    if bonus := getattr(terms, "bonus", None):
+        words.append(
+            f"The price allows for a {'compound' if bonus.compound else 'simple'} bonus of "
+            f"{in_words(bonus.rate, 'rate', None)} a year, added at each year's {bonus.vests}."
+        )
     if (schedule := terms.schedule) and schedule.factors:
         steps = [(factor, len(list(run))) for factor, run in groupby(schedule.factors)]
         spans = [
@@ -120,6 +126,9 @@ def _of_custom(each: Any, money: Money) -> Benefit:
         when += f", only if {_either(each.sources)} before" if each.sources else ""
     elif each.type == "annuity":
         when = f"While {_either(each.states)}"
+    elif each.before_term:
+        years = in_words(each.before_term, "years", None)
+        when = f"With {years} of the term to run, if {_either(each.states)}"
     else:
         end = f"After {in_words(each.ends, 'years', None)}, or at" if each.ends else "At"
         when = (
@@ -139,13 +148,15 @@ def _of_custom(each: Any, money: Money) -> Benefit:
 
 def _of_policy(product: BaseProduct, money: Money) -> Iterator[Benefit]:
     if isinstance(product, CustomProduct):
-        yield from (_of_custom(each, money) for each in product.benefits)
+        unit = 1.0 if product.sum_assured is None else product.sum_assured
+        yield from (_of_custom(each, lambda x: money(x * unit)) for each in product.benefits)
         return
     share = getattr(product, "acceleration", 1)
     for at, (when, field) in enumerate(_PAYS[vars(product)["type"]].items()):
         amount, terms = getattr(product, field), _terms(product)
         if at:  # the others share only its escalation and schedule
-            terms = _changes(Escalating.model_construct(**dict(product)))
+            shared = Escalating.model_construct(**dict(product))
+            terms = _changes(product if getattr(product, "bonus", None) else shared)
         if isinstance(product, CriticalIllness) and not at:
             amount *= share
             terms += [_ENDS_COVER] * (share == 1)

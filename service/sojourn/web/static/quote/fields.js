@@ -21,6 +21,7 @@ const is = (...types) => ({ type }) => types.includes(type);
 const paysInClaim = is("ltc_standalone", "ltc_rider", "disability_income");
 const paysIncome = (design) => paysInClaim(design) || design.type === "life_annuity";
 const coversLoan = is("term_life", "ci_standalone", "ci_accelerated");
+const takesBonuses = is("endowment", "whole_life");
 const hasClaims = ({ basis }) => basis?.claim.length > 0;
 const bySex = ({ basis }) => !basis || basis.sexes.length === 2;
 const isJoint = (design) => design.isJoint;
@@ -129,6 +130,8 @@ export const SECTIONS = [
     title: "Payments",
     fields: [
       product("escalation", "Benefit rises", share("-50 100", "% a year")),
+      { name: "bonus", label: "Bonus", pointer: "/product/bonus /product/bonus/rate", ...share("0 50", "% a year"), placeholder: "None", when: takesBonuses },
+      { name: "bonus_compound", label: "Bonuses earn bonuses too", pointer: "/product/bonus/compound", type: "checkbox", when: takesBonuses },
       { name: "premium_term", label: "Premiums for", unit: "years", pointer: "/product/premium/term", placeholder: "The term", when: isRegular },
       {
         name: "paid", label: "Benefit paid", pointer: "/product/frequency", when: paysIncome,
