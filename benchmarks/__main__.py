@@ -11,6 +11,7 @@ NAMES = (
     "rated",
     "claims",
     "book",
+    "liabilities",
     "durations",
     "rate_books",
     "schedules",
@@ -21,7 +22,7 @@ NAMES = (
     "memory",
 )
 
-print("| Work | Sojourn | Beside | Ratio | Target |\n|---|---|---|---|---|", flush=True)
+print("| Work | Sojourn | Beside | Ratio |\n|---|---|---|---|", flush=True)
 for name in sys.argv[1:] or NAMES:
     if name not in NAMES:
         sys.exit(f"Choose from: {', '.join(NAMES)}")

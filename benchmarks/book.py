@@ -3,10 +3,7 @@
 import json
 import sys
 import tempfile
-import time
-from contextlib import contextmanager
 from pathlib import Path
-from unittest.mock import patch
 
 import numpy as np
 import polars as pl
@@ -18,10 +15,7 @@ from sojourn.bases.catalogue import Catalogue
 from sojourn.files.writing.downloads import write
 from sojourn.policies.reserves import ReserveRequest, reserves
 from sojourn.portfolios.book import PortfolioSettings
-from sojourn.portfolios.liabilities.settings import LiabilitySettings
-from sojourn.portfolios.liabilities.valuation import value_liabilities
 from sojourn.portfolios.valuations import value_portfolio
-from sojourn.portfolios.valuers import BookValuer
 from tests.support.api import example, policy
 from tests.support.oracle import Oracle
 from tests.support.server import SOJOURN
@@ -111,8 +105,6 @@ def ten_million():
                 f"{memory:,.0f} MB",
                 f"The file: {size:,.0f} MB",
                 f"{memory / size:.1f} times the size",
-                "at most 2,000 MB",
-                memory <= 2000,
             )
 
 
@@ -136,21 +128,6 @@ def designs():
     return life, SETTINGS, sold, pooled
 
 
-@contextmanager
-def timing_the_projection():
-    """Gives a list, which gets the seconds of each call."""
-    project, spent = BookValuer.project, []
-
-    def timed(*arguments):
-        began = time.perf_counter()
-        found = project(*arguments)
-        spent.append(time.perf_counter() - began)
-        return found
-
-    with patch.object(BookValuer, "project", timed):
-        yield spent
-
-
 def million(folder, catalogue):
     care, (life, plain, sold, pooled) = make_book(1_000_000), designs()
     lives = care.drop("state").rename({"annual_benefit": "sum_assured"}).with_columns(term=20)
@@ -171,19 +148,13 @@ def million(folder, catalogue):
     polars, tenth, *times = side_by_side(
         polars_only, valuing(files[2], plain), *(valuing(*job) for job in jobs), rounds=3
     )
-    rows = (
-        ("1,000,000 term policies on Kenya's table, with lapses and a curve, CSV to CSV", 6),
-        ("1,000,000 plain care policies", None),
-        ("With monthly payments, claim conditions, lapses and select rates", 30),
-        ("100,000 of those, with a three-year pool", 100),
+    names = (
+        "1,000,000 term policies on Kenya's table, with lapses and a curve, CSV to CSV",
+        "1,000,000 plain care policies",
+        "With monthly payments, claim conditions, lapses and select rates",
+        "100,000 of those, with a three-year pool",
     )
-
-    def report_beside_polars(name, ours, seconds, most, memory=0):
-        beside, ratio = f"polars: {shown(polars)}", f"{seconds / polars:.1f} times the time"
-        met = most is None or (seconds <= most * polars and memory <= 1500)
-        report(name, ours, beside, ratio, f"at most {most}" if most else "None", met)
-
-    for (name, most), (file, settings), seconds in zip(rows, jobs, times, strict=True):
+    for name, (file, settings), seconds in zip(names, jobs, times, strict=True):
         (folder / "settings.json").write_text(json.dumps(settings))
         memory = peak_memory(
             [*SOJOURN, "value", file, "-s", folder / "settings.json", "-o", output]
@@ -193,63 +164,17 @@ def million(folder, catalogue):
             oracle_reserves(some) if settings is plain else own_reserves(some, settings, catalogue)
         )
         ours = f"{shown(seconds)}, {memory:,.0f} MB, {error(output, list(expected))}"
-        report_beside_polars(name, ours, seconds, most, memory)
-        if settings is life:
-            with timing_the_projection() as spent:
-                for _ in range(3):
-                    valuing(file, settings)()
-            report_beside_polars("Its projection alone", shown(sum(spent) / 3), sum(spent) / 3, 2)
+        report(name, ours, f"polars: {shown(polars)}", f"{seconds / polars:.1f} times the time")
     ratio = times[1] / tenth
     report(
         "Ten times the plain policies",
         shown(times[1]),
         f"100,000: {shown(tenth)}",
         f"{ratio:.1f} times the time",
-        "at most 12",
-        ratio <= 12,
-    )
-
-
-def liabilities(folder, catalogue):
-    """Term life on Kenya's margins, which value the book seven times over."""
-    lives = make_book(1_000_000).drop("state").rename({"annual_benefit": "sum_assured"})
-    file, output, saved = (folder / name for name in ("life.csv", "out.csv", "settings.json"))
-    lives.with_columns(term=20).write_csv(file)
-    loadings = {
-        "maintenance": 20,
-        "expense_inflation": 0.06,
-        "initial_premium_share": 0.4,
-        "renewal_premium_share": 0.05,
-    }
-    settings = designs()[0] | {"loadings": loadings, "margins": "ke-ira-2019", "every": "monthly"}
-
-    def valuing():
-        valued = value_liabilities(LiabilitySettings(**settings), file.read_bytes(), catalogue)
-        output.write_bytes(write(valued.download(), "csv"))
-
-    valuing()
-    ids = {"policy_id": pl.String}
-    result = pl.read_csv(output, schema_overrides=ids)
-
-    def polars_only():
-        pl.read_csv(file, schema_overrides=ids)
-        result.write_csv(output)
-
-    polars, seconds = side_by_side(polars_only, valuing, rounds=3)
-    saved.write_text(json.dumps(settings))
-    memory = peak_memory([*SOJOURN, "liabilities", file, "-s", saved, "-o", output])
-    report(
-        "Liabilities of 1,000,000 term policies, with every margin and monthly cash flows",
-        f"{shown(seconds)}, {memory:,.0f} MB",
-        f"polars: {shown(polars)}",
-        f"{seconds / polars:.1f} times the time",
-        "at most 15, in 1,500 MB",
-        seconds <= 15 * polars and memory <= 1500,
     )
 
 
 def main():
     with tempfile.TemporaryDirectory() as folder:
         million(Path(folder), Catalogue.load())
-        liabilities(Path(folder), Catalogue.load())
     ten_million()

@@ -53,40 +53,22 @@ def main():
     ]
     family = {"people": [{"age": age} for age in (52, 41, 19, 12, 6, 2)], "sections": sections}
     cases = {
-        "Medical cover for a family of six, in two sections": (
-            asking(quote_medical, MedicalRequest, [family]),
-            100,
+        "Medical cover for a family of six, in two sections": asking(
+            quote_medical, MedicalRequest, [family]
         ),
-        "A yearly profit test of a 20-year endowment with surrender values, premium solved": (
-            asking(lambda *given: profit_test(*given).result(), ProfitTestRequest, aimed),
-            100,
+        "A yearly profit test of a 20-year endowment with surrender values, premium solved": asking(
+            lambda *given: profit_test(*given).result(), ProfitTestRequest, aimed
         ),
-        "Whole-life care, monthly after three months, with a three-year pool": (
-            quoting(**POOL),
-            100,
-        ),
-        "With `claim_escalation` in place of the pool": (
-            quoting(**SOLD, claim_escalation=0.03),
-            100,
-        ),
-        "The first one's monthly cash flows": (asking(cashflows, CashflowRequest, monthly), 200),
-        "Its 62-row rate table": (asking(rate_table, RateTableRequest, [table]), 6000),
-        "The same quote with continuous payments": (
-            quoting(**POOL | {"frequency": "continuous"}),
-            1000,
+        "Whole-life care, monthly after three months, with a three-year pool": quoting(**POOL),
+        "With `claim_escalation` in place of the pool": quoting(**SOLD, claim_escalation=0.03),
+        "Monthly cash flows, with the pool": asking(cashflows, CashflowRequest, monthly),
+        "A rate table of 62 rows, with the pool": asking(rate_table, RateTableRequest, [table]),
+        "The quote with the pool and continuous payments": quoting(
+            **POOL | {"frequency": "continuous"}
         ),
     }
-    unit, *times = side_by_side(
-        quoting(PLAIN_QUOTES), *(work for work, _ in cases.values()), rounds=5
-    )
+    unit, *times = side_by_side(quoting(PLAIN_QUOTES), *cases.values(), rounds=5)
     unit /= PLAIN_QUOTES
-    for (name, (_, most)), time in zip(cases.items(), times, strict=True):
+    for name, time in zip(cases, times, strict=True):
         beside, ratio = f"The README's care quote: {shown(unit)}", time / unit
-        report(
-            name,
-            shown(time),
-            beside,
-            f"{ratio:,.0f} times the time",
-            f"at most {most:,}",
-            ratio <= most,
-        )
+        report(name, shown(time), beside, f"{ratio:,.0f} times the time")

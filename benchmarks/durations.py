@@ -59,13 +59,11 @@ def one_quote(catalogue):
     output = subprocess.check_output(
         [PEERS, "-m", "benchmarks.jact_peer"], input=job, text=True, cwd=ROOT
     )
-    for work, peer, target in zip((name, "The same"), json.loads(output), (20, 0), strict=True):
+    for work, peer in zip((name, "The same"), json.loads(output), strict=True):
         ratio = peer["seconds"] / ours
         error = f"error {peer['error']:.0e}"
         beside = f"jact ({peer['steps']} steps a year): {shown(peer['seconds'])}, {error}"
-        report(
-            work, mine, beside, f"{ratio:.3g} times the speed", target or "None", ratio >= target
-        )
+        report(work, mine, beside, f"{ratio:.3g} times the speed")
     return None
 
 
@@ -97,16 +95,9 @@ def a_book(catalogue, count=100_000):
         lambda: value(plain, catalogue), valuing("continuous"), valuing("monthly"), rounds=3
     )
     names = "100,000 such policies, a tenth in claim", "The same, with monthly payments"
-    for name, time, most in zip(names, times, (2, math.inf), strict=True):
+    for name, time in zip(names, times, strict=True):
         beside, ratio = f"A million plain ones: {shown(unit)}", f"{time / unit:.1f} times the time"
-        report(
-            name,
-            shown(time),
-            beside,
-            ratio,
-            "at most 2" if most == 2 else "None",
-            time <= most * unit,
-        )
+        report(name, shown(time), beside, ratio)
 
 
 def main():

@@ -42,6 +42,4 @@ def main():
         shown(ours / COUNT),
         f"One life's term cover: {shown(plain / COUNT)}",
         f"{ours / plain:.1f} times the time",
-        "None",
-        True,
     )

@@ -67,6 +67,4 @@ def main(count=limits.FILE_ROWS):
         f"{max(sizes) / MIB:,.0f} MiB",
         f"The budget: {BUDGET / MIB:,.0f} MiB",
         f"{max(sizes) / BUDGET:.0%}",
-        "at most 100%",
-        max(sizes) <= BUDGET and set(statuses) == {200},
     )

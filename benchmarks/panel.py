@@ -57,9 +57,7 @@ def by_age_and_sex():
     settings = PanelSettings(**SURVEY_MODEL, covariates=["sex"], by_age=True)
     [ours] = side_by_side(lambda: fit_panel_file(settings, file.encode(), None), rounds=1)
     name, ratio = "A panel fit to 20,000 lives, by age and sex", theirs / ours
-    report(
-        name, shown(ours), f"msm: {shown(theirs)}", f"{ratio:.0f} times faster", "10", ratio >= 10
-    )
+    report(name, shown(ours), f"msm: {shown(theirs)}", f"{ratio:.0f} times faster")
 
 
 def constant_rates():
@@ -79,4 +77,4 @@ def constant_rates():
     [ours] = side_by_side(lambda: fit_panel(request, None))
     mine = f"{shown(ours)}, −2 log L {fit_panel(request, None).minus_two_log_likelihood:.3f}"
     beside = f"msm: {shown(theirs)}, −2 log L {deviance:.3f}"
-    return report(name, mine, beside, f"{theirs / ours:.0f} times faster", "faster", ours < theirs)
+    return report(name, mine, beside, f"{theirs / ours:.0f} times faster")

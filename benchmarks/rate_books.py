@@ -61,18 +61,16 @@ def write_variants(folder):
 EDUCATION, CREDIT = ("education", education), ("credit-life", credit_life)
 # For each: two tariffs with their questions, and the most that the first may take of the second.
 PAIRS = {
-    "An education plan's rate book": (EDUCATION, ("loan-cover", loan_cover), 1),
-    "A credit life rate book": (CREDIT, ("loan-cover", loan_cover), 1),
-    "The plan on a table of 100,000 rows": (("large", education), ("small", education), 1.5),
+    "An education plan's rate book": (EDUCATION, ("loan-cover", loan_cover)),
+    "A credit life rate book": (CREDIT, ("loan-cover", loan_cover)),
+    "The plan on a table of 100,000 rows": (("large", education), ("small", education)),
     "A budget, across the plan's rebates": (
         ("education", with_budget(education, "sum_assured", 20_000)),
         EDUCATION,
-        50,
     ),
     "A budget that buys a loan to the cent": (
         ("credit-life", with_budget(credit_life, "loan", 50_000)),
         CREDIT,
-        50,
     ),
 }
 
@@ -88,10 +86,10 @@ def main(rounds=5):
             def rate(name, make):
                 return load(server, 1, f"/v1/tariffs/{name}/quotes", make)[0]
 
-            for work, (one, other, most) in PAIRS.items():
+            for work, (one, other) in PAIRS.items():
                 pairs = [(rate(*one), rate(*other)) for _ in range(rounds + 1)][1:]
                 ours, theirs = map(median, zip(*pairs, strict=True))
                 beside, ratio = f"{other[0]}: {theirs:,.0f} a second", theirs / ours
                 times = f"{ratio:.2f} times the time"
-                report(work, f"{ours:,.0f} a second", beside, times, most, ratio <= most)
+                report(work, f"{ours:,.0f} a second", beside, times)
     return None

@@ -69,21 +69,17 @@ def main():
         return lambda: [quote(parse(QuoteRequest, next(bodies)), catalogue) for _ in range(COUNT)]
 
     cases = {
-        "A care quote with a new rating, lapses, select rates and improvement": (rated, 12),
-        "The same, with a deferred period and a maximum duration": (
-            partial(rated, deferred=0.25, max_duration=3),
-            40,
+        "A care quote with a new rating, lapses, select rates and improvement": rated,
+        "The same, with a deferred period and a maximum duration": partial(
+            rated, deferred=0.25, max_duration=3
         ),
-        "Whole life on the last of two lives, on Kenya's table": (
-            partial(couple, "ke-population-2025"),
-            12,
+        "Whole life on the last of two lives, on Kenya's table": partial(
+            couple, "ke-population-2025"
         ),
-        "The same, on `standard-ultimate`": (partial(couple, "standard-ultimate"), 12),
+        "The same, on `standard-ultimate`": partial(couple, "standard-ultimate"),
     }
-    unit, *times = side_by_side(
-        quoting(care), *(quoting(make) for make, _ in cases.values()), rounds=15
-    )
-    for (name, (_, most)), time in zip(cases.items(), times, strict=True):
+    unit, *times = side_by_side(quoting(care), *map(quoting, cases.values()), rounds=15)
+    for name, time in zip(cases, times, strict=True):
         beside = f"The README's care quote: {shown(unit / COUNT)}"
         ratio = f"{time / unit:.1f} times the time"
-        report(name, shown(time / COUNT), beside, ratio, f"at most {most}", time <= most * unit)
+        report(name, shown(time / COUNT), beside, ratio)

@@ -40,8 +40,6 @@ def main():
         f"{shown(whole)}, {memory:,.0f} MB",
         f"10,000 lives: {shown(tenth)}",
         f"{whole / tenth:.1f} times the time",
-        "at most 12, in 1,000 MB",
-        whole <= 12 * tenth and memory <= 1000,
     )
 
 

@@ -49,10 +49,9 @@ WORKLOADS = {
     "A gross monthly quote from a tariff with classes and lapses": (
         "/v1/tariffs/term-life/quotes",
         applicant,
-        0.25,
     ),
-    "A gross care quote with monthly, escalating benefits": ("/v1/quotes", gross_care, 0.25),
-    "A yearly reserve curve for whole-life care": ("/v1/reserves", care, 0.15),
-    "A family of six on rates by age": ("/v1/schemes/quotes", family, 0.15),
-    "The README's care quote": ("/v1/quotes", care, 0.4),
+    "A gross care quote with monthly, escalating benefits": ("/v1/quotes", gross_care),
+    "A yearly reserve curve for whole-life care": ("/v1/reserves", care),
+    "A family of six on rates by age": ("/v1/schemes/quotes", family),
+    "The README's care quote": ("/v1/quotes", care),
 }

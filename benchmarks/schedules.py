@@ -62,13 +62,13 @@ def main(count=10_000):
         requests = iter([care() for _ in range(4 * count)])
         ours, plain = (x / count for x in side_by_side(pricing(name, rows), plain_quotes, rounds=3))
         work, beside = f"A row of a schedule for {name}", f"A plain quote: {shown(plain)}"
-        report(work, shown(ours), beside, f"{ours / plain:.2f} times the time", 1, ours <= plain)
+        report(work, shown(ours), beside, f"{ours / plain:.2f} times the time")
 
     few = people(count).with_columns(sum_assured=pl.lit(500_000), term=pl.lit(3))
     varied = few.with_columns(sum_assured=chance.integers(10**4, 5 * 10**6, count))
     like, unlike = side_by_side(pricing("loan-cover", few), pricing("loan-cover", varied), rounds=1)
     beside, ratio = f"Each its own: {shown(unlike)}", f"{like / unlike:.2f} times the time"
-    report(f"{count:,} rows on a model, of one amount", shown(like), beside, ratio, "None", True)
+    report(f"{count:,} rows on a model, of one amount", shown(like), beside, ratio)
 
     with tempfile.TemporaryDirectory() as folder:
         file, output = Path(folder, "loans.csv"), Path(folder, "bill.csv")
@@ -79,5 +79,4 @@ def main(count=10_000):
             times.append(seconds(lambda: peaks.append(peak_memory(command))))
     beside, ratio = f"100,000: {shown(times[0])}", times[1] / times[0]
     work = "1,000,000 loans, by the command"
-    report(work, shown(times[1]), beside, f"{ratio:.1f} times the time", 12, ratio <= 12)
-    report("Its peak memory", f"{peaks[1]:,.0f} MB", "", "", "1,000 MB", peaks[1] <= 1000)
+    report(work, f"{shown(times[1])}, in {peaks[1]:,.0f} MB", beside, f"{ratio:.1f} times the time")

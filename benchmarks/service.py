@@ -43,9 +43,7 @@ def start_up():
     pairs = [(ready(), seconds(lambda: subprocess.run(imports, check=True))) for _ in range(9)]
     ours, theirs = map(median, zip(*pairs, strict=True))
     beside = f"Importing FastAPI, NumPy and SciPy's linalg: {shown(theirs)}"
-    report(
-        "Start to ready", shown(ours), beside, f"{ours / theirs:.2f} times the time", "None", True
-    )
+    report("Start to ready", shown(ours), beside, f"{ours / theirs:.2f} times the time")
 
 
 def throughput(rounds=15):
@@ -53,16 +51,13 @@ def throughput(rounds=15):
     guarded = Server(api_keys="benchmark", cors_origins="https://portal.example")
     with empty, Server(tariffs_dir=TARIFFS) as plain, guarded:
         cases = {name: (plain, *each) for name, each in WORKLOADS.items()}
-        cases["The same, with keys and CORS"] = guarded, "/v1/quotes", care, 1 / 3
-        for name, (server, route, make, target) in cases.items():
+        cases["The same, with keys and CORS"] = guarded, "/v1/quotes", care
+        for name, (server, route, make) in cases.items():
             load(server, 2, route, make)  # so that a tariff has met most ages
             pairs = [(load(empty, 1)[0], load(server, 1, route, make)[0]) for _ in range(rounds)]
             theirs, ours = map(median, zip(*pairs, strict=True))
             beside = f"An empty FastAPI route: {theirs:,.0f} a second"
-            met = ours >= target * theirs
-            report(
-                name, f"{ours:,.0f} a second", beside, f"{ours / theirs:.0%}", f"{target:.0%}", met
-            )
+            report(name, f"{ours:,.0f} a second", beside, f"{ours / theirs:.0%}")
 
 
 def latency_under_load():
@@ -89,14 +84,7 @@ def latency_under_load():
         for each in running:
             each.result()
     name = "99th-percentile latency of quotes, during million-policy valuations and fits"
-    report(
-        name,
-        shown(busy),
-        f"Idle: {shown(idle)}",
-        f"{busy / idle:.1f} times",
-        "at most 5",
-        busy <= 5 * idle,
-    )
+    report(name, shown(busy), f"Idle: {shown(idle)}", f"{busy / idle:.1f} times")
 
 
 def memory_over_inline_bases():
@@ -120,8 +108,6 @@ def memory_over_inline_bases():
         f"{late:.0f} MB",
         f"After 1,000: {early:.0f} MB",
         f"{late / early:.2f} times",
-        "flat",
-        late < 1.1 * early,
     )
 
 

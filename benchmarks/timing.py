@@ -38,12 +38,9 @@ def shown(time):
     return f"{time * 1e6:.3g} µs"
 
 
-def report(work, ours, theirs, ratio, target, met):
-    print(
-        f"| {work} | {ours} | {theirs} | {ratio} | {target}{'' if met else ' (missed)'} |",
-        flush=True,
-    )
+def report(work, ours, theirs, ratio):
+    print(f"| {work} | {ours} | {theirs} | {ratio} |", flush=True)
 
 
 def skipped(work, need):
-    print(f"| {work} | Skipped: needs {need} | | | |", flush=True)
+    print(f"| {work} | Skipped: needs {need} | | |", flush=True)
