@@ -19,7 +19,13 @@ from sojourn.policies.life import LifeRequest
 from sojourn.policies.placement import Placement
 from sojourn.policies.products.benefits import EndowmentBenefit, RefundBenefit
 from sojourn.policies.products.loadings import Loadings
-from sojourn.policies.products.named import BaseProduct, CiAccelerated, NamedProduct, WholeLife
+from sojourn.policies.products.named import (
+    BaseProduct,
+    CiAccelerated,
+    CustomProduct,
+    NamedProduct,
+    WholeLife,
+)
 from sojourn.policies.products.schedules import PER_YEAR, AmountSchedule, PremiumSchedule
 from sojourn.policies.products.streams import ProductStreams
 from sojourn.policies.products.terms import AnnuityTerms, Scheduled
@@ -49,9 +55,11 @@ def rounded_months(streams: ProductStreams, times: Iterable[float | None]) -> li
 
 def last_dated_sum(product: BaseProduct) -> float:
     """The latest `ends` of a benefit that is paid just then."""
+    if not isinstance(product, CustomProduct):
+        return 0.0
     dated = (
         each
-        for each in product.benefit_terms().values()
+        for each in product.benefits
         if isinstance(each, EndowmentBenefit) or (isinstance(each, RefundBenefit) and each.states)
     )
     return max((each.ends or 0.0 for each in dated), default=0.0)
