@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, NoReturn, TypeVar
+from typing import TYPE_CHECKING, Annotated, Any, NamedTuple, NoReturn, TypeVar
 
 import typer
 
@@ -240,17 +240,55 @@ SavedReading = Annotated[
 ]
 
 
+def _file_of(settings: str) -> Path | None:
+    return None if settings.lstrip().startswith("{") else Path(settings)
+
+
 def _text_of(settings: str) -> bytes:
-    return settings.encode() if settings.lstrip().startswith("{") else Path(settings).read_bytes()
+    file = _file_of(settings)
+    return file.read_bytes() if file else settings.encode()
+
+
+class _Files(NamedTuple):
+    """Those that a command names. It reads the `others` too."""
+
+    rows: Path
+    output: Path | None
+    reading: Path | None
+    save_reading: Path | None
+    others: list[Path | None]
+
+    def check(self, catalogue: "Catalogue") -> None:
+        """No output may take the place of an input, or of the other output."""
+        from sojourn.files.writing.saving import check_output
+
+        rows = Path("/dev/stdin") if str(self.rows) == "-" else self.rows
+        inputs = [rows, *filter(None, self.others), *catalogue.files]
+        if self.output:
+            if self.output.suffix.lower() not in (".csv", ".xlsx"):
+                _fail(f"{self.output}: name the output .csv or .xlsx.")
+            check_output(self.output, [*inputs, *filter(None, (self.reading, self.save_reading))])
+        if self.save_reading:
+            check_output(self.save_reading, inputs)
+
+    def keep(self, reading: dict[str, Any]) -> None:
+        """The reading that was used may be named again, but it is never changed."""
+        from sojourn.files.writing.saving import is_same_file, replacing
+
+        if not (path := self.save_reading):
+            return
+        if not (self.reading and is_same_file(path, self.reading)):
+            with replacing(path) as file:
+                file.write(json.dumps(reading, indent=2).encode())
+        elif json.loads(path.read_bytes()) != reading:
+            detail = "that is the reading that was used, so it is kept. To save this one too"
+            print(f"{path}: {detail}, name another file.", file=sys.stderr)
 
 
 def _work_through(
     work: "Callable[..., Tabled[Any]]",
     request: "FileOptions",
-    file: Path,
-    output: Path | None,
-    reading: Path | None,
-    save_reading: Path | None,
+    files: _Files,
     catalogue: "Catalogue | None" = None,
 ) -> None:
     from rich.console import Console
@@ -259,26 +297,21 @@ def _work_through(
     from sojourn.bases.catalogue import Catalogue
     from sojourn.files.writing.downloads import save
 
-    if output and output.suffix.lower() not in (".csv", ".xlsx"):
-        _fail(f"{output}: name the output .csv or .xlsx.")
-    for path in filter(None, (output, save_reading)):
-        if path.resolve() == file.resolve():
-            _fail(f"{path}: that is the file to be read; name another output.")
+    doing = "Pricing" if catalogue else "Valuing"
+    catalogue = catalogue or Catalogue.load(_settings().bases_dir)
+    files.check(catalogue)
     with Progress(console=Console(stderr=True)) as bar:
-        task = bar.add_task("Pricing" if catalogue else "Valuing", total=None)
+        task = bar.add_task(doing, total=None)
         valued = work(
-            _with_reading(request, reading) if reading else request,
-            _read(file) if str(file) == "-" else file,
-            catalogue or Catalogue.load(_settings().bases_dir),
+            _with_reading(request, files.reading) if files.reading else request,
+            _read(files.rows) if str(files.rows) == "-" else files.rows,
+            catalogue,
             lambda done, total: bar.update(task, completed=done, total=total),
         )
-        if output:
-            save(valued.download(), output)
+        if files.output:
+            save(valued.download(), files.output)
         result = valued.result()
-        if save_reading:
-            save_reading.write_text(
-                json.dumps(result.read_as.settings | {"strict": True}, indent=2)
-            )
+    files.keep(result.read_as.settings | {"strict": True})
     _print(result)
 
 
@@ -297,7 +330,8 @@ def value(
 
     with _refusals():
         request = parse(PortfolioSettings, _text_of(settings))
-        _work_through(value_book, request, file, output, reading, save_reading)
+        files = _Files(file, output, reading, save_reading, [_file_of(settings)])
+        _work_through(value_book, request, files)
 
 
 @app.command()
@@ -327,9 +361,9 @@ def liabilities(
             with inside("--curve", replacing="/file"):
                 read = read_curve(parse(CurveSettings, _text_of(curve_settings)), curve)
             given["interest"] = CurveAsRead.of(read)
-        _work_through(
-            provide_for, validate(LiabilitySettings, given), file, output, reading, save_reading
-        )
+        others = [_file_of(settings), curve, _file_of(curve_settings)]
+        files = _Files(file, output, reading, save_reading, others)
+        _work_through(provide_for, validate(LiabilitySettings, given), files)
 
 
 @app.command()
@@ -366,5 +400,5 @@ def schedule(
             if given["id"] != (name or given["id"]) or (against and given.get("against")):
                 _fail("The settings name a tariff that an option names too. Remove one.")
         work = partial(price_schedule, draft=catalogue.checked(against) if against else None)
-        request = validate(ScheduleSettings, given)
-        _work_through(work, request, file, output, reading, save_reading, catalogue)
+        files = _Files(file, output, reading, save_reading, [_file_of(settings)])
+        _work_through(work, validate(ScheduleSettings, given), files, catalogue)

@@ -54,6 +54,15 @@ def test_killing_a_replica_under_load_loses_and_changes_no_quote(api, cluster):
     assert "No replica" in Api(client).refused("quotes", requests[0], status=503)
 
 
+def test_the_proxy_passes_headers_and_urls_up_to_the_services_limits(server):
+    with proxy(server.port) as client:
+        for sizes in ([10_000], [63_000], [9000] * 7, [1000, 33_000, 30_000]):
+            headers = {f"x-long-{at}": "a" * size for at, size in enumerate(sizes)}
+            assert client.get("/v1/bases", headers=headers).status_code == 200
+        assert client.get(f"/readyz?{'a' * 16_000}").status_code == 200
+        assert client.get(f"/readyz?{'a' * 17_000}").status_code == 414
+
+
 @contextmanager
 def stand_in(busy_for=None):
     """The port of a replica that echoes each request, with 503 for the path that it is busy for."""
@@ -109,12 +118,12 @@ def test_the_proxys_own_refusals_are_problems_with_an_id(alone):
         ("GET / HTTP/3.0", "", 400, "malformed"),
         (post, "Content-Length: many\r\n", 400, "malformed"),
         (post, "Transfer-Encoding: gzip\r\n", 400, "malformed"),
-        (post, f"Cookie: {'a' * 9000}\r\n", 400, "malformed"),
+        (post, f"Cookie: {'a' * 70_000}\r\n", 400, "malformed"),
         ("GET /.problem/too-many HTTP/1.1", "", 404, "not_found"),
         ("GET /.problem/other HTTP/1.1", "", 404, "not_found"),
         ("TRACE / HTTP/1.1", "", 405, "wrong_method"),
         (post, "Content-Length: 99999999\r\n", 413, "too_large"),
-        (f"GET /{'a' * 9000} HTTP/1.1", "", 414, "too_large"),
+        (f"GET /{'a' * 70_000} HTTP/1.1", "", 414, "too_large"),
         (post, "X-Request-ID: <not an id>\r\n", 503, "busy"),
     ]:
         assert check_problem(ask(line, headers), status, code).isalnum()

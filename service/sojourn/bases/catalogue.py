@@ -133,6 +133,7 @@ def read_basis(path: Path) -> Entry:
 class Catalogue:
     def __init__(self, entries: Iterable[Entry]) -> None:
         self.entries = {entry.basis.id.lower(): entry for entry in entries}
+        self.files: list[Path] = []  # all that were read for it
         # Once a block this large is freed, glibc keeps the heap that one quote's arrays need,
         # instead of asking the system for it afresh each time.
         np.empty(_HEAP_BYTES, dtype=np.uint8)
@@ -151,7 +152,9 @@ class Catalogue:
                 raise BasisFileError(
                     f"{path}: /id: another basis is named '{entry.basis.id}'; rename it."
                 )
-        return cls(entries.values())
+        catalogue = cls(entries.values())
+        catalogue.files = paths
+        return catalogue
 
     def resolve(self, choice: str | Basis, pointer: str = "/basis") -> Entry:
         if not isinstance(choice, str):

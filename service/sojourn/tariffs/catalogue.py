@@ -75,9 +75,11 @@ class TariffCatalogue(Catalogue):
 
         `partners` names their file.
         """
-        catalogue = cls(Catalogue.load(None if folder is None else Path(folder)).entries.values())
-        catalogue.desk = desk or catalogue.desk
+        bases = Catalogue.load(None if folder is None else Path(folder))
+        catalogue = cls(bases.entries.values())
+        catalogue.files, catalogue.desk = bases.files, desk or catalogue.desk
         if tariffs is not None:
+            catalogue.files.append(Path(tariffs) / LOCK)
             for path in json_files(Path(tariffs), "tariffs"):
                 catalogue.read(path)
             with in_file(Path(tariffs) / LOCK):
@@ -119,7 +121,9 @@ class TariffCatalogue(Catalogue):
     def checked(self, path: Path) -> Offer:
         """A tariff's file, once it has passed every check."""
         with in_file(path):
-            offer = self.prepare(parse(Tariff, path.read_bytes()), path.parent)
+            tariff = parse(Tariff, path.read_bytes())
+            self.files += [path, *(path.parent / name for name in tariff.files)]
+            offer = self.prepare(tariff, path.parent)
             offer.check()
         return offer
 

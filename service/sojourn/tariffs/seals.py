@@ -12,6 +12,7 @@ from sojourn.common.errors import InputError
 from sojourn.common.models import Model
 from sojourn.common.parsing import parse
 from sojourn.common.schema import Date, Notice
+from sojourn.files.writing.saving import replacing
 from sojourn.tariffs.offers import Offer
 from sojourn.tariffs.tariff import Tariff
 
@@ -88,6 +89,5 @@ def write_seals(folder: Path, found: Fingerprints) -> None:
         {"id": name, "valid_from": str(start), "fingerprint": fingerprint}
         for (name, start), fingerprint in sorted(found.items())
     ]
-    draft = folder / f".{LOCK}"  # so that a reload never reads half a lock
-    draft.write_text(json.dumps({"format_version": 1, "versions": seals}, indent=2) + "\n")
-    draft.replace(folder / LOCK)
+    with replacing(folder / LOCK) as lock:
+        lock.write(json.dumps({"format_version": 1, "versions": seals}, indent=2).encode() + b"\n")

@@ -154,6 +154,14 @@ class Tariff(PricingTerms):
         return digest([fields, depends_on])
 
     @property
+    def files(self) -> list[str]:
+        """Those that it names in its folder, until they have been read into it."""
+        named = [each.file for each in self.tables.values()] + [x.file for x in self.examples]
+        if self.seller and not (self.seller.logo or "").startswith("data:"):
+            named.append(self.seller.logo)
+        return [each.replace("\\", "/") for each in named if each]
+
+    @property
     def is_bent(self) -> bool:
         """Whether a floor on reserves may keep the premium from being linear in the cover."""
         return bool(self.target or (self.product or {}).get("surrender"))

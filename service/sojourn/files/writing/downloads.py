@@ -15,6 +15,7 @@ from sojourn.common.schema import Report
 from sojourn.common.tabled import Download
 from sojourn.files.formats.pages import BATCH_ROWS, begin_plainly
 from sojourn.files.writing.printing import set_page
+from sojourn.files.writing.saving import replacing
 from sojourn.files.writing.summary_sheet import add_summary
 
 _FORMULA = r"^\s*[=+\-@]|^[\t\r]"
@@ -141,8 +142,8 @@ def write(download: Download, form: str) -> bytes:
 
 def save(download: Download, path: Path) -> None:
     """Write a workbook if the path ends in .xlsx; otherwise CSV, a batch of rows at a time."""
-    if path.suffix.lower() == ".xlsx":
-        path.write_bytes(_workbook(download))
-    else:
-        with path.open("wb") as output:
+    with replacing(path) as output:
+        if path.suffix.lower() == ".xlsx":
+            output.write(_workbook(download))
+        else:
             _csv(download, output)
