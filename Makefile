@@ -10,7 +10,7 @@ SYSTEM_TESTS := tests/web tests/api tests/test_docs.py tests/tariffs/test_portal
 # Development tools are compiled when first used, and that must be kept.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: run test lint check-system check-install check-image bench peers openapi
+.PHONY: run test lint check-system check-install check-image bench peers openapi docs
 
 run: .venv/.runtime
 	SOJOURN_TARIFFS_DIR="$(SOJOURN_TARIFFS_DIR)" $(BIN)/sojourn serve --host $(HOST) --port $(PORT)
@@ -45,6 +45,9 @@ peers:
 openapi: .venv/.runtime
 	$(BIN)/sojourn openapi > openapi/openapi.json
 	$(BIN)/python -m sojourn.python.stub
+
+docs: .venv/.runtime
+	$(BIN)/python -m sojourn.common.warning_codes docs/errors.md
 
 .venv/.runtime: pyproject.toml constraints.txt
 	@$(PYTHON) -c 'import sys; sys.exit(0 if sys.version_info >= (3, 11) else "Sojourn needs Python 3.11 or later: make PYTHON=python3.11")'

@@ -1,7 +1,7 @@
 services:
   sojourn:
     build: .
-    image: sojourn:1.2.0
+    image: sojourn:1.3.0
     init: true
     restart: unless-stopped
     read_only: true

@@ -22,7 +22,7 @@ spec:
         seccompProfile: {type: RuntimeDefault}
       containers:
         - name: sojourn
-          image: sojourn:1.2.0  # push the image where the cluster can pull it, and name it here
+          image: sojourn:1.3.0  # push the image where the cluster can pull it, and name it here
           ports:
             - {name: http, containerPort: 8000}
           env:

@@ -5,6 +5,7 @@ import json
 import mimetypes
 import subprocess
 import sys
+from contextlib import nullcontext
 from textwrap import dedent
 
 import pytest
@@ -36,12 +37,14 @@ PLOTTED = {
 }
 
 
-@pytest.mark.parametrize("name", [name for name in OPERATIONS if name != "rate_card"])
+@pytest.mark.parametrize("name", OPERATIONS)
 def test_the_example_in_help_runs_and_its_result_is_shown_in_short(monkeypatch, name):
     monkeypatch.chdir(SAMPLES)
     monkeypatch.setenv("SOJOURN_TARIFFS_DIR", str(TARIFFS))
     function = getattr(sojourn, name)
     assert "Ellipsis" not in str(inspect.signature(function))
+    assert len(function.__doc__.split("\n\n")[1].split()) > 15  # its definitions
+    assert "\nReturns:\n" in function.__doc__
     result = eval(dedent(function.__doc__.split("Example:\n")[1].split("\nArgs:")[0]))
     assert repr(result).startswith(type(result).__name__)
     assert len(str(result)) < 5000
@@ -50,6 +53,11 @@ def test_the_example_in_help_runs_and_its_result_is_shown_in_short(monkeypatch, 
         axes = result.plot(Figure().subplots())
         drawn = axes.lines[0].get_ydata() if axes.lines else axes.containers[0].datavalues
         assert list(drawn) == PLOTTED[name](result)
+
+
+def test_the_catalogues_example_runs():
+    listed = eval(sojourn.Catalogue.__doc__.partition("Example:")[2].strip())
+    assert "standard-ultimate" in [each.id for each in listed.bases]
 
 
 def test_serious_warnings_come_first_and_text_stays_text(monkeypatch):
@@ -106,5 +114,6 @@ def test_windows_runs_one_server_process(monkeypatch, caplog):
     monkeypatch.setattr(serving, "create_app", lambda settings, **more: None)
     monkeypatch.setattr(serving.uvicorn, "run", lambda app, **options: asked.update(options))
     monkeypatch.setattr(serving, "sys", type("Windows", (), {"platform": "win32"}))
+    monkeypatch.setattr(serving, "_compiling", nullcontext)
     serving.serve(Settings(), host="127.0.0.1", port=0, workers=4)
     assert (asked["workers"], caplog.messages) == (1, ["one_worker"])

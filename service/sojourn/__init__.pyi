@@ -80,6 +80,12 @@ def quote(
 ) -> Quote:
     """Quote a premium, as POST /v1/quotes does.
 
+    The net premium P balances the policy: P × the value of premiums of 1 a year = the value of
+    the benefits, with any refunds of P. A value is an expected present value at issue, on the
+    basis and the interest given. With loadings, the gross premium also pays for expenses,
+    commission and profit; levies and rounding are then added to it. Times are in years, and
+    rates are fractions.
+
     Example:
         sojourn.quote(
             basis='au-ltc-1998',
@@ -102,6 +108,21 @@ def quote(
         product: What is paid, and how premiums fall.
         loadings: Give these for a gross premium.
         catalogue: By default, the bundled bases, SOJOURN_BASES_DIR and SOJOURN_TARIFFS_DIR.
+
+    Returns:
+        engine_version: The release that gave this result.
+        warnings: Read these before use. Serious ones come first.
+        basis: The basis used.
+        second_basis: That of the second life, if there is one.
+        age: The exact age at issue.
+        term: The years of cover.
+        net_single_premium: The expected present value of all benefits.
+        net_annual_premium: The net premium a year, before any escalation or schedule; or the
+            single one.
+        instalment: Each net payment; null if they are continuous.
+        premium_annuity: The expected present value of premiums of 1 a year.
+        benefits: Each benefit's part of the single premium.
+        gross: The premium charged; null without loadings.
     """
 
 def reserves(
@@ -123,6 +144,13 @@ def reserves(
     catalogue: _Bases | None = None,
 ) -> Reserves:
     """Reserves in every living state, as POST /v1/reserves does.
+
+    A reserve is the expected present value of the benefits still to come, less that of the
+    premiums, for a life in one state at one time. It solves Thiele's equation, and is taken
+    after that time's payments in arrears and before its premiums. A gross reserve counts the
+    loadings as outgo too. With claim conditions or rates by duration, a claim state's reserve
+    at every time is for a claim that has then lasted life.duration, and has used
+    life.years_paid of any limit.
 
     Example:
         sojourn.reserves(
@@ -152,6 +180,19 @@ def reserves(
         gross_annual_premium: The same in gross reserves; by default, the gross one before
             levies.
         catalogue: By default, the bundled bases, SOJOURN_BASES_DIR and SOJOURN_TARIFFS_DIR.
+
+    Returns:
+        engine_version: The release that gave this result.
+        warnings: Read these before use. Serious ones come first.
+        basis: The basis used.
+        second_basis: That of the second life, if there is one.
+        times: Years from issue.
+        annual_premium: The premium used in the net reserves.
+        reserves: For each living state, at each time.
+        gross_annual_premium: The premium in gross reserves.
+        gross_reserves: With expenses, commission and the profit loading as outgo.
+        surrender_values: With surrender: for each state that may lapse.
+        paid_up_factors: The share of the remaining benefits that each of those buys.
     """
 
 def probabilities(
@@ -167,6 +208,9 @@ def probabilities(
     catalogue: _Bases | None = None,
 ) -> Probabilities:
     """Transition probabilities, as POST /v1/probabilities does.
+
+    matrices[k][i][j] is the chance that a life in state i at issue is in state j at times[k].
+    It solves Kolmogorov's forward equation, and allows for leaving a state and coming back.
 
     Example:
         sojourn.probabilities(
@@ -185,6 +229,17 @@ def probabilities(
         life: The insured at issue.
         times: Years from the life's age, in any order.
         catalogue: By default, the bundled bases, SOJOURN_BASES_DIR and SOJOURN_TARIFFS_DIR.
+
+    Returns:
+        engine_version: The release that gave this result.
+        warnings: Read these before use. Serious ones come first.
+        basis: The basis used.
+        second_basis: That of the second life, if there is one.
+        states: The order of rows and columns.
+        times: The times asked for.
+        matrices: ₜpₓⁱʲ, as [time][from][to].
+        stay: The chance of never leaving, as [time][state].
+        expected_time: Expected years in each state so far, as [time][from][to].
     """
 
 def epvs(
@@ -204,6 +259,10 @@ def epvs(
     catalogue: _Bases | None = None,
 ) -> Epvs:
     """Present values of unit payments, as POST /v1/epvs does.
+
+    An annuity's value is the expected present value of 1 a year while the life is in a state.
+    An insurance's is that of 1 on each move into a state. Any policy without claim conditions
+    is a sum of multiples of these.
 
     Example:
         sojourn.epvs(
@@ -227,6 +286,16 @@ def epvs(
         timing: When in each period they are paid.
         insurance_timing: When the insurances are paid.
         catalogue: By default, the bundled bases, SOJOURN_BASES_DIR and SOJOURN_TARIFFS_DIR.
+
+    Returns:
+        engine_version: The release that gave this result.
+        warnings: Read these before use. Serious ones come first.
+        basis: The basis used.
+        second_basis: That of the second life, if there is one.
+        states: The order of rows and columns.
+        term: The years valued.
+        annuities: 1 a year while in a state, as [from][in].
+        insurances: 1 on each entry, as [from][into].
     """
 
 def cashflows(
@@ -246,6 +315,9 @@ def cashflows(
     catalogue: _Bases | None = None,
 ) -> Cashflows:
     """Expected payments by period, as POST /v1/cashflows does.
+
+    Each row holds the payments that are expected in one period, for one policy as it is issued.
+    They allow for the chance of being in each state. Premiums are before levies.
 
     Example:
         sojourn.cashflows(
@@ -284,6 +356,15 @@ def cashflows(
         annual_premium: The premium charged, before levies; by default, the quote's.
         every: The length of a row's period.
         catalogue: By default, the bundled bases, SOJOURN_BASES_DIR and SOJOURN_TARIFFS_DIR.
+
+    Returns:
+        engine_version: The release that gave this result.
+        warnings: Read these before use. Serious ones come first.
+        basis: The basis used.
+        second_basis: That of the second life, if there is one.
+        annual_premium: The premium used, before levies.
+        rows: Each period.
+        present_values: The sums of the rows' present values.
     """
 
 def profit_test(
@@ -306,6 +387,13 @@ def profit_test(
     catalogue: _Bases | None = None,
 ) -> ProfitTest:
     """Profit after reserves, or its premium, as POST /v1/profit-tests does.
+
+    A period's profit is its premiums and interest, less its benefits, its expenses and the rise
+    in its reserves. The request's rates and loadings are what is expected to happen, and its
+    interest is what the assets earn. The signature is each period's expected profit for one
+    policy issued. Its value at the hurdle rate is the npv, the margin is that over the
+    premiums' value, and the irr is the rate at which it is 0. Given a target for one of those,
+    the premium is solved to meet it.
 
     Example:
         sojourn.profit_test(
@@ -343,6 +431,23 @@ def profit_test(
         target: In place of annual_premium.
         reserves: Those held: none, zeroised, given or calculated. By default, net ones.
         catalogue: By default, the bundled bases, SOJOURN_BASES_DIR and SOJOURN_TARIFFS_DIR.
+
+    Returns:
+        engine_version: The release that gave this result.
+        warnings: Read these before use. Serious ones come first.
+        basis: The basis used.
+        second_basis: That of the second life, if there is one.
+        annual_premium: The premium used or found, before levies.
+        instalment: Each payment, with levies and rounding; null if premiums are continuous.
+        npv: The signature's value at the hurdle rate.
+        margin: That ÷ the premiums' value; null if there are none.
+        irr: The rate at which the NPV is 0; null unless unique.
+        payback: The first period's end, in years, at which the running NPV is not negative.
+        times: 0, and then each period's end.
+        signature: The profit at each time, for each policy issued.
+        rows: Each period.
+        at_issue: The parts of the loss at time 0.
+        reserve_basis: That of calculated reserves.
     """
 
 def sensitivities(
@@ -361,6 +466,10 @@ def sensitivities(
     catalogue: _Bases | None = None,
 ) -> Sensitivities:
     """A premium under scenarios, as POST /v1/sensitivities does.
+
+    Each scenario changes some of the policy's assumptions, and the premium is solved again. The
+    standard sixteen, from Leung, move incidence, recovery and the mortality of claimants by
+    10%.
 
     Example:
         sojourn.sensitivities(
@@ -386,6 +495,14 @@ def sensitivities(
         loadings: Give these for a gross premium.
         scenarios: Leung's sixteen, or your own list.
         catalogue: By default, the bundled bases, SOJOURN_BASES_DIR and SOJOURN_TARIFFS_DIR.
+
+    Returns:
+        engine_version: The release that gave this result.
+        warnings: Read these before use. Serious ones come first.
+        basis: The basis used.
+        second_basis: That of the second life, if there is one.
+        base: The quote with no change.
+        scenarios: Each scenario, in order.
     """
 
 def risk(
@@ -409,6 +526,11 @@ def risk(
     catalogue: _Bases | None = None,
 ) -> Risk:
     """The distribution of the loss, as POST /v1/risk does.
+
+    The loss is the present value at issue of one life's benefits and expenses, less its
+    premiums. Its moments solve Norberg's equations, unless payments depend on the life's
+    history; then they are simulated, as the quantiles always are. The portfolio premium is that
+    at which so many independent lives make an overall loss with the chance given.
 
     Example:
         sojourn.risk(
@@ -444,6 +566,20 @@ def risk(
         simulations: How many lives to simulate.
         seed: The same seed gives the same result.
         catalogue: By default, the bundled bases, SOJOURN_BASES_DIR and SOJOURN_TARIFFS_DIR.
+
+    Returns:
+        engine_version: The release that gave this result.
+        warnings: Read these before use. Serious ones come first.
+        basis: The basis used.
+        second_basis: That of the second life, if there is one.
+        annual_premium: The premium assumed.
+        moments: How the standard deviation and skewness were found. The mean is always exact.
+        mean: The expected loss.
+        standard_deviation: Its standard deviation.
+        skewness: Its skewness; null if the loss is certain.
+        quantiles: From the simulation.
+        simulation: For checking the simulation against the moments.
+        portfolio: The loss on all the policies together.
     """
 
 def list_tariffs(
@@ -454,6 +590,12 @@ def list_tariffs(
 ) -> TariffList:
     """The tariffs in force, as GET /v1/tariffs does.
 
+    A tariff holds all that a seller has decided about a product's price. Those that share an id
+    are versions, and the one in force on a date is the latest to have begun, unless it has
+    ended.
+
+    The example needs SOJOURN_TARIFFS_DIR to name examples/tariffs.
+
     Example:
         sojourn.list_tariffs()
 
@@ -461,6 +603,10 @@ def list_tariffs(
         request: A dict or a model. Keywords replace its fields.
         on: The date of the quote, which picks the version; by default, today.
         catalogue: By default, the bundled bases, SOJOURN_BASES_DIR and SOJOURN_TARIFFS_DIR.
+
+    Returns:
+        on: That date.
+        tariffs: The version of each that is then in force.
     """
 
 def get_tariff(
@@ -472,6 +618,11 @@ def get_tariff(
 ) -> TariffForm:
     """What to ask a tariff's customer, as GET /v1/tariffs/{id} does.
 
+    The listing of the version in force says what a customer must be asked, and which answers
+    are allowed. It is enough to draw a form, and it holds none of the tariff's rates.
+
+    The example needs SOJOURN_TARIFFS_DIR to name examples/tariffs.
+
     Example:
         sojourn.get_tariff(
             id='loan-cover',
@@ -482,6 +633,30 @@ def get_tariff(
         on: The date of the quote, which picks the version; by default, today.
         id: The tariff's id.
         catalogue: By default, the bundled bases, SOJOURN_BASES_DIR and SOJOURN_TARIFFS_DIR.
+
+    Returns:
+        engine_version: The release that gave this result.
+        warnings: Read these before use. Serious ones come first.
+        id: The name that requests use.
+        title: A name for people.
+        notes: The seller's words, to show with any price.
+        currency: That of every amount.
+        valid_from: The version's first day.
+        valid_to: Its last day, if it has one.
+        fingerprint: Changes whenever its prices or rules do.
+        asks: Whom a quote is asked with.
+        age_rule: How an age is counted.
+        eligibility: Who may buy.
+        frequency: How often premiums are paid; null if it is a choice or an input.
+        needs_age: Where there are no roles, whether to ask for an age.
+        sexes: Ask for the sex if two are listed.
+        choices: By their names in a request or, with people, in its limits.
+        classes: Each class's possible answers.
+        inputs: For a rate book, by their names in a request's or person's inputs.
+        takes_budget: Whether a budget may replace the amount.
+        budget_buys: In a rate book, the input that it replaces.
+        roles: Whom it covers, if they have roles. The applicant's is first.
+        changes: By name, each later quote such as a refund, and what it asks.
     """
 
 def quote_tariff(
@@ -512,6 +687,13 @@ def quote_tariff(
     catalogue: _Bases | None = None,
 ) -> TariffQuote:
     """A price from a tariff, as POST /v1/tariffs/{id}/quotes does.
+
+    The instalment is what the customer pays each time, on the version in force on the date. It
+    comes from a rate book's lines, or is solved from the tariff's basis. A customer who breaks
+    a rule is declined or referred, with reasons; that is an answer, not an error. A budget in
+    place of an amount buys the largest amount whose instalment is within it.
+
+    The example needs SOJOURN_TARIFFS_DIR to name examples/tariffs.
 
     Example:
         sojourn.quote_tariff(
@@ -548,6 +730,32 @@ def quote_tariff(
         explain: With a full key, show the table rows that each line used.
         quotation: Also give the quotation, a page to hand to the customer.
         catalogue: By default, the bundled bases, SOJOURN_BASES_DIR and SOJOURN_TARIFFS_DIR.
+
+    Returns:
+        engine_version: The release that gave this result.
+        warnings: Read these before use. Serious ones come first.
+        decision: A referred question has a price, but an underwriter must agree to it.
+        reasons: Every reason for declining, referring or excluding.
+        instalment: Each payment, with levies and rounding.
+        annual_premium: The first year's payments in all.
+        currency: That of the tariff.
+        lines: What the instalment is made of.
+        choices: The choices used, with any default and the amount that a budget buys.
+        inputs: The same, for a rate book's inputs.
+        sum_assured: As in choices.
+        annual_benefit: As in choices.
+        term: The years of cover, if they are limited.
+        frequency: How often the instalment is paid.
+        age: The applicant's or member's age under the age rule.
+        people: Everyone asked about, in order.
+        benefits: For a policy that is quoted.
+        surrender_values: For each year before the last, if the product has any.
+        on: Send this again to get the same answer.
+        tariff: The version that applied.
+        quote_id: A digest of the question, the tariff and its basis.
+        reference: That of the question.
+        token: With SOJOURN_SIGNING_KEY, the price as a JWT (HS256). Null unless quoted.
+        quotation: If it was asked for: a page of HTML.
     """
 
 def quote_schedule(
@@ -582,6 +790,15 @@ def quote_schedule(
     catalogue: _Bases | None = None,
 ) -> Schedule:
     """Price a file of questions, as POST /v1/tariffs/{id}/schedules does.
+
+    A schedule is a file of questions to one tariff. Each row is priced on the version in force
+    on its own date, and rows that share an application are priced together. The totals are of
+    the quoted questions alone. With against, each is also priced on another tariff or version,
+    and compared.
+
+    The example's file is in this package's folder web/samples.
+
+    The example needs SOJOURN_TARIFFS_DIR to name examples/tariffs.
 
     Example:
         sojourn.quote_schedule(
@@ -623,6 +840,19 @@ def quote_schedule(
         against: With a full key, the prices to compare with.
         by: The column by which to break a comparison down; by default, age.
         catalogue: By default, the bundled bases, SOJOURN_BASES_DIR and SOJOURN_TARIFFS_DIR.
+
+    Returns:
+        engine_version: The release that gave this result.
+        warnings: Read these before use. Serious ones come first.
+        tariffs: The versions that applied.
+        currency: That of every amount.
+        on: The date of any row that has none of its own.
+        totals: The counts, and what is due.
+        quote: With together, the one answer.
+        comparison: With against.
+        reasons: The first 1,000; a download has them all.
+        rejected: Rows that could not be asked.
+        read_as: How the file was understood.
     """
 
 def quote_change(
@@ -638,6 +868,12 @@ def quote_change(
     catalogue: _Bases | None = None,
 ) -> ChangeQuote:
     """A refund, or other change to a sale, as POST /v1/tariffs/{id}/changes/{name} does.
+
+    A change is a later quote on what was sold, such as the refund on a loan that is repaid
+    early. The sale is priced again from its question, on the version of its own date, and the
+    rate book's lines for that change then give the amount.
+
+    The example needs SOJOURN_TARIFFS_DIR to name examples/tariffs.
 
     Example:
         sojourn.quote_change(
@@ -659,6 +895,19 @@ def quote_change(
         inputs: What the change asks, by name.
         explain: With a full key, show the table rows that each line used.
         catalogue: By default, the bundled bases, SOJOURN_BASES_DIR and SOJOURN_TARIFFS_DIR.
+
+    Returns:
+        engine_version: The release that gave this result.
+        warnings: Read these before use. Serious ones come first.
+        decision: As for a quote.
+        reasons: Every reason for declining or referring.
+        amount: Its line named amount; null if declined.
+        currency: That of the tariff.
+        lines: The change's own lines.
+        inputs: The change's, with defaults.
+        cover_from: The day from which time is counted.
+        on: The date of the change.
+        tariff: The version that was sold.
     """
 
 def verify_quote(
@@ -670,6 +919,12 @@ def verify_quote(
     catalogue: _Bases | None = None,
 ) -> Verification:
     """Check a quote's token, as POST /v1/tariffs/{id}/verifications does.
+
+    A token is a quote's signed record. It is valid if this seller signed it, it has not
+    expired, and the question has the same rated people, classes and cover as the one that was
+    quoted. Signing and checking both need SOJOURN_SIGNING_KEY.
+
+    The example needs SOJOURN_TARIFFS_DIR to name examples/tariffs.
 
     Example:
         sojourn.verify_quote(
@@ -686,6 +941,13 @@ def verify_quote(
         token: That of the quote.
         question: From the seller's own records. It is asked on the token's date.
         catalogue: By default, the bundled bases, SOJOURN_BASES_DIR and SOJOURN_TARIFFS_DIR.
+
+    Returns:
+        engine_version: The release that gave this result.
+        warnings: Read these before use. Serious ones come first.
+        valid: Whether the token is ours, in date, and for the same rated people and cover.
+        reasons: Why it is not valid.
+        instalment: What to charge; null unless it is valid.
     """
 
 def rate_card(
@@ -697,6 +959,11 @@ def rate_card(
 ) -> RateCard:
     """A tariff's prices by age, as GET /v1/tariffs/{id}/rate-card does.
 
+    A rate card is a tariff's instalment at each age, sex and class, for a sample of its
+    choices.
+
+    The example needs SOJOURN_TARIFFS_DIR to name examples/tariffs.
+
     Example:
         sojourn.rate_card(
             id='loan-cover',
@@ -707,6 +974,14 @@ def rate_card(
         on: The date of the quote, which picks the version; by default, today.
         id: The tariff's id.
         catalogue: By default, the bundled bases, SOJOURN_BASES_DIR and SOJOURN_TARIFFS_DIR.
+
+    Returns:
+        engine_version: The release that gave this result.
+        warnings: Read these before use. Serious ones come first.
+        tariff: The version priced.
+        on: The date of the prices.
+        currency: That of every amount.
+        rows: Combinations that are declined have none.
     """
 
 def quote_batch(
@@ -716,6 +991,9 @@ def quote_batch(
     catalogue: _Bases | None = None,
 ) -> Batch:
     """Many quotes at once, as POST /v1/quotes/batch does.
+
+    Each request is priced on its own, as by quote. One that is refused gets a problem in its
+    place, and does not stop the others.
 
     Example:
         sojourn.quote_batch(
@@ -742,6 +1020,12 @@ def quote_batch(
         request: A dict or a model. Keywords replace its fields.
         quotes: Requests as /v1/quotes takes them.
         catalogue: By default, the bundled bases, SOJOURN_BASES_DIR and SOJOURN_TARIFFS_DIR.
+
+    Returns:
+        engine_version: The release that gave this result.
+        warnings: Read these before use. Serious ones come first.
+        results: In order: a quote or a problem for each.
+        failed: How many are problems.
     """
 
 def rate_table(
@@ -765,6 +1049,9 @@ def rate_table(
     catalogue: _Bases | None = None,
 ) -> RateTable:
     """Premiums by age and sex, as POST /v1/rate-tables does.
+
+    Each row is the quote for one product at one age and sex. A life that cannot be priced is
+    listed under rejected, with the reason.
 
     Example:
         sojourn.rate_table(
@@ -795,6 +1082,14 @@ def rate_table(
         sexes: By default, the basis's.
         on: The date of issue; needed if the basis has improvement.
         catalogue: By default, the bundled bases, SOJOURN_BASES_DIR and SOJOURN_TARIFFS_DIR.
+
+    Returns:
+        engine_version: The release that gave this result.
+        warnings: Read these before use. Serious ones come first.
+        basis: The basis used.
+        second_basis: That of the second life, if there is one.
+        rows: By sex, then age.
+        rejected: Lives with no row.
     """
 
 def value_portfolio(
@@ -832,6 +1127,13 @@ def value_portfolio(
     catalogue: _Bases | None = None,
 ) -> PortfolioValuation:
     """Value a file of policies, as POST /v1/portfolios/valuations does.
+
+    A policy's net reserve is the expected present value of its benefits to come, less that of
+    its premiums, in its own state and at its own duration. It counts no expenses, and a spot
+    curve runs from each policy's issue. For a valuation with expenses on today's curve, use
+    value_liabilities.
+
+    The example's file is in this package's folder web/samples.
 
     Example:
         sojourn.value_portfolio(
@@ -886,6 +1188,16 @@ def value_portfolio(
         cautions: Your own warnings, for the result and its workbook.
         on: The valuation date; needed if the file has issue dates.
         catalogue: By default, the bundled bases, SOJOURN_BASES_DIR and SOJOURN_TARIFFS_DIR.
+
+    Returns:
+        engine_version: The release that gave this result.
+        warnings: Read these before use. Serious ones come first.
+        basis: The basis used.
+        second_basis: That of the second life, if there is one.
+        product_bases: Those of products that have their own.
+        totals: The book's totals.
+        rejected: Rows that could not be valued.
+        read_as: How the file was understood.
     """
 
 def value_liabilities(
@@ -929,6 +1241,13 @@ def value_liabilities(
     catalogue: _Bases | None = None,
 ) -> Liabilities:
     """A gross premium valuation, with margins, as POST /v1/portfolios/liabilities does.
+
+    A policy's best estimate is the expected present value, on the valuation date, of its
+    benefits, expenses, commission and levies, less its premiums. Unless floor is false, a
+    negative one counts as 0. The technical provision is the same with margins on the
+    assumptions, and the risk margin is the difference between the two.
+
+    The example's file is in this package's folder web/samples.
 
     Example:
         sojourn.value_liabilities(
@@ -1000,6 +1319,21 @@ def value_liabilities(
         scenarios: Other best estimates to find.
         every: The period of the cash flows.
         catalogue: By default, the bundled bases, SOJOURN_BASES_DIR and SOJOURN_TARIFFS_DIR.
+
+    Returns:
+        engine_version: The release that gave this result.
+        warnings: Read these before use. Serious ones come first.
+        basis: The basis used.
+        second_basis: That of the second life, if there is one.
+        product_bases: Those of products that have their own.
+        on: The valuation date, if it was given.
+        totals: The book's totals.
+        margins: The margins applied.
+        cashflows: Each period from the valuation date.
+        scenarios: Each scenario, in order.
+        reconciliation: To the file's count and amounts.
+        rejected: Rows that could not be valued.
+        read_as: How the file was understood.
     """
 
 def quote_medical(
@@ -1012,6 +1346,11 @@ def quote_medical(
     catalogue: _Bases | None = None,
 ) -> MedicalQuote:
     """A year of medical cover, as POST /v1/medical/quotes does.
+
+    Each person's visits in the year are Poisson, and each visit has a random cost. The
+    deductible, the coinsurance and the limit on a visit apply in that order, and then the
+    annual limit. The expected cost is the mean of what is left, by the fast Fourier transform.
+    There is no interest.
 
     Example:
         sojourn.quote_medical(
@@ -1033,6 +1372,13 @@ def quote_medical(
         people: Who is covered.
         loadings: Give these for a gross premium. Amounts are for the whole policy.
         catalogue: By default, the bundled bases, SOJOURN_BASES_DIR and SOJOURN_TARIFFS_DIR.
+
+    Returns:
+        engine_version: The release that gave this result.
+        warnings: Read these before use. Serious ones come first.
+        expected_cost: The net premium: that of all the sections.
+        gross: The premium charged; null without loadings.
+        sections: Each section, in order.
     """
 
 def quote_family(
@@ -1043,6 +1389,11 @@ def quote_family(
     catalogue: _Bases | None = None,
 ) -> FamilyQuote:
     """One family's contribution, as POST /v1/schemes/quotes does.
+
+    A scheme pays a benefit when its member or a dependant dies. The monthly contribution is the
+    value of those benefits over the scheme's years ÷ the value of contributing 1 a month. The
+    break-even contribution adds expenses, and the payable one adds the margin and is rounded
+    up.
 
     Example:
         sojourn.quote_family(
@@ -1077,6 +1428,19 @@ def quote_family(
         scheme: The scheme's rules.
         family: One member, and any dependants.
         catalogue: By default, the bundled bases, SOJOURN_BASES_DIR and SOJOURN_TARIFFS_DIR.
+
+    Returns:
+        engine_version: The release that gave this result.
+        warnings: Read these before use. Serious ones come first.
+        bases: Any bases that gave mortality.
+        annual_contribution: Net: twelve times the monthly one.
+        monthly_contribution: Net: it pays for benefits only.
+        break_even_monthly: With expenses.
+        payable_monthly: payable_contribution, for one month.
+        contribution_frequency: How often it is paid.
+        payable_contribution: Each payment: with expenses and the margin, rounded up.
+        by_person: Everyone in the request, in its order.
+        roles: Each of the scheme's roles.
     """
 
 def project_family(
@@ -1090,6 +1454,9 @@ def project_family(
     catalogue: _Bases | None = None,
 ) -> Projection:
     """One family, year by year, as POST /v1/schemes/projections does.
+
+    Each row has one year's expected claims and contributions for one family, and their running
+    totals with discounting. The break-even year is that in which the running profit turns.
 
     Example:
         sojourn.project_family(
@@ -1112,6 +1479,17 @@ def project_family(
         annual_contribution: The same, for a year.
         years: By default, the scheme's.
         catalogue: By default, the bundled bases, SOJOURN_BASES_DIR and SOJOURN_TARIFFS_DIR.
+
+    Returns:
+        engine_version: The release that gave this result.
+        warnings: Read these before use. Serious ones come first.
+        bases: Any bases that gave mortality.
+        monthly_contribution: The contribution assumed, a month.
+        contribution_frequency: How often it is paid.
+        contribution: Each payment.
+        rows: Each year.
+        break_even_year: The first year from which the cumulative profit stays at or above zero.
+        fits: Curves through the discounted claims.
     """
 
 def family_chain(
@@ -1123,6 +1501,10 @@ def family_chain(
     catalogue: _Bases | None = None,
 ) -> SurvivalChain:
     """One family's survival chain, as POST /v1/schemes/chains does.
+
+    Each life is alive or dead, so a family of n has 2ⁿ states. Its one-year matrix is the
+    Kronecker product of the lives' own, which needs one rate of death for each role at every
+    age.
 
     Example:
         sojourn.family_chain(
@@ -1142,6 +1524,18 @@ def family_chain(
         family: One member, and any dependants.
         steps: The number of years, n.
         catalogue: By default, the bundled bases, SOJOURN_BASES_DIR and SOJOURN_TARIFFS_DIR.
+
+    Returns:
+        engine_version: The release that gave this result.
+        warnings: Read these before use. Serious ones come first.
+        bases: Any bases that gave mortality.
+        lives: The position in family of each life in the chain.
+        states: A letter for each life, in that order: A alive, D dead.
+        matrix: One-year probabilities, as [from][to].
+        n_step_matrix: The same, over steps years.
+        classes: The communicating classes.
+        steady_state: Where a family that starts all alive ends up.
+        expected_claims: In each year, by the arori convention.
     """
 
 def scheme_experience(
@@ -1152,6 +1546,10 @@ def scheme_experience(
     catalogue: _Bases | None = None,
 ) -> FundExperience:
     """Rates from yearly counts, as POST /v1/schemes/experience does.
+
+    A rate is the mean of the yearly ratios of events to lives. The member rate counts everyone
+    who left, not only those who died, and the child rate is for each child, not for each
+    member.
 
     Example:
         sojourn.scheme_experience(
@@ -1172,6 +1570,15 @@ def scheme_experience(
         years: One entry a year.
         confidence: The level of the intervals.
         catalogue: By default, the bundled bases, SOJOURN_BASES_DIR and SOJOURN_TARIFFS_DIR.
+
+    Returns:
+        engine_version: The release that gave this result.
+        warnings: Read these before use. Serious ones come first.
+        member: The yearly fall in membership, from every cause.
+        child: Claims per child: use this as a child's mortality.
+        child_claims_per_member: What Arori uses as the child rate.
+        children_per_member: Per member in January.
+        kaplan_meier: Survival of membership.
     """
 
 def value_register(
@@ -1215,6 +1622,13 @@ def value_register(
     catalogue: _Bases | None = None,
 ) -> RegisterValuation:
     """Value a member register, as POST /v1/schemes/valuations does.
+
+    The flat contribution is the one amount, for every member, that pays for the register's
+    expected claims and expenses. The fund is then simulated with no new members. Ruin is a
+    balance below 0 at any moment, and the safe contribution is the least that holds its chance
+    to the target.
+
+    The example's file is in this package's folder web/samples.
 
     Example:
         sojourn.value_register(
@@ -1292,6 +1706,38 @@ def value_register(
         currency: That of every amount, likewise.
         made_up: Whether the register is only an example; the verdict says so.
         catalogue: By default, the bundled bases, SOJOURN_BASES_DIR and SOJOURN_TARIFFS_DIR.
+
+    Returns:
+        engine_version: The release that gave this result.
+        warnings: Read these before use. Serious ones come first.
+        bases: Any bases that gave mortality.
+        monthly_contribution: The contribution in the projection.
+        contribution_frequency: How often it is paid.
+        contribution: Each payment in the projection.
+        fund: The fund year by year, with no new members.
+        ruin_probability: The chance that the fund is ever below zero.
+        ruin_probability_standard_error: Its sampling error.
+        ruin_probability_upper: Its upper 95% limit; useful when it is 0.
+        target_ruin_probability: The chance that safe contributions hold it to.
+        safe_monthly_contribution: The least flat contribution that does so.
+        safe_monthly_contribution_standard_error: Its sampling error.
+        safe_contribution: The same, for each payment.
+        affordable_benefit_factor: The largest multiple of all fixed benefits that holds ruin to
+            the target. Null unless a contribution is given and enough runs pay a fixed benefit.
+        affordable_benefit_factor_standard_error: Its sampling error, if the runs can tell it.
+        summary: The answer in plain words.
+        families: Families valued.
+        lives: Members, and dependants with cover.
+        flat_monthly_contribution: One rate that pays for claims and expenses.
+        payable_monthly: payable_contribution, for one month.
+        payable_contribution: Each payment at the flat rate, with the margin, rounded up.
+        experience: What claims_history shows, if it is given.
+        roles: What each of the scheme's roles costs.
+        by_shape: The rate for each family shape.
+        by_family: The rate for each family.
+        ineligible: People whom the scheme's rules do not cover.
+        rejected: Rows that could not be used.
+        read_as: How the file was understood.
     """
 
 def calibrate_basis(
@@ -1326,6 +1772,13 @@ def calibrate_basis(
     catalogue: _Bases | None = None,
 ) -> Calibration:
     """From experience to a basis, as POST /v1/calibration/basis does.
+
+    For each move and sex, a law of age is fitted to events and exposure by Poisson likelihood.
+    Unless laws are given, several are tried, and the one with the least BIC is kept. The
+    result's basis can be quoted on at once, and its report sets the crude rates beside the
+    fitted ones.
+
+    The example's file is in this package's folder web/samples.
 
     Example:
         sojourn.calibrate_basis(
@@ -1371,6 +1824,14 @@ def calibrate_basis(
         by_duration: Set false to add up the file's bands of duration, or true to use a duration
             column for healthy lives too.
         catalogue: By default, the bundled bases, SOJOURN_BASES_DIR and SOJOURN_TARIFFS_DIR.
+
+    Returns:
+        engine_version: The release that gave this result.
+        warnings: Read these before use. Serious ones come first.
+        basis: Send it as basis in any request, or save it in the bases folder.
+        report: One entry for each transition and sex.
+        rejected: Rows that could not be used.
+        read_as: How the file was understood.
     """
 
 def life_table(
@@ -1409,6 +1870,12 @@ def life_table(
     catalogue: _Bases | None = None,
 ) -> LifeTable:
     """From a life table to a basis, as POST /v1/calibration/life-table does.
+
+    q is the chance of dying within a year, l the number living, and m the central rate of
+    death. Any one of them gives a basis with the states alive and dead. A table in bands of age
+    is spread over single ages so that each band keeps its chance of death.
+
+    The example's file is in this package's folder web/samples.
 
     Example:
         sojourn.life_table(
@@ -1456,6 +1923,12 @@ def life_table(
         sex: Marks a table with no sexes as serving one only.
         close: If the last q is below 1, add a year with q = 1.
         catalogue: By default, the bundled bases, SOJOURN_BASES_DIR and SOJOURN_TARIFFS_DIR.
+
+    Returns:
+        engine_version: The release that gave this result.
+        warnings: Read these before use. Serious ones come first.
+        basis: Send it as basis in any request, or save it in the bases folder.
+        read_as: How the file was understood.
     """
 
 def yield_curve(
@@ -1484,6 +1957,12 @@ def yield_curve(
     catalogue: _Bases | None = None,
 ) -> YieldCurve:
     """From yields to interest, as POST /v1/calibration/yield-curve does.
+
+    A spot rate is the effective yearly yield on one payment at its term. Par yields are
+    bootstrapped to those, and forward rates and discount factors are converted. The result's
+    interest can be given to any function that takes one.
+
+    The example's file is in this package's folder web/samples.
 
     Example:
         sojourn.yield_curve(
@@ -1518,6 +1997,12 @@ def yield_curve(
             the term before, and discount means discount factors.
         compounding: For par yields, this is how often coupons are paid too.
         catalogue: By default, the bundled bases, SOJOURN_BASES_DIR and SOJOURN_TARIFFS_DIR.
+
+    Returns:
+        engine_version: The release that gave this result.
+        warnings: Read these before use. Serious ones come first.
+        interest: Valid as any request's interest.
+        read_as: How the file was understood.
     """
 
 @overload
@@ -1528,6 +2013,10 @@ def exposure(
     catalogue: _Bases | None = None,
 ) -> Exposure:
     """Exposure and events, as POST /v1/calibration/exposure does.
+
+    Exposure is the years that lives spent in a state, by age last birthday, and an event is a
+    move out of it. Histories are counted exactly, and split at birthdays. Census counts are
+    joined by the trapezium rule.
 
     Example:
         sojourn.exposure(
@@ -1540,6 +2029,15 @@ def exposure(
         request: A dict or a model. Keywords replace its fields.
         census: One entry for each group.
         catalogue: By default, the bundled bases, SOJOURN_BASES_DIR and SOJOURN_TARIFFS_DIR.
+
+    Returns:
+        engine_version: The release that gave this result.
+        warnings: Read these before use. Serious ones come first.
+        total_exposure: Years lived in all states.
+        exposures: By state, sex and age.
+        experience: By transition, sex and age; ready for calibrating.
+        rejected: Rows of a file that could not be used.
+        read_as: How a file was understood.
     """
 
 @overload
@@ -1575,6 +2073,12 @@ def exposure(
     catalogue: _Bases | None = None,
 ) -> Exposure:
     """Exposure and events, as POST /v1/calibration/exposure does.
+
+    Exposure is the years that lives spent in a state, by age last birthday, and an event is a
+    move out of it. Histories are counted exactly, and split at birthdays. Census counts are
+    joined by the trapezium rule.
+
+    The example's file is in this package's folder web/samples.
 
     Example:
         sojourn.exposure(
@@ -1622,6 +2126,15 @@ def exposure(
         exits: Words for leaving observation, which is not an event. The default also takes
             their other forms, such as surrender.
         catalogue: By default, the bundled bases, SOJOURN_BASES_DIR and SOJOURN_TARIFFS_DIR.
+
+    Returns:
+        engine_version: The release that gave this result.
+        warnings: Read these before use. Serious ones come first.
+        total_exposure: Years lived in all states.
+        exposures: By state, sex and age.
+        experience: By transition, sex and age; ready for calibrating.
+        rejected: Rows of a file that could not be used.
+        read_as: How a file was understood.
     """
 
 def estimate_intensities(
@@ -1632,6 +2145,9 @@ def estimate_intensities(
     catalogue: _Bases | None = None,
 ) -> Estimates:
     """Crude rates, as POST /v1/calibration/intensities does.
+
+    A crude intensity is events ÷ exposure, which is its maximum likelihood estimate. Its
+    interval is the exact one for a Poisson count.
 
     Example:
         sojourn.estimate_intensities(
@@ -1647,6 +2163,11 @@ def estimate_intensities(
         experience: One estimate is made for each entry.
         confidence: The level of the intervals.
         catalogue: By default, the bundled bases, SOJOURN_BASES_DIR and SOJOURN_TARIFFS_DIR.
+
+    Returns:
+        engine_version: The release that gave this result.
+        warnings: Read these before use. Serious ones come first.
+        estimates: In the order given.
     """
 
 @overload
@@ -1671,6 +2192,10 @@ def fit_panel(
     catalogue: _Bases | None = None,
 ) -> PanelFit:
     """Rates from states seen at visits, as POST /v1/calibration/panel does.
+
+    Panel data show each life's state at some visits, but not the moves between them. The
+    intensities are those that make the visits most likely. A covariate multiplies a rate by
+    exp(β × its value), and intervals come from the observed information.
 
     Example:
         sojourn.fit_panel(
@@ -1717,6 +2242,17 @@ def fit_panel(
         ages: The basis's; by default, from the youngest seen to 120.
         observations: In any order.
         catalogue: By default, the bundled bases, SOJOURN_BASES_DIR and SOJOURN_TARIFFS_DIR.
+
+    Returns:
+        engine_version: The release that gave this result.
+        warnings: Read these before use. Serious ones come first.
+        estimates: In the order of transitions.
+        minus_two_log_likelihood: At the maximum.
+        lives: Lives seen at least twice.
+        at: Where the rates are given: each effect's value, with 1 for a category.
+        state_counts: Observed against expected.
+        basis: With by_age.
+        read_as: How a file was understood.
     """
 
 @overload
@@ -1758,6 +2294,12 @@ def fit_panel(
     catalogue: _Bases | None = None,
 ) -> PanelFit:
     """Rates from states seen at visits, as POST /v1/calibration/panel does.
+
+    Panel data show each life's state at some visits, but not the moves between them. The
+    intensities are those that make the visits most likely. A covariate multiplies a rate by
+    exp(β × its value), and intervals come from the observed information.
+
+    The example's file is in this package's folder web/samples.
 
     Example:
         sojourn.fit_panel(
@@ -1806,6 +2348,17 @@ def fit_panel(
         roles: The basis's; by default, the first state is the healthy one.
         ages: The basis's; by default, from the youngest seen to 120.
         catalogue: By default, the bundled bases, SOJOURN_BASES_DIR and SOJOURN_TARIFFS_DIR.
+
+    Returns:
+        engine_version: The release that gave this result.
+        warnings: Read these before use. Serious ones come first.
+        estimates: In the order of transitions.
+        minus_two_log_likelihood: At the maximum.
+        lives: Lives seen at least twice.
+        at: Where the rates are given: each effect's value, with 1 for a category.
+        state_counts: Observed against expected.
+        basis: With by_age.
+        read_as: How a file was understood.
     """
 
 def find_generator(
@@ -1818,6 +2371,10 @@ def find_generator(
     catalogue: _Bases | None = None,
 ) -> Generator:
     """From probabilities to rates, as POST /v1/calibration/generator does.
+
+    A generator is a matrix Q of intensities, with minus each row's sum on its diagonal. One
+    period's probabilities are exp(Q). By default, this finds the valid Q whose exponential is
+    nearest to the matrix given, since that matrix's logarithm may have negative intensities.
 
     Example:
         sojourn.find_generator(
@@ -1834,6 +2391,16 @@ def find_generator(
         method: The plain logarithm; its negative rates zeroed at the cost of the diagonal, or
             of the whole row; or the valid generator that comes closest.
         catalogue: By default, the bundled bases, SOJOURN_BASES_DIR and SOJOURN_TARIFFS_DIR.
+
+    Returns:
+        engine_version: The release that gave this result.
+        warnings: Read these before use. Serious ones come first.
+        states: The order of rows and columns.
+        generator: Intensities a year; each row sums to 0.
+        valid: Whether no intensity is negative.
+        eigenvalues: Real parts of the matrix's, largest first.
+        eigenvalues_imaginary: Their imaginary parts.
+        distance: The Frobenius norm of the matrix less exp(years × generator).
     """
 
 def graduate(
@@ -1850,6 +2417,10 @@ def graduate(
     catalogue: _Bases | None = None,
 ) -> Graduation:
     """Fit a law to crude rates, as POST /v1/calibration/graduation does.
+
+    To graduate is to fit a smooth law of age to crude rates: by least squares, or by Poisson
+    likelihood if there are exposures. Ages are exact, so the year of age x is at x + 0.5.
+    Theil's coefficient and the chi-square, signs and runs tests say how well the law fits.
 
     Example:
         sojourn.graduate(
@@ -1869,6 +2440,18 @@ def graduate(
         exposures: With these the fit is by Poisson likelihood; without, by least squares.
         basis_ages: Where the curve must behave; by default, from the first age to 120.
         catalogue: By default, the bundled bases, SOJOURN_BASES_DIR and SOJOURN_TARIFFS_DIR.
+
+    Returns:
+        engine_version: The release that gave this result.
+        warnings: Read these before use. Serious ones come first.
+        theil: Theil's coefficient; up to 0.10 is acceptable for smooth rates.
+        chi_square: With exposures only.
+        signs: With exposures only.
+        runs: With exposures only.
+        log_likelihood: Poisson; with exposures only.
+        aic: 2 × parameters − 2 × log_likelihood.
+        intensity: The law at full precision, as a basis takes it.
+        fitted: Its value at each age given.
     """
 
 def from_prevalence(
@@ -1886,6 +2469,10 @@ def from_prevalence(
     catalogue: _Bases | None = None,
 ) -> PrevalenceFit:
     """Incidence from prevalence, as POST /v1/calibration/prevalence does.
+
+    Prevalence is the share of the living who are ill, and incidence is the intensity of falling
+    ill. This finds the incidence that gives each band's prevalence at its end, if all are
+    healthy at the first age and no one recovers. The method is Baione and Levantesi's (2014).
 
     Example:
         sojourn.from_prevalence(
@@ -1912,6 +2499,13 @@ def from_prevalence(
         approach: How prevalence or incidence is smoothed.
         sex: Marks the basis as serving one sex only.
         catalogue: By default, the bundled bases, SOJOURN_BASES_DIR and SOJOURN_TARIFFS_DIR.
+
+    Returns:
+        engine_version: The release that gave this result.
+        warnings: Read these before use. Serious ones come first.
+        incidence: By band, or by year of age.
+        bands: The prepared statistics.
+        basis: Send it as basis in any request, or save it in the bases folder.
     """
 
 @overload
@@ -1927,6 +2521,10 @@ def fit_select(
     catalogue: _Bases | None = None,
 ) -> SelectFit:
     """Select mortality as three states, as POST /v1/calibration/select does.
+
+    A select table's rates depend on the years since a life was insured. This replaces that
+    clock by the states select, ultimate and dead, with forces fitted at each age by least
+    squares. The method is Jones's (1994).
 
     Example:
         sojourn.fit_select(
@@ -1947,6 +2545,14 @@ def fit_select(
         select: By age at issue.
         ultimate: By attained age.
         catalogue: By default, the bundled bases, SOJOURN_BASES_DIR and SOJOURN_TARIFFS_DIR.
+
+    Returns:
+        engine_version: The release that gave this result.
+        warnings: Read these before use. Serious ones come first.
+        basis: Send it as basis in any request, or save it in the bases folder.
+        forces: By attained age.
+        max_survival_error: The largest survival_error.
+        read_as: How a file was understood.
     """
 
 @overload
@@ -1981,6 +2587,12 @@ def fit_select(
     catalogue: _Bases | None = None,
 ) -> SelectFit:
     """Select mortality as three states, as POST /v1/calibration/select does.
+
+    A select table's rates depend on the years since a life was insured. This replaces that
+    clock by the states select, ultimate and dead, with forces fitted at each age by least
+    squares. The method is Jones's (1994).
+
+    The example's file is in this package's folder web/samples.
 
     Example:
         sojourn.fit_select(
@@ -2022,6 +2634,14 @@ def fit_select(
         ages: The basis's ages; by default, all that can be fitted.
         sex: Marks the basis as serving one sex only.
         catalogue: By default, the bundled bases, SOJOURN_BASES_DIR and SOJOURN_TARIFFS_DIR.
+
+    Returns:
+        engine_version: The release that gave this result.
+        warnings: Read these before use. Serious ones come first.
+        basis: Send it as basis in any request, or save it in the bases folder.
+        forces: By attained age.
+        max_survival_error: The largest survival_error.
+        read_as: How a file was understood.
     """
 
 def list_bases(
@@ -2031,12 +2651,18 @@ def list_bases(
 ) -> BasisList:
     """List the bases, as GET /v1/bases does.
 
+    A basis says how lives move between states. These are the bundled ones and your own, each
+    with its states, ages, source and caveats.
+
     Example:
         sojourn.list_bases()
 
     Args:
         request: A dict or a model. Keywords replace its fields.
         catalogue: By default, the bundled bases, SOJOURN_BASES_DIR and SOJOURN_TARIFFS_DIR.
+
+    Returns:
+        bases: Bundled bases, then those from the folder.
     """
 
 def get_basis(
@@ -2047,6 +2673,9 @@ def get_basis(
 ) -> Basis:
     """One basis, valid as an inline basis, as GET /v1/bases/{id} does.
 
+    The whole basis, with the law of each move. It can be changed, and given back as the basis
+    of any request.
+
     Example:
         sojourn.get_basis(
             id='au-ltc-1998',
@@ -2056,6 +2685,17 @@ def get_basis(
         request: A dict or a model. Keywords replace its fields.
         id: The basis's id.
         catalogue: By default, the bundled bases, SOJOURN_BASES_DIR and SOJOURN_TARIFFS_DIR.
+
+    Returns:
+        format_version: The version of this file format.
+        id: The name that requests use for it.
+        title: A name for people.
+        source: Where the figures come from.
+        caveats: Each becomes a warning on results.
+        states: The states, in the order that results list them.
+        ages: The ages covered.
+        roles: What the states mean.
+        transitions: Every possible move.
     """
 
 def get_intensities(
@@ -2070,6 +2710,9 @@ def get_intensities(
 ) -> Intensities:
     """A basis's rates by age, as GET /v1/bases/{id}/intensities does.
 
+    An intensity is the yearly rate at which lives in one state move to another, at an exact
+    age. These are the ultimate rates, at a duration of 0 and before any improvement.
+
     Example:
         sojourn.get_intensities(
             id='au-ltc-1998',
@@ -2083,4 +2726,12 @@ def get_intensities(
         to_age: By default, the basis's last age.
         step: Years between ages.
         catalogue: By default, the bundled bases, SOJOURN_BASES_DIR and SOJOURN_TARIFFS_DIR.
+
+    Returns:
+        engine_version: The release that gave this result.
+        warnings: Read these before use. Serious ones come first.
+        basis: The basis used.
+        second_basis: That of the second life, if there is one.
+        ages: The ages shown.
+        transitions: One curve for each transition.
     """

@@ -1,3 +1,3 @@
 """The release. It is apart so that modules can read it without importing the interface."""
 
-__version__ = "1.2.0"
+__version__ = "1.3.0"

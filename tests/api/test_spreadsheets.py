@@ -5,7 +5,6 @@ import subprocess
 
 import openpyxl
 import pytest
-from pytest import approx
 
 from sojourn.operations import OPERATIONS
 from tests.support.examples import CALLS
@@ -28,7 +27,9 @@ def download(api, name):
 def cells(path):
     book = openpyxl.load_workbook(path, data_only=True)
     return {
-        (sheet.title, cell.coordinate): cell.value
+        (sheet.title, cell.coordinate): f"{cell.value:.11g}"
+        if cell.data_type == "n"
+        else cell.value
         for sheet in book
         for row in sheet.iter_rows()
         for cell in row
@@ -45,5 +46,5 @@ def test_libreoffice_reads_every_cell_of_every_workbook_as_it_was_written(api, t
     convert = ["--headless", "--convert-to", "xlsx", "--outdir", saved]
     subprocess.run([OFFICE, profile, *convert, *files], check=True, capture_output=True)
     for file in files:
-        assert cells(saved / file.name) == approx(cells(file), rel=1e-13), file.name
+        assert cells(saved / file.name) == cells(file), file.name
     assert cells(saved / "value_portfolio.xlsx")["Policies", "A2"] == FORMULA

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import openpyxl
 
+from sojourn.common.warning_codes import WARNINGS
 from tests.support.server import ROOT
 
 SAMPLES = ROOT / "service/sojourn/web/samples"
@@ -26,7 +27,9 @@ class Api:
     def __call__(self, route, body, file=None):
         response = self.send(route, body, file)
         assert response.status_code == 200, response.text
-        return response.json()
+        result = response.json()
+        assert {each["code"] for each in result.get("warnings", ())} <= WARNINGS.keys()
+        return result
 
     def refused(self, route, body, file=None, status=422):
         """The first fault, as "pointer: detail"."""

@@ -21,7 +21,7 @@ from sojourn.common.display import Shown, as_html
 from sojourn.common.errors import FieldError, InputError, choices, quoted
 from sojourn.common.frames import ASIDES, Row, frame_of, row_model
 from sojourn.common.models import Result, Suggestion, absent
-from sojourn.common.severity import Severity, severity_of
+from sojourn.common.warning_codes import Severity, severity_of
 from sojourn.version import __version__
 
 if TYPE_CHECKING:

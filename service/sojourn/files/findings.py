@@ -9,7 +9,7 @@ import polars as pl
 from sojourn.common.errors import InputError, Mend, quoted
 from sojourn.common.models import Suggestion
 from sojourn.common.schema import Notice
-from sojourn.common.severity import Severity
+from sojourn.common.warning_codes import Severity
 from sojourn.files.options import Rejection
 
 FAULTS = {

@@ -1,7 +1,9 @@
 """What each function says of itself, to help() and to the stub that editors read."""
 
 import json
+import tomllib
 from inspect import Parameter, Signature, cleandoc
+from pathlib import Path
 from pprint import pformat
 from textwrap import fill, indent
 
@@ -18,6 +20,7 @@ class _Unset:
 
 _UNSET = _Unset()
 _EXAMPLES = json.loads(EXAMPLES.read_text(encoding="utf-8"))
+_DEFINITIONS = tomllib.loads(Path(__file__).with_name("definitions.toml").read_text("utf-8"))
 
 
 def keywords(*handlers: Handler) -> dict[str, FieldInfo]:
@@ -70,10 +73,23 @@ def docstring(operation: Operation, *handlers: Handler) -> str:
         about["request"] = "A dict or a model. Keywords replace its fields."
     about |= {name: field.description or "" for name, field in keywords(*handlers).items()}
     about["catalogue"] = "By default, the bundled bases, SOJOURN_BASES_DIR and SOJOURN_TARIFFS_DIR."
-    lines = [
+    returns = handlers[0].returns.model_fields.items()
+    sections = {
+        "Example": indent(example_call(operation, handlers[0]), " " * 4),
+        "Args": _listed(about),
+        "Returns": _listed({name: field.description or "" for name, field in returns}),
+    }
+    words = [f"{operation.summary}, as {operation.route} does.", _DEFINITIONS[operation.id]]
+    if handlers[0] is operation.upload:
+        words.append("The example's file is in this package's folder web/samples.")
+    if operation.path.startswith("/v1/tariffs"):
+        words.append("The example needs SOJOURN_TARIFFS_DIR to name examples/tariffs.")
+    paragraphs = [fill(each, 92) for each in words]
+    return "\n\n".join([*paragraphs, *(f"{name}:\n{text}" for name, text in sections.items())])
+
+
+def _listed(about: dict[str, str]) -> str:
+    return "\n".join(
         fill(f"{name}: {text}", 92, initial_indent=" " * 4, subsequent_indent=" " * 8)
         for name, text in about.items()
-    ]
-    summary = f"{operation.summary}, as {operation.route} does."
-    example = indent(example_call(operation, handlers[0]), " " * 4)
-    return "\n".join([summary, "", "Example:", example, "", "Args:", *lines])
+    )

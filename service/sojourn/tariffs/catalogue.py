@@ -43,7 +43,11 @@ def in_file(path: Path) -> Iterator[None]:
 
 
 class TariffCatalogue(Catalogue):
-    """Bases, and each tariff's versions from the earliest."""
+    """Bases, and each tariff's versions from the earliest. Any function takes one as `catalogue`.
+
+    Example:
+        sojourn.list_bases(catalogue=sojourn.Catalogue.load())
+    """
 
     def __init__(self, entries: Iterable[Entry]) -> None:
         super().__init__(entries)
