@@ -31,7 +31,7 @@ lint: .venv/.dev
 check-install: .venv/.dev
 	PIP_COMPILE=0 $(BIN)/pytest -m install
 
-# Builds and runs the image. It needs Debian, podman, runc, debootstrap and root.
+# Builds and runs the image and the Compose file. docs/architecture.md lists what it needs.
 check-image: .venv/.dev
 	$(BIN)/pytest -m image
 

@@ -91,7 +91,8 @@ def test_every_setting_is_documented():
 
 
 def test_every_error_code_is_documented():
-    table = (ROOT / "docs/errors.md").read_text().partition("## Codes")[2]
+    table = (ROOT / "docs/errors.md").read_text().partition("## Error codes")[2]
+    table = table.partition("## Warnings")[0]
     assert sorted(re.findall(r"(?m)^\| `(\w+)`", table)) == sorted(get_args(Code))
 
 

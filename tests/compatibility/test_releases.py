@@ -6,10 +6,11 @@ from pathlib import Path
 import pytest
 from pytest import approx
 
-from tests.compatibility.record import IMPORTS, serving, surface
-from tests.support.api import Api, codes
+from tests.compatibility.record import IMPORTS, ask, serving, surface, value_extract
+from tests.support.api import codes
 
 RELEASES = sorted(path.parent for path in Path(__file__).parent.glob("*/calls.jsonl"))
+WITH_READINGS = [each for each in RELEASES if (each / "reading.json").exists()]
 ONCE_REQUIRED = [
     "Adjustment.factor",
     "PortfolioSettings.product",
@@ -35,9 +36,19 @@ def check_holds(saved, now, place):
 def test_saved_requests_and_bases_give_their_saved_answers(release):
     with serving(release) as server:
         for call in map(json.loads, (release / "calls.jsonl").read_text().splitlines()):
-            now = Api(server.client)(call["route"], call["body"], call["file"])
-            check_holds(call["response"], now, call["route"])
-            assert set(codes(call["response"])) <= set(codes(now))
+            saved = call.pop("response")
+            now = ask(server, **call)
+            if saved.get("token"):  # it holds the release's number, so a saved one is verified
+                assert now["token"]
+                del saved["token"]
+            check_holds(saved, now, call["route"])
+            assert set(codes(saved)) <= set(codes(now))
+
+
+@pytest.mark.parametrize("release", WITH_READINGS, ids=lambda path: path.name)
+def test_a_saved_reading_reads_its_file_as_it_did(release):
+    now = value_extract(release, "--reading", release / "reading.json")
+    check_holds(json.loads((release / "totals.json").read_text()), now["totals"], "totals")
 
 
 @pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.name)
