@@ -1,6 +1,7 @@
 """A book as an office has it: several bases, rated and joint lives, bonuses, and deaths."""
 
 import io
+import json
 import random
 
 import openpyxl
@@ -9,7 +10,7 @@ import pytest
 from pytest import approx
 
 import sojourn
-from sojourn.bases.catalogue import Catalogue
+from sojourn.bases.catalogue import BasisFileError, Catalogue
 from sojourn.files.writing.downloads import write
 from sojourn.portfolios.liabilities.settings import LiabilitySettings
 from sojourn.portfolios.liabilities.valuation import value_liabilities
@@ -336,6 +337,29 @@ FIRST_YEAR = [{"name": "A bad year", "adjustments": [DYING | {"add": [0.0015, 0]
             {"columns": ",term"},
             "paid_at_term",
         ),
+        (
+            custom(
+                SHARES[1] | {"states": EITHER, "before_term": 2},
+                INCOME,
+                term=15,
+                surrender=PROMISED,
+            ),
+            ["40,13,dead"],
+            {"columns": ",status", "lapses": YEAR_END},
+            "sum_taken_as_paid",
+        ),
+        (PENSION, ["65,4.5,60"], {"columns": ",second_issue_age"}, "survivor_uncovered"),
+        (custom(INCOME, sum_assured=1e5, term=10), ["40,2.5"], {}, "large_factor"),
+        (
+            None,
+            ["40,2.5,Term,In claim", "40,2.5,Sick,In force"],
+            {
+                "columns": ",product,status",
+                "products": {"Term": TERM, "Sick": TERM},
+                "assumptions": {"Sick": {"basis": "textbook-disability"}},
+            },
+            "claim_not_valued",
+        ),
         (TERM, ["50,2.5"], {"scenarios": FIRST_YEAR}, "years_from_issue"),
         (
             ENDOWMENT | {"surrender": PROMISED},
@@ -361,6 +385,23 @@ FIRST_YEAR = [{"name": "A bad year", "adjustments": [DYING | {"add": [0.0015, 0]
 )
 def test_what_was_probably_not_meant_gets_a_serious_warning(product, rows, settings, code):
     assert serious(valued(product, *rows, **settings)) == {code}
+
+
+def test_a_state_says_which_of_two_lives_has_died():
+    product, columns = TERM | {"joint": "last"}, ",second_issue_age,status,state"
+    widowed = valued(product, "50,1.5,45,Dead,dead+alive", columns=columns)
+    assert widowed.totals.best_estimate == approx(valued(TERM, "45,1.5").totals.best_estimate)
+    assert not serious(widowed)
+
+
+def test_a_tariff_scales_a_custom_product_by_one_amount_only(tmp_path):
+    tariff = example("tariffs/loan-cover") | {
+        "product": custom(*SHARES, term=10, sum_assured=200_000),
+        "choices": {"annual_benefit": {"min": 1000, "max": 200_000}},
+    }
+    (tmp_path / "plan.json").write_text(json.dumps(tariff))
+    with pytest.raises(BasisFileError, match="scales with one amount"):
+        sojourn.Catalogue.load(tariffs=tmp_path)
 
 
 def test_sums_that_a_custom_product_does_not_use_are_serious_beside_another_product():

@@ -23,6 +23,7 @@ from sojourn.policies.products.named import (
     BaseProduct,
     CiAccelerated,
     CustomProduct,
+    LifeAnnuity,
     NamedProduct,
     WholeLife,
 )
@@ -31,6 +32,7 @@ from sojourn.policies.products.streams import ProductStreams
 from sojourn.policies.products.terms import AnnuityTerms, Scheduled
 from sojourn.policies.surrender_values import about_surrender
 
+_LIKE_MONEY = 100  # times the sum assured
 ROUNDED_MONTHS = (
     "is close to a whole number of months but not on it, which can add or drop a whole monthly "
     "payment. For whole months, give ten decimal places or more, as in 0.6666666667"
@@ -95,13 +97,26 @@ def about_policy(
     ):
         detail = f"Premiums run for {streams.premium_schedule.stop:.4g} years, so {EXTRA_PREMIUM}."
         notices.append(Notice(code="extra_premium", detail=detail))
-    if request.second_life and product.joint == "first" and pays_in_claim(streams):
+    if request.second_life:
+        notices += about_the_survivor(product, streams)
+    return notices
+
+
+def about_the_survivor(product: BaseProduct, streams: ProductStreams) -> list[Notice]:
+    """For a product that is sold to two lives."""
+    if product.joint == "first" and pays_in_claim(streams):
         detail = (
             "With joint first, cover ends at the first death, so the survivor has none. To cover "
             "each for life, quote each on its own and add the premiums."
         )
-        notices.append(Notice(code="survivor_uncovered", detail=detail))
-    return notices
+    elif isinstance(product, LifeAnnuity) and "joint" not in product.model_fields_set:
+        detail = (
+            "By default a pension on two lives stops at the first death, so the survivor has "
+            'none. Give it "joint": "last"; or "first", if that is meant.'
+        )
+    else:
+        return []
+    return [Notice(code="survivor_uncovered", detail=detail)]
 
 
 def _about_duration(
@@ -140,6 +155,12 @@ def about_product(
             "whole_life with a term pays nothing on a later death. Remove it for cover for life."
         )
         found.append(("whole_life_with_term", detail))
+    if isinstance(product, CustomProduct) and product.largest_multiple > _LIKE_MONEY:
+        detail = (
+            f"With a sum_assured, an amount of {product.largest_multiple:,.0f} is that many times "
+            "it. Give multiples such as 1 or 0.25, or remove sum_assured."
+        )
+        found.append(("large_factor", detail))
     if isinstance(product, CiAccelerated) and product.waiting:
         detail = (
             "An illness during the wait is not paid, yet its share still comes off the death "

@@ -38,6 +38,8 @@ _MARKED = {
     "no_premium": "A premium of 0 is taken to stay 0, though premiums are still due. If they have "
     "stopped, make the status paid up; if they are only waived, give the premium",
     "paid_at_term": PAID_AT_TERM,
+    "sum_taken_as_paid": "A sum falls due on the valuation date, before that day's year-end "
+    "lapses, so it is taken as paid and is not in the figures. If it is still owed, add it",
     "paid_up_lapses": "Policies with no premiums left and no surrender value go on lapsing, which "
     "lowers their value. Give their product no lapses (the assumptions setting) or a surrender",
     "years_from_issue": "A scenario's list by year counts from each policy's issue, not from the "

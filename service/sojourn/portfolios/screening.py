@@ -11,7 +11,7 @@ from sojourn.markov.payments.discount import NO_INTEREST
 from sojourn.markov.payments.streams import Schedule, Stream, Timing, Trigger
 from sojourn.markov.projection.assumptions import Valuing
 from sojourn.markov.projection.policies import Points
-from sojourn.policies.cautions import about_product, last_dated_sum
+from sojourn.policies.cautions import about_product, about_the_survivor, last_dated_sum
 from sojourn.policies.claim_clock import near_a_kink
 from sojourn.policies.defaults import has_extra_premium
 from sojourn.policies.placement import not_select, too_long
@@ -136,7 +136,10 @@ class DesignValuer(DesignRows):
             book.table.reject(mine & is_cut, "term", detail, "conflict")
 
     def product_cautions(self) -> list[Notice]:
-        return about_product(self._design, self._product, self._rates.decrements.lapsing)
+        found = about_product(self._design, self._product, self._rates.decrements.lapsing)
+        if self._plan.lives == 2:
+            found += about_the_survivor(self._design, self._product)
+        return found
 
     def mark(self, mine: Mask) -> None:
         """Mark the rows that deserve a warning."""
@@ -151,6 +154,7 @@ class DesignValuer(DesignRows):
         marks["limited"] |= mine & any(each.pool < np.inf for each in product.triggers())
         marks["paid_at_term"] |= mine & (policies.term < last_dated_sum(self._design) - INSTANT)
         self._mark_premiums(np.flatnonzero(mine & book.table.ok))
+        self._mark_sums_due(mine)
         if self._design.to_age:
             is_extra = has_extra_premium(premiums, policies.stop(premiums))
             marks["extra_premium"] |= mine & is_extra & (policies.paying == np.inf)
@@ -168,6 +172,19 @@ class DesignValuer(DesignRows):
         lapsing, triggers = self._rates.decrements.lapsing, self._product.triggers()
         paid = (each.targets or each.states for each in triggers)
         return bool(self._surrender) or any(lapsing and lapsing.target in each for each in paid)
+
+    def _mark_sums_due(self, mine: Mask) -> None:
+        """A policy is valued after its year-end lapses, and so after what fell due before them."""
+        policies, lapsing = self._book.policies, self._rates.decrements.lapsing
+        sums = [x for x in self._product.all if x.schedule.timing is Timing.MATURITY]
+        if not (sums and lapsing and lapsing.at_year_end):
+            return
+        years = np.rint(np.where(mine & self._book.table.ok, policies.time, 0)).astype(np.intp)
+        have_lapsed = np.take(lapsing.q, years - 1, mode="clip") > 0
+        have_lapsed &= (years > 0) & (np.abs(policies.time - years) <= INSTANT)
+        for trigger, schedule in sums:
+            is_due = policies.matures_early(schedule) & np.isin(policies.state, trigger.states)
+            self._book.marks["sum_taken_as_paid"] |= have_lapsed & is_due
 
     def _mark_premiums(self, rows: Indices) -> None:
         book, lapsing, policies = self._book, self._rates.decrements.lapsing, self._today(rows)

@@ -21,6 +21,13 @@ _GONE = "means that the policy is not in force, so it has no reserve."
 _NO_STATE, _SOME_CLAIM, _SOME_DEATH, _FOREIGN = -1, -2, -3, -4
 
 
+def _deaths(plan: Plan) -> dict[str, int]:
+    """The states in which some life is dead, by name."""
+    one = plan.entry.structure
+    dead = {one.names[state] for state in one.dead}
+    return {x: state for state, x in enumerate(plan.structure.names) if dead & set(x.split("+"))}
+
+
 class Statuses:
     """Any of the status and state columns may hold a status or the name of a state.
 
@@ -151,6 +158,9 @@ class Statuses:
         table, codes = self._table, self._found[name]
         meant, unset = self._meanings[mix.plan, codes], self.state < 0
         has_died = mix.is_in(meant, "dead") | (meant == _SOME_DEATH)
+        for plan in np.unique(mix.plan[(meant == _SOME_DEATH) & ~unset]):
+            says_which = np.isin(self.state, list(_deaths(self._plans[plan]).values()))
+            has_died &= ~(says_which & (mix.plan == plan) & (meant == _SOME_DEATH))
         unset |= has_died & ~mix.is_in(self.state, "dead")  # the state may be the last alive
         differs = (meant >= 0) & (meant != self.state)
         differs |= (meant == _SOME_CLAIM) & ~mix.is_in(self.state, "claim")
@@ -158,16 +168,21 @@ class Statuses:
         table.warn_of(differs & ~unset, "columns_disagree", detail)
         self.state = np.where(unset & (meant >= 0), meant, self.state)
         self.paid_up |= codes == self._codes["paid up"]
+        table.warn_of(
+            (codes == self._codes["in claim"]) & (meant == _NO_STATE),
+            "claim_not_valued",
+            "Policies are in claim, but their basis has no claim state, so they are valued as in "
+            "force. Provide for any claim that is owed on them apart",
+        )
         detail = "is not a state of this product's basis, on these lives."
         table.reject_cells(meant == _FOREIGN, name, detail, "unknown_value")
         for plan in np.unique(mix.plan[unset & (meant < _NO_STATE)]):
             own, rows = self._plans[plan], unset & (mix.plan == plan)
-            names, one = own.structure.names, own.entry.structure
-            deaths = [x for x in names if set(x.split("+")) & {one.names[i] for i in one.dead}]
+            one = own.entry.structure
             self._ask(
                 rows & (meant == _SOME_CLAIM), name, "claim", [one.names[i] for i in one.claim]
             )
-            self._ask(rows & (meant == _SOME_DEATH), name, "death", deaths)
+            self._ask(rows & (meant == _SOME_DEATH), name, "death", list(_deaths(own)))
 
     def _ask(self, rows: Mask, name: str, what: str, options: list[str]) -> None:
         self._table.reject(

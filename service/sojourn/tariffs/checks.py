@@ -54,7 +54,7 @@ def _amounts_in(benefits: Any) -> Iterator[tuple[int, Any]]:
 
 
 def _check_custom_amounts(chosen: list[str], product: dict[str, Any]) -> None:
-    if "benefits" in product and len(chosen) > 1:
+    if "benefits" in product and len(chosen) + is_given(product, ("sum_assured",)) > 1:
         raise InputError(
             "/choices", "A custom product scales with one amount; keep one.", "conflict"
         )

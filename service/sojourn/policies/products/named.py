@@ -287,6 +287,14 @@ class CustomProduct(BaseProduct):
     def takes(self, amount: str) -> bool:
         return getattr(self, amount, None) is not None
 
+    @property
+    def largest_multiple(self) -> float:
+        """Of the sum assured, among the amounts; 0 if they are money."""
+        if self.sum_assured is None:
+            return 0.0
+        amounts = [getattr(benefit, "amount", 0.0) for benefit in self.benefits]
+        return max(max(x.values(), default=0.0) if isinstance(x, dict) else x for x in amounts)
+
 
 Product = Annotated[
     LtcStandalone
