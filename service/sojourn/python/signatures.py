@@ -79,12 +79,12 @@ def docstring(operation: Operation, *handlers: Handler) -> str:
         "Args": _listed(about),
         "Returns": _listed({name: field.description or "" for name, field in returns}),
     }
-    words = [f"{operation.summary}, as {operation.route} does.", _DEFINITIONS[operation.id]]
+    words = [f"{operation.summary}, as {operation.route} does.", _DEFINITIONS.get(operation.id, "")]
     if handlers[0] is operation.upload:
         words.append("The example's file is in this package's folder web/samples.")
     if operation.path.startswith("/v1/tariffs"):
         words.append("The example needs SOJOURN_TARIFFS_DIR to name examples/tariffs.")
-    paragraphs = [fill(each, 92) for each in words]
+    paragraphs = [fill(each, 92) for each in words if each]
     return "\n\n".join([*paragraphs, *(f"{name}:\n{text}" for name, text in sections.items())])
 
 
