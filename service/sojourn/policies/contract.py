@@ -240,6 +240,12 @@ class Contract:
             value = self._at_issue[stream] = self.valuer.value(stream)
         return value
 
+    def valued(self) -> Value:
+        """Value all the ledger's streams at issue now, so that what follows is only arithmetic."""
+        known = self._at_issue
+        known |= self.valuer.values([x for x in self.ledger.streams if x not in known])
+        return known.__getitem__
+
     def parts(self, ledger: Ledger, value: Value | None = None) -> dict[str, float]:
         """Those of the annual premium that balances a ledger, by purpose."""
         purposes = ledger.by("purpose", value or self.value)

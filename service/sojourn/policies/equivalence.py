@@ -72,7 +72,8 @@ def balanced(purposes: dict[str, Linear]) -> dict[str, float]:
             "pay for the benefits. Lower the premium shares or profit_share.",
             "no_solution",
         )
-    return {purpose: each.at(cost / kept) / annuity for purpose, each in outgo.items()}
+    premium = cost / kept
+    return {name: (fixed + premium * share) / annuity for name, (fixed, share) in outgo.items()}
 
 
 def charged(loadings: Loadings, premium: float, per_year: int) -> tuple[list[float], float]:

@@ -7,7 +7,8 @@ from sojourn.common.models import Result
 from sojourn.common.schema import Notice
 from sojourn.policies.claim_clock import within_clock_limit
 from sojourn.policies.contract import Contract, QuoteRequest
-from sojourn.policies.equivalence import GrossPremium, as_charged
+from sojourn.policies.equivalence import GrossPremium, as_charged, balanced
+from sojourn.policies.ledger import Linear
 from sojourn.policies.products.loadings import Loadings
 
 
@@ -43,25 +44,32 @@ def quote(request: QuoteRequest, catalogue: Catalogue, entry: Entry | None = Non
 
 
 def quote_of(contract: Contract, loadings: Loadings | None) -> Quote:
-    streams, ledger = contract.streams, contract.ledger
-    net = ledger.unloaded()
-    premium, values = contract.premium(net), net.by("payout", contract.value)
-    benefits, single = [], 0.0
+    """The streams are valued once. The ledger is then balanced without loadings, and with."""
+    ledger, value = contract.ledger, contract.valued()
+    purposes = ledger.by("purpose", value)
+    annuity = purposes["premiums"].per_premium
+    contract.check_premiums(annuity)
+    premium = balanced({name: purposes[name] for name in ("premiums", "net")})["net"]
+    benefits = _benefits(contract, ledger.by("payout", value), premium)
+    per_year = contract.streams.premium_schedule.per_year
+    return Quote(
+        **contract.placement.heading(),
+        age=contract.start.age,
+        term=contract.streams.term,
+        net_single_premium=sum([each.epv for each in benefits]),
+        net_annual_premium=premium,
+        instalment=premium / per_year if per_year else None,
+        premium_annuity=annuity,
+        benefits=benefits,
+        gross=as_charged(balanced(purposes), loadings, per_year) if loadings else None,
+    )
+
+
+def _benefits(contract: Contract, values: dict[int, Linear], premium: float) -> list[BenefitValue]:
+    benefits = []
     for place, (kind, name, payments, *_) in enumerate(contract.payouts):
         if not any(values[place]) and kind != "surrender" and any(size for size, _ in payments):
             detail = f"Benefit {place + 1} ({name or kind}) can never be paid."
             contract.warnings.append(Notice(code="benefit_never_paid", detail=detail))
         benefits.append(BenefitValue(type=kind, name=name, epv=values[place].at(premium)))
-        single += benefits[-1].epv
-    per_year = streams.premium_schedule.per_year
-    return Quote(
-        **contract.placement.heading(),
-        age=contract.start.age,
-        term=streams.term,
-        net_single_premium=single,
-        net_annual_premium=premium,
-        instalment=premium / per_year if per_year else None,
-        premium_annuity=contract.premium_annuity,
-        benefits=benefits,
-        gross=as_charged(contract.parts(ledger), loadings, per_year) if loadings else None,
-    )
+    return benefits

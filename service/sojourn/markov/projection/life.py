@@ -1,7 +1,7 @@
 """Exact values of streams on one life."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from copy import copy
 from itertools import pairwise
 from typing import Self
@@ -25,6 +25,9 @@ class Valuer:
     def value(self, stream: Stream, low: float = 0.0, high: float = math.inf) -> float:
         """The value at issue of what is earned within a window of policy time."""
         raise NotImplementedError
+
+    def values(self, streams: Iterable[Stream]) -> dict[Stream, float]:
+        return {stream: self.value(stream) for stream in streams}
 
     def by_period(self, stream: Stream, ends: Floats) -> Floats:
         """The value at issue of what is paid in each period, given when each ends."""
