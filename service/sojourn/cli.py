@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, NamedTuple, NoReturn, TypeVar
+from typing import TYPE_CHECKING, Annotated, Any, NoReturn
 
 import typer
 
@@ -22,9 +22,8 @@ if TYPE_CHECKING:
     from sojourn.api.settings import Settings
     from sojourn.bases.catalogue import Catalogue
     from sojourn.common.tabled import Tabled
+    from sojourn.files.commands import CommandFiles
     from sojourn.files.options import FileOptions
-
-    Options = TypeVar("Options", bound=FileOptions)
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
@@ -73,27 +72,6 @@ def _print(result: "BaseModel") -> None:
     """Where the output is not UTF-8, as in a file on Windows, JSON's escapes keep every name."""
     is_unicode = (sys.stdout.encoding or "").lower() in ("utf-8", "utf8")
     print(result.model_dump_json(indent=2, ensure_ascii=not is_unicode))
-
-
-def _with_reading(settings: "Options", file: Path) -> "Options":
-    from sojourn.common.parsing import parse
-    from sojourn.files.options import FileOptions
-
-    kept = parse(FileOptions, file.read_bytes())
-    given = settings.model_fields_set  # what this run's settings say comes first
-    changes = {name: getattr(kept, name) for name in kept.model_fields_set - given}
-    if not kept.given_for:  # as release 1.2.0 saved it
-        kept.given_for = {
-            x: [y]
-            for x, y in kept.columns.items()
-            if settings.columns.get(x, y) != y and isinstance(y, str)
-        }
-    kept.given_for = {x: y for x, y in kept.given_for.items() if x not in settings.units}
-    for name in ("columns", "add", "units", "values", "where", "given_for", "passed_over"):
-        changes[name] = getattr(kept, name) | getattr(settings, name)
-    for name in ("ignore", "defaults"):
-        changes[name] = [*getattr(kept, name), *getattr(settings, name)]
-    return settings.model_copy(update=changes)
 
 
 def _show_version(wanted: bool) -> None:
@@ -249,46 +227,11 @@ def _text_of(settings: str) -> bytes:
     return file.read_bytes() if file else settings.encode()
 
 
-class _Files(NamedTuple):
-    """Those that a command names. It reads the `others` too."""
-
-    rows: Path
-    output: Path | None
-    reading: Path | None
-    save_reading: Path | None
-    others: list[Path | None]
-
-    def check(self, catalogue: "Catalogue") -> None:
-        """No output may take the place of an input, or of the other output."""
-        from sojourn.files.writing.saving import check_output
-
-        rows = Path("/dev/stdin") if str(self.rows) == "-" else self.rows
-        inputs = [rows, *filter(None, self.others), *catalogue.files]
-        if self.output:
-            if self.output.suffix.lower() not in (".csv", ".xlsx"):
-                _fail(f"{self.output}: name the output .csv or .xlsx.")
-            check_output(self.output, [*inputs, *filter(None, (self.reading, self.save_reading))])
-        if self.save_reading:
-            check_output(self.save_reading, inputs)
-
-    def keep(self, reading: dict[str, Any]) -> None:
-        """The reading that was used may be named again, but it is never changed."""
-        from sojourn.files.writing.saving import is_same_file, replacing
-
-        if not (path := self.save_reading):
-            return
-        if not (self.reading and is_same_file(path, self.reading)):
-            with replacing(path) as file:
-                file.write(json.dumps(reading, indent=2).encode())
-        elif json.loads(path.read_bytes()) != reading:
-            detail = "that is the reading that was used, so it is kept. To save this one too"
-            print(f"{path}: {detail}, name another file.", file=sys.stderr)
-
-
 def _work_through(
     work: "Callable[..., Tabled[Any]]",
     request: "FileOptions",
-    files: _Files,
+    files: "CommandFiles",
+    also_read: list[Path | None],
     catalogue: "Catalogue | None" = None,
 ) -> None:
     from rich.console import Console
@@ -299,11 +242,11 @@ def _work_through(
 
     doing = "Pricing" if catalogue else "Valuing"
     catalogue = catalogue or Catalogue.load(_settings().bases_dir)
-    files.check(catalogue)
+    files.check([*also_read, *catalogue.files])
     with Progress(console=Console(stderr=True)) as bar:
         task = bar.add_task(doing, total=None)
         valued = work(
-            _with_reading(request, files.reading) if files.reading else request,
+            files.with_reading(request),
             _read(files.rows) if str(files.rows) == "-" else files.rows,
             catalogue,
             lambda done, total: bar.update(task, completed=done, total=total),
@@ -311,7 +254,9 @@ def _work_through(
         if files.output:
             save(valued.download(), files.output)
         result = valued.result()
-    files.keep(result.read_as.settings | {"strict": True})
+    if not files.keep(result.read_as.settings | {"strict": True}):
+        detail = "that is the reading that was used, so it is kept. To save this one too"
+        print(f"{files.reading}: {detail}, name another file.", file=sys.stderr)
     _print(result)
 
 
@@ -325,13 +270,14 @@ def value(
 ) -> None:
     """Value a file of policies, and print the totals and any rejected rows."""
     from sojourn.common.parsing import parse
+    from sojourn.files.commands import CommandFiles
     from sojourn.portfolios.settings import PortfolioSettings
     from sojourn.portfolios.valuations import value_book
 
     with _refusals():
         request = parse(PortfolioSettings, _text_of(settings))
-        files = _Files(file, output, reading, save_reading, [_file_of(settings)])
-        _work_through(value_book, request, files)
+        files = CommandFiles(file, output, reading, save_reading)
+        _work_through(value_book, request, files, [_file_of(settings)])
 
 
 @app.command()
@@ -352,6 +298,7 @@ def liabilities(
     from sojourn.calibration.yield_curve import CurveAsRead, CurveSettings, read_curve
     from sojourn.common.errors import inside
     from sojourn.common.parsing import load_json, parse, validate
+    from sojourn.files.commands import CommandFiles
     from sojourn.portfolios.liabilities.settings import LiabilitySettings
     from sojourn.portfolios.liabilities.valuation import provide_for
 
@@ -362,8 +309,8 @@ def liabilities(
                 read = read_curve(parse(CurveSettings, _text_of(curve_settings)), curve)
             given["interest"] = CurveAsRead.of(read)
         others = [_file_of(settings), curve, _file_of(curve_settings)]
-        files = _Files(file, output, reading, save_reading, others)
-        _work_through(provide_for, validate(LiabilitySettings, given), files)
+        files = CommandFiles(file, output, reading, save_reading)
+        _work_through(provide_for, validate(LiabilitySettings, given), files, others)
 
 
 @app.command()
@@ -383,6 +330,7 @@ def schedule(
 ) -> None:
     """Price a file of questions from a tariff, and print the totals and any reasons."""
     from sojourn.common.parsing import load_json, validate
+    from sojourn.files.commands import CommandFiles
     from sojourn.tariffs.catalogue import TariffCatalogue
     from sojourn.tariffs.schedules.models import ScheduleSettings
     from sojourn.tariffs.schedules.quoting import price_schedule
@@ -400,5 +348,6 @@ def schedule(
             if given["id"] != (name or given["id"]) or (against and given.get("against")):
                 _fail("The settings name a tariff that an option names too. Remove one.")
         work = partial(price_schedule, draft=catalogue.checked(against) if against else None)
-        files = _Files(file, output, reading, save_reading, [_file_of(settings)])
-        _work_through(work, validate(ScheduleSettings, given), files, catalogue)
+        files = CommandFiles(file, output, reading, save_reading)
+        request = validate(ScheduleSettings, given)
+        _work_through(work, request, files, [_file_of(settings)], catalogue)
