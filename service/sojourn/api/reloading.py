@@ -17,6 +17,7 @@ from sojourn.api.scheduling import Service
 from sojourn.api.settings import Settings
 from sojourn.bases.catalogue import BasisFileError
 from sojourn.common.errors import quoted
+from sojourn.files.writing.saving import replacing
 from sojourn.tariffs.catalogue import TariffCatalogue, TariffFileError
 from sojourn.tariffs.seals import breaches, fingerprints
 
@@ -87,9 +88,8 @@ class Noticeboard(NamedTuple):
     path: Path
 
     def post(self, reading: Reading) -> None:
-        draft = self.path.with_suffix(".draft")
-        draft.write_bytes(reading.content + b"\n" + reading.fault.encode(errors="replace"))
-        draft.replace(self.path)
+        with replacing(self.path) as file:
+            file.write(reading.content + b"\n" + reading.fault.encode(errors="replace"))
 
     def read(self) -> Reading:
         content, _, fault = self.path.read_bytes().partition(b"\n")

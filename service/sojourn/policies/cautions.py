@@ -20,6 +20,7 @@ from sojourn.policies.placement import Placement
 from sojourn.policies.products.benefits import EndowmentBenefit, RefundBenefit
 from sojourn.policies.products.loadings import Loadings
 from sojourn.policies.products.named import (
+    LARGEST_MULTIPLE,
     BaseProduct,
     CiAccelerated,
     CustomProduct,
@@ -32,7 +33,6 @@ from sojourn.policies.products.streams import ProductStreams
 from sojourn.policies.products.terms import AnnuityTerms, Scheduled
 from sojourn.policies.surrender_values import about_surrender
 
-_LIKE_MONEY = 100  # times the sum assured
 ROUNDED_MONTHS = (
     "is close to a whole number of months but not on it, which can add or drop a whole monthly "
     "payment. For whole months, give ten decimal places or more, as in 0.6666666667"
@@ -155,7 +155,7 @@ def about_product(
             "whole_life with a term pays nothing on a later death. Remove it for cover for life."
         )
         found.append(("whole_life_with_term", detail))
-    if isinstance(product, CustomProduct) and product.largest_multiple > _LIKE_MONEY:
+    if isinstance(product, CustomProduct) and product.largest_multiple > LARGEST_MULTIPLE:
         detail = (
             f"With a sum_assured, an amount of {product.largest_multiple:,.0f} is that many times "
             "it. Give multiples such as 1 or 0.25, or remove sum_assured."

@@ -4,11 +4,10 @@ from collections.abc import Iterator
 from typing import Any
 
 from sojourn.common.errors import InputError, choices, pointer_to, quoted
+from sojourn.policies.products.named import LARGEST_MULTIPLE
 from sojourn.policies.products.schedules import PER_YEAR
 from sojourn.tariffs.choices import AMOUNTS, SLOTS, is_given
 from sojourn.tariffs.tariff import PricingTerms, Tariff
-
-_LARGEST_MULTIPLE = 100
 
 
 def check_policy_fields(tariff: Tariff) -> None:
@@ -59,7 +58,7 @@ def _check_custom_amounts(chosen: list[str], product: dict[str, Any]) -> None:
             "/choices", "A custom product scales with one amount; keep one.", "conflict"
         )
     for index, amount in _amounts_in(product.get("benefits")) if chosen else ():
-        if type(amount) in (int, float) and amount > _LARGEST_MULTIPLE:
+        if type(amount) in (int, float) and amount > LARGEST_MULTIPLE:
             detail = f"This is a multiple of the {chosen[0]} chosen, such as 1 or 0.5; correct it."
             raise InputError(f"/product/benefits/{index}/amount", detail, "out_of_range")
 

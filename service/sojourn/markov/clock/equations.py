@@ -87,7 +87,6 @@ class Equations:
         self._weights = (
             pool.weights(np.array([pool.years]), np.zeros(1))[:, 0] if pool else np.ones(1)
         )
-        self._spell_cuts = [lag for each in wanted for lag in each.lags]
         self._pool_cuts = layout.pool_cuts(pool, float(mesh.widths.max()))
         self._lasting = [self._lasting_at_nodes(each) for each in wanted]
 

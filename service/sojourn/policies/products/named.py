@@ -41,6 +41,9 @@ def _dying(scope: Scope) -> tuple[States, States]:
     return scope.structure.entering(_needed(scope.structure.dead, "dead"))
 
 
+LARGEST_MULTIPLE = 100  # of a sum assured; a custom benefit's amount above this looks like money
+
+
 class BaseProduct(Model):
     term: Term | None = Field(
         default=None, description="Years of cover; by default, to the basis's last age."
